@@ -1,0 +1,1 @@
+"""Experiments, training settings and example shops, as YAML files."""

@@ -1,0 +1,74 @@
+"""A repair shop that keeps a fleet flying, as a Gymnasium environment."""
+
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import gymnasium
+
+if TYPE_CHECKING:
+    from .agent import Agent
+    from .environments.actions import action_from_starts
+    from .environments.sb3 import make_sb3_vec_env
+    from .errors import InputError
+    from .evaluation import evaluate
+    from .registry import make_agent
+    from .scenarios import Scenario, save_scenario
+    from .suites import load_scenario, load_scenarios, paper_dynamic, paper_static
+
+__version__ = "0.1.0"
+__all__ = [
+    "Agent",
+    "InputError",
+    "Scenario",
+    "action_from_starts",
+    "evaluate",
+    "load_scenario",
+    "load_scenarios",
+    "make_agent",
+    "make_sb3_vec_env",
+    "paper_dynamic",
+    "paper_static",
+    "save_scenario",
+]
+
+# Each name is loaded on first use, so that importing the package costs little beyond Gymnasium.
+_HOMES = {
+    "Agent": ".agent",
+    "InputError": ".errors",
+    "Scenario": ".scenarios",
+    "action_from_starts": ".environments.actions",
+    "evaluate": ".evaluation",
+    "load_scenario": ".suites",
+    "load_scenarios": ".suites",
+    "make_agent": ".registry",
+    "make_sb3_vec_env": ".environments.sb3",
+    "paper_dynamic": ".suites",
+    "paper_static": ".suites",
+    "save_scenario": ".scenarios",
+    "agents": ".agents",
+    "baselines": ".baselines",
+}
+
+# In a checkout, agents/, baselines/ and configs/ lie beside this folder, not in it.
+if not (Path(__file__).parent / "baselines").is_dir():
+    __path__.append(str(Path(__file__).parent.parent))
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    module = import_module(_HOMES[name], __name__)
+    return getattr(module, name) if name in __all__ else module
+
+
+gymnasium.register(
+    "RepairShop-v0",
+    entry_point="repair_gym.environments.schedule:RepairShopEnv",
+    vector_entry_point="repair_gym.environments.vector:RepairShopVectorEnv",
+)
+gymnasium.register(
+    "RepairShopDispatch-v0",
+    entry_point="repair_gym.environments.dispatch:RepairShopDispatchEnv",
+    vector_entry_point="repair_gym.environments.vector:RepairShopDispatchVectorEnv",
+)

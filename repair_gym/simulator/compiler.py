@@ -1,0 +1,102 @@
+"""Numba's decorator, with a cache that is never stale and never required.
+
+Numba's own cache misses a change to a function in another file, and fails in a read-only
+install. Here each module is cached in a folder named by a hash of its source and of all the
+compiled modules that it imports, under the user's cache folder.
+"""
+
+import hashlib
+import os
+import sys
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import platformdirs
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_ALWAYS_HASHED = ("compiler.py", "state.py", "../scenarios/limits.py")
+_stamps: dict[str, str] = {}
+
+
+def compiled(function: Function) -> Function:
+    """Compile a function that Python calls."""
+    folder = _cache_folder()
+    if folder is None:
+        return cast(Function, _jit(function))
+    config: Any = numba.config
+    users_folder, config.CACHE_DIR = config.CACHE_DIR, str(folder / _stamp(function))
+    try:
+        return cast(Function, _jit(function, cache=True))
+    finally:
+        config.CACHE_DIR = users_folder
+
+
+def inner(function: Function) -> Function:
+    """Compile a function that only compiled code calls. It is cached as part of its callers."""
+    _stamp(function)
+    return cast(Function, _jit(function, no_cpython_wrapper=True))
+
+
+def inlined(function: Function) -> Function:
+    """Like `inner`, for a small function on a hot path."""
+    _stamp(function)
+    return cast(Function, _jit(function, no_cpython_wrapper=True, forceinline=True))
+
+
+def _jit(function: Callable[..., Any], **options: bool) -> Any:
+    return numba.jit(function, nopython=True, error_model="numpy", no_cfunc_wrapper=True, **options)
+
+
+def _stamp(function: Callable[..., Any]) -> str:
+    module = function.__module__
+    if module not in _stamps:
+        files = [Path(function.__code__.co_filename)]
+        files += [Path(__file__).parent / name for name in _ALWAYS_HASHED]
+        imported = {getattr(value, "__module__", "") for value in function.__globals__.values()}
+        parts = [module, os.environ.get("NUMBA_BOUNDSCHECK", "")]
+        parts += [_stamps[name] for name in sorted(imported & _stamps.keys())]
+        source = b"".join(file.read_bytes() for file in files) + repr(parts).encode()
+        _stamps[module] = hashlib.sha256(source).hexdigest()[:16]
+    return _stamps[module]
+
+
+@cache
+def _cache_folder() -> Path | None:
+    """Return a writable folder, or None to compile anew in each process."""
+    try:
+        folder = Path(
+            os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("repair-gym")
+        )
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except (OSError, RuntimeError):
+        return None
+    return folder
+
+
+class _Notice(event.Listener):
+    """Explains the pause, once, when a function of ours is not in the cache."""
+
+    given = False
+
+    def on_start(self, started: Any) -> None:
+        if not self.given and started.data["dispatcher"].py_func.__module__ in _stamps:
+            self.given = True
+            after = (
+                "Later runs use the cache."
+                if _cache_folder()
+                else "Set NUMBA_CACHE_DIR to a writable folder to keep the result."
+            )
+            print(f"repair-gym: compiling, which takes some seconds. {after}", file=sys.stderr)
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _Notice())

@@ -1,0 +1,13 @@
+"""The paper's generators, the built-in suites, and finding scenarios by name or path."""
+
+from .catalogue import SUITES, ScenarioSource, load_scenario, load_scenarios
+from .paper import paper_dynamic, paper_static
+
+__all__ = [
+    "SUITES",
+    "ScenarioSource",
+    "load_scenario",
+    "load_scenarios",
+    "paper_dynamic",
+    "paper_static",
+]

@@ -1,0 +1,96 @@
+"""The built-in suites, and what a user may give wherever a scenario is asked for."""
+
+import os
+from collections.abc import Sequence
+from functools import cache, partial
+from itertools import product
+from pathlib import Path
+from typing import NamedTuple, TypeAlias
+
+from ..errors import InputError, suggest
+from ..scenarios import Scenario, read_scenario
+from ..seeds import derive_seed
+from ..shipped import shipped_files
+from .paper import paper_dynamic, paper_static
+
+ScenarioSource: TypeAlias = "Scenario | str | os.PathLike[str] | Sequence[ScenarioSource]"
+
+
+class Suite(NamedTuple):
+    """A named list of generated instances."""
+
+    description: str
+    instances: tuple[str, ...]
+
+
+_STATIC = {
+    f"paper-static-{aircraft}-{trades}-{waves}-{copy}": partial(
+        paper_static, aircraft, trades, waves
+    )
+    for aircraft, trades, waves, copy in product(range(10, 31), (3, 4), (3, 4), range(1, 6))
+}
+_DYNAMIC = {
+    f"paper-dynamic-{aircraft}-{copy}": partial(paper_dynamic, aircraft)
+    for aircraft, copy in product(range(10, 31, 5), range(1, 6))
+}
+_INSTANCES = _STATIC | _DYNAMIC
+
+# Fixed for good: a test holds their fingerprints.
+SUITES = {
+    "paper-static": Suite("10 to 30 aircraft, 3 or 4 trades, 3 or 4 waves", tuple(_STATIC)),
+    "paper-dynamic": Suite("10 to 30 aircraft, 4 trades, 30 waves", tuple(_DYNAMIC)),
+}
+
+
+def load_scenarios(source: ScenarioSource) -> list[Scenario]:
+    """Return the scenarios that a source stands for.
+
+    Parameters
+    ----------
+    source
+        A `Scenario`; the path of a JSON, YAML or ``.xlsx`` file or of a folder of CSV files; the
+        name of a suite, of one of its instances or of an example shop; or a list of these.
+    """
+    if isinstance(source, Scenario):
+        return [source]
+    if isinstance(source, str | os.PathLike):
+        return _load_named(source)
+    if not isinstance(source, Sequence) or isinstance(source, bytes):
+        raise InputError(
+            f"A scenario must be a Scenario, a path, a suite's name or a list of these, "
+            f"not {type(source).__name__}."
+        )
+    if not source:
+        raise InputError("The list of scenarios is empty.")
+    return [scenario for part in source for scenario in load_scenarios(part)]
+
+
+def load_scenario(source: ScenarioSource) -> Scenario:
+    """Return the one scenario that a source stands for. See `load_scenarios`."""
+    first, *others = load_scenarios(source)
+    if others:
+        raise InputError(
+            f"One scenario is needed here, not {len(others) + 1}. Name one, such as {first.name}."
+        )
+    return first
+
+
+def _load_named(source: str | os.PathLike[str]) -> list[Scenario]:
+    examples = shipped_files("shops")
+    if isinstance(source, str):
+        if source in SUITES:
+            return [_instance(name) for name in SUITES[source].instances]
+        if source in _INSTANCES:
+            return [_instance(source)]
+    path = Path(source)
+    if path.exists():
+        return [read_scenario(path)]
+    if source in examples:
+        return [read_scenario(examples[str(source)])]
+    hint = "" if path.suffix else " " + suggest(source, [*SUITES, *examples])
+    raise InputError(f"{source}: there is no such file or suite.{hint}")
+
+
+@cache
+def _instance(name: str) -> Scenario:
+    return _INSTANCES[name](seed=derive_seed("suite", name)).model_copy(update={"name": name})

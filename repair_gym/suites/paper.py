@@ -1,0 +1,53 @@
+"""Instances from the paper's generators, as scenarios."""
+
+import numpy as np
+
+from ..errors import InputError, check_whole_number
+from ..scenarios import Scenario
+from ..scenarios.limits import MAX_AIRCRAFT, MAX_TRADES, MAX_WAVES
+from ..simulator.loading import scenario_from_block
+from ..simulator.luck import key_from_seed
+from ..simulator.state import Block, block_size
+from .generators import draw_dynamic, draw_static, paper_sizes
+
+
+def paper_static(aircraft: int, trades: int = 4, waves: int = 3, *, seed: int = 0) -> Scenario:
+    """Draw a static instance, as in section 4.1.1 of the paper.
+
+    Parameters
+    ----------
+    aircraft, trades, waves
+        The sizes. The paper has 10 to 30 aircraft, 3 or 4 trades, and 3 or 4 waves.
+    seed
+        The same seed and sizes give the same instance in every version.
+    """
+    block = _empty_block(aircraft, trades, waves, seed)
+    if not draw_static(block, key_from_seed(seed), aircraft, trades, waves):
+        raise InputError(
+            f"{waves} waves do not fit the horizon of a static instance with {aircraft} aircraft "
+            f"and {trades} trades. Ask for fewer waves or more aircraft."
+        )
+    return scenario_from_block(block, f"static-{aircraft}-{trades}-{waves}-seed-{seed}")
+
+
+def paper_dynamic(aircraft: int, trades: int = 4, waves: int = 30, *, seed: int = 0) -> Scenario:
+    """Draw a dynamic instance, as in section 4.2.1 of the paper.
+
+    Parameters
+    ----------
+    aircraft, trades, waves
+        The sizes. The paper has 10 to 30 aircraft, 4 trades and 30 waves.
+    seed
+        The same seed and sizes give the same instance in every version.
+    """
+    block = _empty_block(aircraft, trades, waves, seed)
+    draw_dynamic(block, key_from_seed(seed), aircraft, trades, waves)
+    return scenario_from_block(block, f"dynamic-{aircraft}-seed-{seed}")
+
+
+def _empty_block(aircraft: int, trades: int, waves: int, seed: int) -> Block:
+    check_whole_number("aircraft", aircraft, 1, MAX_AIRCRAFT)
+    check_whole_number("trades", trades, 1, MAX_TRADES)
+    check_whole_number("waves", waves, 1, MAX_WAVES)
+    check_whole_number("seed", seed, 0)
+    return np.empty(block_size(paper_sizes(aircraft, trades, waves)), np.uint8)
