@@ -2,14 +2,16 @@
 
 from pathlib import Path
 
-import yaml
-
+from .documents import read_document
+from .input_limits import MAX_ROWS
 from .scenario import Scenario
 
 
 def read_scenario(path: str | Path) -> Scenario:
     path = Path(path)
-    return Scenario(**{"name": path.stem, **yaml.safe_load(path.read_bytes())})
+    return read_document(
+        path, Scenario, defaults={"name": path.stem}, as_text=True, longest=MAX_ROWS
+    )
 
 
 def save_scenario(scenario: Scenario, path: str | Path, *, overwrite: bool = False) -> None:

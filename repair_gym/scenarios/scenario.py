@@ -1,81 +1,152 @@
 """The scenario type."""
 
 import hashlib
-from typing import Any, Literal
+import json
+from collections.abc import Iterator, Mapping
+from itertools import islice
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, field_validator
+from pydantic import (
+    BeforeValidator,
+    ConfigDict,
+    FailFast,
+    ModelWrapValidatorHandler,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
 
-
-class _Part(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid")
-
-
-class Trade(_Part):
-    name: str
-    capacity: int
-    probability: float = 0.5
-    min_duration: int
-    max_duration: int
-    min_crew: int = 1
-    max_crew: int
-
-
-class Aircraft(_Part):
-    name: str
-    type: str
-    failure_rate: float
-    lands_at: int | None = None
+from .input_limits import MAX_MISTAKES, MAX_ROWS
+from .mistakes import as_validation_error, mistakes_in
+from .numerals import parse_number
+from .parts import ROW_TYPES, Aircraft, Checks, Name, Part, Repair, Trade, Wave
+from .rules import broken_rules
+from .survey import mistakes_in_rows, reasons_to_stop
+from .values import show
 
 
-class Wave(_Part):
-    start: int
-    end: int
-    needs: dict[str, int]
+def _read_format(value: Any) -> int:
+    if parse_number(str(value)) != 1:
+        raise ValueError(f"Must be 1, not {show(value)}.")
+    return 1
 
 
-class Repair(_Part):
-    aircraft: str
-    trade: str
-    duration: int
-    crew: int
-    started: bool = False
+class Scenario(Part):
+    """A shop, its fleet and its flying programme at time 0.
 
+    It is checked in full when it is made, from parts or from dictionaries, and cannot be changed.
+    Mistakes raise one `ValueError` that lists them all. ``model_copy(update=...)`` gives a changed
+    copy, which is checked again.
 
-class Checks(_Part):
-    pre_flight_factor: float = 1.0
-    post_flight_factor: float = 3.0
-    wear_percent: float = 5.0
+    Attributes
+    ----------
+    name
+        What results call it.
+    trades
+        The pools of crew, with all their defaults filled in.
+    aircraft
+        The fleet.
+    waves
+        The flights, sorted by start.
+    repairs
+        The work in the shop at time 0.
+    checks
+        The failure model.
+    """
 
+    model_config = ConfigDict(revalidate_instances="never")
 
-class Scenario(_Part):
-    format: Literal[1] = 1
-    name: str = "scenario"
-    trades: tuple[Trade, ...]
-    aircraft: tuple[Aircraft, ...]
-    waves: tuple[Wave, ...]
-    repairs: tuple[Repair, ...] = ()
+    format: Annotated[Literal[1], BeforeValidator(_read_format)] = 1
+    name: Name = "scenario"
+    # One bad row is enough to hand over to `mistakes_in_rows`, whose work has a limit.
+    trades: Annotated[tuple[Trade, ...], FailFast()]
+    aircraft: Annotated[tuple[Aircraft, ...], FailFast()]
+    waves: Annotated[tuple[Wave, ...], FailFast()]
+    repairs: Annotated[tuple[Repair, ...], FailFast()] = ()
     checks: Checks = Checks()
-
-    @field_validator("trades", mode="before")
-    @classmethod
-    def _fill_in_trades(cls, trades: Any) -> Any:
-        return [
-            {"min_duration": r, "max_duration": 10 * r, "max_crew": trade["capacity"], **trade}
-            if isinstance(trade, dict)
-            else trade
-            for r, trade in enumerate(trades, 1)
-        ]
-
-    @field_validator("waves")
-    @classmethod
-    def _sort_waves(cls, waves: tuple[Wave, ...]) -> tuple[Wave, ...]:
-        return tuple(sorted(waves, key=lambda wave: wave.start))
 
     @property
     def types(self) -> tuple[str, ...]:
         """The aircraft types, in order of first appearance."""
         return tuple(dict.fromkeys(aircraft.type for aircraft in self.aircraft))
 
+    @property
+    def default_durations(self) -> tuple[str, ...]:
+        """The trades whose durations were left to the defaults, which assume the paper's unit."""
+        ends = {"min_duration", "max_duration"}
+        return tuple(trade.name for trade in self.trades if not ends <= trade.model_fields_set)
+
     def fingerprint(self) -> str:
-        """Return a hash of everything but the name."""
-        return hashlib.sha256(self.model_dump_json(exclude={"name"}).encode()).hexdigest()[:16]
+        """Return a hash of everything but the name, the same in every format and version."""
+        # Stored results depend on this layout. It is spelt out so that no new field can alter it.
+        checks = self.checks
+        facts = [
+            [(t.name, t.capacity, t.probability.hex(), *_ranges(t)) for t in self.trades],
+            [(a.name, a.type, a.failure_rate.hex(), a.lands_at) for a in self.aircraft],
+            [(w.start, w.end, sorted(w.needs.items())) for w in self.waves],
+            sorted((r.aircraft, r.trade, r.duration, r.crew, r.started) for r in self.repairs),
+            checks.pre_flight_factor.hex(),
+            checks.post_flight_factor.hex(),
+            checks.wear_percent.hex(),
+        ]
+        return hashlib.sha256(json.dumps(facts).encode("ascii")).hexdigest()[:16]
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """Return a copy with some fields replaced. Unlike pydantic's own, it is validated."""
+        return self.model_validate({**vars(self), **(update or {})})
+
+    @field_validator("trades", "aircraft", "waves")
+    @classmethod
+    def _not_empty(cls, rows: tuple[Part, ...]) -> tuple[Part, ...]:
+        if not rows:
+            raise ValueError("Is empty. Add at least one.")
+        return rows
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _validate(cls, given: Any, handler: ModelWrapValidatorHandler[Self]) -> Self:
+        if not isinstance(given, Mapping):
+            return handler(given)
+        given = {key: _as_list(key, value) for key, value in given.items()}
+        if mistakes := list(reasons_to_stop(given)):
+            raise as_validation_error(cls, mistakes)
+        try:
+            scenario = handler(given)
+        except ValidationError as error:
+            outside = [m for m in mistakes_in(error, cls) if not _is_in_a_row(m.keys)]
+            raise as_validation_error(cls, outside + mistakes_in_rows(given)) from None
+        tables = {table: [vars(row) for row in getattr(scenario, table)] for table in ROW_TYPES}
+        if mistakes := list(islice(broken_rules(**tables), MAX_MISTAKES)):
+            raise as_validation_error(cls, mistakes)
+        # These objects are new and nobody holds them yet, so they can still be completed.
+        vars(scenario)["waves"] = tuple(sorted(scenario.waves, key=lambda wave: wave.start))
+        for rank, trade in enumerate(tables["trades"], 1):
+            _fill_in_defaults(trade, rank)
+        return scenario
+
+
+def _as_list(key: Any, value: Any) -> Any:
+    """Turn any rows into a list, because they are counted and may be read twice."""
+    if key not in MAX_ROWS or isinstance(value, str | bytes | Mapping | Part):
+        return value
+    try:
+        rows: Iterator[Any] = iter(value)
+    except TypeError:
+        return value
+    return list(islice(rows, MAX_ROWS[key] + 1))
+
+
+def _is_in_a_row(keys: tuple[str | int, ...]) -> bool:
+    return len(keys) > 1 and keys[0] in ROW_TYPES
+
+
+def _ranges(trade: Trade) -> tuple[int, ...]:
+    return trade.min_duration, trade.max_duration, trade.min_crew, trade.max_crew
+
+
+def _fill_in_defaults(trade: dict[str, Any], rank: int) -> None:
+    """Use the paper's ranges. A default end gives way to an end that the user set."""
+    shortest, longest = trade["min_duration"], trade["max_duration"]
+    trade["min_duration"] = shortest or min(rank, longest or rank)
+    trade["max_duration"] = longest or max(10 * rank, shortest or 0)
+    trade["max_crew"] = trade["max_crew"] or trade["capacity"]

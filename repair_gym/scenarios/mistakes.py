@@ -1,0 +1,125 @@
+"""Mistakes in a user's input: from pydantic's errors to one message that lists them all."""
+
+import warnings
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from typing import Any, NamedTuple, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails, InitErrorDetails, PydanticCustomError
+
+from ..errors import InputError, suggest
+from .input_limits import MAX_MISTAKES
+from .values import show
+
+Keys = tuple[str | int, ...]
+MISSING = "Is missing. Fill it in."
+_SHAPES = {
+    **dict.fromkeys(("tuple_type", "list_type"), "a list"),
+    **dict.fromkeys(("dict_type", "model_type"), "a mapping of keys to values"),
+}
+
+
+class InputWarning(UserWarning):
+    """A file was read, but a part of it was ignored or had to be guessed."""
+
+
+class Mistake(NamedTuple):
+    """What is wrong, and the keys and list positions that lead to it."""
+
+    keys: Keys
+    message: str
+
+
+def warn(place: object, message: str) -> None:
+    """Tell the user of something in a file that is no mistake but may be a surprise."""
+    warnings.warn(_printable(f"{place}: {message}"), InputWarning, stacklevel=2)
+
+
+def refusal(source: object, found: Iterable[tuple[str, str]]) -> InputError:
+    """Return the error that lists places and what is wrong at each."""
+    lines = list(dict.fromkeys(f"{place}: {message}" for place, message in found))
+    if len(lines) == 1:
+        return InputError(_printable(lines[0]))
+    count = len(lines) if len(lines) < MAX_MISTAKES else f"many mistakes. These are {MAX_MISTAKES}"
+    title = f"{source} has {count}{' mistakes' if isinstance(count, int) else ''}:"
+    return InputError("\n  ".join(map(_printable, [title, *lines[:MAX_MISTAKES]])))
+
+
+def newer_format(version: object) -> str:
+    """Return what to say of a format that this version does not know."""
+    return (
+        f"This repair-gym cannot read format {show(version)}. If it is newer, upgrade repair-gym."
+    )
+
+
+def as_validation_error(model: type[BaseModel], mistakes: Iterable[Mistake]) -> ValidationError:
+    """Return the error that a validator raises to report several mistakes."""
+    details: list[InitErrorDetails] = [
+        {
+            "type": PydanticCustomError("mistake", "{message}", {"message": _printable(message)}),
+            "loc": keys,
+            "input": None,
+        }
+        for keys, message in mistakes
+    ]
+    return ValidationError.from_exception_data(model.__name__, details, hide_input=True)
+
+
+def mistakes_in(error: ValidationError, model: type[BaseModel]) -> Iterator[Mistake]:
+    """Yield the mistakes that a model found, each with its remedy."""
+    details = error.errors(include_url=False)
+    for detail in details:
+        if detail["loc"] == ("format",) and detail["type"] == "literal_error":
+            # Whatever else looks wrong may be right in that format.
+            yield Mistake(("format",), newer_format(detail["input"]))
+            return
+    unknown = (detail for detail in details if detail["type"] == "extra_forbidden")
+    hints = {d["loc"]: _hint(model, d) for d in islice(unknown, MAX_MISTAKES)}
+    misspelt = {(keys[:-1], hint) for keys, hint in hints.items()}
+    for detail in details:
+        keys = detail["loc"]
+        if detail["type"] == "extra_forbidden":
+            yield Mistake(keys, f"Unknown key {show(keys[-1])}. {hints.get(keys, 'Remove it.')}")
+        elif detail["type"] != "missing":
+            yield Mistake(tuple(key for key in keys if key != "[key]"), _reword(detail))
+        elif (keys[:-1], suggest(keys[-1], [str(keys[-1])])) not in misspelt:
+            yield Mistake(keys, MISSING)
+
+
+def _reword(detail: ErrorDetails) -> str:
+    kind, given = detail["type"], show(detail["input"])
+    if kind == "mistake":
+        return detail["msg"]
+    if kind == "value_error":
+        return str(detail["ctx"]["error"])
+    if kind in _SHAPES:
+        return f"Must be {_SHAPES[kind]}, not {given}."
+    if kind == "string_type":
+        return f"Must be text, not {given}. Put it in quotes."
+    return f"{detail['msg'].replace('Input should', 'Must')}, not {given}."
+
+
+def _hint(model: type[BaseModel], detail: ErrorDetails) -> str:
+    *parents, key = detail["loc"]
+    if str(key).isdigit() and detail["input"] is None:
+        return "Inside braces a comma ends a value: write numbers with a point, as in 0.5."
+    models = [model]
+    for parent in parents:
+        fields = [m.model_fields[str(parent)] for m in models if parent in m.model_fields]
+        models = [inner for field in fields for inner in _models_in(field.annotation)] or models
+    known = [field.alias or name for m in models for name, field in m.model_fields.items()]
+    return suggest(str(key)[:100], known)
+
+
+def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    if arguments := get_args(annotation):
+        for argument in arguments:
+            yield from _models_in(argument)
+    elif isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+
+
+def _printable(text: str) -> str:
+    """Escape what a terminal would obey or could not print."""
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)

@@ -1,0 +1,135 @@
+"""The parts of a scenario. Each checks its own values; `rules` checks how they fit together."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, NoReturn
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    model_validator,
+)
+
+from .limits import MAX_CREW, MAX_NEEDS, MAX_RATE, MAX_TIME, MAX_TYPES
+from .values import read_flag, read_name, real_number, whole_number
+
+Name = Annotated[str, BeforeValidator(read_name)]
+Time = Annotated[int, whole_number(0, MAX_TIME, is_time=True)]
+Duration = Annotated[int, whole_number(1, MAX_TIME, is_time=True)]
+Crew = Annotated[int, whole_number(1, MAX_CREW)]
+Need = Annotated[int, whole_number(0, MAX_NEEDS)]
+Rate = Annotated[float, real_number(MAX_RATE)]
+
+_SET_BY_SCENARIO: Any = None
+
+
+class Needs(dict[str, int]):
+    """A dictionary that cannot change, so that a wave stays as it was validated."""
+
+    def _refuse(self, *args: Any, **kwargs: Any) -> NoReturn:
+        raise TypeError("A wave's needs cannot be changed. Make a new Wave.")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self.items()))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Needs, (dict(self),)
+
+
+def _read_needs(given: Any, handler: ValidatorFunctionWrapHandler) -> Needs:
+    if isinstance(given, Mapping) and len(given) > MAX_TYPES:
+        raise ValueError(f"Names {len(given):,} types. The limit is {MAX_TYPES:,}.")
+    needs = handler(given)
+    if len(needs) < len(given):
+        raise ValueError("Names one type twice. Keep one.")
+    return Needs({name: need for name, need in needs.items() if need})
+
+
+class Part(BaseModel):
+    """A frozen record, in which None stands for a value that is left out."""
+
+    # A part may come from `model_copy`, which checks nothing, so a scenario checks it again.
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", revalidate_instances="always", hide_input_in_errors=True
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _leave_out_none(cls, given: Any) -> Any:
+        if isinstance(given, dict):
+            for value in given.values():
+                if value is None:
+                    known = cls.model_fields
+                    return {k: v for k, v in given.items() if v is not None or k not in known}
+        return given
+
+
+class Trade(Part):
+    """A pool of crew, and the repairs that future failures ask of it.
+
+    Attributes
+    ----------
+    name, capacity
+        The trade's name and its number of crew.
+    probability
+        The chance that a failure needs this trade.
+    min_duration, max_duration
+        The range of a repair's duration. For a scenario's r-th trade the default is r to 10 r.
+    min_crew, max_crew
+        The range of a repair's crew. The default is 1 to the capacity.
+    """
+
+    name: Name
+    capacity: Crew
+    probability: Annotated[float, real_number(1)] = 0.5
+    min_duration: Duration = _SET_BY_SCENARIO
+    max_duration: Duration = _SET_BY_SCENARIO
+    min_crew: Crew = 1
+    max_crew: Crew = _SET_BY_SCENARIO
+
+
+class Aircraft(Part):
+    """One aircraft. It is in the air at time 0 if it has a `lands_at`."""
+
+    name: Name
+    type: Name
+    failure_rate: Rate
+    lands_at: Time | None = None
+
+
+class Wave(Part):
+    """A flight. `needs` holds the number wanted of each type; types with none are left out."""
+
+    start: Time
+    end: Time
+    needs: Annotated[dict[Name, Need], WrapValidator(_read_needs)]
+
+
+class Repair(Part):
+    """One aircraft's work in one trade at time 0. If `started`, `duration` is the time left."""
+
+    aircraft: Name
+    trade: Name
+    duration: Duration
+    crew: Crew
+    started: Annotated[bool, BeforeValidator(read_flag)] = False
+
+
+class Checks(Part):
+    """The factors on the failure rate at the two checks, and its growth with each flight."""
+
+    pre_flight_factor: Rate = 1.0
+    post_flight_factor: Rate = 3.0
+    wear_percent: Annotated[float, real_number(MAX_RATE, in_percent=True)] = 5.0
+
+
+ROW_TYPES: dict[str, type[Part]] = {
+    "trades": Trade,
+    "aircraft": Aircraft,
+    "waves": Wave,
+    "repairs": Repair,
+}

@@ -1,0 +1,68 @@
+"""Finding all that is wrong with a scenario, once it is known that something is."""
+
+from collections.abc import Iterator, Mapping
+from itertools import islice
+from typing import Any
+
+from pydantic import ValidationError
+
+from .input_limits import MAX_MISTAKES, MAX_ROWS
+from .mistakes import Mistake, mistakes_in, newer_format
+from .numerals import parse_number
+from .parts import ROW_TYPES, Part
+from .rules import broken_rules
+
+# Well above the number that is listed, because a missing column is one line for many rows.
+_MOST_BAD_VALUES = 20_000
+_STAND_INS: dict[str, Any] = {"needs": {}}
+
+
+def reasons_to_stop(given: Mapping[str, Any]) -> Iterator[Mistake]:
+    """Yield what makes it pointless, or too costly, to look at the rest."""
+    version = parse_number(str(given.get("format")))
+    if version is not None and version > 1:
+        yield Mistake(("format",), newer_format(given["format"]))
+    for table, most in MAX_ROWS.items():
+        if isinstance(rows := given.get(table), list | tuple) and len(rows) > most:
+            yield Mistake((table,), too_many_rows(table))
+
+
+def too_many_rows(table: str) -> str:
+    """Return what to say of a table that is past its limit."""
+    return f"Has more than the limit of {MAX_ROWS[table]:,} {table}. Split the scenario."
+
+
+def mistakes_in_rows(given: Mapping[str, Any]) -> list[Mistake]:
+    """Return the mistakes in every row, and those between the values that are valid."""
+    mistakes: list[Mistake] = []
+    tables: dict[str, list[dict[str, Any]]] = {table: [] for table in ROW_TYPES}
+    for table, part in ROW_TYPES.items():
+        rows = given.get(table)
+        for index, row in enumerate(rows if isinstance(rows, list | tuple) else ()):
+            try:
+                tables[table].append(vars(part.model_validate(row)))
+            except ValidationError as error:
+                found = list(mistakes_in(error, part))
+                mistakes += [Mistake((table, index, *keys), message) for keys, message in found]
+                tables[table].append(_valid_values(part, row, found))
+            if len(mistakes) > _MOST_BAD_VALUES:
+                return mistakes
+    return mistakes + list(islice(broken_rules(**tables), MAX_MISTAKES))
+
+
+def _valid_values(part: type[Part], row: Any, mistakes: list[Mistake]) -> dict[str, Any]:
+    """Return a row without its bad values, by validating it with stand-ins for those."""
+    row = vars(row) if isinstance(row, part) else row
+    if not isinstance(row, Mapping):
+        return {}
+    wrong = {keys for keys, _ in mistakes}
+    values = {key: row.get(key) for key in part.model_fields if (key,) not in wrong}
+    values = {key: value for key, value in values.items() if value is not None}
+    if "needs" in values:
+        values["needs"] = {k: v for k, v in values["needs"].items() if ("needs", k) not in wrong}
+    stand_ins = {key: _STAND_INS.get(key, 1) for key in part.model_fields}
+    try:
+        checked = part.model_validate(stand_ins | values)
+    except ValidationError:
+        return {}
+    return {key: getattr(checked, key) for key in values}

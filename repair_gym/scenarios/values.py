@@ -1,0 +1,149 @@
+"""What a single value may be. Files deliver text, so each kind reads its own spellings."""
+
+import datetime
+import math
+import re
+import reprlib
+import unicodedata
+from dataclasses import dataclass
+from decimal import Decimal
+from numbers import Integral, Real
+from typing import Any
+
+from pydantic import BeforeValidator
+
+from .input_limits import MAX_NAME_LENGTH
+from .numerals import ambiguous_mark, parse_number, to_ascii
+
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\ufeff"))
+_NOT_TEXT = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_DATES = (datetime.date, datetime.time, datetime.timedelta)
+_DATE_TEXT = re.compile(r"\d{1,4}([-/.])\w{1,3}\1\d{1,4}\b|\d+:\d\d")
+_FLAGS = {
+    **dict.fromkeys(("true", "yes", "y", "x", "1", "1.0", "1,0", "✓", "✔"), True),
+    **dict.fromkeys(("false", "no", "n", "-", "0", "0.0", "0,0"), False),
+    # Excel writes its booleans to CSV in the language of its menus.
+    **dict.fromkeys(("wahr", "vrai", "verdadero", "verdadeiro", "vero", "waar"), True),
+    **dict.fromkeys(("falsch", "faux", "falso", "onwaar"), False),
+}
+_SHORT = reprlib.Repr()
+_SHORT.maxstring = _SHORT.maxother = 60
+_SHORT.maxlevel = 1
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """A cell without a usable value. It is a mistake only if something reads it."""
+
+    reason: str
+
+
+def show(value: object) -> str:
+    """Return a value for a message: short, and with no control characters."""
+    if isinstance(value, str) and parse_number(value) is not None:
+        return value.strip()
+    if isinstance(value, int) and value.bit_length() > 200:
+        return "a huge number"
+    return str(value) if isinstance(value, _DATES) else _SHORT.repr(value)
+
+
+def tidy(text: str) -> str:
+    """Return a text without the differences that nobody can see."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+    return " ".join(text.split())
+
+
+def read_name(value: Any) -> str:
+    """Return a name. A number is one too: tail numbers often are."""
+    if not isinstance(value, str):
+        _refuse_unreadable(value)
+        if isinstance(value, _DATES):
+            raise ValueError(f"{show(value)} is a date. Format the cell as text and retype it.")
+        if isinstance(value, bool) or not isinstance(value, Real):
+            raise ValueError(f"Must be a name, not {show(value)}. Write it as text.")
+        value = str(value).removesuffix(".0")
+    name = tidy(value)
+    if not name:
+        raise ValueError("Is empty. Give a name.")
+    if len(name) > MAX_NAME_LENGTH:
+        raise ValueError(f"Is longer than {MAX_NAME_LENGTH} characters. Shorten it.")
+    if not name.isprintable() and (found := _NOT_TEXT.search(name)):
+        raise ValueError(f"{show(name)} holds the control character {found[0]!r}. Remove it.")
+    return name
+
+
+def read_flag(value: Any) -> bool:
+    """Return a yes or a no."""
+    if isinstance(value, bool):
+        return value
+    _refuse_unreadable(value)
+    flag = _FLAGS.get(to_ascii(str(value)).casefold())
+    if flag is None:
+        raise ValueError(f"Must be yes or no (or true or false), not {show(value)}.")
+    return flag
+
+
+def whole_number(low: int, high: int, *, is_time: bool = False) -> BeforeValidator:
+    """Return the validator of a whole number in a range."""
+    wanted = f"a whole number from {low} to {high:,}"
+    finer = "give all times in a smaller unit, such as minutes"
+
+    def read(value: Any) -> int:
+        if type(value) is int and low <= value <= high:
+            return value
+        number = _read_number(value, wanted, is_time)
+        # A formula's result may miss a whole number by a rounding error.
+        if math.isfinite(number) and abs(number - round(number)) > 1e-9:
+            remedy = f"Round it, or {finer}." if is_time else f"It must be {wanted}."
+            raise ValueError(f"{show(value)} is a fraction. {remedy}")
+        if not low - 0.5 < number < high + 0.5:
+            raise ValueError(f"Must be {wanted}, not {show(value)}.")
+        return round(number)
+
+    return BeforeValidator(read)
+
+
+def real_number(high: float, *, in_percent: bool = False) -> BeforeValidator:
+    """Return the validator of a number from 0 to `high`. 5% is 0.05, or 5 if `in_percent`."""
+    wanted = f"a number from 0 to {high:,.0f}"
+
+    def read(value: Any) -> float:
+        if isinstance(value, str) and (text := to_ascii(value)).endswith("%"):
+            number = _read_number(text[:-1], wanted)
+            number = number if in_percent else float(Decimal(repr(number)) / 100)
+        else:
+            number = value if type(value) is float else _read_number(value, wanted)
+        if not 0 <= number <= high:
+            raise ValueError(f"Must be {wanted}, not {show(value)}.")
+        return number + 0.0  # No negative zero.
+
+    return BeforeValidator(read)
+
+
+def ambiguity(text: str) -> str:
+    """Return what to say of a text such as 1,200."""
+    text = to_ascii(text)
+    thousands, decimals = re.sub("[.,]", "", text), float(text.replace(",", "."))
+    return f"{text!r} is ambiguous: it may mean {thousands} or {decimals:g}. Write one of those."
+
+
+def _read_number(value: Any, wanted: str, is_time: bool = False) -> float:
+    if isinstance(value, str) and (number := parse_number(value)) is not None:
+        return number
+    if isinstance(value, Integral) and not isinstance(value, bool):
+        return float(max(-(2**63), min(int(value), 2**63)))
+    if isinstance(value, Real | Decimal) and not isinstance(value, bool):
+        return float(value)
+    _refuse_unreadable(value)
+    if isinstance(value, str) and ambiguous_mark(value):
+        raise ValueError(ambiguity(value))
+    if isinstance(value, _DATES) or (isinstance(value, str) and _DATE_TEXT.match(value)):
+        remedy = "a whole number of time units, such as hours from now" if is_time else wanted
+        raise ValueError(f"{show(value)} is a date or a clock time. Write {remedy}.")
+    raise ValueError(f"Must be {wanted}, not {show(value)}.")
+
+
+def _refuse_unreadable(value: Any) -> None:
+    if isinstance(value, Unreadable):
+        raise ValueError(value.reason)
