@@ -3,7 +3,14 @@
 import hashlib
 import json
 
+import numpy as np
+
 
 def derive_seed(*parts: int | str) -> int:
     """Return a one-way hash of the parts. It has 48 bits, so JSON readers keep it exact."""
     return int.from_bytes(hashlib.sha256(json.dumps(parts).encode()).digest()[:6], "big")
+
+
+def agent_generator(seed: int | None) -> np.random.Generator:
+    """Return an agent's own stream, which is unrelated to the episode with the same seed."""
+    return np.random.default_rng(None if seed is None else derive_seed("agent stream", int(seed)))

@@ -21,6 +21,8 @@ from .luck import (
 from .repairs import add_repair, log_event
 from .state import FLEW, FLYING, NEVER, READY, Shop
 
+_PATIENCE = 0.85  # Discounts later flights, so that an aircraft that never fails has a finite life.
+
 
 @inlined
 def is_over(shop: Shop) -> bool:
@@ -64,6 +66,7 @@ def set_failure_rate(shop: Shop, plane: Any, failure_rate: float) -> None:
     plane.failure_rate = min(failure_rate, MAX_RATE)
     plane.passes_pre = math.exp(-shop.head.pre_flight_factor * plane.failure_rate)
     plane.passes_post = math.exp(-shop.head.post_flight_factor * plane.failure_rate)
+    plane.life = plane.passes_pre / (1 - _PATIENCE * plane.passes_pre * plane.passes_post)
 
 
 @inlined

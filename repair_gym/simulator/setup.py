@@ -55,6 +55,8 @@ def _prepare_fleet(shop: Shop) -> None:
             record.wanted += shop.needs[wave, aircraft_type]
             total += shop.needs[wave, aircraft_type]
         group.mean_needs = total / len(shop.waves)
+        shop.head.mean_wanted += total
+    shop.head.mean_wanted /= len(shop.waves)
 
 
 @inner

@@ -21,6 +21,7 @@ ARRIVED, STARTED, FLEW = np.arange(3)
 
 NEVER = np.int64(2**31 - 1)
 NOBODY = np.int64(-1)
+SPARE_SCRATCH = 16
 
 
 def _record(**fields: type) -> np.dtype[np.void]:
@@ -50,6 +51,7 @@ HEAD = _record(
     post_flight_factor=np.float64,
     wear_percent=np.float64,
     spacing=np.float64,  # The mean time between take-offs: the features' unit of time.
+    mean_wanted=np.float64,
     pay_expected=np.bool_,
     ignore_capacity=np.bool_,
 )
@@ -58,6 +60,8 @@ AIRCRAFT = _record(
     passes_pre=np.float64,  # The probabilities of passing the two checks.
     passes_post=np.float64,
     draw=np.float64,  # Scratch: its lot in the draw of who flies.
+    life=np.float32,  # About how many flights it makes before it fails.
+    priority=np.float32,  # Scratch for the features.
     status=np.int32,
     type=np.int32,
     wave=np.int32,  # The wave that it flies; NOBODY if it began in the air.
@@ -88,7 +92,8 @@ TRADE = _record(
 TYPE = _record(
     mean_needs=np.float32,
     available=np.float32,  # Scratch for the features: expected at the next take-off check.
-    coming=np.float32,  # Scratch for the features: in the shop, with no repair waiting.
+    coming=np.float32,  # Scratch for the features: expected later, with no further decision.
+    supply=np.float32,  # Scratch for the features: both of those, against its mean needs.
     size=np.int32,
     first=np.int32,  # Where its aircraft begin in `Shop.members`.
 )
@@ -120,7 +125,7 @@ class Shop(NamedTuple):
     trades: Any  # (trades,) of TRADE
     types: Any  # (types,) of TYPE
     members: Any  # (aircraft,) indices, grouped by type
-    scratch: Any  # (aircraft + 1,) floats
+    scratch: Any  # (aircraft + SPARE_SCRATCH,) floats
     waves: Any  # (waves,) of WAVE
     needs: Any  # (waves, types) counts
     log: Any  # (log_size,) of EVENT
@@ -140,7 +145,7 @@ def block_size(sizes: Sizes, log_size: int = 0) -> int:
     return (
         HEAD.itemsize
         + sizes.aircraft * (AIRCRAFT.itemsize + sizes.trades * REPAIR.itemsize + _COUNT.itemsize)
-        + (sizes.aircraft + 1) * _REAL.itemsize
+        + (sizes.aircraft + SPARE_SCRATCH) * _REAL.itemsize
         + sizes.trades * TRADE.itemsize
         + sizes.types * TYPE.itemsize
         + sizes.waves * (WAVE.itemsize + sizes.types * _COUNT.itemsize)
@@ -160,34 +165,36 @@ def open_shop(block: Block) -> Shop:
 def blank_shop(block: Block, aircraft: int, trades: int, types: int, waves: int) -> Shop:
     """Clear a block, which must be large enough, and return its tables at the given sizes."""
     block[:] = 0
-    head = _table(block, 0, (1,), HEAD)[0][0]
+    head = view_table(block, 0, (1,), HEAD)[0][0]
     head["aircraft"], head["trades"], head["types"], head["waves"] = aircraft, trades, types, waves
     return open_shop(block)
 
 
 @register_jitable(forceinline=True)
 def _tables(block: Block) -> tuple[Any, ...]:
-    heads, offset = _table(block, 0, (1,), HEAD)
+    heads, offset = view_table(block, 0, (1,), HEAD)
     head = heads[0]
-    aircraft, offset = _table(block, offset, (head["aircraft"],), AIRCRAFT)
-    repairs, offset = _table(block, offset, (head["trades"], head["aircraft"]), REPAIR)
-    trades, offset = _table(block, offset, (head["trades"],), TRADE)
-    types, offset = _table(block, offset, (head["types"],), TYPE)
-    members, offset = _table(block, offset, (head["aircraft"],), _COUNT)
-    scratch, offset = _table(block, offset, (head["aircraft"] + 1,), _REAL)
-    waves, offset = _table(block, offset, (head["waves"],), WAVE)
-    needs, offset = _table(block, offset, (head["waves"], head["types"]), _COUNT)
-    log, offset = _table(block, offset, (head["log_size"],), EVENT)
+    aircraft, offset = view_table(block, offset, (head["aircraft"],), AIRCRAFT)
+    repairs, offset = view_table(block, offset, (head["trades"], head["aircraft"]), REPAIR)
+    trades, offset = view_table(block, offset, (head["trades"],), TRADE)
+    types, offset = view_table(block, offset, (head["types"],), TYPE)
+    members, offset = view_table(block, offset, (head["aircraft"],), _COUNT)
+    scratch, offset = view_table(block, offset, (head["aircraft"] + SPARE_SCRATCH,), _REAL)
+    waves, offset = view_table(block, offset, (head["waves"],), WAVE)
+    needs, offset = view_table(block, offset, (head["waves"], head["types"]), _COUNT)
+    log, offset = view_table(block, offset, (head["log_size"],), EVENT)
     return heads, aircraft, repairs, trades, types, members, scratch, waves, needs, log
 
 
-def _table(block: Block, offset: int, shape: tuple[int, ...], dtype: Any) -> tuple[Any, int]:
+def view_table(
+    block: NDArray[Any], offset: int, shape: tuple[int, ...], dtype: Any
+) -> tuple[Any, int]:
     """Return a view of part of a block, and the offset that follows it."""
     table = np.ndarray(shape, dtype, block.data, offset)
     return table, offset + table.nbytes
 
 
-@overload(_table, jit_options={"forceinline": True}, strict=False)
+@overload(view_table, jit_options={"forceinline": True}, strict=False)
 def _compiled_table(block: Any, offset: Any, shape: Any, dtype: Any) -> Any:
     # A view made from an address has no reference count. Counting would otherwise cost more
     # than the simulation, because each call passes ten arrays.

@@ -13,7 +13,7 @@ from ..seeds import derive_seed
 from ..shipped import shipped_files
 from .paper import paper_dynamic, paper_static
 
-ScenarioSource: TypeAlias = "Scenario | str | os.PathLike[str] | Sequence[ScenarioSource]"
+ScenarioSource: TypeAlias = Scenario | str | os.PathLike[str] | Sequence["ScenarioSource"]
 
 
 class Suite(NamedTuple):

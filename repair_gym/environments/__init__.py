@@ -1,0 +1,1 @@
+"""The two Gymnasium views of the simulator, alone and in batches."""

@@ -1,0 +1,74 @@
+"""Making and checking actions."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..agent import Observation
+from ..errors import InputError
+from ..simulator.scheduling import Values
+from ..simulator.state import WAITING
+
+
+def action_from_starts(observation: Observation, starts: ArrayLike) -> Values:
+    """Return the ``RepairShop-v0`` action that starts the waiting repairs at the given times.
+
+    A schedule that keeps to the capacities is carried out exactly, up to the next check.
+
+    Parameters
+    ----------
+    observation
+        The current observation.
+    starts
+        Absolute times, of shape (aircraft, trades), with or without the padding. A time that has
+        passed means now. One at or after the next check, or NaN, holds the repair back. Entries
+        where no repair waits are ignored.
+    """
+    waiting = observation["repair_status"] == WAITING
+    real = (np.count_nonzero(observation[mask]) for mask in ("aircraft_mask", "trade_mask"))
+    times, shape = _as_numbers("The starts", starts, np.float64), tuple(map(int, real))
+    if times.shape not in (shape, waiting.shape):
+        raise InputError(
+            f"The starts must have shape {shape}, aircraft by trades, not {times.shape}."
+        )
+    now, next_check = observation["time"][0], observation["next_check"][0]
+    action = np.ones(waiting.shape, np.float32)
+    share = (times - now) / max(next_check - now, 1)
+    action[: len(times), : times.shape[1]] = np.maximum(np.fmin(share, 1), 0)
+    action[~waiting] = 1
+    return action
+
+
+def checked_values(action: ArrayLike, shape: tuple[int, ...]) -> Values:
+    """Return an action of ``RepairShop-v0``, or a batch of them, as the simulator takes it."""
+    values = _as_numbers("An action", action, np.float32)
+    if values.shape != shape:
+        raise InputError(
+            f"An action must have shape {shape}, with a value for each aircraft and trade, "
+            f"not {values.shape}."
+        )
+    if not np.isfinite(values).all():
+        place = np.argwhere(~np.isfinite(values))[0].tolist()
+        raise InputError(f"The action holds NaN or infinity at {place}. Give values from -1 to 1.")
+    return values
+
+
+def checked_picks(action: ArrayLike, shape: tuple[int, ...], wait: int) -> NDArray[np.int64]:
+    """Return an action of ``RepairShopDispatch-v0``, or a batch of them, as whole numbers."""
+    picks = np.asarray(action)
+    if picks.shape != shape:
+        raise InputError(f"The action must have shape {shape}, not {picks.shape}.")
+    if picks.dtype.kind not in "iu" or picks.min() < 0 or picks.max() > wait:
+        raise InputError(
+            f"An action must be a whole number: an aircraft's index, or {wait} to wait. "
+            f"Got {action!r}."
+        )
+    return np.array(picks, np.int64)
+
+
+def _as_numbers(name: str, value: ArrayLike, dtype: type) -> NDArray[Any]:
+    try:
+        return np.array(value, dtype, order="C")
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be an array of numbers: {error}") from error

@@ -1,0 +1,252 @@
+"""The observation of ``RepairShopDispatch-v0``: scaled features of each aircraft and of the shop.
+
+Every feature lies in [0, 1]. None depends on the order of the aircraft, types or trades, or on
+the time unit: times count in mean gaps between take-offs. A quantity with no upper end is
+squashed as x / (1 + x).
+"""
+
+from typing import Any
+
+import numpy as np
+from gymnasium import spaces
+from numpy.typing import NDArray
+
+from ..simulator.compiler import inlined, inner
+from ..simulator.dispatching import asking_trade
+from ..simulator.repairs import weighted_work
+from ..simulator.state import (
+    FLYING,
+    NOBODY,
+    READY,
+    RUNNING,
+    WAITING,
+    Shop,
+    Sizes,
+    view_table,
+)
+from .queue import Queue, share_still_fitting, survey_queue
+
+AIRCRAFT_FEATURES = (
+    "real",  # 0 for padding.
+    "legal",  # Its repair in the asking trade waits, and fits the free crew.
+    "ready",
+    "flying",
+    "passes_pre",  # Its probabilities of passing the two checks.
+    "passes_post",
+    "life",  # Its flights before it fails.
+    "work",  # Its waiting work, with busier trades weighing more.
+    "busy",  # The time until its running repairs end.
+    "type_supply",  # Its type's aircraft that need no further decision, against the mean needs.
+    # The rest describe starting its repair now, and are 0 unless that is legal.
+    "duration",
+    "crew",
+    "crew_left",
+    "repair_work",
+    "other_work",
+    "other_repairs",
+    "overrun",  # How long after this repair its others would end, at best.
+    "waves_missed",  # Take-offs before it could be ready.
+    "slack",  # From then to the first wave that it can make.
+    "first_shortage",  # Its type's needs in that wave, less the supply. 0.5 is none.
+    "first_worth",  # What one aircraft adds to that wave's coverage, against the mean wave's.
+    "second_shortage",
+    "second_worth",
+    "priority",  # Life for each unit of work, against the best in this trade's queue.
+    "delays_best",  # How long it would hold up that best repair.
+    "still_fitting",  # The share of the other legal repairs, by priority, that would still fit.
+)
+SHOP_FEATURES = (
+    "waves_left",
+    "few_waves_left",
+    "time_to_check",
+    "time_to_wave",
+    "time_to_second_wave",
+    "time_to_fourth_wave",
+    "fleet_size",
+    "fleet_life",  # The lives of the aircraft that need no further decision, against the needs.
+    "first_coverage",  # Rough forecasts for the next two waves.
+    "second_coverage",
+    "later_worth",
+    "failures_at_check",  # The expected number.
+    "job_work",  # A mean job's work in the busiest trade.
+    # The rest describe the asking trade, and are 0 when none asks.
+    "load",
+    "free",
+    "queue_work",
+    "queued",
+    "legal",
+    "time_to_end",  # Until its next repair ends.
+    "time_to_any_end",
+    "best_priority",
+    "best_crew",
+    "best_wait",  # Until the best repair in its queue fits.
+)
+_ROW = np.dtype([(name, np.float32) for name in AIRCRAFT_FEATURES], align=True)
+_SHOP = np.dtype([(name, np.float32) for name in SHOP_FEATURES], align=True)
+
+Features = NDArray[np.float32]
+
+
+def feature_space(sizes: Sizes) -> spaces.Dict:
+    """Return the observation space. `trade` marks the trade that is asking."""
+    shapes = {
+        "aircraft": (sizes.aircraft, len(AIRCRAFT_FEATURES)),
+        "shop": (len(SHOP_FEATURES),),
+        "trade": (sizes.trades,),
+    }
+    return spaces.Dict({key: spaces.Box(0, 1, shape, np.float32) for key, shape in shapes.items()})
+
+
+@inner
+def write_features(shop: Shop, aircraft_out: Features, shop_out: Features) -> None:
+    """Fill two contiguous arrays: (at least the aircraft, AIRCRAFT_FEATURES) and (SHOP_FEATURES,)."""
+    aircraft_out.fill(0)
+    shop_out.fill(0)
+    rows = view_table(aircraft_out, 0, (len(shop.aircraft),), _ROW)[0]
+    summary = view_table(shop_out, 0, (1,), _SHOP)[0][0]
+    wave = min(shop.head.next_wave, len(shop.waves) - 1)
+    _describe_fleet(shop, wave, rows, summary)
+    _describe_waves(shop, wave, summary)
+    trade = asking_trade(shop)
+    if trade == NOBODY:
+        return
+    queue = survey_queue(shop, trade)
+    _describe_trade(shop, trade, queue, summary)
+    for aircraft, repair in enumerate(shop.repairs[trade]):
+        if repair.status == WAITING and repair.crew <= queue.free:
+            _describe_repair(shop, aircraft, trade, queue, rows[aircraft])
+            _describe_outcome(shop, aircraft, trade, rows[aircraft])
+
+
+@inlined
+def _squash(value: float) -> np.float32:
+    return np.float32(value) / (np.float32(1) + np.float32(value))
+
+
+@inlined
+def _squash_time(shop: Shop, time: int) -> np.float32:
+    return np.float32(time) / np.float32(shop.head.spacing + time)
+
+
+@inlined
+def _worth(shop: Shop, wave: int) -> float:
+    wanted = shop.waves[wave].wanted
+    return shop.head.mean_wanted / (shop.head.mean_wanted + wanted) if wanted else 0.0
+
+
+@inlined
+def _shortage(shop: Shop, wave: int, aircraft_type: int) -> float:
+    group = shop.types[aircraft_type]
+    short = shop.needs[wave, aircraft_type] - (group.available + group.coming)
+    return 0.5 + 0.5 * short / (1 + abs(short))
+
+
+@inlined
+def _describe_fleet(shop: Shop, wave: int, rows: Any, summary: Any) -> None:
+    head, start = shop.head, shop.waves[wave].start
+    life = failures = 0.0
+    for group in shop.types:
+        available = coming = 0.0
+        members = shop.members[group.first : group.first + group.size]
+        for aircraft in members:
+            plane, row = shop.aircraft[aircraft], rows[aircraft]
+            ready, flying = plane.status == READY, plane.status == FLYING
+            row.real, row.ready, row.flying = 1, ready, flying
+            row.passes_pre, row.passes_post = plane.passes_pre, plane.passes_post
+            row.life, row.work = plane.life * 0.125, _squash(plane.work)
+            row.busy = _squash_time(shop, max(plane.busy_until - head.time, 0))
+
+            returns = (plane.passes_post if flying else 1.0) * (plane.waiting == 0)
+            in_time = max(plane.lands_at, plane.busy_until) <= start
+            available += returns * plane.passes_pre * in_time
+            coming += returns * plane.passes_pre * (not in_time)
+            life += returns * plane.life
+            failures += (1 - plane.passes_post) * (flying & (plane.lands_at == head.next_check))
+            failures += (1 - plane.passes_pre) * (ready & (start == head.next_check))
+        group.available, group.coming = available, coming
+        group.supply = (available + coming + 0.01) / (available + coming + 0.01 + group.mean_needs)
+        for aircraft in members:
+            rows[aircraft].type_supply = group.supply
+    summary.fleet_size = _squash(len(shop.aircraft) * 0.05)
+    summary.fleet_life = life / (life + head.mean_wanted + 0.01)
+    summary.failures_at_check = _squash(failures * 0.5)
+
+
+@inlined
+def _describe_waves(shop: Shop, wave: int, summary: Any) -> None:
+    head, last = shop.head, len(shop.waves) - 1
+    second, fourth = min(wave + 1, last), min(wave + 3, last)
+    summary.waves_left = _squash((last + 1 - head.next_wave) / 16)
+    summary.few_waves_left = _squash((last + 1 - head.next_wave) / 2)
+    summary.time_to_check = _squash_time(shop, head.next_check - head.time)
+    summary.time_to_wave = _squash_time(shop, shop.waves[wave].start - head.time)
+    summary.time_to_second_wave = _squash_time(shop, shop.waves[second].start - head.time)
+    summary.time_to_fourth_wave = _squash((shop.waves[fourth].start - head.time) / head.spacing / 4)
+    first_flown = second_flown = 0.0
+    for aircraft_type, group in enumerate(shop.types):
+        first_flown += min(shop.needs[wave, aircraft_type], group.available)
+        second_flown += min(shop.needs[second, aircraft_type], group.available + group.coming)
+    summary.first_coverage = first_flown / max(shop.waves[wave].wanted, 1)
+    summary.second_coverage = second_flown / max(shop.waves[second].wanted, 1)
+    summary.later_worth = (_worth(shop, min(wave + 2, last)) + _worth(shop, fourth)) / 2
+    summary.job_work = _squash(4 * shop.trades[shop.trades[0].asked].job_work)
+
+
+@inlined
+def _describe_trade(shop: Shop, trade: int, queue: Queue, summary: Any) -> None:
+    head, pool = shop.head, shop.trades[trade]
+    summary.load, summary.free = pool.load, queue.free / pool.capacity
+    summary.queue_work = _squash(pool.queue / (pool.capacity * head.spacing * 2))
+    summary.queued, summary.legal = _squash(queue.waiting / 8), _squash(queue.legal / 4)
+    soonest = head.next_check
+    for other in shop.trades:
+        soonest = min(soonest, other.next_end)
+    is_idle = queue.free == pool.capacity
+    summary.time_to_end = 0 if is_idle else _squash_time(shop, pool.next_end - head.time)
+    summary.time_to_any_end = _squash_time(shop, soonest - head.time)
+    summary.best_priority = _squash(queue.best_priority / 4)
+    summary.best_crew = queue.best_crew / pool.capacity
+    summary.best_wait = _squash_time(shop, queue.best_start - head.time)
+
+
+@inlined
+def _describe_repair(shop: Shop, aircraft: int, trade: int, queue: Queue, row: Any) -> None:
+    plane, pool, repair = shop.aircraft[aircraft], shop.trades[trade], shop.repairs[trade, aircraft]
+    work = weighted_work(shop, pool, repair)
+    row.legal, row.duration = 1, _squash_time(shop, repair.duration)
+    row.crew, row.crew_left = (
+        repair.crew / pool.capacity,
+        (queue.free - repair.crew) / pool.capacity,
+    )
+    row.repair_work, row.other_work = _squash(2 * work), _squash(2 * max(plane.work - work, 0.0))
+    row.other_repairs = _squash(plane.waiting - 1)
+    row.priority = plane.priority / queue.best_priority
+    if plane.priority < queue.best_priority and repair.crew > queue.best_spare:
+        delay = max(shop.head.time + repair.duration - queue.best_start, 0)
+        row.delays_best = _squash_time(shop, delay)
+    row.still_fitting = share_still_fitting(shop, aircraft, trade, queue)
+
+
+@inlined
+def _describe_outcome(shop: Shop, aircraft: int, trade: int, row: Any) -> None:
+    now, plane = shop.head.time, shop.aircraft[aircraft]
+    ready = end = now + shop.repairs[trade, aircraft].duration
+    for other, pool in enumerate(shop.trades):
+        repair = shop.repairs[other, aircraft]
+        if repair.status == WAITING:
+            ready = max(
+                ready, (now if repair.crew <= pool.free else pool.next_end) + repair.duration
+            )
+        elif repair.status == RUNNING:
+            ready = max(ready, repair.end)
+    row.overrun = _squash_time(shop, ready - end)
+    wave = shop.head.next_wave
+    while wave < len(shop.waves) and shop.waves[wave].start < ready:
+        wave += 1
+    row.waves_missed = _squash(wave - shop.head.next_wave)
+    if wave < len(shop.waves):
+        row.slack = _squash_time(shop, shop.waves[wave].start - ready)
+        row.first_shortage, row.first_worth = _shortage(shop, wave, plane.type), _worth(shop, wave)
+    if wave + 1 < len(shop.waves):
+        row.second_shortage = _shortage(shop, wave + 1, plane.type)
+        row.second_worth = _worth(shop, wave + 1)

@@ -1,0 +1,90 @@
+"""``RepairShop-v0``: at each check, a value for every aircraft and trade."""
+
+from typing import Any
+
+import numpy as np
+from gymnasium import spaces
+
+from ..agent import Observation
+from ..errors import check_choice
+from ..simulator.scheduling import Values
+from ..suites import ScenarioSource
+from .actions import checked_values
+from .base import ShopEnv
+from .observation import Arrays, new_arrays, observation_space
+from .steps import observe_start, step_schedule
+
+
+class RepairShopEnv(ShopEnv[Values]):
+    """The environment in which every agent is evaluated.
+
+    Parameters
+    ----------
+    scenario
+        A `Scenario`, a path, a suite's name, or a list of these. Each reset draws one. By default
+        each reset draws a new instance from the paper's dynamic generator.
+    epochs
+        ``"checks"`` asks at time 0 and after each check. ``"failures"`` asks only at time 0 and
+        when an aircraft fails, and applies the last action again at other checks.
+    aircraft
+        The size of the generated instances, or a list of sizes. By default 10, 15, 20, 25 or 30.
+    reward
+        ``"coverage"`` pays the coverage of each wave. ``"expected"`` pays its expected coverage
+        just before its check, which has the same mean and less noise.
+    ignore_capacity
+        Give every trade unlimited crew: the shop of the ``relaxed`` reference.
+    pad_to
+        Larger sizes for the spaces: a number of aircraft, or a dict with any of ``aircraft``,
+        ``trades``, ``types`` and ``waves``.
+    keep_history
+        Keep every repair and flight in `history`. Rendering does so anyway.
+    render_mode
+        ``"rgb_array"``, ``"human"`` or ``"ansi"``.
+    """
+
+    def __init__(
+        self, scenario: ScenarioSource | None = None, *, epochs: str = "checks", **settings: Any
+    ) -> None:
+        super().__init__(scenario, **settings)
+        self._until_failure = asks_at_failures(epochs)
+        self._shape = self._source.sizes.aircraft, self._source.sizes.trades
+        self.observation_space: spaces.Dict = observation_space(self._source.sizes)
+        self.action_space = spaces.Box(-1, 1, self._shape, np.float32)
+        self._use(new_arrays(self.observation_space, 1))
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Observation, dict[str, Any]]:
+        """Begin an episode. ``options={"scenario": name or index}`` picks one from the source."""
+        self._start(seed, options)
+        for array in self._arrays:
+            array.fill(0)
+        observe_start(self._block, self._arrays, 0)
+        return self._observe(), {}
+
+    def step(self, action: Values) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
+        """Place the waiting repairs by their values, and run to the next decision epoch."""
+        if not self._is_running:
+            raise self._refuse_step()
+        values = checked_values(action, self._shape)
+        reward, over = step_schedule(self._block, values, self._until_failure, self._arrays, 0)
+        return self._observe(), reward, over, False, self._finish() if over else {}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        self._use(self._arrays)  # A copy of a view is no longer a view.
+
+    def _use(self, arrays: Arrays) -> None:
+        self._arrays = arrays
+        self._views = [(key, getattr(arrays, key)[0]) for key in self.observation_space]
+
+    def _observe(self) -> Observation:
+        if self.history is not None:
+            self._record(self.history)
+        return {key: view.copy() for key, view in self._views}
+
+
+def asks_at_failures(epochs: str) -> bool:
+    """Check the `epochs` argument, and return whether it is ``"failures"``."""
+    check_choice("epochs", epochs, ("checks", "failures"))
+    return epochs == "failures"

@@ -1,0 +1,105 @@
+"""The compiled steps of both environments, for one shop and for a batch."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..simulator.checks import is_over
+from ..simulator.compiler import compiled, inlined
+from ..simulator.dispatching import asking_trade, pick, run_to_next_pick
+from ..simulator.scheduling import Values, run_to_next_check
+from ..simulator.state import NOBODY, Block, Shop, open_shop
+from .features import AIRCRAFT_FEATURES, Features, write_features
+from .observation import Arrays, write_changing, write_fixed
+
+Flags = NDArray[np.bool_]
+_LEGAL = AIRCRAFT_FEATURES.index("legal")
+
+
+@inlined
+def _pay(shop: Shop) -> float:
+    reward, shop.head.unpaid = shop.head.unpaid, 0.0
+    return reward
+
+
+@compiled
+def observe_start(block: Block, out: Arrays, row: int) -> None:
+    """Write the first observation of ``RepairShop-v0``, to arrays that are zero in this row."""
+    shop = open_shop(block)
+    write_fixed(shop, out, row)
+    write_changing(shop, out, row)
+
+
+@compiled
+def step_schedule(
+    block: Block, values: Values, until_failure: bool, out: Arrays, row: int
+) -> tuple[float, bool]:
+    """Take a step of ``RepairShop-v0``. Return the reward, and whether the episode is over."""
+    shop = open_shop(block)
+    failures = shop.head.failures
+    while not is_over(shop):
+        run_to_next_check(shop, values)
+        if not until_failure or shop.head.failures > failures:
+            break
+    write_changing(shop, out, row)
+    return _pay(shop), is_over(shop)
+
+
+@compiled
+def step_schedules(
+    blocks: Block,
+    values: Values,
+    until_failure: bool,
+    skip: Flags,
+    out: Arrays,
+    rewards: NDArray[np.float64],
+    over: Flags,
+) -> None:
+    """Take `step_schedule` in each shop that is not skipped."""
+    for row in range(len(blocks)):
+        if not skip[row]:
+            rewards[row], over[row] = step_schedule(
+                blocks[row], values[row], until_failure, out, row
+            )
+
+
+@compiled
+def step_dispatch(
+    block: Block, action: int, aircraft: Features, summary: Features, trade: Features, mask: Flags
+) -> tuple[float, bool, bool]:
+    """Take a step of ``RepairShopDispatch-v0``, or with NOBODY only run to the first pick.
+
+    Return the reward, whether the episode is over, and whether the action was illegal.
+    """
+    shop = open_shop(block)
+    wait = len(mask) - 1
+    is_illegal = action != NOBODY and not pick(shop, action) and action != wait
+    run_to_next_pick(shop, len(shop.waves))
+    write_features(shop, aircraft, summary)
+    for index in range(len(trade)):
+        trade[index] = index == asking_trade(shop)
+    for index in range(wait):
+        mask[index] = aircraft[index, _LEGAL] > 0
+    mask[wait] = True
+    if action == NOBODY:
+        return 0.0, False, False
+    return _pay(shop), is_over(shop), is_illegal
+
+
+@compiled
+def step_dispatches(
+    blocks: Block,
+    actions: NDArray[np.int64],
+    rows: NDArray[np.int64],
+    aircraft: Features,
+    summary: Features,
+    trade: Features,
+    mask: Flags,
+    rewards: NDArray[np.float64],
+    over: Flags,
+    illegal: Flags,
+) -> None:
+    """Take `step_dispatch` in the shops with the given rows."""
+    for row in rows:
+        rewards[row], over[row], illegal[row] = step_dispatch(
+            blocks[row], actions[row], aircraft[row], summary[row], trade[row], mask[row]
+        )

@@ -1,0 +1,167 @@
+"""Agents by name. Their modules are named as strings, and loaded only when asked for."""
+
+import inspect
+import os
+import re
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from .agent import Agent
+from .errors import InputError, suggest
+
+
+class Entry(NamedTuple):
+    """A built-in agent."""
+
+    description: str
+    home: str
+    is_method: bool = False  # A static method, which a rescheduling policy applies.
+
+
+def _method(description: str) -> Entry:
+    return Entry(description, "baselines.rescheduling:Rescheduler", is_method=True)
+
+
+AGENTS = {
+    "ppo": Entry("The trained policy that ships", "agents.learned:ShippedPolicy"),
+    "rollout": Entry("Look-ahead on top of that policy", "agents.rollout:Rollout"),
+    "lbbd": _method("The paper's decomposition made strong: the baseline to beat"),
+    "mip": _method("The paper's mixed integer program"),
+    "cp": _method("The paper's constraint program"),
+    "benders-mip": _method("Benders, MIP master"),
+    "benders-mip-t": _method("Benders, MIP master, tighter relaxation"),
+    "benders-cp": _method("Benders, CP master"),
+    "benders-cp-t": _method("Benders, CP master, tighter relaxation"),
+    "mip-hybrid": _method("mip, bounded by the dispatch rule"),
+    "benders-mip-t-hybrid": _method("benders-mip-t, bounded by the dispatch rule"),
+    "dispatch": _method("The paper's dispatch rule"),
+    "dispatch-duration": _method("The rule, ranking by duration"),
+    "dispatch-area": _method("The rule, ranking by duration × crew"),
+    "dispatch-two-stage": _method("The rule in two stages"),
+    "random": Entry("Repairs in a random order", "baselines.yardsticks:Random"),
+    "fifo": Entry("The oldest job first", "baselines.yardsticks:Fifo"),
+    "least-work": Entry("The job with the least work first", "baselines.yardsticks:LeastWork"),
+    "lowest-failure-rate": Entry(
+        "The most reliable aircraft first", "baselines.yardsticks:LowestFailureRate"
+    ),
+    "relaxed": Entry("A reference with unlimited crew", "baselines.yardsticks:Relaxed"),
+}
+_POLICY = re.compile(r"P([1-9])([1-9f])", re.IGNORECASE)
+_USERS_CLASS = re.compile(r"([^\W\d][\w.]*):([^\W\d][\w.]*)(?:,(.*))?")
+
+
+def make_agent(name: str | os.PathLike[str], **options: Any) -> Agent:
+    """Return an agent for ``RepairShop-v0``.
+
+    Parameters
+    ----------
+    name
+        A built-in name with any policy and options, such as ``"lbbd:P31"`` or
+        ``"rollout:budget=2000"``; a training run's folder; or ``"module:Class"``.
+    **options
+        More options, which win over those in the name.
+    """
+    if not isinstance(name, str | os.PathLike):
+        raise InputError(f"An agent's name must be text or a path, not {type(name).__name__}.")
+    factory, named = _find(name)
+    options = named | options
+    try:
+        inspect.signature(factory).bind(**options)
+    except TypeError as error:
+        known = list(inspect.signature(factory).parameters)
+        unknown = next((option for option in options if option not in known), None)
+        hint = suggest(unknown, known) if known else "It takes no options."
+        cause = f"there is no option {unknown!r}. {hint}" if unknown else f"{error}."
+        raise InputError(f"Agent {str(name)!r}: {cause}") from None
+    try:
+        return checked_agent(factory(**options), str(name))
+    except InputError as error:
+        is_named = str(name) in str(error)
+        raise error if is_named else InputError(f"Agent {str(name)!r}: {error}") from None
+
+
+def checked_agent(agent: Any, name: str) -> Agent:
+    """Return an object that has an agent's two methods, and refuse any other."""
+    for method in ("reset", "act"):
+        if not callable(getattr(agent, method, None)):
+            raise InputError(
+                f"Agent {name!r} has no method {method}. It needs reset(seed) and act(observation)."
+            )
+    return agent
+
+
+def _find(name: str | os.PathLike[str]) -> tuple[Callable[..., Any], dict[str, Any]]:
+    text = str(name)
+    base, rest = [*re.split("[:,]", text, maxsplit=1), ""][:2]
+    if isinstance(name, str) and base in AGENTS:
+        entry = AGENTS[base]
+        factory = _import(f"{__package__}.{entry.home}")
+        return partial(factory, base) if entry.is_method else factory, _options(text, rest, entry)
+    if os.path.isdir(text):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
+        return partial(_import(f"{__package__}.agents.learned:load_agent"), Path(text)), {}
+    if match := _USERS_CLASS.fullmatch(text):
+        module, attribute, rest = match.groups("")
+        if not _POLICY.fullmatch(attribute):
+            return _users_class(module, attribute), _options(text, rest, None)
+    if re.search(r"[/\\]", base) or Path(base).suffix:
+        raise InputError(
+            f"Agent {text!r}: there is no such folder. Give the folder of a training run, or a "
+            "class as module:Class."
+        )
+    raise InputError(f"Unknown agent {base!r}. {suggest(base, AGENTS)}")
+
+
+def _options(name: str, text: str, entry: Entry | None) -> dict[str, Any]:
+    options: dict[str, Any] = {}
+    takes_policy = entry is not None and entry.is_method
+    for part in filter(None, map(str.strip, text.split(","))):
+        if (policy := _POLICY.fullmatch(part)) and takes_policy:
+            options |= {"horizon": int(policy[1]), "every": _parse(policy[2].lower())}
+        elif "=" in part:
+            option, value = part.split("=", 1)
+            options[option.strip()] = _parse(value.strip())
+        else:
+            policies = "a policy such as P31 or P3f, or " if takes_policy else ""
+            raise InputError(f"Agent {name!r}: {part!r} should be {policies}an option=value.")
+    return options
+
+
+def _parse(value: str) -> Any:
+    for kind in (int, float):
+        with suppress(ValueError):
+            return kind(value)
+    return {"true": True, "false": False, "none": None}.get(value.lower(), value)
+
+
+def _import(home: str) -> Any:
+    module, attribute = home.split(":")
+    return getattr(import_module(module), attribute)
+
+
+def _users_class(module: str, attribute: str) -> Callable[..., Any]:
+    name = f"{module}:{attribute}"
+    if str(Path.cwd()) not in sys.path:
+        sys.path.insert(0, str(Path.cwd()))
+    try:
+        found: Any = import_module(module)
+    except Exception as error:
+        hint = ""
+        if isinstance(error, ModuleNotFoundError) and f"{module}.".startswith(f"{error.name}."):
+            hint = " It must be installed or lie in the working directory."
+        raise InputError(
+            f"Agent {name!r}: importing {module} failed: {type(error).__name__}: {error}.{hint}"
+        ) from error
+    for part in attribute.split("."):
+        if not hasattr(found, part):
+            classes = [key for key, value in vars(found).items() if inspect.isclass(value)]
+            hint = f" {suggest(part, classes)}" if classes else ""
+            raise InputError(f"Agent {name!r}: {module} has no {attribute}.{hint}")
+        found = getattr(found, part)
+    if not callable(found):
+        raise InputError(f"Agent {name!r}: {attribute} is not a class.")
+    return found
