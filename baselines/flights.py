@@ -1,0 +1,45 @@
+"""The aircraft that are expected for each wave (equations 3 and 4), and how many of them fly."""
+
+import numpy as np
+
+from .problem import Floats, Integers, Problem
+
+TOLERANCE = 1e-6  # Z may exceed E by this much.
+
+
+def fly(problem: Problem, repaired: Integers, most: Integers | None = None) -> Integers:
+    """Return Z when each wave takes all that it can, up to its needs or `most`.
+
+    `repaired` is U, with the shape (waves, ..., types). Unless waves overlap, no Z has a larger
+    sum: an aircraft that flies now costs later waves less than one that flies after it.
+    """
+    most = problem.needs if most is None else most
+    flights = np.empty(repaired.shape, np.int64)
+    back = np.zeros((problem.waves + 1, *repaired.shape[1:]))
+    left = problem.ready
+    for wave in range(problem.waves):
+        landed = (problem.landing[wave] + back[wave]) * problem.pass_post
+        expected = (left + repaired[wave] + landed) * problem.pass_pre
+        flights[wave] = np.minimum(most[wave], np.maximum(expected + TOLERANCE, 0))
+        back[problem.back_for[wave]] += flights[wave]
+        left = expected - flights[wave]
+    return flights
+
+
+def expectation(problem: Problem, aircraft_type: int) -> tuple[Floats, Floats, Floats]:
+    """Return `base`, `gain` and `loss` such that E = base + gain @ U - loss @ Z for one type."""
+    pre, post = problem.pass_pre[aircraft_type], problem.pass_post[aircraft_type]
+    waves = np.arange(problem.waves)
+    checks = waves[:, None] - np.arange(problem.waves + 2) + 1
+    survives = np.where(checks > 0, pre ** np.maximum(checks, 0), 0.0)
+    gain = survives[:, waves]
+    base = gain[:, 0] * problem.ready[aircraft_type]
+    base += gain @ problem.landing[:, aircraft_type] * post
+    return base, gain, survives[:, waves + 1] - post * survives[:, problem.back_for]
+
+
+def simple_bound(problem: Problem) -> int:
+    """Return a bound on the objective: no queues, and no check but a wave's own."""
+    repaired = problem.count_due(problem.first_wave(problem.duration.max(axis=1, initial=0)))
+    present = problem.ready + (repaired + problem.landing).cumsum(axis=0)
+    return int(np.minimum(problem.needs, np.floor(present * problem.pass_pre + TOLERANCE)).sum())

@@ -1,0 +1,33 @@
+"""What a solve may spend: time on the clock, counted work, or both."""
+
+import math
+from numbers import Real
+from time import perf_counter
+
+from repair_gym.errors import InputError
+
+
+class Limits:
+    """The time and work that are left. A unit of work takes very roughly a second."""
+
+    def __init__(self, seconds: float = math.inf, work: float = math.inf) -> None:
+        self._deadline = perf_counter() + seconds
+        self.work = work
+
+    @property
+    def seconds(self) -> float:
+        return max(self._deadline - perf_counter(), 0.0)
+
+    @property
+    def reached(self) -> bool:
+        return self.work <= 0 or self.seconds <= 0
+
+    def spend(self, work: float) -> None:
+        self.work -= work
+
+
+def check_limit(name: str, value: object) -> float:
+    """Return a limit that is a number above 0, and refuse any other."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not float(value) > 0:
+        raise InputError(f"{name} must be a number above 0, not {value!r}.")
+    return float(value)

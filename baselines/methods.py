@@ -1,0 +1,87 @@
+"""The methods by name. Those that need OR-Tools load it on first use."""
+
+from collections.abc import Callable
+from functools import partial
+
+from repair_gym.errors import check_choice
+
+from . import rules
+from .flights import fly
+from .limits import Limits
+from .outcome import Outcome, Plan
+from .problem import Integers, Problem
+from .schedules import in_time_for, place_jobs
+
+Rule = Callable[[Problem, Limits], Integers]  # Returns the jobs in order.
+Solver = Callable[..., Outcome]  # Takes a problem and limits.
+
+RULES = ("dispatch", "dispatch-duration", "dispatch-area", "dispatch-two-stage")
+SOLVERS = (
+    "lbbd",
+    "cp",
+    "mip",
+    "mip-hybrid",
+    "benders-mip",
+    "benders-mip-t",
+    "benders-mip-t-hybrid",
+    "benders-cp",
+    "benders-cp-t",
+)
+METHODS = SOLVERS + RULES
+
+
+def load_rule(name: str) -> Rule:
+    """Return a rule's function."""
+    check_choice("rule", name, RULES)
+    if name == "dispatch-two-stage":
+        from .two_stage import two_stage
+
+        return two_stage
+    return {
+        "dispatch": rules.dispatch,
+        "dispatch-duration": rules.by_duration,
+        "dispatch-area": rules.by_area,
+    }[name]
+
+
+def load_solver(name: str) -> Solver:
+    """Return a complete method's function."""
+    check_choice("method", name, SOLVERS)
+    from .benders.lbbd import solve_lbbd
+    from .benders.published import solve_benders
+    from .models.cp import solve_cp
+    from .models.mip import solve_mip
+
+    solvers: dict[str, Solver] = {
+        "lbbd": solve_lbbd,
+        "cp": solve_cp,
+        "mip": solve_mip,
+        "benders-mip": partial(solve_benders, mip=True, tight=False),
+        "benders-mip-t": partial(solve_benders, mip=True, tight=True),
+        "benders-cp": partial(solve_benders, mip=False, tight=False),
+        "benders-cp-t": partial(solve_benders, mip=False, tight=True),
+    }
+    solver = solvers[name.removesuffix("-hybrid")]
+    return partial(_hybrid, solver) if name.endswith("-hybrid") else solver
+
+
+def follow_order(problem: Problem, order: Integers, limits: Limits) -> Plan:
+    """Return a rule's plan: each job takes the first wave that it is in time for."""
+    starts = place_jobs(problem, order)
+    due = in_time_for(problem, starts)
+    flights = fly(problem, problem.count_due(due))
+    if problem.waves_overlap:
+        from .models.overlap import improve_flights
+
+        flights = improve_flights(problem, due, flights, limits)
+    return Plan(due, starts, flights)
+
+
+def _hybrid(solver: Solver, problem: Problem, limits: Limits) -> Outcome:
+    """Section 3.2.5: the dispatch rule's objective bounds the search from below."""
+    plan = follow_order(problem, rules.dispatch(problem, limits), limits)
+    outcome = solver(problem, limits, at_least=plan.objective)
+    if outcome.plan is None:
+        outcome.plan = plan
+        outcome.fell_back = not outcome.proved
+    return outcome

@@ -1,0 +1,77 @@
+"""Due dates and flights (constraints 1 to 7), which every model and master problem has."""
+
+import math
+
+import numpy as np
+
+from ..flights import TOLERANCE, expectation, fly, simple_bound
+from ..problem import Integers, Problem
+from ..solvers.model import Answer, Model
+from .size import assignment_terms, check_size
+
+
+class Assignment:
+    """The variables that give jobs their due dates and waves their aircraft.
+
+    `due_by[j, w]` is 1 if job j is due for wave w or an earlier one. It is the running sum of the
+    paper's x, and the usual encoding of its D. No job is due before its `earliest` wave.
+    """
+
+    def __init__(self, problem: Problem, model: Model, earliest: Integers) -> None:
+        check_size("The model of due dates and flights", assignment_terms(problem))
+        self.problem, self.model = problem, model
+        self.allowed = np.arange(problem.waves) >= earliest[:, None]
+        self.due_by = model.integers(self.allowed)
+        one_due_date = self.allowed[:, :-1]  # Constraint 7
+        model.implies(self.due_by[:, :-1][one_due_date], self.due_by[:, 1:][one_due_date])
+        self._add_flights()
+        self._worth = 1  # Of one flight, in the model's objective
+
+    def due(self, values: Integers) -> Integers:
+        """Return the due dates in a solution."""
+        return self.problem.waves - values[self.due_by].sum(axis=1)
+
+    def flights(self, values: Integers) -> Integers:
+        """Return Z in a solution, held to E in floating point whatever the solver rounded."""
+        return fly(self.problem, self.problem.count_due(self.due(values)), values[self.flown])
+
+    def bound(self, answer: Answer) -> int:
+        """Return the bound on the sum of Z that an answer proves."""
+        flights = (max(answer.bound, 0) + self._worth - 1 + 1e-4) / self._worth
+        return math.floor(min(flights, simple_bound(self.problem)))
+
+    def break_ties(self, cost: Integers) -> None:
+        """Among the solutions with the most flights, prefer the least Σ cost × `due_by`."""
+        variables, costs = self.due_by[self.allowed], cost[self.allowed]
+        self._worth = int(costs.sum()) + 1
+        weights = np.concatenate([self.weights * self._worth, -costs])
+        self.model.maximize(np.concatenate([self.terms, variables]), weights)
+
+    def require(self, objective: int) -> None:
+        """The hybrids' constraint (section 3.2.5): do at least as well as a known plan."""
+        self.model.at_most(self.terms, -self.weights, -objective)
+
+    def _add_flights(self) -> None:
+        problem = self.problem
+        self.flown = self.model.integers(np.minimum(problem.needs, problem.fleet))  # Constraint 5
+        for aircraft_type in range(problem.types):
+            self._within_expectation(aircraft_type, self._count_repaired(aircraft_type))
+        self.terms, self.weights = self.flown.ravel(), np.ones(self.flown.size, np.int64)
+        self.model.maximize(self.terms, self.weights)  # Objective 1
+
+    def _count_repaired(self, aircraft_type: int) -> Integers:
+        """Equation 2, or the cardinality constraint 15. Return U."""
+        is_of_type = self.problem.job_type == aircraft_type
+        repaired = self.model.integers(self.allowed[is_of_type].sum(axis=0))
+        for wave, due in enumerate(self.due_by[is_of_type].T):
+            so_far = repaired[: wave + 1]
+            self.model.equal([*due, *so_far], [1] * len(due) + [-1] * len(so_far), 0)
+        return repaired
+
+    def _within_expectation(self, aircraft_type: int, repaired: Integers) -> None:
+        """Constraint 6, with equations 3 and 4 put in for E."""
+        base, gain, loss = expectation(self.problem, aircraft_type)
+        variables = np.concatenate([self.flown[:, aircraft_type], repaired])
+        rows = np.hstack([loss + np.eye(len(base)), -gain])
+        for row, limit in zip(rows, base + TOLERANCE, strict=True):
+            self.model.at_most_real(variables, row, limit)

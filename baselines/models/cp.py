@@ -1,0 +1,63 @@
+"""The global CP model (the paper's Figure 4)."""
+
+import numpy as np
+
+from ..limits import Limits
+from ..outcome import Outcome, Plan
+from ..problem import Integers, Problem
+from ..schedules import earliest_waves
+from ..solvers.sat import SatModel
+from .areas import bound_scaled_areas
+from .assignment import Assignment
+from .tables import tabulated_if_small
+
+SETTINGS = {}
+
+
+def solve_cp(problem: Problem, limits: Limits) -> Outcome:
+    """Solve with CP-SAT. The area bounds are implied, and shorten the proofs."""
+    model = SatModel(**SETTINGS)
+    assignment = tabulated_if_small(problem, model, earliest_waves(problem))
+    bound_scaled_areas(assignment)
+    possible = problem.waiting & assignment.allowed[:, -1:]
+    start = np.zeros_like(problem.duration)
+    start[possible] = model.integers(problem.wave_start[-1] - problem.duration[possible])
+    for trade in range(problem.trades):
+        jobs = np.flatnonzero(possible[:, trade])
+        _meet_due_dates(model, assignment, trade, jobs, start[jobs, trade])
+        present = assignment.due_by[jobs, -1]
+        keep_capacity(model, problem, trade, jobs, start[jobs, trade], present)
+    answer = model.solve(limits)
+    if (values := answer.values) is None:
+        return Outcome(None, assignment.bound(answer))
+    starts = np.where(possible, values[start], 0)
+    plan = Plan(assignment.due(values), starts, assignment.flights(values))
+    return Outcome(plan, assignment.bound(answer))
+
+
+def keep_capacity(
+    model: SatModel,
+    problem: Problem,
+    trade: int,
+    jobs: Integers,
+    start: Integers,
+    present: Integers | None = None,
+) -> None:
+    """Constraint 16, over some jobs' repairs and those that are running."""
+    running, duration = problem.under_way(trade), problem.duration[:, trade]
+    intervals = [model.interval(None, duration[job]) for job in running]
+    for index, job in enumerate(jobs):
+        is_present = None if present is None else int(present[index])
+        intervals.append(model.interval(start[index], duration[job], is_present))
+    crews = problem.crew[np.concatenate([running, jobs]), trade]
+    model.cumulative(intervals, crews, problem.capacity[trade])
+
+
+def _meet_due_dates(
+    model: SatModel, assignment: Assignment, trade: int, jobs: Integers, start: Integers
+) -> None:
+    """Constraint 17. The last wave's is in the domain of the starts."""
+    problem = assignment.problem
+    for index, wave in np.argwhere(assignment.allowed[jobs, :-1]):
+        latest = problem.wave_start[wave] - problem.duration[jobs[index], trade]
+        model.at_most_if(assignment.due_by[jobs[index], wave], start[index], latest)

@@ -1,0 +1,68 @@
+"""The global MIP model (the paper's Figure 3), with a binary variable for each possible start."""
+
+import numpy as np
+
+from ..limits import Limits
+from ..outcome import Outcome, Plan
+from ..problem import Integers, Problem
+from ..schedules import earliest_waves, free_crew
+from ..solvers.scip import ScipModel
+from .assignment import Assignment
+from .size import check_size
+
+SETTINGS: dict[str, object] = {}
+FORM = "pulse"
+
+
+def solve_mip(problem: Problem, limits: Limits, at_least: int = 0) -> Outcome:
+    """Solve with SCIP, for an objective of `at_least` or more."""
+    earliest = earliest_waves(problem)
+    possible = problem.waiting & (earliest < problem.waves)[:, None]
+    choices = np.where(possible, problem.wave_start[-1] - problem.duration + 1, 0)
+    terms = (choices.astype(float) * (problem.duration + problem.waves)).sum()
+    check_size("The time-indexed MIP", int(terms), "or a coarser unit of time")
+    model = ScipModel(SETTINGS)
+    assignment = Assignment(problem, model, earliest)
+    if at_least:
+        assignment.require(at_least)
+    starts_at = {
+        (job, trade): model.integers(np.ones(choices[job, trade]))
+        for job, trade in np.argwhere(possible).tolist()
+    }
+    for (job, trade), variables in starts_at.items():
+        _meet_due_date(assignment, job, trade, variables)
+    for trade in range(problem.trades):
+        jobs = np.flatnonzero(possible[:, trade]).tolist()
+        _keep_capacity(assignment, trade, {job: starts_at[job, trade] for job in jobs})
+    answer = model.solve(limits)
+    if (values := answer.values) is None:
+        return Outcome(None, assignment.bound(answer))
+    starts = np.zeros_like(problem.duration)
+    for repair, variables in starts_at.items():
+        starts[repair] = values[variables].argmax()
+    plan = Plan(assignment.due(values), starts, assignment.flights(values))
+    return Outcome(plan, assignment.bound(answer))
+
+
+def _meet_due_date(assignment: Assignment, job: int, trade: int, starts_at: Integers) -> None:
+    """Constraints 8 and 9. A job without a due date gets no start."""
+    problem, model, due_by = assignment.problem, assignment.model, assignment.due_by[job]
+    model.equal([due_by[-1], *starts_at], [1] + [-1] * len(starts_at), 0)
+    for wave in np.flatnonzero(assignment.allowed[job, :-1]):
+        in_time = starts_at[: problem.wave_start[wave] - problem.duration[job, trade] + 1]
+        model.at_most([due_by[wave], *in_time], [1] + [-1] * len(in_time), 0)
+
+
+def _keep_capacity(assignment: Assignment, trade: int, starts_at: dict[int, Integers]) -> None:
+    """Constraint 10. Use of crew rises only when a repair starts, so later times need no row."""
+    problem = assignment.problem
+    times, free = free_crew(problem, trade)
+    crews = problem.crew[list(starts_at), trade]
+    for time in range(max(map(len, starts_at.values()), default=0)):
+        at_work = [
+            variables[max(time - problem.duration[job, trade] + 1, 0) : time + 1]
+            for job, variables in starts_at.items()
+        ]
+        limit = free[np.searchsorted(times, time, side="right") - 1]
+        coefficients = crews.repeat([len(variables) for variables in at_work])
+        assignment.model.at_most(np.concatenate(at_work), coefficients, limit)

@@ -1,0 +1,85 @@
+"""Flights as a table: for each type, the numbers of repairs that are worth making.
+
+E is fractional and Z is whole, so the linear relaxation of constraint 6 is weak. Over a few waves
+a type has few useful values of U, and choosing one of them is the tightest form there is.
+"""
+
+import math
+from functools import lru_cache
+from itertools import combinations_with_replacement
+
+import numpy as np
+
+from ..flights import fly
+from ..problem import Integers, Problem
+from ..solvers.model import Model
+from .assignment import Assignment
+
+_MAX_ROWS = 10_000
+_MAX_CELLS = 2_000_000
+
+
+def tabulated_if_small(problem: Problem, model: Model, earliest: Integers) -> Assignment:
+    """Return the assignment with tables where they are exact and small, else with equations."""
+    most = int(np.bincount(problem.job_type[earliest < problem.waves]).max(initial=0))
+    rows = math.comb(most + problem.waves, most)
+    is_small = rows <= _MAX_ROWS and rows * problem.waves * problem.types <= _MAX_CELLS
+    if is_small and not problem.waves_overlap:
+        return TabulatedAssignment(problem, model, earliest)
+    return Assignment(problem, model, earliest)
+
+
+class TabulatedAssignment(Assignment):
+    """An assignment in which each type picks a row: how many of its jobs are due by each wave.
+
+    A row is left out if fewer or later repairs give as many flights, so no due date is needless.
+    """
+
+    def flights(self, values: Integers) -> Integers:
+        return fly(self.problem, self.problem.count_due(self.due(values)))
+
+    def _add_flights(self) -> None:
+        problem, model = self.problem, self.model
+        possible = np.zeros((problem.types, problem.waves), np.int64)
+        np.add.at(possible, problem.job_type, self.allowed)
+        rows, looser = _rows(int(possible.max()), problem.waves)
+        repaired = np.diff(rows, axis=1, prepend=0).T[:, :, None].repeat(problem.types, axis=2)
+        flown = fly(problem, repaired).sum(axis=0)
+        useful = (flown > _best_looser(flown, looser)) & (rows[:, None] <= possible).all(axis=2)
+        terms, weights = [], []
+        for aircraft_type, kept in enumerate(useful.T):
+            picked = model.integers(np.ones(kept.sum()))
+            model.equal(picked, np.ones_like(picked), 1)
+            due_by = self.due_by[problem.job_type == aircraft_type]
+            for due, counts in zip(due_by.T, rows[kept].T, strict=True):
+                variables = np.concatenate([due, picked[counts > 0]])
+                model.equal(variables, np.concatenate([np.ones_like(due), -counts[counts > 0]]), 0)
+            terms.append(picked)
+            weights.append(flown[kept, aircraft_type])
+        self.terms, self.weights = np.concatenate(terms), np.concatenate(weights)
+        model.maximize(self.terms, self.weights)
+
+
+@lru_cache(maxsize=64)
+def _rows(jobs: int, waves: int) -> tuple[Integers, Integers]:
+    """Return all rising counts by wave, and for each the rows with one job due one wave later.
+
+    Where there is no such row, the index is -1.
+    """
+    rows = list(combinations_with_replacement(range(jobs + 1), waves))
+    index = {row: place for place, row in enumerate(rows)}
+    looser = [
+        [index.get((*row[:wave], row[wave] - 1, *row[wave + 1 :]), -1) for wave in range(waves)]
+        for row in rows
+    ]
+    return np.array(rows, np.int64), np.array(looser, np.int64)
+
+
+def _best_looser(flown: Integers, looser: Integers) -> Integers:
+    """Return the most flights that any looser row gives, by row and type."""
+    best = np.vstack([flown, np.full(flown.shape[1], -1)])
+    while True:
+        below = best[looser.T].max(axis=0)
+        if (below <= best[:-1]).all():
+            return below
+        best[:-1] = np.maximum(best[:-1], below)

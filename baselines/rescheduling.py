@@ -1,0 +1,92 @@
+"""Any method as an agent: solve the static problem again and again (section 3.3)."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from repair_gym.agent import Observation
+from repair_gym.environments.actions import action_from_starts
+from repair_gym.environments.observation import observed_sizes
+from repair_gym.errors import InputError, check_choice, check_whole_number
+
+from .limits import Limits, check_limit
+from .methods import METHODS, RULES, load_rule, load_solver
+from .problem import Floats, Integers, Problem
+from .rules import dispatch
+from .schedules import complete, place_jobs
+from .snapshots import problem_from_observation
+
+
+class Rescheduler:
+    """The policy Pij or Pif.
+
+    Parameters
+    ----------
+    method
+        One of `METHODS`.
+    horizon
+        Each plan covers this many of the waves that have not started.
+    every
+        Plan at time 0 and whenever this many more waves have landed. In between, newly failed
+        aircraft wait. With ``"f"``, plan at every step.
+    budget
+        The counted work for each plan. A unit takes very roughly a second.
+    left_shift
+        Whether to move each repair of a plan as early as it fits.
+
+    Attributes
+    ----------
+    counts
+        Since the last reset: the ``plans`` made, how many were ``proved`` optimal, and the
+        ``fallbacks``, where the method found no schedule and the dispatch rule stood in.
+    """
+
+    def __init__(
+        self,
+        method: str,
+        *,
+        horizon: int = 3,
+        every: int | str = 1,
+        budget: float = 0.5,
+        left_shift: bool = True,
+    ) -> None:
+        check_choice("method", method, METHODS)
+        if not isinstance(left_shift, bool):
+            raise InputError(f"left_shift must be true or false, not {left_shift!r}.")
+        self.method, self.left_shift = method, left_shift
+        self.horizon = check_whole_number("horizon", horizon, 1)
+        self.every = None if every == "f" else check_whole_number('every (unless "f")', every, 1)
+        self.budget = check_limit("budget", budget)
+        self.reset()
+
+    def reset(self, seed: int | None = None) -> None:
+        """Forget the plan. The methods draw no random numbers, so `seed` is not used."""
+        self.counts = {"plans": 0, "proved": 0, "fallbacks": 0}
+        self._starts: Floats | None = None
+        self._round = 0
+
+    def act(self, observation: Observation) -> NDArray[np.float32]:
+        """Plan anew if it is time to, and carry out the plan up to the next check."""
+        sizes, now = observed_sizes(observation), observation["time"][0]
+        landed = np.count_nonzero(observation["wave_end"][: observation["next_wave"][0]] <= now)
+        this_round = int(landed) // (self.every or 1)
+        if self._starts is None or self.every is None or this_round != self._round:
+            problem = problem_from_observation(observation, self.horizon)
+            self._starts, self._round = np.full((sizes.aircraft, sizes.trades), np.nan), this_round
+            if problem.waves:
+                planned = now + self._plan(problem)
+                self._starts[problem.aircraft] = np.where(problem.waiting, planned, np.nan)
+        # A start that has passed was made, so what waits in its place is a new failure.
+        return action_from_starts(observation, np.where(self._starts < now, np.nan, self._starts))
+
+    def _plan(self, problem: Problem) -> Integers:
+        self.counts["plans"] += 1
+        limits = Limits(work=self.budget)
+        if self.method in RULES:
+            return place_jobs(problem, load_rule(self.method)(problem, limits))
+        outcome = load_solver(self.method)(problem, limits)
+        self.counts["proved"] += outcome.proved
+        if outcome.plan is None or outcome.fell_back:
+            self.counts["fallbacks"] += 1
+            return place_jobs(problem, dispatch(problem, limits))
+        due, starts, _ = outcome.plan
+        return complete(problem, due, starts, left_shift=self.left_shift)

@@ -1,0 +1,56 @@
+"""What `solve` returns."""
+
+from dataclasses import dataclass
+from typing import Literal, TypedDict
+
+Status = Literal["optimal", "feasible", "unknown"]
+
+
+class ScheduledRepair(TypedDict):
+    """One repair in a schedule. One that is under way starts at 0."""
+
+    aircraft: str
+    trade: str
+    start: int
+    end: int
+
+
+@dataclass(frozen=True)
+class Result:
+    """The answer to a static problem.
+
+    Attributes
+    ----------
+    scenario, method
+        Their names.
+    status
+        ``"optimal"`` if the objective equals the bound, ``"feasible"`` for any other schedule, and
+        ``"unknown"`` if the method reached its limit without one.
+    objective
+        The number of aircraft sent, over all waves. None if the status is unknown.
+    bound
+        No schedule has a larger objective. None for a rule.
+    seconds
+        The time taken to build and solve the model.
+    schedule
+        Every repair, in order of start. None if the status is unknown.
+    due_dates
+        For each aircraft in the shop, the index of the wave that it is due for, or None.
+    flights
+        For each wave, the number of aircraft of each type that are sent.
+    iterations, master_seconds, subproblem_seconds
+        For a Benders method, how often the master was solved and where the time went.
+    """
+
+    scenario: str
+    method: str
+    status: Status
+    objective: int | None
+    bound: int | None
+    seconds: float
+    schedule: list[ScheduledRepair] | None = None
+    due_dates: dict[str, int | None] | None = None
+    flights: list[dict[str, int]] | None = None
+    iterations: int | None = None
+    master_seconds: float | None = None
+    subproblem_seconds: float | None = None

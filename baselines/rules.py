@@ -1,0 +1,42 @@
+"""The paper's dispatch rule and two of its alternatives (section 3.2.4). Each orders the jobs."""
+
+import numpy as np
+
+from .limits import Limits
+from .problem import Floats, Integers, Problem
+
+
+def dispatch(problem: Problem, limits: Limits) -> Integers:
+    """Order by ST·exp(−FN/FC), compared as logarithms because the exponential underflows."""
+    start, fraction = _first_demand(problem)
+    load = (problem.area / problem.capacity).max(axis=1, initial=0)  # FC × ST
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return _ascending(problem, np.log(start) - fraction * start / load, fraction)
+
+
+def by_duration(problem: Problem, limits: Limits) -> Integers:
+    """Order by ST × the longest duration ÷ FN."""
+    return _by_size(problem, problem.duration * problem.waiting)
+
+
+def by_area(problem: Problem, limits: Limits) -> Integers:
+    """Order by ST × the largest duration × crew ÷ FN."""
+    return _by_size(problem, problem.area)
+
+
+def _by_size(problem: Problem, size: Integers) -> Integers:
+    start, fraction = _first_demand(problem)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return _ascending(problem, start * size.max(axis=1, initial=0) / fraction, fraction)
+
+
+def _first_demand(problem: Problem) -> tuple[Floats, Floats]:
+    """Return ST and FN by job: when its type is first wanted, and what share of it."""
+    wave = (problem.needs > 0).argmax(axis=0)[problem.job_type]
+    fraction = problem.needs[wave, problem.job_type] / problem.fleet[problem.job_type]
+    return problem.wave_start[wave].astype(np.float64), fraction
+
+
+def _ascending(problem: Problem, index: Floats, fraction: Floats) -> Integers:
+    """Jobs of a type that no wave wants go last. Ties go to the job with less work."""
+    return np.lexsort((problem.work, np.where(fraction > 0, index, np.inf)))

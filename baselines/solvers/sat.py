@@ -1,0 +1,107 @@
+"""CP-SAT."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from ortools.sat.python import cp_model
+
+from ..limits import Limits
+from ..problem import Floats, Integers
+from .interrupt import interruptible
+from .model import Answer, Model
+
+_SCALE = 2**32  # Rounding then moves E by 2e-10 for each aircraft, far below its tolerance.
+_WORK_PER_CALL = 0.001
+_WORK_PER_CONSTRAINT = 1e-5
+_WORK_PER_DETERMINISTIC_SECOND = 3.0
+
+
+class SatModel(Model):
+    """A model for CP-SAT, which also knows intervals. The settings are CP-SAT's parameters."""
+
+    def __init__(self, **settings: Any) -> None:
+        self._model = cp_model.CpModel()
+        self._proto = self._model.proto
+        self._settings = settings
+
+    def integers(self, upper: ArrayLike) -> Integers:
+        bounds, first = np.asarray(upper, np.int64), len(self._proto.variables)
+        for bound in bounds.ravel().tolist():
+            self._proto.variables.add().domain.extend((0, bound))
+        return np.arange(first, first + bounds.size).reshape(bounds.shape)
+
+    def at_most(self, variables: ArrayLike, coefficients: ArrayLike, limit: int) -> None:
+        self._linear(variables, coefficients, cp_model.INT_MIN, limit)
+
+    def at_most_real(self, variables: Integers, coefficients: Floats, limit: float) -> None:
+        whole = np.floor(coefficients * _SCALE).astype(np.int64)
+        self.at_most(variables[whole != 0], whole[whole != 0], math.ceil(limit * _SCALE))
+
+    def equal(self, variables: ArrayLike, coefficients: ArrayLike, total: int) -> None:
+        self._linear(variables, coefficients, total, total)
+
+    def implies(self, conditions: Integers, consequences: Integers) -> None:
+        pairs = zip((~conditions).ravel().tolist(), consequences.ravel().tolist(), strict=True)
+        for literals in pairs:  # CP-SAT writes "not v" as ~v.
+            self._proto.constraints.add().bool_or.literals.extend(literals)
+
+    def not_all(self, variables: Integers) -> None:
+        self._proto.constraints.add().bool_or.literals.extend((~variables).tolist())
+
+    def at_most_if(self, condition: int, variable: int, limit: int) -> None:
+        """Bound a variable whenever a binary one is set."""
+        constraint = self._linear([variable], [1], cp_model.INT_MIN, limit)
+        constraint.enforcement_literal.append(int(condition))
+
+    def interval(self, start: int | None, duration: int, present: int | None = None) -> Any:
+        """Return an interval from a variable, or from 0. It counts only if `present` is set."""
+        begins = 0 if start is None else self._model.get_int_var_from_proto_index(int(start))
+        counts = True if present is None else self._model.get_bool_var_from_proto_index(present)
+        return self._model.new_optional_fixed_size_interval_var(begins, int(duration), counts, "")
+
+    def cumulative(self, intervals: list[Any], crews: Integers, capacity: int) -> None:
+        """Keep the crew of the intervals within the capacity at all times."""
+        self._model.add_cumulative(intervals, crews.tolist(), int(capacity))
+
+    def maximize(self, variables: Integers, coefficients: Integers) -> None:
+        self._model.clear_objective()
+        objective = self._proto.objective
+        objective.vars.extend(variables.tolist())
+        objective.coeffs.extend((-coefficients).tolist())
+        objective.scaling_factor = -1
+
+    def solve(self, limits: Limits) -> Answer:
+        if limits.reached:
+            return Answer(None, math.inf, False)
+        solver = cp_model.CpSolver()
+        parameters = solver.parameters
+        parameters.num_workers = 1  # With more, runs do not repeat.
+        parameters.catch_sigint_signal = False
+        parameters.max_time_in_seconds = limits.seconds
+        parameters.max_deterministic_time = limits.work / _WORK_PER_DETERMINISTIC_SECOND
+        for name, value in self._settings.items():
+            setattr(parameters, name, value)
+        status = interruptible(lambda: solver.solve(self._model), solver.stop_search)
+        if status == cp_model.MODEL_INVALID:
+            raise RuntimeError(f"CP-SAT rejected a model: {solver.solution_info()}")
+        limits.spend(
+            _WORK_PER_CALL
+            + _WORK_PER_CONSTRAINT * len(self._proto.constraints)
+            + _WORK_PER_DETERMINISTIC_SECOND * solver.deterministic_time
+        )
+        if status == cp_model.INFEASIBLE:
+            return Answer(None, -math.inf, True)
+        if status == cp_model.UNKNOWN:  # Its bound is then 0 or real, and nothing tells which.
+            return Answer(None, math.inf, False)
+        values = np.array(list(solver.response_proto.solution), np.int64)
+        return Answer(values, solver.best_objective_bound, status == cp_model.OPTIMAL)
+
+    def _linear(self, variables: ArrayLike, coefficients: ArrayLike, low: int, high: int) -> Any:
+        constraint = self._proto.constraints.add()
+        linear = constraint.linear
+        linear.vars.extend(np.asarray(variables, np.int64).tolist())
+        linear.coeffs.extend(np.asarray(coefficients, np.int64).tolist())
+        linear.domain.extend((int(low), int(high)))
+        return constraint

@@ -1,0 +1,93 @@
+"""SCIP."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from ortools.linear_solver import pywraplp
+
+from ..limits import Limits
+from ..problem import Floats, Integers
+from .interrupt import interruptible
+from .model import Answer, Model
+
+_WORK_PER_CALL = 0.002
+_WORK_PER_TERM = 5e-6  # For loading and the root
+_WORK_PER_NODE = 1e-4
+_WORK_PER_NODE_AND_TERM = 2e-7
+_NO_LIMIT = 10**15
+
+
+class ScipModel(Model):
+    """A model for SCIP. The settings are SCIP's parameters."""
+
+    def __init__(self, settings: Mapping[str, object]) -> None:
+        self._solver = pywraplp.Solver.CreateSolver("SCIP")
+        self._variables: list[Any] = []
+        self._settings = settings
+        self._terms = 0
+
+    def integers(self, upper: ArrayLike) -> Integers:
+        bounds, first = np.asarray(upper, np.int64), len(self._variables)
+        self._variables += [self._solver.IntVar(0, bound, "") for bound in bounds.ravel().tolist()]
+        return np.arange(first, first + bounds.size).reshape(bounds.shape)
+
+    def at_most(self, variables: ArrayLike, coefficients: ArrayLike, limit: int) -> None:
+        self._fill(self._solver.Constraint(-math.inf, float(limit)), variables, coefficients)
+
+    def at_most_real(self, variables: Integers, coefficients: Floats, limit: float) -> None:
+        kept = (coefficients < 0) | (coefficients > 1e-9)
+        rounded = np.where(coefficients < 0, np.minimum(coefficients, -2e-9), coefficients)
+        self._fill(self._solver.Constraint(-math.inf, float(limit)), variables[kept], rounded[kept])
+
+    def equal(self, variables: ArrayLike, coefficients: ArrayLike, total: int) -> None:
+        self._fill(self._solver.Constraint(float(total), float(total)), variables, coefficients)
+
+    def implies(self, conditions: Integers, consequences: Integers) -> None:
+        for pair in zip(conditions.ravel().tolist(), consequences.ravel().tolist(), strict=True):
+            self.at_most(pair, (1, -1), 0)
+
+    def not_all(self, variables: Integers) -> None:
+        self.at_most(variables, np.ones_like(variables), len(variables) - 1)
+
+    def maximize(self, variables: Integers, coefficients: Integers) -> None:
+        objective = self._solver.Objective()
+        objective.Clear()
+        self._fill(objective, variables, coefficients)
+        objective.SetMaximization()
+
+    def solve(self, limits: Limits) -> Answer:
+        if limits.reached:
+            return Answer(None, math.inf, False)
+        solver = self._solver
+        limits.spend(_WORK_PER_CALL + _WORK_PER_TERM * self._terms)
+        per_node = _WORK_PER_NODE + _WORK_PER_NODE_AND_TERM * self._terms
+        settings = {
+            "misc/catchctrlc": "FALSE",
+            "limits/totalnodes": int(min(max(limits.work / per_node, 1), _NO_LIMIT)),
+            **self._settings,
+        }
+        solver.SetSolverSpecificParametersAsString(
+            "\n".join(f"{name} = {value}" for name, value in settings.items())
+        )
+        solver.SetTimeLimit(int(min(limits.seconds * 1000 + 1, _NO_LIMIT)))
+        parameters = pywraplp.MPSolverParameters()
+        parameters.SetDoubleParam(parameters.RELATIVE_MIP_GAP, 0.0)
+        parameters.SetDoubleParam(parameters.PRIMAL_TOLERANCE, 1e-8)  # Well below E's tolerance
+        status = interruptible(lambda: solver.Solve(parameters), solver.InterruptSolve)
+        if status == solver.INFEASIBLE:
+            return Answer(None, -math.inf, True)
+        if status not in (solver.OPTIMAL, solver.FEASIBLE):
+            return Answer(None, math.inf, False)
+        limits.spend(per_node * solver.nodes())
+        values = np.rint([variable.solution_value() for variable in self._variables])
+        bound = solver.Objective().BestBound()
+        return Answer(values.astype(np.int64), bound, status == solver.OPTIMAL)
+
+    def _fill(self, row: Any, variables: ArrayLike, coefficients: ArrayLike) -> None:
+        indices, weights = np.asarray(variables).tolist(), np.asarray(coefficients, float).tolist()
+        for index, weight in zip(indices, weights, strict=True):
+            row.SetCoefficient(self._variables[index], weight)
+        self._terms += len(indices)

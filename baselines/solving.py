@@ -1,0 +1,127 @@
+"""Solving a scenario's static problem."""
+
+import math
+from dataclasses import replace
+from functools import cache
+from time import perf_counter
+
+import numpy as np
+
+from repair_gym.errors import InputError, check_choice, check_whole_number
+from repair_gym.scenarios import Scenario
+from repair_gym.simulator.placement import place_in_order
+from repair_gym.suites import ScenarioSource, load_scenario
+
+from .limits import Limits, check_limit
+from .methods import METHODS, RULES, follow_order, load_rule, load_solver
+from .models.size import ModelTooLargeError
+from .outcome import Outcome, Plan
+from .problem import Problem
+from .result import Result, ScheduledRepair
+from .schedules import complete
+from .snapshots import problem_from_scenario
+
+
+def solve(
+    scenario: ScenarioSource,
+    method: str = "lbbd",
+    *,
+    waves: int | None = None,
+    time_limit: float | None = 60.0,
+    budget: float | None = None,
+    left_shift: bool = True,
+) -> Result:
+    """Schedule the repairs in the shop so that the waves can send the most aircraft.
+
+    Parameters
+    ----------
+    scenario
+        Anything that `repair_gym.load_scenario` takes.
+    method
+        One of `METHODS`.
+    waves
+        Plan for this many waves at most. By default, for all.
+    time_limit
+        Seconds on the clock, or None for no limit.
+    budget
+        A limit in counted work, which gives the same result on any machine. A unit takes very
+        roughly a second.
+    left_shift
+        Whether to move each repair as early as it fits.
+    """
+    check_choice("method", method, METHODS)
+    if waves is not None:
+        check_whole_number("waves", waves, 1)
+    seconds = math.inf if time_limit is None else check_limit("The time limit", time_limit)
+    work = math.inf if budget is None else check_limit("The budget", budget)
+    if not isinstance(left_shift, bool):
+        raise InputError(f"left_shift must be true or false, not {left_shift!r}.")
+    shop = load_scenario(scenario)
+    problem = problem_from_scenario(shop, waves)
+    _load(method)
+
+    began, limits = perf_counter(), Limits(seconds, work)
+    if method in RULES:
+        plan = follow_order(problem, load_rule(method)(problem, limits), limits)
+        result = Result(shop.name, method, "feasible", plan.objective, None, perf_counter() - began)
+        return _with_plan(result, shop, problem, plan)
+    try:
+        outcome = load_solver(method)(problem, limits)
+    except ModelTooLargeError as error:
+        raise ModelTooLargeError(f"{shop.name}, method {method}: {error}") from None
+    result = _summary(shop.name, method, outcome, perf_counter() - began)
+    if (found := outcome.plan) is None:
+        return result
+    starts = complete(problem, found.due, found.starts, left_shift=left_shift)
+    return _with_plan(result, shop, problem, found._replace(starts=starts))
+
+
+@cache
+def _load(method: str) -> None:
+    """Import and compile what a method needs, which its time limit should not pay for."""
+    (load_rule if method in RULES else load_solver)(method)
+    nothing = np.zeros(0, np.int64)
+    place_in_order(1, nothing, nothing, nothing)
+    if method == "lbbd":
+        from .benders.search import Repairs, search
+
+        search(Repairs(1, 0, nothing, nothing, nothing, np.zeros((1, 2), np.int64)), 1, nothing)
+
+
+def _summary(name: str, method: str, outcome: Outcome, seconds: float) -> Result:
+    if outcome.plan is None:
+        result = Result(name, method, "unknown", None, outcome.bound, seconds)
+    elif outcome.proved:
+        result = Result(name, method, "optimal", outcome.plan.objective, outcome.bound, seconds)
+    else:
+        result = Result(name, method, "feasible", outcome.plan.objective, outcome.bound, seconds)
+    if outcome.iterations is None:
+        return result
+    return replace(
+        result,
+        iterations=outcome.iterations,
+        master_seconds=outcome.master_seconds,
+        subproblem_seconds=outcome.subproblem_seconds,
+    )
+
+
+def _with_plan(result: Result, shop: Scenario, problem: Problem, plan: Plan) -> Result:
+    """Put the scenario's names to a plan."""
+    names = [shop.aircraft[index].name for index in problem.aircraft]
+    schedule = [
+        ScheduledRepair(
+            aircraft=names[job],
+            trade=shop.trades[trade].name,
+            start=int(plan.starts[job, trade]),
+            end=int(plan.starts[job, trade] + problem.duration[job, trade]),
+        )
+        for job, trade in np.argwhere(problem.duration)
+    ]
+    due = [wave if wave < problem.waves else None for wave in plan.due.tolist()]
+    types = shop.types
+    return replace(
+        result,
+        schedule=sorted(schedule, key=lambda repair: repair["start"]),
+        due_dates=dict(zip(names, due, strict=True)),
+        flights=[dict(zip(types, row, strict=True)) for row in plan.flights.tolist()],
+    )
