@@ -1,0 +1,1 @@
+"""Pictures of episodes and schedules, and the style that all figures share."""

@@ -1,0 +1,157 @@
+"""How every figure looks, and how it is made and saved.
+
+Figures are made without pyplot, under settings that last only while one is drawn or saved. So a
+user's own settings neither change nor matter, and the same data give the same bytes.
+"""
+
+import io
+import re
+import warnings
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import matplotlib.style
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager
+
+from ..errors import InputError
+from ..folders import replace_file
+from ..terminal import printable
+
+INK, MUTED, GRID, PANEL = "#22262b", "#69717a", "#dfe3e7", "#f4f5f7"
+
+# Things in the shop take Okabe and Ito's colours, and agents take Paul Tol's "muted" ones. Both
+# sets suit colour-blind readers, and no colour is in both.
+FAILURE = "#d55e00"
+TYPE_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#f0e442")
+_INDIGO, _CYAN, _TEAL, _GREEN, _OLIVE = "#332288", "#88ccee", "#44aa99", "#117733", "#999933"
+_SAND, _ROSE, _WINE, _PURPLE = "#ddcc77", "#cc6677", "#882255", "#aa4499"
+_COLOURS = (_INDIGO, _CYAN, _TEAL, _GREEN, _OLIVE, _SAND, _ROSE, _WINE, _PURPLE)
+
+_AGENTS = {
+    "ppo": (_ROSE, "o"),
+    "rollout": (_WINE, "D"),
+    "lbbd": (_INDIGO, "s"),
+    "mip": (_GREEN, "^"),
+    "mip-hybrid": (_GREEN, "v"),
+    "cp": (_PURPLE, "P"),
+    "benders-mip": (_CYAN, "s"),
+    "benders-mip-t": (_TEAL, "D"),
+    "benders-mip-t-hybrid": (_TEAL, "v"),
+    "benders-cp": (_SAND, "P"),
+    "benders-cp-t": (_WINE, "X"),
+    "dispatch": (_OLIVE, "X"),
+    "dispatch-duration": (_OLIVE, "<"),
+    "dispatch-area": (_OLIVE, ">"),
+    "dispatch-two-stage": (_OLIVE, "p"),
+    "random": (MUTED, "X"),
+    "fifo": (_SAND, "v"),
+    "least-work": (_TEAL, "^"),
+    "lowest-failure-rate": (_CYAN, "p"),
+    "relaxed": (INK, "*"),
+}
+_POLICY_LINES = {"": "-", "p31": "-", "p11": "--", "p33": ":"}
+
+# For names in scripts that matplotlib's own font lacks: what Linux, Windows and macOS come with.
+_FALLBACK_FONTS = (
+    *("Noto Sans CJK JP", "Noto Sans Devanagari", "Noto Sans Thai", "WenQuanYi Zen Hei"),
+    *("Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "Nirmala UI", "Leelawadee UI"),
+    *("Hiragino Sans", "Arial Unicode MS"),
+)
+
+
+def agent_style(name: str) -> dict[str, Any]:
+    """Return an agent's `color`, `marker` and `linestyle`. They depend on its name alone.
+
+    The colour and marker stand for the method, and the line for its policy or options.
+    """
+    base, rest = [*re.split("[:,]", name, maxsplit=1), ""][:2]
+    if base in _AGENTS:
+        (colour, marker), line = _AGENTS[base], _POLICY_LINES.get(rest.lower(), "-.")
+    else:
+        code = zlib.crc32(name.encode(errors="replace"))
+        colour, marker, line = _COLOURS[code % len(_COLOURS)], "hHd8"[code // 9 % 4], "-"
+    return {"color": colour, "marker": marker, "linestyle": line}
+
+
+def plain(text: str, longest: int = 40) -> str:
+    """Return a user's text as a label: on one line, cut in the middle if long, and never maths."""
+    text = printable(text)
+    if len(text) > longest:
+        tail = (longest - 1) // 2
+        text = f"{text[: longest - 1 - tail]}…{text[len(text) - tail :]}"
+    return text.replace("$", r"\$")
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    """Apply our settings while a figure is built. It also works as a decorator: ``@styled()``."""
+    with matplotlib.style.context(["default", _settings()]), warnings.catch_warnings():
+        # A letter that no installed font has shows as a box, which is notice enough.
+        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
+        yield
+
+
+def new_figure(width: float = 6.4, height: float = 3.8, *, layout: bool = True) -> Figure:
+    """Return an empty figure of a size in inches. Call it, and draw, within `styled`."""
+    figure = Figure((width, height), layout="constrained" if layout else None)
+    FigureCanvasAgg(figure)
+    return figure
+
+
+def figure_bytes(figure: Figure, kind: str, dpi: int = 150) -> bytes:
+    """Return a figure as a ``png``, ``pdf`` or ``svg`` file, with no date in it."""
+    undated = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
+    buffer = io.BytesIO()
+    with styled():
+        figure.savefig(buffer, format=kind, dpi=dpi, metadata=undated[kind])
+    return buffer.getvalue()
+
+
+def picture_kind(path: Path) -> str:
+    """Return the format that a file's name asks for, and refuse one that is no picture's."""
+    kind = path.suffix.lower().lstrip(".")
+    if kind not in ("png", "pdf", "svg"):
+        raise InputError(f"{path}: a picture's name must end in .png, .pdf or .svg.")
+    return kind
+
+
+def save_figure(figure: Figure, path: Path, dpi: int = 150) -> None:
+    """Write a figure, over any file that is there, in the format that the name asks for."""
+    replace_file(path, figure_bytes(figure, picture_kind(path), dpi))
+
+
+@cache
+def _settings() -> dict[str, Any]:
+    installed = {font.name for font in fontManager.ttflist}
+    return {
+        "font.family": ["DejaVu Sans", *(font for font in _FALLBACK_FONTS if font in installed)],
+        "font.size": 9,
+        "text.color": INK,
+        "axes.edgecolor": MUTED,
+        "axes.labelcolor": INK,
+        "axes.linewidth": 0.7,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.axisbelow": True,
+        "axes.titlesize": 10,
+        "axes.titlelocation": "left",
+        "axes.prop_cycle": matplotlib.cycler(color=_COLOURS),
+        "grid.color": GRID,
+        "grid.linewidth": 0.6,
+        "xtick.color": MUTED,
+        "ytick.color": MUTED,
+        "xtick.labelcolor": INK,
+        "ytick.labelcolor": INK,
+        "lines.linewidth": 1.6,
+        "lines.markersize": 5,
+        "legend.frameon": False,
+        "pdf.fonttype": 42,  # Journals refuse the default, Type 3.
+        "svg.fonttype": "none",  # The reader's browser has more fonts than we do.
+        "svg.hashsalt": "repair-gym",
+    }
