@@ -11,7 +11,7 @@ Observation = dict[str, NDArray[Any]]
 class Agent(Protocol):
     """Anything with these two methods acts in ``RepairShop-v0``. No base class is needed.
 
-    An agent may also keep a dictionary `counts` of numbers that `reset` clears. An evaluation
+    An agent may also keep a dictionary `counts` of whole numbers that `reset` clears. An evaluation
     stores it with the episode, and takes the number of fallbacks from ``counts["fallbacks"]``.
     """
 

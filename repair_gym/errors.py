@@ -1,4 +1,4 @@
-"""The error for bad input, and the phrases that its messages share."""
+"""The errors that users see, and the checks and phrases that their messages share."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -9,6 +9,14 @@ from typing import Any
 
 class InputError(ValueError):
     """A file, name, option or action cannot be used. The message gives the place and the cause."""
+
+
+class MissingExtraError(ImportError):
+    """An optional library is not installed."""
+
+
+class RunError(RuntimeError):
+    """An agent or a solver raised an error during a run, or a worker died."""
 
 
 def suggest(word: object, known: Iterable[str]) -> str:
@@ -47,7 +55,3 @@ def needs_extra(extra: str, purpose: str) -> Iterator[None]:
             f'Install it with: pip install "repair-gym[{extra}]" '
             f'(in a clone: pip install ".[{extra}]")'
         ) from error
-
-
-class MissingExtraError(ImportError):
-    """An optional library is not installed."""

@@ -66,6 +66,11 @@ def make_agent(name: str | os.PathLike[str], **options: Any) -> Agent:
     **options
         More options, which win over those in the name.
     """
+    return agent_factory(name, **options)()
+
+
+def agent_factory(name: str | os.PathLike[str], **options: Any) -> Callable[[], Agent]:
+    """Check a name and its options, and return a function that builds the agent in any process."""
     if not isinstance(name, str | os.PathLike):
         raise InputError(f"An agent's name must be text or a path, not {type(name).__name__}.")
     factory, named = _find(name)
@@ -78,11 +83,18 @@ def make_agent(name: str | os.PathLike[str], **options: Any) -> Agent:
         hint = suggest(unknown, known) if known else "It takes no options."
         cause = f"there is no option {unknown!r}. {hint}" if unknown else f"{error}."
         raise InputError(f"Agent {str(name)!r}: {cause}") from None
+    return partial(_build, str(name), factory, options)
+
+
+def _build(name: str, factory: Callable[..., Any], options: dict[str, Any]) -> Agent:
     try:
-        return checked_agent(factory(**options), str(name))
+        return checked_agent(factory(**options), name)
     except InputError as error:
-        is_named = str(name) in str(error)
-        raise error if is_named else InputError(f"Agent {str(name)!r}: {error}") from None
+        raise error if name in str(error) else InputError(f"Agent {name!r}: {error}") from None
+    except Exception as error:
+        raise InputError(
+            f"Agent {name!r} could not be made: {type(error).__name__}: {error}"
+        ) from error
 
 
 def checked_agent(agent: Any, name: str) -> Agent:

@@ -14,3 +14,8 @@ def derive_seed(*parts: int | str) -> int:
 def agent_generator(seed: int | None) -> np.random.Generator:
     """Return an agent's own stream, which is unrelated to the episode with the same seed."""
     return np.random.default_rng(None if seed is None else derive_seed("agent stream", int(seed)))
+
+
+def derive_episode_seed(seed: int, fingerprint: str, episode: int) -> int:
+    """Return the seed of one episode of an evaluation. Each scenario gets its own."""
+    return derive_seed("episode", seed, fingerprint, episode)

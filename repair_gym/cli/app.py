@@ -1,0 +1,69 @@
+"""The commands, and how errors and warnings reach the user."""
+
+import io
+import os
+import sys
+import warnings
+from typing import Annotated, Any, NoReturn
+
+import typer
+
+from .. import __version__
+from ..errors import InputError, MissingExtraError, RunError
+from .evaluate import evaluate
+from .generate import generate
+from .listing import list_all
+from .output import note
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for command in (evaluate, generate):
+    app.command()(command)
+app.command("list")(list_all)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"repair-gym {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """A repair shop that keeps a fleet flying: compare agents, solve, train and plan."""
+
+
+def main() -> None:
+    """Run a command. Bad input exits with 2, a failed run with 1, and Ctrl-C with 130."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # A name must not fail in a narrow code page.
+            stream.reconfigure(errors="backslashreplace")
+    warnings.showwarning = _show_warning
+    try:
+        app(prog_name="repair-gym")
+    except (InputError, MissingExtraError) as error:
+        _fail(error, 2)
+    except RunError as error:
+        _fail(error, 1)
+    except OSError as error:
+        if error.filename is None:
+            raise
+        _fail(InputError(f"{os.fsdecode(error.filename)}: {error.strerror}."), 2)
+
+
+def _fail(error: Exception, code: int) -> NoReturn:
+    note("\n".join([f"Error: {error}", *getattr(error, "__notes__", ())]))
+    sys.exit(code)
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    note(f"Warning: {message}")

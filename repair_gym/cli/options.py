@@ -1,0 +1,28 @@
+"""Arguments and options that several commands share."""
+
+from typing import Annotated
+
+import typer
+
+_SCENARIO = "A scenario file, a folder of CSV files, or a built-in name (see `list`)."
+
+ScenarioArgument = Annotated[str, typer.Argument(metavar="SCENARIO", help=_SCENARIO)]
+AgentOption = Annotated[
+    str, typer.Option(metavar="NAME", help="A built-in name, a training folder or module:Class.")
+]
+Force = Annotated[bool, typer.Option("--force", help="Replace files that exist.")]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")]
+Jobs = Annotated[
+    int | None, typer.Option(min=1, metavar="N", help="Processes to use.  [default: one a core]")
+]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
+]
+Seed = Annotated[int, typer.Option(min=0, metavar="N", help="The random seed.")]
+
+
+def jobs_or_cores(jobs: int | None) -> int:
+    """Return the --jobs that was given, or else the number of cores that we may use."""
+    import loky
+
+    return jobs or int(loky.cpu_count(only_physical_cores=True))

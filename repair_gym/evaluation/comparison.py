@@ -1,0 +1,145 @@
+"""`evaluate`: every agent on the same episodes."""
+
+import warnings
+from collections import Counter
+from functools import partial
+from pathlib import Path
+
+from ..errors import InputError, check_whole_number
+from ..runs import Store, Task, run_tasks
+from ..runs.store import versions
+from ..scenarios import InputWarning, Scenario
+from ..seeds import derive_episode_seed
+from ..suites import ScenarioSource, load_scenarios
+from .entrants import Agents, enter
+from .episode import play_scenario
+from .results import EPISODES_FILE, REPORT_FILE, SUMMARY_FILE, Request, Results, ScenarioFacts
+
+
+def evaluate(
+    scenarios: ScenarioSource,
+    agents: Agents,
+    *,
+    episodes: int = 10,
+    seed: int = 0,
+    first_waves: int | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    out: str | Path | None = None,
+    progress: bool = True,
+) -> Results:
+    """Play the same episodes with each agent.
+
+    Parameters
+    ----------
+    scenarios
+        A `Scenario`, a path, a suite's name, or a list of these.
+    agents
+        Names as for `make_agent`, or agents themselves, in a list or in a dict by label. The
+        others are compared with the first.
+    episodes
+        The number for each scenario and agent.
+    seed
+        Each episode's seed comes from this, the scenario and the episode's number.
+    first_waves
+        Score only this many waves of each episode: the paper's O_w.
+    jobs
+        The number of processes. It changes no result.
+    scheduler
+        The address of a Dask scheduler, to use in place of local processes.
+    out
+        A folder for ``episodes.jsonl``, ``summary.csv`` and ``report.html``. Episodes that it
+        already holds are not played again.
+    progress
+        Show a progress bar on standard error.
+    """
+    episodes = check_whole_number("episodes", episodes, 1)
+    seed, jobs = check_whole_number("seed", seed, 0), check_whole_number("jobs", jobs, 1)
+    if first_waves is not None:
+        first_waves = check_whole_number("first_waves", first_waves, 1)
+    shops = load_scenarios(scenarios)
+    for shop in shops:
+        warn_of_default_durations(shop)
+    fingerprints = scenario_fingerprints(shops)
+    entrants = enter(agents, must_pickle=jobs > 1 or scheduler is not None or out is not None)
+    # Episode by episode, so that an unfinished run has as much of one agent as of another.
+    tasks = [
+        Task(
+            {"scenario": shop.name, "agent": label, "seed": episode_seed},
+            partial(play_scenario, shop, entrant.build, episode_seed),
+        )
+        for episode in range(episodes)
+        for shop in shops
+        for episode_seed in [derive_episode_seed(seed, fingerprints[shop.name], episode)]
+        for label, entrant in entrants.items()
+    ]
+    request = Request(
+        sources=_sources(scenarios),
+        scenarios={
+            shop.name: ScenarioFacts(
+                fingerprint=fingerprints[shop.name],
+                aircraft=len(shop.aircraft),
+                waves=len(shop.waves),
+            )
+            for shop in shops
+        },
+        agents=list(entrants),
+        episodes=episodes,
+        seed=seed,
+        first_waves=first_waves,
+    )
+    run = partial(
+        run_tasks, jobs=jobs, scheduler=scheduler, progress="Episodes" if progress else None
+    )
+    if out is None:
+        return Results(request, run(tasks), versions())
+    with Store(
+        out,
+        EPISODES_FILE,
+        settings={"seed": seed},
+        fingerprints={
+            "scenario": dict(fingerprints),
+            "agent": {label: entrant.fingerprint for label, entrant in entrants.items()},
+        },
+        request=request.model_dump(),
+        outputs=(SUMMARY_FILE, REPORT_FILE),
+    ) as store:
+        records = run(tasks, store)
+        Results.load(out).write(out)
+    return Results(request, records, versions())
+
+
+def scenario_fingerprints(scenarios: list[Scenario]) -> dict[str, str]:
+    """Return fingerprints by name. Copies of one shop are numbered, so that their luck differs."""
+    fingerprints: dict[str, str] = {}
+    copies: Counter[str] = Counter()
+    for scenario in scenarios:
+        if scenario.name in fingerprints:
+            raise InputError(
+                f"Two scenarios are named {scenario.name!r}, so their results could not be told "
+                "apart. Give each once, or give one another name."
+            )
+        fingerprint = scenario.fingerprint()
+        suffix = f"+{copies[fingerprint]}" if copies[fingerprint] else ""
+        fingerprints[scenario.name] = fingerprint + suffix
+        copies[fingerprint] += 1
+    return fingerprints
+
+
+def warn_of_default_durations(scenario: Scenario) -> None:
+    """Warn if future repairs get the paper's durations, which assume its time unit."""
+    if scenario.default_durations:
+        warnings.warn(
+            f"{scenario.name} leaves the durations of future repairs in "
+            f"{', '.join(scenario.default_durations)} to the defaults (r to 10r for the r-th "
+            "trade), which assume the paper's time unit. Set min_duration and max_duration.",
+            InputWarning,
+            stacklevel=3,
+        )
+
+
+def _sources(scenarios: ScenarioSource) -> list[str] | None:
+    """Return the names and paths as given, unless some scenario was built in Python."""
+    listed = scenarios if isinstance(scenarios, list | tuple) else [scenarios]
+    is_named = all(isinstance(source, str | Path) for source in listed)
+    return [str(source) for source in listed] if is_named else None

@@ -1,0 +1,61 @@
+"""An evaluation's summary as a table for people."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+from ..terminal import format_table
+
+if TYPE_CHECKING:
+    from .results import Results
+
+
+def summary_rows(results: "Results") -> tuple[list[str], list[list[str]]]:
+    """Return the header and the rows, as text."""
+    header = ["agent", "coverage", f"vs {results.agents[0]}", "relative", "a decision", "fallbacks"]
+    rows = [
+        [
+            row["agent"],
+            with_interval(row, "coverage", ".3f"),
+            with_interval(row, "difference", "+.3f") if place else "",
+            format(row["relative"], "+.1%") if place and not math.isnan(row["relative"]) else "",
+            format_seconds(row["seconds_per_decision"]),
+            str(row["fallbacks"]),
+        ]
+        for place, row in enumerate(results.summary.to_dict("records"))
+    ]
+    return header, rows
+
+
+def summary_text(results: "Results") -> str:
+    """Return the table, with a line that says what it is of."""
+    request, first = results.request, results.summary.iloc[0]
+    waves = f"the first {request.first_waves} waves" if request.first_waves else "all waves"
+    scenarios = results.episodes["scenario"].nunique()
+    intervals = (
+        "Too few episodes for intervals."
+        if math.isnan(first["coverage_low"])
+        else "Brackets hold 95% intervals."
+    )
+    return (
+        f"{format_table(*summary_rows(results))}\n"
+        f"Mean coverage of {waves}; {_count(first['episodes'], 'episode')} for each agent, "
+        f"on {_count(scenarios, 'scenario')}{'' if results.is_complete else ' (unfinished)'}.\n"
+        f"{intervals}"
+    )
+
+
+def with_interval(row: Any, name: str, style: str) -> str:
+    """Return a figure from a row, with the interval in its `_low` and `_high` if it has one."""
+    value, low, high = row[name], row[f"{name}_low"], row[f"{name}_high"]
+    return f"{value:{style}}" + ("" if math.isnan(low) else f" [{low:{style}}, {high:{style}}]")
+
+
+def format_seconds(seconds: float) -> str:
+    """Return a time with about three digits."""
+    if seconds >= 1:
+        return f"{seconds:.1f} s"
+    return f"{seconds * 1000:.{0 if seconds >= 0.1 else 1 if seconds >= 0.01 else 2}f} ms"
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -1,0 +1,7 @@
+"""Long runs of independent tasks: in parallel, on a cluster, and resumable from a folder."""
+
+from .runner import run_tasks
+from .store import Store, read_run
+from .task import Record, Task
+
+__all__ = ["Record", "Store", "Task", "read_run", "run_tasks"]

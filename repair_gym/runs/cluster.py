@@ -1,0 +1,88 @@
+"""Running tasks on a Dask cluster, whose workers have the package but not the user's files."""
+
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import cloudpickle
+
+from ..errors import InputError, RunError, needs_extra
+from .store import versions
+from .task import Record, Task
+
+with needs_extra("cluster", "Running on a cluster"):
+    import distributed
+
+_CONNECT_SECONDS = 10
+_BACKLOG = 64
+
+
+def run_on_cluster(tasks: Sequence[Task], address: str) -> Iterator[Record]:
+    """Yield the tasks' records as they come. Workers may join and leave meanwhile."""
+    try:
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"Cannot reach a Dask scheduler at {address}: {error}. Start one with `dask scheduler`."
+        ) from error
+    waiting, here = iter(tasks), versions()
+    running: dict[Any, Task] = {}
+    with client, _users_modules_by_value():
+        finished = distributed.as_completed(loop=client.loop)
+
+        def feed() -> None:
+            room = _BACKLOG + 2 * client.scheduler_info()["total_threads"] - len(running)
+            for task in islice(waiting, max(room, 0)):
+                future = client.submit(_run, cloudpickle.dumps(task), here, pure=False)
+                running[future] = task
+                finished.add(future)
+
+        if not client.nthreads():
+            print(f"Waiting for workers to join {address}.", file=sys.stderr)
+        feed()
+        for future in finished:
+            task = running.pop(future)
+            try:
+                yield future.result()
+            except distributed.KilledWorker:
+                raise task.death() from None
+            except (distributed.CancelledError, OSError) as error:
+                raise RunError(f"{task}: the connection to {address} was lost.") from error
+            except ImportError as error:
+                raise RunError(f"{task}: a worker lacks a package: {error}.") from error
+            feed()
+
+
+def _run(pickled: bytes, expected: dict[str, str]) -> Record:
+    if versions() != expected:
+        raise InputError(
+            f"A worker has {versions()}, and this machine {expected}. Results depend on the "
+            "versions, so install the same ones."
+        )
+    record: Record = cloudpickle.loads(pickled)()
+    return record
+
+
+@contextmanager
+def _users_modules_by_value() -> Iterator[None]:
+    """Send the code of the modules in the working directory along with the tasks."""
+    modules = [
+        module
+        for name, module in list(sys.modules.items())
+        if name.partition(".")[0] not in ("__main__", "repair_gym")
+        and (file := getattr(module, "__dict__", {}).get("__file__"))
+        and Path(file).is_relative_to(Path.cwd())
+        and Path(file).relative_to(Path.cwd()).parts[0].removesuffix(".py")
+        == name.partition(".")[0]
+        and module.__name__ == name
+    ]
+    for module in modules:
+        cloudpickle.register_pickle_by_value(module)
+    try:
+        yield
+    finally:
+        for module in modules:
+            cloudpickle.unregister_pickle_by_value(module)

@@ -1,0 +1,67 @@
+"""Running tasks in processes on this machine."""
+
+import os
+import signal
+import sys
+import threading
+import time
+from collections.abc import Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from concurrent.futures.process import BrokenProcessPool
+
+import loky
+import psutil
+
+from .task import Record, Task
+
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+def run_in_processes(tasks: Sequence[Task], jobs: int) -> Iterator[Record]:
+    """Yield the tasks' records as they come.
+
+    Loky starts fresh interpreters, and needs no ``__main__`` guard in the user's script. Each
+    worker has a pool of its own, so that a death can be traced to its task.
+    """
+    pools = [
+        loky.ProcessPoolExecutor(1, initializer=_set_up, initargs=(os.getpid(),), env=_ONE_THREAD)
+        for _ in range(jobs)
+    ]
+    waiting = iter(tasks)
+    running: dict[Future[Record], tuple[Task, loky.ProcessPoolExecutor]] = {}
+
+    def feed(pool: loky.ProcessPoolExecutor) -> None:
+        if task := next(waiting, None):
+            try:
+                running[pool.submit(task)] = task, pool
+            except BrokenProcessPool:
+                raise task.death() from None
+
+    try:
+        for pool in pools:
+            feed(pool)
+        while running:
+            # The timeout lets Ctrl-C through on Windows. Results go before failures.
+            finished = wait(running, 1, FIRST_COMPLETED).done
+            for future in sorted(finished, key=lambda future: future.exception() is not None):
+                task, pool = running.pop(future)
+                if isinstance(future.exception(), BrokenProcessPool):
+                    raise task.death()
+                yield future.result()
+                feed(pool)
+    finally:
+        for pool in pools:
+            pool.shutdown(kill_workers=True)
+
+
+def _set_up(parent: int) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent hears Ctrl-C, and ends its workers.
+    sys.stdout = sys.stderr  # What an agent prints must not end up among the results.
+    threading.Thread(target=_follow, args=(parent,), daemon=True).start()
+
+
+def _follow(parent: int) -> None:
+    """End this worker if its parent is killed."""
+    while psutil.pid_exists(parent):
+        time.sleep(0.5)
+    os._exit(1)
