@@ -2,9 +2,10 @@
 
 from .csv_text import csv_safe
 from .documents import read_document
-from .files import read_scenario, save_scenario
+from .files import read_scenario
 from .mistakes import InputWarning
 from .parts import Aircraft, Checks, Repair, Trade, Wave
+from .saving import save_scenario
 from .scenario import Scenario
 
 __all__ = [

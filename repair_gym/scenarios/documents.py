@@ -1,6 +1,7 @@
 """A JSON or YAML file into a pydantic model, with every mistake in one message."""
 
 import json
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -58,7 +59,7 @@ def read_document(
         mistakes += mistakes_in(error, model)
     lines = lines or _json_lines(text)
     mistakes.sort(key=lambda mistake: _line(lines, mistake.keys))
-    raise refusal(path, ((_place(path, lines, keys), message) for keys, message in mistakes))
+    raise refusal(path, [(_place(path, lines, keys), message) for keys, message in mistakes])
 
 
 def _parse(
@@ -104,9 +105,7 @@ def _json_hint(text: str, position: int) -> str:
     before, after = text[:position].rstrip()[-2:], text[position : position + 200]
     if after.startswith(("/", "#")):
         return "JSON has no comments: remove it, or use YAML."
-    if (before[-1:] + after.removeprefix(",").lstrip())[-200:].startswith((",]", ",}")) or (
-        after.startswith(",") and after[1:].lstrip().startswith(("]", "}"))
-    ):
+    if re.match(r".?,\s*[]}]", before[-1:] + after):
         return "Remove the comma after the last item."
     if before[:1].isdigit() and before.endswith(",") and after[:1].isdigit():
         return "Write numbers with a decimal point, not a comma."

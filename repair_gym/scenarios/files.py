@@ -1,18 +1,52 @@
-"""Scenario files."""
+"""Reading a scenario file of any format."""
 
 from pathlib import Path
 
+from ..errors import InputError
 from .documents import read_document
-from .input_limits import MAX_ROWS
+from .input_limits import MAX_NAME_LENGTH, MAX_ROWS
+from .mistakes import Findings
 from .scenario import Scenario
+from .tables.csv_folder import read_csv_folder
+from .tables.reading import scenario_from_sheets
+from .values import tidy
+
+_ONE_TABLE = (
+    "One CSV file holds only one table. Give the folder that has trades.csv, aircraft.csv and "
+    "waves.csv, or an .xlsx workbook."
+)
+_OTHER_WORKBOOK = "This kind of workbook cannot be read. Save it as .xlsx."
+_WRONG_FORMATS = {
+    **dict.fromkeys((".csv", ".tsv"), _ONE_TABLE),
+    **dict.fromkeys((".xls", ".xlsb", ".ods", ".fods", ".numbers"), _OTHER_WORKBOOK),
+}
 
 
 def read_scenario(path: str | Path) -> Scenario:
-    path = Path(path)
-    return read_document(
-        path, Scenario, defaults={"name": path.stem}, as_text=True, longest=MAX_ROWS
-    )
+    """Read a JSON, YAML or ``.xlsx`` file, or a folder of CSV files.
+
+    All mistakes are raised in one `InputError`. What is ignored or guessed gives an `InputWarning`.
+    """
+    path, findings = Path(path), Findings()
+    suffix = path.suffix.lower()
+    try:
+        if path.is_dir():
+            name = default_name(path, is_folder=True)
+            return scenario_from_sheets(path, name, read_csv_folder(path, findings), findings)
+        if suffix in (".xlsx", ".xlsm"):
+            from .tables.workbook import read_workbook  # openpyxl is slow to import.
+
+            sheets = read_workbook(path, findings)
+            return scenario_from_sheets(path, default_name(path), sheets, findings)
+    except OSError as error:
+        raise InputError(f"{path}: Cannot be read: {error.strerror}. Check the path.") from None
+    if suffix in _WRONG_FORMATS:
+        raise InputError(f"{path}: {_WRONG_FORMATS[suffix]}")
+    defaults = {"name": default_name(path)}
+    return read_document(path, Scenario, defaults=defaults, as_text=True, longest=MAX_ROWS)
 
 
-def save_scenario(scenario: Scenario, path: str | Path, *, overwrite: bool = False) -> None:
-    Path(path).write_text(scenario.model_dump_json(), encoding="utf-8")
+def default_name(path: Path, *, is_folder: bool = False) -> str:
+    """Return the name of a scenario whose file gives none."""
+    stem = tidy(path.resolve().name if is_folder else path.stem)
+    return tidy("".join(filter(str.isprintable, stem))[:MAX_NAME_LENGTH]) or "scenario"

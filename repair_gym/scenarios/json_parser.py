@@ -24,7 +24,7 @@ def parse_json(text: str, as_text: bool) -> tuple[Any, list[Mistake]]:
     # Counting marks costs nothing, and the parser cannot be stopped halfway.
     if text.count("{") + text.count("[") > MAX_COLLECTIONS:
         raise ValueError(
-            f"Is too large or nested too deeply: the limit is {MAX_COLLECTIONS:,} lists and mappings."
+            f"Is too large or too deep: the limit is {MAX_COLLECTIONS:,} lists and mappings."
         )
     if text.count(",") > MAX_JSON_VALUES:
         raise ValueError(f"Has more than the limit of {MAX_JSON_VALUES:,} values.")

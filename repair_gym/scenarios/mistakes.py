@@ -13,6 +13,7 @@ from .input_limits import MAX_MISTAKES
 from .values import show
 
 Keys = tuple[str | int, ...]
+Findings = list[tuple[str, str]]  # Places in files, and what is wrong at each.
 MISSING = "Is missing. Fill it in."
 _SHAPES = {
     **dict.fromkeys(("tuple_type", "list_type"), "a list"),
@@ -36,13 +37,14 @@ def warn(place: object, message: str) -> None:
     warnings.warn(_printable(f"{place}: {message}"), InputWarning, stacklevel=2)
 
 
-def refusal(source: object, found: Iterable[tuple[str, str]]) -> InputError:
+def refusal(source: object, findings: Findings) -> InputError:
     """Return the error that lists places and what is wrong at each."""
-    lines = list(dict.fromkeys(f"{place}: {message}" for place, message in found))
+    lines = list(dict.fromkeys(": ".join(filter(None, finding)) for finding in findings))
     if len(lines) == 1:
         return InputError(_printable(lines[0]))
-    count = len(lines) if len(lines) < MAX_MISTAKES else f"many mistakes. These are {MAX_MISTAKES}"
-    title = f"{source} has {count}{' mistakes' if isinstance(count, int) else ''}:"
+    title = f"{source} has {len(lines)} mistakes:"
+    if len(lines) >= MAX_MISTAKES:
+        title = f"{source} has at least {len(lines):,} mistakes. The first {MAX_MISTAKES} are:"
     return InputError("\n  ".join(map(_printable, [title, *lines[:MAX_MISTAKES]])))
 
 

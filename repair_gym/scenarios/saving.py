@@ -1,0 +1,108 @@
+"""Writing scenario files, so that nothing is overwritten unasked or left half written."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+
+from ..errors import InputError
+from .document_writer import json_text, yaml_text
+from .files import default_name
+from .input_limits import MAX_FILE_BYTES, MAX_JSON_VALUES, MAX_VALUES
+from .scenario import Scenario
+from .tables.csv_folder import csv_bytes, text_files
+from .tables.labels import table_named
+from .tables.writing import tables_of
+
+YAML_SUFFIXES = (".yaml", ".yml")
+
+
+def save_scenario(scenario: Scenario, path: str | Path, *, overwrite: bool = False) -> None:
+    """Write a scenario so that `load_scenario` gives an equal one.
+
+    Parameters
+    ----------
+    scenario
+        It is written with all its defaults spelt out.
+    path
+        A ``.json``, ``.yaml``, ``.yml`` or ``.xlsx`` file. A path without an extension, with a
+        trailing slash, or of an existing folder is a folder of CSV files.
+    overwrite
+        Replace what is there. In a folder, only the scenario's tables are replaced.
+    """
+    is_folder = str(path).endswith(("/", os.sep)) or Path(path).is_dir() or not Path(path).suffix
+    path = Path(path)
+    suffix = "" if is_folder else path.suffix.lower()
+    if suffix not in ("", ".json", ".xlsx", *YAML_SUFFIXES):
+        raise InputError(
+            f"{path}: A scenario cannot be written as {suffix}. End the name with .yaml, .json or "
+            ".xlsx, or with no extension for a folder of CSV files."
+        )
+    _check_size(scenario, path, suffix)
+    if is_folder:
+        _save_folder(scenario, path, overwrite)
+    elif suffix == ".xlsx":
+        from .tables.workbook_writer import workbook_bytes  # openpyxl is slow to import.
+
+        content = workbook_bytes(tables_of(scenario, default_name(path)))
+        write_files({path: content}, overwrite=overwrite)
+    else:
+        text = json_text(scenario) if suffix == ".json" else yaml_text(scenario)
+        write_files({path: text.encode("utf-8")}, overwrite=overwrite)
+
+
+def write_files(contents: Mapping[Path, bytes], *, overwrite: bool) -> None:
+    """Write files under other names first, so that a full disk harms none that is there."""
+    drafts = {path: path.with_name(f".{os.getpid()}-{n}.part") for n, path in enumerate(contents)}
+    for path, content in contents.items():
+        if not overwrite and os.path.lexists(path):
+            raise _exists(path)
+        if len(content) > MAX_FILE_BYTES:
+            raise InputError(f"{path}: Would be too large to read again. Split the scenario.")
+    try:
+        for path, draft in drafts.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            draft.write_bytes(contents[path])
+        for path, draft in drafts.items():
+            draft.replace(path)
+    except OSError as error:
+        for draft in filter(os.path.lexists, drafts.values()):
+            draft.unlink()
+        raise InputError(
+            f"{path}: Cannot be written: {error.strerror}. "
+            "Choose another place, or close the program that has it open."
+        ) from None
+
+
+def _save_folder(scenario: Scenario, folder: Path, overwrite: bool) -> None:
+    there = text_files(folder) if folder.is_dir() else {}
+    old = [folder / name for name, stem in there.items() if table_named(stem)]
+    if old and not overwrite:
+        raise _exists(old[0])
+    tables = tables_of(scenario, default_name(folder, is_folder=True))
+    new = {folder / f"{table}.csv": csv_bytes(rows) for table, rows in tables.items()}
+    write_files(new, overwrite=overwrite)
+    for path in old:  # Such as Trades.tsv, which would now be a second table of trades.
+        if not any(map(path.samefile, new)):
+            path.unlink()
+
+
+def _check_size(scenario: Scenario, path: Path, suffix: str) -> None:
+    """Refuse to write what would be past the limits of reading it again."""
+    waves, repairs = len(scenario.waves), len(scenario.repairs)
+    if suffix in ("", ".xlsx"):
+        values = max((waves + 1) * (len(scenario.types) + 2), 5 * (repairs + 1))
+        most = MAX_VALUES if not suffix else MAX_VALUES // 2  # Its XML takes the most room.
+    else:
+        rows = waves + repairs + len(scenario.aircraft) + 2 * len(scenario.trades) + 2
+        values = 6 * rows + sum(len(wave.needs) for wave in scenario.waves)
+        most = MAX_JSON_VALUES if suffix == ".json" else MAX_VALUES
+    if values > most:
+        remedy = "Split the scenario." if suffix == ".json" else "Save it as .json."
+        raise InputError(f"{path}: Would be past this format's limit of {most:,} values. {remedy}")
+
+
+def _exists(path: Path) -> InputError:
+    return InputError(
+        f"{path}: Already exists. Choose another name, or replace it with --overwrite "
+        "(in Python, overwrite=True)."
+    )

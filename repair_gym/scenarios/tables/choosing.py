@@ -1,0 +1,34 @@
+"""Which of a workbook's sheets, or a folder's files, are a scenario's tables."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from ..mistakes import Findings, warn
+from .labels import ABOUT, COLUMNS, misspelt, squash, table_named
+
+REQUIRED = ("trades", "aircraft", "waves")
+
+
+def choose_tables(
+    path: Path, names: Mapping[str, str], kind: str, findings: Findings
+) -> dict[str, str]:
+    """Return each table's sheet or file. `names` gives each of those without its extension."""
+    chosen: dict[str, str] = {}
+    for item, name in names.items():
+        if (table := table_named(name)) and chosen.setdefault(table, item) != item:
+            message = f"Both {chosen[table]!r} and {item!r} are the {table} {kind}. Keep one."
+            findings.append((str(path), message))
+    others = {item: name for item, name in names.items() if not table_named(name)}
+    for table in COLUMNS:
+        if table in chosen or table == ABOUT:
+            continue
+        if like := [item for item, name in others.items() if misspelt(name, [table])]:
+            message = f"The {kind} {like[0]!r} is not a known table. Did you mean {table!r}?"
+            findings.append((str(path), message))
+        elif table in REQUIRED:
+            there = ", ".join(map(repr, list(names)[:10])) or "none"
+            message = f"Has no {kind} named {table!r} (it has {there}). Add or rename one."
+            findings.append((str(path), message))
+        elif like := [item for item, name in others.items() if table[:-1] in squash(name)]:
+            warn(path, f"The {kind} {like[0]!r} is ignored. To have it read, name it {table!r}.")
+    return chosen

@@ -1,0 +1,97 @@
+"""A folder of CSV files, one for each table."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from ...errors import InputError
+from ..csv_text import csv_safe, undo_csv_safe
+from ..decoding import read_text
+from ..input_limits import MAX_VALUES
+from ..mistakes import Findings
+from .choosing import choose_tables
+from .labels import COLUMNS, squash
+from .sheet import HEADER_ROWS, Sheet
+
+SUFFIXES = (".csv", ".tsv", ".txt")
+_SEPARATORS = ",;\t|"
+_MOST_FIELDS = 4 * MAX_VALUES  # Empty ones too.
+
+
+def text_files(folder: Path) -> dict[str, str]:
+    """Return the stems of the files that may be tables, without editors' locks and copies."""
+    return {
+        path.name: path.stem
+        for path in sorted(folder.iterdir())
+        if path.suffix.lower() in SUFFIXES and path.name[0] not in ".~"
+    }
+
+
+def read_csv_folder(folder: Path, findings: Findings) -> Iterator[Sheet]:
+    """Yield the tables of a folder. A file that cannot be read does not hide the others."""
+    for table, name in choose_tables(folder, text_files(folder), "CSV file", findings).items():
+        try:
+            yield _read_csv(folder / name, table)
+        except InputError as error:
+            findings.append(("", str(error)))
+
+
+def csv_bytes(rows: Sequence[Sequence[Any]]) -> bytes:
+    """Return a table as a CSV file."""
+    text = io.StringIO()
+    csv.writer(text).writerows(
+        [csv_safe(cell) if isinstance(cell, str) else cell for cell in row] for row in rows
+    )
+    # Without a byte-order mark, Excel takes UTF-8 for its own code page.
+    return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")
+
+
+def _read_csv(path: Path, table: str) -> Sheet:
+    text = read_text(path).rstrip("\x1a")
+    if sum(map(text.count, _SEPARATORS + "\n")) > _MOST_FIELDS:
+        raise InputError(f"{path}: Has more than the limit of {MAX_VALUES:,} cells.")
+    if declared := re.match(r'"?sep=(.)"?[,;\t ]*\n', text, re.IGNORECASE):
+        separator, text = declared[1], text[declared.end() - 1 :]
+    else:
+        separator = max(_SEPARATORS, key=lambda mark: _header_score(text, mark, table))
+    sheet = Sheet(str(path), table, separator=separator)
+    number = 0
+    try:
+        for number, fields in enumerate(_records(text, separator), 1):
+            sheet.add_row(number, {at: _text(cell) for at, cell in enumerate(fields, 1) if cell})
+            if number in sheet.rows:
+                sheet.widths[number] = len(fields)
+    except csv.Error as error:
+        raise InputError(
+            f"{sheet.place(number + 1)}: Is not valid CSV ({error}). "
+            "Check that each opening quote has a closing one, at the end of its cell."
+        ) from None
+    return sheet
+
+
+def _records(text: str, separator: str, strict: bool = True) -> Iterator[list[str]]:
+    # Strict, or an unclosed quote in a note would swallow the rows below it.
+    lines = (line[0] for line in re.finditer(r"[^\n]*\n|[^\n]+", text))
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
+
+
+def _header_score(text: str, separator: str, table: str) -> tuple[int, int]:
+    """Count the known names that a separator brings out, and the fields in their rows."""
+    keys = set(map(squash, COLUMNS[table]))
+    names = fields = 0
+    with suppress(csv.Error):
+        for row in islice(filter(any, _records(text[:200_000], separator, False)), HEADER_ROWS):
+            if found := keys.intersection(map(squash, row)):
+                names, fields = names + len(found), fields + len(row)
+    return names, fields
+
+
+def _text(cell: str) -> str:
+    if cell.startswith('="') and cell.endswith('"'):  # How exports keep the zeros of 007.
+        return cell[2:-1]
+    return undo_csv_safe(cell)

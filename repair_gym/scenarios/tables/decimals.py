@@ -1,0 +1,41 @@
+"""Settling what 1,200 and 1.200 mean, from the other numbers that the same person wrote."""
+
+from collections.abc import Iterable, Iterator
+
+from ..mistakes import Keys
+from ..numerals import ambiguous_mark, decimal_mark, to_ascii
+from ..values import Unreadable, ambiguity
+from .labels import FRACTIONS, NAME_COLUMNS
+from .table import Record, Table
+
+
+def settle_decimals(tables: Iterable[Table]) -> None:
+    """Rewrite each such cell plainly, or mark it as a mistake if nothing settles it."""
+    by_separator: dict[str | None, list[Table]] = {}
+    for table in tables:
+        by_separator.setdefault(table.sheet.separator, []).append(table)
+    for separator, alike in by_separator.items():
+        cells = list(_cells_with_marks(alike))
+        marks = {decimal_mark(record[keys]) for record, keys in cells} - {None}
+        if not marks and separator == ",":
+            marks = {"."}
+        for record, keys in cells:
+            if mark := ambiguous_mark(record[keys]):
+                record[keys] = _settle(to_ascii(record[keys]), mark, marks, keys[0] in FRACTIONS)
+
+
+def _cells_with_marks(tables: list[Table]) -> Iterator[tuple[Record, Keys]]:
+    for table in tables:
+        for record in table.records.values():
+            for keys, cell in record.items():
+                if isinstance(cell, str) and not cell.isdigit() and keys[0] not in NAME_COLUMNS:
+                    yield record, keys
+
+
+def _settle(text: str, mark: str, marks: set[str | None], is_fraction: bool) -> str | Unreadable:
+    # No rate or factor runs to thousands, so there the mark is a decimal one, or in doubt.
+    if marks == {mark} or (is_fraction and (not marks or mark in marks)):
+        return text.replace(",", ".")
+    if len(marks) == 1 and not is_fraction:
+        return text.replace(mark, "")
+    return Unreadable(ambiguity(text))

@@ -1,0 +1,121 @@
+"""Finding a table's header, and what each column below it holds."""
+
+from collections.abc import Sequence
+from itertools import islice
+from typing import Any
+
+from ...errors import suggest
+from ..mistakes import Findings, Keys, warn
+from ..numerals import ambiguous_mark, parse_number
+from ..values import Unreadable, show
+from .labels import COLUMNS, NEEDS, REQUIRED_COLUMNS, label_of, misspelt, squash
+from .sheet import HEADER_ROWS, Sheet
+
+_MOST_COMPARED = 100  # Unknown columns that are compared with the known names.
+
+
+def is_number(cell: Any) -> bool:
+    """Tell whether a cell holds a number, however it is written."""
+    if isinstance(cell, str):
+        return parse_number(cell.strip().removesuffix("%")) is not None or bool(
+            ambiguous_mark(cell)
+        )
+    return isinstance(cell, int | float) and not isinstance(cell, bool)
+
+
+class Header:
+    """The row that names the most known columns, and those columns.
+
+    Attributes
+    ----------
+    row
+        Its number, or None if no row names any.
+    columns
+        The column of each key, such as ``("start",)`` or ``("needs", "fighter")``.
+    """
+
+    def __init__(self, sheet: Sheet, types: Sequence[str], findings: Findings) -> None:
+        self._sheet, self._findings, self._types = sheet, findings, types
+        self._keys = {squash(key): key for key in COLUMNS[sheet.table]}
+        self._type_names = {name.casefold(): name for name in types}
+        alike: dict[str, list[str]] = {}
+        for name in types:
+            alike.setdefault(squash(name), []).append(name)
+        self._loose_types = {key: names[0] for key, names in alike.items() if key and not names[1:]}
+        self.columns: dict[Keys, int] = {}
+        self.row = max(islice(sheet.rows, HEADER_ROWS), key=self._score, default=None)
+        if self.row is None or not self._score(self.row)[0]:
+            self.row = None
+            names = ", ".join(self._keys.values())
+            findings.append((sheet.place(), f"Has no header. Add a row with the columns {names}."))
+            return
+        unknown = self._match(self.row)
+        meant = self._judge(self.row, unknown)
+        for key in REQUIRED_COLUMNS.get(sheet.table, ()):
+            if (key,) not in self.columns and key not in meant:
+                findings.append((sheet.place(self.row), f"Has no column {key!r}. Add it."))
+
+    def meaning(self, cell: Any) -> Keys | None:
+        """Return the key that a header cell names."""
+        label = label_of(cell)
+        folded, squashed = label.casefold(), squash(label)
+        if folded.startswith(NEEDS) and (name := self._type_names.get(folded[len(NEEDS) :])):
+            return "needs", name
+        if squashed in self._keys:
+            return (self._keys[squashed],)
+        if name := self._type_names.get(folded) or self._loose_types.get(squashed):
+            return "needs", name
+        return None
+
+    def _score(self, row: int) -> tuple[int, int]:
+        found = {keys for keys in map(self.meaning, self._sheet.rows[row].values()) if keys}
+        return sum(len(keys) == 1 for keys in found), len(found)
+
+    def _match(self, row: int) -> dict[int, str]:
+        """Assign the known columns, and return the labels of the others."""
+        unknown = {}
+        for column, cell in self._sheet.rows[row].items():
+            if not (keys := self.meaning(cell)):
+                unknown[column] = label_of(cell)
+            elif self.columns.setdefault(keys, column) != column:
+                is_type = keys[0] != "needs" and str(keys[0]) in self._type_names
+                remedy = f"Head the type's column '{NEEDS}{keys[0]}'." if is_type else "Keep one."
+                message = f"Duplicate column {keys[-1]!r}. {remedy}"
+                self._findings.append((self._sheet.place(row, column), message))
+        return unknown
+
+    def _judge(self, row: int, unknown: dict[int, str]) -> set[str]:
+        """Report each unknown column, and return the keys that misspelt ones stand for."""
+        sheet, meant = self._sheet, set()
+        filled, numeric = self._contents_below(row)
+        present = [str(keys[-1]) for keys in self.columns]
+        absent = [name for name in (*self._keys.values(), *self._types) if name not in present]
+        for count, column in enumerate(sorted(unknown.keys() | (filled - sheet.rows[row].keys()))):
+            label = unknown.get(column, "")
+            place, like = sheet.place(row, column), None
+            if count < _MOST_COMPARED:
+                like = misspelt(label, absent) or misspelt(label, self._keys.values(), 0.9)
+            what = f"Unknown column {show(label)}" if label else "A column without a header"
+            if like:
+                meant.add(like)
+                remedy = "Remove or rename it." if like in present else ""
+                self._findings.append((place, f"{what}. Did you mean {like!r}? {remedy}".strip()))
+            elif sheet.table == "waves" and column in numeric:
+                if self._types and count < _MOST_COMPARED:
+                    message = f"{what} holds numbers, but no aircraft has that type. "
+                    remedy = f"Remove it, or name a type. {suggest(label, self._types)}"
+                    self._findings.append((place, message + remedy))
+            elif count < _MOST_COMPARED:
+                warn(place, f"{what} is ignored.")
+        return meant
+
+    def _contents_below(self, header: int) -> tuple[set[int], set[int]]:
+        """Return the columns that are not known and hold anything, and those with numbers."""
+        known, filled, numeric = set(self.columns.values()), set(), set()
+        for number, row in self._sheet.rows.items():
+            for column in row.keys() - known - numeric if number > header else ():
+                if not isinstance(row[column], Unreadable):
+                    filled.add(column)
+                if is_number(row[column]):
+                    numeric.add(column)
+        return filled, numeric

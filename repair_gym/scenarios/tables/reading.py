@@ -1,0 +1,91 @@
+"""From sheets to a scenario, with each mistake traced back to its cell."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from ..mistakes import MISSING, Findings, Mistake, mistakes_in, refusal, warn
+from ..scenario import Scenario
+from ..values import read_name
+from .choosing import REQUIRED
+from .decimals import settle_decimals
+from .labels import ABOUT, COLUMNS, REQUIRED_COLUMNS
+from .sheet import Sheet
+from .table import Record, Table
+
+
+def scenario_from_sheets(
+    path: Path, name: str, sheets: Iterable[Sheet], findings: Findings
+) -> Scenario:
+    """Return the scenario in some sheets, or raise all their mistakes, with those in `findings`."""
+    by_table = {sheet.table: sheet for sheet in sheets}
+    tables: dict[str, Table] = {}
+    for key in COLUMNS:
+        if key in by_table and (by_table[key].rows or key in REQUIRED):
+            types = _types(tables.get("aircraft")) if key == "waves" else []
+            tables[key] = Table(by_table[key], types, findings)
+    settle_decimals(tables.values())
+
+    content: dict[str, Any] = {"name": name}
+    for key, table in tables.items():
+        records = [_nest(record, key) for record in table.records.values()]
+        if key in REQUIRED_COLUMNS:
+            content[key] = records
+        elif records:
+            content |= records[0] if key == ABOUT else {key: records[0]}
+            for row in list(table.records)[1:2]:
+                findings.append((table.place(row, ()), "Is a second row of values. Keep one."))
+    try:
+        scenario = Scenario.model_validate(content)
+    except ValidationError as error:
+        findings += _locate(mistakes_in(error, Scenario), tables)
+        raise refusal(path, findings) from None
+    if findings:
+        raise refusal(path, findings)
+    for unwanted in scenario.types:
+        if ("needs", unwanted) not in tables["waves"].columns:
+            warn(
+                tables["waves"].sheet.source, f"No column, so no wave, wants the type {unwanted!r}."
+            )
+    return scenario
+
+
+def _types(aircraft: Table | None) -> list[str]:
+    types: dict[str, str] = {}
+    for record in aircraft.records.values() if aircraft else ():
+        with suppress(ValueError):
+            name = read_name(record.get(("type",)))
+            types.setdefault(name.casefold(), name)
+    return list(types.values())
+
+
+def _nest(record: Record, table: str) -> dict[str, Any]:
+    values = {str(keys[0]): cell for keys, cell in record.items() if len(keys) == 1}
+    if table == "waves":
+        values["needs"] = {keys[1]: cell for keys, cell in record.items() if len(keys) == 2}
+    return values
+
+
+def _locate(mistakes: Iterable[Mistake], tables: dict[str, Table]) -> Iterator[tuple[str, str]]:
+    """Yield each mistake's cell, in the tables' order. Skip what was found with the headers."""
+    rows = {key: list(table.records) for key, table in tables.items()}
+    located = []
+    for keys, message in mistakes:
+        if keys[0] in COLUMNS[ABOUT]:
+            keys = (ABOUT, 0, *keys)
+        elif keys[0] == "checks":
+            keys = ("checks", 0, *keys[1:])
+        key = str(keys[0])
+        if key not in tables or not tables[key].columns:
+            continue
+        table, order = tables[key], list(tables).index(key)
+        if len(keys) == 1:
+            located.append((order, 0, 0, table.sheet.source, message))
+        elif message != MISSING or keys[2:] in table.columns:
+            row, column = rows[key][int(keys[1])], table.columns.get(keys[2:], 0)
+            located.append((order, row, column, table.place(row, keys[2:]), message))
+    for *_, place, message in sorted(located):
+        yield place, message

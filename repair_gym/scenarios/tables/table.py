@@ -1,0 +1,91 @@
+"""The records in a sheet, and the cell that each of their values came from."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from ..mistakes import Findings, Keys, warn
+from ..numerals import parse_number
+from .header import Header, is_number
+from .key_values import upright
+from .labels import FRACTIONS, NAME_COLUMNS, REQUIRED_COLUMNS, label_of, squash
+from .sheet import Row, Sheet
+
+Record = dict[Keys, Any]
+_TOTAL = re.compile(r"(grand|sub)?totals?|sum")
+_DASHES = {"-", "–", "—"}
+_NOT_FLYING = {"na", "n/a", "none", "null"}
+
+
+class Table:
+    """The rows below a sheet's header. `records` holds each one's cells, by row number."""
+
+    def __init__(self, sheet: Sheet, types: Sequence[str], findings: Findings) -> None:
+        self.sheet = sheet if sheet.table in REQUIRED_COLUMNS else upright(sheet)
+        self._findings = findings
+        self._header = Header(self.sheet, types, findings)
+        self.columns = self._header.columns
+        self.records: dict[int, Record] = {}
+        self._keys = {column: keys for keys, column in self.columns.items()}
+        for number, row in self.sheet.rows.items():
+            if self._header.row and number > self._header.row and (record := self._record(row)):
+                self._check_width(self._header.row, number, row)
+                self.records[number] = record
+        self._leave_out_totals()
+
+    def place(self, row: int, keys: Keys) -> str:
+        """Name the cell that holds a value of a row."""
+        return self.sheet.place(row, self.columns.get(keys), str(keys[-1]) if keys else "")
+
+    def _record(self, row: Row) -> Record:
+        record = {self._keys[at]: cell for at, cell in row.items() if at in self._keys}
+        is_header = len(record) > 1 and all(
+            isinstance(cell, str) and not is_number(cell) and self._header.meaning(cell) == keys
+            for keys, cell in record.items()
+        )
+        # A header may be repeated, as on each page of a printout.
+        return {} if is_header else {k: c for k, c in record.items() if not _means_nothing(k, c)}
+
+    def _check_width(self, header: int, number: int, row: Row) -> None:
+        """Catch a comma in a number that has pushed the cells of a CSV row to the right."""
+        width = self.sheet.widths.get(header, 0)
+        if self.sheet.separator != "," or self.sheet.widths.get(number, 0) <= width:
+            return
+        beyond = any(is_number(cell) for column, cell in row.items() if column > width)
+        split = any(
+            keys[0] in FRACTIONS and all(row.get(at, "").isdigit() for at in (column, column + 1))
+            for keys, column in self.columns.items()
+        )
+        if beyond or split:
+            message = "Has more cells than the header. Write numbers without commas, as in 0.5."
+            self._findings.append((self.sheet.place(number), message))
+
+    def _leave_out_totals(self) -> None:
+        if self.sheet.table not in REQUIRED_COLUMNS or len(self.records) < 2:
+            return
+        *others, last = self.records
+        row, record = self.sheet.rows[last], self.records[last]
+        if not _TOTAL.fullmatch(squash(label_of(row[min(row)]))):
+            return
+        required = REQUIRED_COLUMNS[self.sheet.table]
+        if self.sheet.table == "waves" or any((key,) not in record for key in required):
+            if not is_number(record.get(("start",))):
+                warn(self.sheet.place(last), "This row of totals is ignored.")
+                del self.records[last]
+        elif self.sheet.table == "trades":
+            crews = [_capacity(self.records[number]) for number in others]
+            if sum(crews) == _capacity(record):
+                message = "Looks like a row of totals. Delete it, or rename the trade."
+                self._findings.append((self.sheet.place(last), message))
+
+
+def _capacity(record: Record) -> float:
+    return parse_number(str(record.get(("capacity",)))) or 0
+
+
+def _means_nothing(keys: Keys, cell: Any) -> bool:
+    if keys[0] in NAME_COLUMNS or not isinstance(cell, str):
+        return False
+    return cell.strip() in _DASHES or (
+        keys == ("lands_at",) and cell.strip().lower() in _NOT_FLYING
+    )
