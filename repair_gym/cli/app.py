@@ -12,6 +12,7 @@ from .. import __version__
 from ..errors import InputError, MissingExtraError, RunError
 from .evaluate import evaluate
 from .generate import generate
+from .init import init
 from .listing import list_all
 from .output import note
 
@@ -22,7 +23,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for command in (evaluate, generate):
+for command in (evaluate, generate, init):
     app.command()(command)
 app.command("list")(list_all)
 

@@ -7,6 +7,7 @@ that has bad values, and all its mistakes can be listed at once.
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
+from unicodedata import normalize
 
 from ..errors import suggest
 from .limits import MAX_TYPES
@@ -57,11 +58,14 @@ def _trade_ranges(trades: Rows) -> Iterator[Mistake]:
 def _types(aircraft: Rows) -> Iterator[Mistake]:
     spellings: dict[str, str] = {}
     for index, plane in enumerate(aircraft):
-        if (name := plane.get("type")) and spellings.setdefault(name.casefold(), name) != name:
+        if not (name := plane.get("type")):
+            continue
+        # A slip would otherwise make a second type, which no wave wants.
+        first = spellings.setdefault(normalize("NFKC", name).casefold().rstrip(".,; "), name)
+        if first != name:
             yield Mistake(
                 ("aircraft", index, "type"),
-                f"{name!r} differs only in case from the type {spellings[name.casefold()]!r}. "
-                "Spell them alike.",
+                f"{name!r} is nearly the type {first!r}. Spell them alike, or clearly apart.",
             )
     if len(spellings) > MAX_TYPES:
         yield Mistake(("aircraft",), f"Has {len(spellings):,} types. The limit is {MAX_TYPES:,}.")

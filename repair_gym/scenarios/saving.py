@@ -29,16 +29,9 @@ def save_scenario(scenario: Scenario, path: str | Path, *, overwrite: bool = Fal
     overwrite
         Replace what is there. In a folder, only the scenario's tables are replaced.
     """
-    is_folder = str(path).endswith(("/", os.sep)) or Path(path).is_dir() or not Path(path).suffix
-    path = Path(path)
-    suffix = "" if is_folder else path.suffix.lower()
-    if suffix not in ("", ".json", ".xlsx", *YAML_SUFFIXES):
-        raise InputError(
-            f"{path}: A scenario cannot be written as {suffix}. End the name with .yaml, .json or "
-            ".xlsx, or with no extension for a folder of CSV files."
-        )
+    path, suffix = Path(path), format_of(path)
     _check_size(scenario, path, suffix)
-    if is_folder:
+    if not suffix:
         _save_folder(scenario, path, overwrite)
     elif suffix == ".xlsx":
         from .tables.workbook_writer import workbook_bytes  # openpyxl is slow to import.
@@ -48,6 +41,19 @@ def save_scenario(scenario: Scenario, path: str | Path, *, overwrite: bool = Fal
     else:
         text = json_text(scenario) if suffix == ".json" else yaml_text(scenario)
         write_files({path: text.encode("utf-8")}, overwrite=overwrite)
+
+
+def format_of(path: str | Path) -> str:
+    """Return the extension that decides how a path is written, or "" for a folder."""
+    if str(path).endswith(("/", os.sep)) or Path(path).is_dir():
+        return ""
+    suffix = Path(path).suffix.lower()
+    if suffix not in ("", ".json", ".xlsx", *YAML_SUFFIXES):
+        raise InputError(
+            f"{path}: A scenario cannot be written as {suffix}. End the name with .yaml, .json or "
+            ".xlsx, or with no extension for a folder of CSV files."
+        )
+    return suffix
 
 
 def write_files(contents: Mapping[Path, bytes], *, overwrite: bool) -> None:
@@ -103,6 +109,6 @@ def _check_size(scenario: Scenario, path: Path, suffix: str) -> None:
 
 def _exists(path: Path) -> InputError:
     return InputError(
-        f"{path}: Already exists. Choose another name, or replace it with --overwrite "
+        f"{path}: Already exists. Choose another name, or replace it with --force "
         "(in Python, overwrite=True)."
     )

@@ -56,8 +56,8 @@ def _valid_values(part: type[Part], row: Any, mistakes: list[Mistake]) -> dict[s
     if not isinstance(row, Mapping):
         return {}
     wrong = {keys for keys, _ in mistakes}
-    values = {key: row.get(key) for key in part.model_fields if (key,) not in wrong}
-    values = {key: value for key, value in values.items() if value is not None}
+    given = (key for key in part.model_fields if row.get(key) is not None)
+    values = {key: row[key] for key in given if (key,) not in wrong}
     if "needs" in values:
         values["needs"] = {k: v for k, v in values["needs"].items() if ("needs", k) not in wrong}
     stand_ins = {key: _STAND_INS.get(key, 1) for key in part.model_fields}

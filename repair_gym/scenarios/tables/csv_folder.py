@@ -63,6 +63,8 @@ def _read_csv(path: Path, table: str) -> Sheet:
     number = 0
     try:
         for number, fields in enumerate(_records(text, separator), 1):
+            if len(fields) == 1 and fields[0].startswith("```"):  # Pasted with its code fence.
+                continue
             sheet.add_row(number, {at: _text(cell) for at, cell in enumerate(fields, 1) if cell})
             if number in sheet.rows:
                 sheet.widths[number] = len(fields)

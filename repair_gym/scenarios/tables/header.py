@@ -111,7 +111,7 @@ class Header:
 
     def _contents_below(self, header: int) -> tuple[set[int], set[int]]:
         """Return the columns that are not known and hold anything, and those with numbers."""
-        known, filled, numeric = set(self.columns.values()), set(), set()
+        known, filled, numeric = set(self.columns.values()), set[int](), set[int]()
         for number, row in self._sheet.rows.items():
             for column in row.keys() - known - numeric if number > header else ():
                 if not isinstance(row[column], Unreadable):

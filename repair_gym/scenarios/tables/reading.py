@@ -48,7 +48,8 @@ def scenario_from_sheets(
     for unwanted in scenario.types:
         if ("needs", unwanted) not in tables["waves"].columns:
             warn(
-                tables["waves"].sheet.source, f"No column, so no wave, wants the type {unwanted!r}."
+                tables["waves"].sheet.source,
+                f"Has no column for the type {unwanted!r}, so no wave wants those aircraft.",
             )
     return scenario
 

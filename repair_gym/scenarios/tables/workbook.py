@@ -112,9 +112,7 @@ class _SheetReader(WorkSheetParser):
             if element.find(FORMULA_TAG) is not None and cell["data_type"] != "str":
                 value = _NO_RESULT
         elif cell["data_type"] == "e":
-            value = Unreadable(
-                f"Holds the error {value[:20]!r}. Mend its formula, or type a value."
-            )
+            value = Unreadable(f"Holds the error {value[:20]!r}. Mend it, or type a value.")
         elif isinstance(value, str):
             value = value.replace("_x000D_", "")
         elif cell["data_type"] == "n" and "%" in shown_as:
