@@ -14,7 +14,7 @@ from ..simulator.history import History, log_size
 from ..simulator.luck import Key, key_from_seed
 from ..simulator.state import EVENT, open_shop
 from ..suites import ScenarioSource
-from .source import Padding, Source, next_key, start_episode
+from .source import Padding, Source, next_key, score, start_episode
 
 Action = TypeVar("Action")
 
@@ -104,4 +104,4 @@ class ShopEnv(gymnasium.Env[Observation, Action]):
         shop = open_shop(self._block)
         coverage = shop.waves["coverage"].copy()
         ready = shop.waves["ready"] / len(shop.aircraft)
-        return {"score": float(coverage.mean()), "coverage": coverage, "ready": ready}
+        return {"score": score(self._block), "coverage": coverage, "ready": ready}

@@ -18,11 +18,11 @@ from ..simulator.state import (
     FLYING,
     NOBODY,
     READY,
-    RUNNING,
     WAITING,
     Shop,
     Sizes,
     view_table,
+    waiting_in,
 )
 from .queue import Queue, share_still_fitting, survey_queue
 
@@ -112,8 +112,8 @@ def write_features(shop: Shop, aircraft_out: Features, shop_out: Features) -> No
         return
     queue = survey_queue(shop, trade)
     _describe_trade(shop, trade, queue, summary)
-    for aircraft, repair in enumerate(shop.repairs[trade]):
-        if repair.status == WAITING and repair.crew <= queue.free:
+    for aircraft in waiting_in(shop, trade):
+        if shop.repairs[trade, aircraft].crew <= queue.free:
             _describe_repair(shop, aircraft, trade, queue, rows[aircraft])
             _describe_outcome(shop, aircraft, trade, rows[aircraft])
 
@@ -143,32 +143,40 @@ def _shortage(shop: Shop, wave: int, aircraft_type: int) -> float:
 
 @inlined
 def _describe_fleet(shop: Shop, wave: int, rows: Any, summary: Any) -> None:
-    head, start = shop.head, shop.waves[wave].start
-    life = failures = 0.0
+    # The hottest loop of all, so it is in single precision, with products in place of branches.
+    now, start, next_check = shop.head.time, shop.waves[wave].start, shop.head.next_check
+    spacing, one = np.float32(shop.head.spacing), np.float32(1)
+    life = failures = np.float32(0)
     for group in shop.types:
-        available = coming = 0.0
-        members = shop.members[group.first : group.first + group.size]
-        for aircraft in members:
-            plane, row = shop.aircraft[aircraft], rows[aircraft]
-            ready, flying = plane.status == READY, plane.status == FLYING
-            row.real, row.ready, row.flying = 1, ready, flying
-            row.passes_pre, row.passes_post = plane.passes_pre, plane.passes_post
-            row.life, row.work = plane.life * 0.125, _squash(plane.work)
-            row.busy = _squash_time(shop, max(plane.busy_until - head.time, 0))
-
-            returns = (plane.passes_post if flying else 1.0) * (plane.waiting == 0)
-            in_time = max(plane.lands_at, plane.busy_until) <= start
-            available += returns * plane.passes_pre * in_time
-            coming += returns * plane.passes_pre * (not in_time)
-            life += returns * plane.life
-            failures += (1 - plane.passes_post) * (flying & (plane.lands_at == head.next_check))
-            failures += (1 - plane.passes_pre) * (ready & (start == head.next_check))
-        group.available, group.coming = available, coming
-        group.supply = (available + coming + 0.01) / (available + coming + 0.01 + group.mean_needs)
-        for aircraft in members:
-            rows[aircraft].type_supply = group.supply
+        group.available = group.coming = 0
+    for aircraft, plane in enumerate(shop.aircraft):
+        row, group = rows[aircraft], shop.types[plane.type]
+        ready, flying = np.float32(plane.status == READY), np.float32(plane.status == FLYING)
+        pre, post = np.float32(plane.passes_pre), np.float32(plane.passes_post)
+        busy = np.float32(max(plane.busy_until - now, 0))
+        returns = (one - flying * (one - post)) * np.float32(plane.waiting == 0)
+        in_time = np.float32(max(plane.lands_at, plane.busy_until) <= start)
+        life += returns * plane.life
+        failures += (one - post) * flying * np.float32(plane.lands_at == next_check)
+        failures += (one - pre) * ready * np.float32(start == next_check)
+        group.available += returns * pre * in_time
+        group.coming += returns * pre * (one - in_time)
+        row.real, row.ready, row.flying, row.passes_pre, row.passes_post = (
+            one,
+            ready,
+            flying,
+            pre,
+            post,
+        )
+        row.life, row.work = plane.life * np.float32(0.125), _squash(plane.work)
+        row.busy = busy / (busy + spacing)
+    for group in shop.types:
+        supply = group.available + group.coming + 0.01
+        group.supply = supply / (supply + group.mean_needs)
+    for aircraft, plane in enumerate(shop.aircraft):
+        rows[aircraft].type_supply = shop.types[plane.type].supply
     summary.fleet_size = _squash(len(shop.aircraft) * 0.05)
-    summary.fleet_life = life / (life + head.mean_wanted + 0.01)
+    summary.fleet_life = life / (life + shop.head.mean_wanted + 0.01)
     summary.failures_at_check = _squash(failures * 0.5)
 
 
@@ -197,7 +205,7 @@ def _describe_trade(shop: Shop, trade: int, queue: Queue, summary: Any) -> None:
     head, pool = shop.head, shop.trades[trade]
     summary.load, summary.free = pool.load, queue.free / pool.capacity
     summary.queue_work = _squash(pool.queue / (pool.capacity * head.spacing * 2))
-    summary.queued, summary.legal = _squash(queue.waiting / 8), _squash(queue.legal / 4)
+    summary.queued, summary.legal = _squash(pool.waiting / 8), _squash(queue.legal / 4)
     soonest = head.next_check
     for other in shop.trades:
         soonest = min(soonest, other.next_end)
@@ -230,15 +238,11 @@ def _describe_repair(shop: Shop, aircraft: int, trade: int, queue: Queue, row: A
 @inlined
 def _describe_outcome(shop: Shop, aircraft: int, trade: int, row: Any) -> None:
     now, plane = shop.head.time, shop.aircraft[aircraft]
-    ready = end = now + shop.repairs[trade, aircraft].duration
+    end, ready = now + shop.repairs[trade, aircraft].duration, np.int64(plane.busy_until)
     for other, pool in enumerate(shop.trades):
         repair = shop.repairs[other, aircraft]
-        if repair.status == WAITING:
-            ready = max(
-                ready, (now if repair.crew <= pool.free else pool.next_end) + repair.duration
-            )
-        elif repair.status == RUNNING:
-            ready = max(ready, repair.end)
+        start = now if repair.crew <= pool.free else pool.next_end
+        ready = max(ready, (start + repair.duration) * (repair.status == WAITING))
     row.overrun = _squash_time(shop, ready - end)
     wave = shop.head.next_wave
     while wave < len(shop.waves) and shop.waves[wave].start < ready:

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ..simulator.compiler import inlined
-from ..simulator.state import NEVER, RUNNING, WAITING, Shop
+from ..simulator.state import NEVER, Shop, running_in, waiting_in
 
 _BANDS = 10  # Crews are compared in tenths of the capacity, which keeps the survey linear.
 
@@ -12,7 +12,6 @@ class Queue(NamedTuple):
     """The best repair is the waiting one with the highest priority, whether or not it fits."""
 
     free: int
-    waiting: int
     legal: int
     best_priority: float
     best_crew: int
@@ -28,20 +27,16 @@ def survey_queue(shop: Shop, trade: int) -> Queue:
     least_work = 0.25 * shop.trades[shop.trades[0].asked].job_work
     fitting = shop.scratch  # fitting[b]: the legal repairs' priorities, summed up to band b.
     fitting[: _BANDS + 1] = 0.0
-    waiting = legal = best_crew = 0
+    legal = best_crew = 0
     best = 0.0
-    for aircraft, repair in enumerate(shop.repairs[trade]):
-        if repair.status != WAITING:
-            continue
-        plane = shop.aircraft[aircraft]
+    for aircraft in waiting_in(shop, trade):
+        plane, crew = shop.aircraft[aircraft], shop.repairs[trade, aircraft].crew
         gain = plane.life * (1 - shop.types[plane.type].supply) + 1e-6
         plane.priority = gain / (plane.work + least_work + 1e-6)
-        waiting += 1
-        if plane.priority > best or (plane.priority == best and repair.crew < best_crew):
-            best, best_crew = plane.priority, repair.crew
-        if repair.crew <= free:
-            legal += 1
-            fitting[_band(repair.crew, pool.capacity)] += plane.priority
+        is_best = (plane.priority > best) | ((plane.priority == best) & (crew < best_crew))
+        best, best_crew = max(best, plane.priority), crew if is_best else best_crew
+        legal += crew <= free
+        fitting[_band(crew, pool.capacity)] += plane.priority * (crew <= free)
     for band in range(_BANDS):
         fitting[band + 1] += fitting[band]
 
@@ -49,7 +44,7 @@ def survey_queue(shop: Shop, trade: int) -> Queue:
     while free_then < best_crew:
         start, freed = _next_release(shop, trade, start)
         free_then += freed
-    return Queue(free, waiting, legal, best, best_crew, start, free_then - best_crew)
+    return Queue(free, legal, best, best_crew, start, free_then - best_crew)
 
 
 @inlined
@@ -73,8 +68,9 @@ def _band(crew: int, capacity: int) -> int:
 def _next_release(shop: Shop, trade: int, after: int) -> tuple[int, int]:
     """Return the next time at which repairs end, and the crew that they free."""
     time, freed = NEVER, 0
-    for repair in shop.repairs[trade]:
-        if repair.status == RUNNING and after < repair.end <= time:
+    for aircraft in running_in(shop, trade):
+        repair = shop.repairs[trade, aircraft]
+        if after < repair.end <= time:
             freed = repair.crew + (freed if repair.end == time else 0)
             time = repair.end
     return int(time), freed

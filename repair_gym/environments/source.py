@@ -113,6 +113,15 @@ def next_key(block: Block) -> Key:
     return branch(open_shop(block).head.key, NEXT_EPISODE)
 
 
+@compiled
+def score(block: Block) -> float:
+    """Return the mean coverage of a finished episode."""
+    waves, total = open_shop(block).waves, 0.0
+    for wave in waves:
+        total += wave.coverage
+    return total / len(waves)
+
+
 def _fleets(aircraft: Any) -> list[int]:
     if aircraft is None:
         return list(PAPER_FLEETS)

@@ -13,13 +13,13 @@ from numpy.typing import ArrayLike, NDArray
 from ..agent import Observation
 from ..errors import InputError, check_whole_number
 from ..simulator.luck import key_from_seed
-from ..simulator.state import NOBODY, open_shop
+from ..simulator.state import NOBODY
 from ..suites import ScenarioSource
 from .actions import checked_picks, checked_values
 from .features import feature_space
 from .observation import new_arrays, observation_space
 from .schedule import asks_at_failures
-from .source import Padding, Source, next_key, start_episode
+from .source import Padding, Source, next_key, score, start_episode
 from .steps import Flags, observe_start, step_dispatches, step_schedules
 
 Rows = NDArray[np.int64]
@@ -51,6 +51,7 @@ class ShopVectorEnv(VectorEnv[Observation, Any, Any]):
         self._source = Source(scenario, aircraft, reward, ignore_capacity, pad_to)
         self._blocks = np.zeros((num_envs, self._source.block_size), np.uint8)
         self._over = np.zeros(num_envs, np.bool_)
+        self._all = ~self._over
         self._has_begun = False
 
     def reset(
@@ -87,10 +88,10 @@ class ShopVectorEnv(VectorEnv[Observation, Any, Any]):
             self._start(row)
         observation, rewards, over, truncated, info = self._advance(checked, self._over)
         self._over = over.copy()
-        if over.any():
+        if len(rows := over.nonzero()[0]):
             info["score"], info["_score"] = np.zeros(self.num_envs), over.copy()
-            for row in over.nonzero()[0]:
-                info["score"][row] = open_shop(self._blocks[row]).waves["coverage"].mean()
+            for row in rows:
+                info["score"][row] = score(self._blocks[row])
         return observation, rewards, over, truncated, info
 
     def restart_finished(self, observation: Observation) -> None:
@@ -113,7 +114,7 @@ class ShopVectorEnv(VectorEnv[Observation, Any, Any]):
 
     def _observe_starts(self) -> Step:
         unused = np.zeros(self.action_space.shape or (), self.action_space.dtype)
-        return self._advance(unused, np.ones(self.num_envs, np.bool_))
+        return self._advance(unused, self._all)
 
     def _checked(self, actions: ArrayLike) -> NDArray[Any]:
         raise NotImplementedError
@@ -154,7 +155,7 @@ class RepairShopVectorEnv(ShopVectorEnv):
             self._blocks, actions, self._until_failure, started, self._arrays, rewards, over
         )
         observation = {key: getattr(self._arrays, key).copy() for key in self._keys}
-        return observation, rewards, over, np.zeros_like(over), {}
+        return observation, rewards, over, ~self._all, {}
 
     def _overwrite(self, observation: Observation, rows: Rows) -> None:
         for key, array in observation.items():
@@ -185,11 +186,11 @@ class RepairShopDispatchVectorEnv(ShopVectorEnv):
         rewards, over, illegal = self._step_rows(observation, actions, np.arange(self.num_envs))
         info = {
             "action_mask": self._masks.copy(),
-            "_action_mask": np.ones_like(over),
+            "_action_mask": self._all.copy(),
             "illegal_action": illegal,
-            "_illegal_action": np.ones_like(over),
+            "_illegal_action": self._all.copy(),
         }
-        return observation, rewards, over, np.zeros_like(over), info
+        return observation, rewards, over, ~self._all, info
 
     def _overwrite(self, observation: Observation, rows: Rows) -> None:
         self._step_rows(observation, np.full(self.num_envs, NOBODY), rows)

@@ -55,8 +55,9 @@ def find_next_check(shop: Shop) -> None:
     soonest = shop.waves[head.next_wave].start
     for wave in shop.waves[head.oldest_wave : head.next_wave]:
         soonest = min(soonest, wave.end if wave.end > head.time else NEVER)
-    for plane in shop.aircraft:
-        soonest = min(soonest, plane.lands_at if plane.status == FLYING else NEVER)
+    if head.time < head.last_early_landing:
+        for plane in shop.aircraft:
+            soonest = min(soonest, plane.lands_at if plane.status == FLYING else NEVER)
     head.next_check = soonest
 
 

@@ -25,28 +25,32 @@ _stamps: dict[str, str] = {}
 
 
 def compiled(function: Function) -> Function:
-    """Compile a function that Python calls."""
+    """Compile a function that Python calls, or that makes arrays."""
     folder = _cache_folder()
     if folder is None:
-        return cast(Function, _jit(function))
+        return cast(Function, _jit(function, _nrt=True))
     config: Any = numba.config
     users_folder, config.CACHE_DIR = config.CACHE_DIR, str(folder / _stamp(function))
     try:
-        return cast(Function, _jit(function, cache=True))
+        return cast(Function, _jit(function, cache=True, _nrt=True))
     finally:
         config.CACHE_DIR = users_folder
 
 
 def inner(function: Function) -> Function:
-    """Compile a function that only compiled code calls. It is cached as part of its callers."""
+    """Compile a function that only compiled code calls, and that makes no new array.
+
+    It counts no references to its arrays, which would cost more than the simulation does. It is
+    cached as part of its callers.
+    """
     _stamp(function)
-    return cast(Function, _jit(function, no_cpython_wrapper=True))
+    return cast(Function, _jit(function, no_cpython_wrapper=True, _nrt=False))
 
 
 def inlined(function: Function) -> Function:
     """Like `inner`, for a small function on a hot path."""
     _stamp(function)
-    return cast(Function, _jit(function, no_cpython_wrapper=True, forceinline=True))
+    return cast(Function, _jit(function, no_cpython_wrapper=True, _nrt=False, forceinline=True))
 
 
 def _jit(function: Callable[..., Any], **options: bool) -> Any:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .compiler import compiled, inlined, inner
+from .compiler import compiled, inlined
 
 Integers = NDArray[np.int64]
 _FOREVER = 2**62
@@ -22,7 +22,7 @@ class Profile(NamedTuple):
     free: Integers
 
 
-@inner
+@compiled
 def new_profile(repairs: int) -> Profile:
     """Return room for a profile with up to this many repairs. `clear` makes it usable."""
     return Profile(np.empty(2 * repairs + 2, np.int64), np.empty(2 * repairs + 2, np.int64))

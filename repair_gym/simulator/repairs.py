@@ -5,7 +5,19 @@ from typing import Any
 import numpy as np
 
 from .compiler import inlined, inner
-from .state import ARRIVED, IN_SHOP, NEVER, NO_REPAIR, READY, RUNNING, STARTED, WAITING, Shop
+from .state import (
+    ARRIVED,
+    IN_SHOP,
+    NEVER,
+    NO_REPAIR,
+    READY,
+    RUNNING,
+    STARTED,
+    WAITING,
+    Shop,
+    running_in,
+    waiting_in,
+)
 
 
 @inlined
@@ -15,6 +27,8 @@ def add_repair(shop: Shop, aircraft: int, trade: int, duration: int, crew: int) 
     repair.status, repair.duration, repair.crew = WAITING, duration, crew
     owner.status = IN_SHOP
     owner.waiting += 1
+    shop.lists[trade, pool.waiting] = aircraft
+    pool.waiting += 1
     pool.queue += repair.duration * repair.crew
     pool.smallest_crew = min(pool.smallest_crew, crew)
     _total_work(shop, aircraft)
@@ -32,11 +46,15 @@ def start_repair(shop: Shop, aircraft: int, trade: int, time: int) -> None:
     pool.free -= repair.crew
     pool.queue -= repair.duration * repair.crew
     pool.next_end = min(pool.next_end, repair.end)
-    if repair.crew == pool.smallest_crew:
-        smallest = NEVER
-        for other in shop.repairs[trade]:
-            smallest = min(smallest, other.crew if other.status == WAITING else NEVER)
-        pool.smallest_crew = smallest
+    queue = waiting_in(shop, trade)
+    own, smallest = 0, NEVER
+    for place, other in enumerate(queue):
+        own = place if other == aircraft else own
+        smallest = min(smallest, NEVER if other == aircraft else shop.repairs[trade, other].crew)
+    queue[own], pool.smallest_crew = queue[-1], smallest
+    pool.waiting -= 1
+    pool.running += 1
+    running_in(shop, trade)[0] = aircraft
     _total_work(shop, aircraft)
     log_event(shop, STARTED, time, aircraft, trade, repair.duration, repair.crew)
 
@@ -48,12 +66,14 @@ def end_repairs(shop: Shop) -> None:
         if pool.next_end > shop.head.time:
             continue
         pool.next_end = NEVER
-        for aircraft, repair in enumerate(shop.repairs[trade]):
-            if repair.status != RUNNING:
-                continue
+        running = running_in(shop, trade)
+        for place, aircraft in enumerate(running):
+            repair = shop.repairs[trade, aircraft]
             if repair.end > shop.head.time:
                 pool.next_end = min(pool.next_end, repair.end)
                 continue
+            running[place] = running[len(running) - pool.running]  # The list loses its front.
+            pool.running -= 1
             repair.status = NO_REPAIR
             pool.free += repair.crew
             owner = shop.aircraft[aircraft]
@@ -74,7 +94,7 @@ def _total_work(shop: Shop, aircraft: int) -> None:
     work = 0.0
     for trade, pool in enumerate(shop.trades):
         repair = shop.repairs[trade, aircraft]
-        work += weighted_work(shop, pool, repair) if repair.status == WAITING else 0.0
+        work += weighted_work(shop, pool, repair) * (repair.status == WAITING)
     shop.aircraft[aircraft].work = work
 
 

@@ -6,15 +6,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .checks import is_over, run_checks
-from .compiler import inlined, inner
+from .compiler import compiled, inlined
 from .placement import Integers, Profile, clear, first_fit, new_profile, reserve
 from .repairs import end_repairs, start_repair
-from .state import RUNNING, WAITING, Shop
+from .state import Shop, running_in, waiting_in
 
 Values = NDArray[np.float32]  # (aircraft, trades), or larger if padded
 
 
-@inner
+@compiled
 def run_to_next_check(shop: Shop, values: Values) -> None:
     """Place the waiting repairs, start those that come before the next check, and run it."""
     if is_over(shop):
@@ -33,11 +33,11 @@ def run_to_next_check(shop: Shop, values: Values) -> None:
 def _sort_queue(shop: Shop, trade: int, values: Values, order: Integers) -> int:
     """Fill `order` with the repairs that are not held back, lowest value first; count them."""
     count = 0
-    for aircraft, repair in enumerate(shop.repairs[trade]):
+    for aircraft in waiting_in(shop, trade):
         value = values[aircraft, trade]
-        if repair.status == WAITING and value < 1:
+        if value < 1:
             place = count
-            while place > 0 and shop.scratch[place - 1] > value:
+            while place > 0 and (shop.scratch[place - 1], order[place - 1]) > (value, aircraft):
                 order[place], shop.scratch[place] = order[place - 1], shop.scratch[place - 1]
                 place -= 1
             order[place], shop.scratch[place] = aircraft, value
@@ -53,9 +53,8 @@ def _start_in_order(
     now, gap = shop.head.time, shop.head.next_check - shop.head.time
     repairs, pool = shop.repairs[trade], shop.trades[trade]
     steps = clear(profile, pool.free if shop.head.ignore_capacity else pool.capacity)
-    for repair in repairs:
-        if repair.status == RUNNING:
-            steps = reserve(profile, steps, 0, repair.end - now, repair.crew)
+    for aircraft in running_in(shop, trade):
+        steps = reserve(profile, steps, 0, repairs[aircraft].end - now, repairs[aircraft].crew)
     # A repair placed after the check matters only by blocking one that could start before it.
     # So placing stops after the last repair that still can.
     last = len(queue) - 1

@@ -40,6 +40,7 @@ def _prepare_fleet(shop: Shop) -> None:
     for plane in shop.aircraft:
         set_failure_rate(shop, plane, plane.failure_rate)
         shop.types[plane.type].size += 1
+        shop.head.last_early_landing = max(shop.head.last_early_landing, plane.lands_at)
     first = np.int64(0)
     for group in shop.types:
         group.first = first

@@ -44,6 +44,7 @@ HEAD = _record(
     next_check=np.int64,
     next_wave=np.int64,  # Also the number of waves that have taken off.
     oldest_wave=np.int64,  # All waves before this one have landed.
+    last_early_landing=np.int64,  # Of the aircraft that began in the air.
     failures=np.int64,
     turn=np.int64,  # The place, in the asking order, of the trade that is asked.
     unpaid=np.float64,  # Reward earned since the last step.
@@ -85,6 +86,8 @@ TRADE = _record(
     max_duration=np.int32,
     min_crew=np.int32,
     max_crew=np.int32,
+    waiting=np.int32,  # The numbers of its repairs that wait and run.
+    running=np.int32,
     next_end=np.int32,
     smallest_crew=np.int32,  # Among its waiting repairs.
     asked=np.int32,  # Row i holds the trade that is asked i-th.
@@ -113,6 +116,7 @@ EVENT = _record(
     crew=np.int32,
 )
 _COUNT = np.dtype(np.int64)
+_INDEX = np.dtype(np.uint16)
 _REAL = np.dtype(np.float64)
 
 
@@ -129,6 +133,7 @@ class Shop(NamedTuple):
     waves: Any  # (waves,) of WAVE
     needs: Any  # (waves, types) counts
     log: Any  # (log_size,) of EVENT
+    lists: Any  # (trades, aircraft) indices: the waiting from the front, the running from the back
 
 
 class Sizes(NamedTuple):
@@ -140,28 +145,29 @@ class Sizes(NamedTuple):
     waves: int
 
 
-def block_size(sizes: Sizes, log_size: int = 0) -> int:
-    """Return the number of bytes that `open_shop` spans."""
-    return (
+def block_size(sizes: Sizes) -> int:
+    """Return the number of bytes that `open_shop` spans, without a log."""
+    size = (
         HEAD.itemsize
         + sizes.aircraft * (AIRCRAFT.itemsize + sizes.trades * REPAIR.itemsize + _COUNT.itemsize)
         + (sizes.aircraft + SPARE_SCRATCH) * _REAL.itemsize
         + sizes.trades * TRADE.itemsize
         + sizes.types * TYPE.itemsize
         + sizes.waves * (WAVE.itemsize + sizes.types * _COUNT.itemsize)
-        + log_size * EVENT.itemsize
+        + sizes.trades * sizes.aircraft * _INDEX.itemsize
     )
+    return -(-size // 8) * 8
 
 
 # Numba returns a record by copying it, so the two functions that return a Shop are inlined.
-@register_jitable(inline="always", no_cfunc_wrapper=True)
+@register_jitable(inline="always", no_cfunc_wrapper=True, _nrt=True)
 def open_shop(block: Block) -> Shop:
     """Return the tables of a block. They are valid only while the caller holds the block."""
-    heads, aircraft, repairs, trades, types, members, scratch, waves, needs, log = _tables(block)
-    return Shop(heads[0], aircraft, repairs, trades, types, members, scratch, waves, needs, log)
+    tables = _tables(block)
+    return Shop(tables[0][0], *tables[1:])
 
 
-@register_jitable(inline="always", no_cfunc_wrapper=True)
+@register_jitable(inline="always", no_cfunc_wrapper=True, _nrt=True)
 def blank_shop(block: Block, aircraft: int, trades: int, types: int, waves: int) -> Shop:
     """Clear a block, which must be large enough, and return its tables at the given sizes."""
     block[:] = 0
@@ -170,7 +176,19 @@ def blank_shop(block: Block, aircraft: int, trades: int, types: int, waves: int)
     return open_shop(block)
 
 
-@register_jitable(forceinline=True)
+@register_jitable(forceinline=True, _nrt=True)
+def waiting_in(shop: Shop, trade: int) -> Any:
+    """Return the aircraft whose repairs wait in a trade, in no particular order."""
+    return shop.lists[trade][: shop.trades[trade].waiting]
+
+
+@register_jitable(forceinline=True, _nrt=True)
+def running_in(shop: Shop, trade: int) -> Any:
+    """Return the aircraft whose repairs run in a trade, in no particular order."""
+    return shop.lists[trade][len(shop.aircraft) - shop.trades[trade].running :]
+
+
+@register_jitable(forceinline=True, _nrt=True)
 def _tables(block: Block) -> tuple[Any, ...]:
     heads, offset = view_table(block, 0, (1,), HEAD)
     head = heads[0]
@@ -183,7 +201,8 @@ def _tables(block: Block) -> tuple[Any, ...]:
     waves, offset = view_table(block, offset, (head["waves"],), WAVE)
     needs, offset = view_table(block, offset, (head["waves"], head["types"]), _COUNT)
     log, offset = view_table(block, offset, (head["log_size"],), EVENT)
-    return heads, aircraft, repairs, trades, types, members, scratch, waves, needs, log
+    lists, offset = view_table(block, offset, (head["trades"], head["aircraft"]), _INDEX)
+    return heads, aircraft, repairs, trades, types, members, scratch, waves, needs, log, lists
 
 
 def view_table(
@@ -194,10 +213,9 @@ def view_table(
     return table, offset + table.nbytes
 
 
-@overload(view_table, jit_options={"forceinline": True}, strict=False)
+@overload(view_table, jit_options={"forceinline": True, "_nrt": True}, strict=False)
 def _compiled_table(block: Any, offset: Any, shape: Any, dtype: Any) -> Any:
-    # A view made from an address has no reference count. Counting would otherwise cost more
-    # than the simulation, because each call passes ten arrays.
+    # A view made from an address has no reference count, and needs no contiguity checks.
     def table(block: Any, offset: Any, shape: Any, dtype: Any) -> Any:
         view = numba.carray(_pointer(block.ctypes.data + np.uint64(offset)), shape, dtype)
         return view, offset + view.nbytes

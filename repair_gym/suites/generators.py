@@ -46,7 +46,7 @@ def draw_static(block: Block, key: Key, aircraft: int, trades: int, waves: int) 
     return False
 
 
-@inner
+@compiled
 def _draw_shop(shop: Shop, key: Key) -> int:
     """Draw everything but the waves' times, and return the horizon H."""
     shop.head.pre_flight_factor, shop.head.post_flight_factor, shop.head.wear_percent = 1, 3, 5
@@ -71,7 +71,7 @@ def _draw_shop(shop: Shop, key: Key) -> int:
     return (12 * largest_area + 10 * CAPACITY - 1) // (10 * CAPACITY)
 
 
-@inner
+@compiled
 def _draw_types(shop: Shop, key: Key, redraw: bool) -> np.ndarray:
     """Give each aircraft a type, none of them empty. Return the types' sizes."""
     types = len(shop.types)
