@@ -8,7 +8,8 @@ import io
 import re
 import warnings
 import zlib
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
@@ -88,6 +89,16 @@ def plain(text: str, longest: int = 40) -> str:
     return text.replace("$", r"\$")
 
 
+def distinct_labels(names: Sequence[str], longest: int) -> list[str]:
+    """Return `plain` labels. Those that cutting made equal are numbered by their places."""
+    labels = [plain(name, longest) for name in names]
+    counts = Counter(labels)
+    return [
+        label if counts[label] == 1 else f"{plain(name, longest - 4)} #{place}"
+        for place, (name, label) in enumerate(zip(names, labels, strict=True), 1)
+    ]
+
+
 @contextmanager
 def styled() -> Iterator[None]:
     """Apply our settings while a figure is built. It also works as a decorator: ``@styled()``."""
@@ -130,7 +141,8 @@ def save_figure(figure: Figure, path: Path, dpi: int = 150) -> None:
 def _settings() -> dict[str, Any]:
     installed = {font.name for font in fontManager.ttflist}
     return {
-        "font.family": ["DejaVu Sans", *(font for font in _FALLBACK_FONTS if font in installed)],
+        "font.sans-serif": ["DejaVu Sans", "Arial"],
+        "font.family": ["sans-serif", *(font for font in _FALLBACK_FONTS if font in installed)],
         "font.size": 9,
         "text.color": INK,
         "axes.edgecolor": MUTED,

@@ -1,0 +1,99 @@
+"""The numbers behind the report, beyond the summary. The last axis of each is the agent's."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from ..results import Results
+from ..statistics import Estimate, Floats, estimate
+
+_MOST_POINTS = 60
+
+
+class Curve(NamedTuple):
+    """Each agent's coverage at some positions."""
+
+    positions: Floats
+    coverage: Estimate
+
+
+def ranking(results: Results) -> pd.DataFrame:
+    """Return the summary with the best agent first. The index is still the order of the agents."""
+    return results.summary.sort_values("coverage", ascending=False, kind="stable")
+
+
+def differences(results: Results) -> Estimate:
+    """Return the paired difference of each agent (row) from each other (column)."""
+    scores = results.paired()
+    return estimate(scores, _strata(scores), lambda means: means[..., None] - means[..., None, :])
+
+
+def improvement(results: Results) -> Estimate:
+    """Return the probability that one agent (row) beats another in an episode. Ties count half.
+
+    The interval is Wilson's, because a bootstrap gives none to an agent that won every time.
+    """
+    scores = results.paired()
+    values, weights = scores.to_numpy().round(12), _weights(_strata(scores))
+    chance = np.array([weights @ (np.sign(own[:, None] - values) + 1) / 2 for own in values.T])
+    chance = chance.clip(0, 1)
+    if results.summary["coverage_low"].isna().any():
+        return Estimate(chance, chance * np.nan, chance * np.nan)
+    spread = ndtri(0.975) ** 2 * (weights**2).sum()  # z² ÷ the effective number of episodes
+    middle, reach = chance + spread / 2, np.sqrt(spread * (chance * (1 - chance) + spread / 4))
+    return Estimate(chance, (middle - reach) / (1 + spread), (middle + reach) / (1 + spread))
+
+
+def by_wave(results: Results) -> Curve:
+    """Return each wave's mean over the scenarios that have it. Many waves are taken in groups."""
+    episodes = results.paired("coverage")
+    lengths = episodes.iloc[:, 0].map(len).to_numpy()
+    group = np.arange(lengths.max()) // -(-lengths.max() // _MOST_POINTS)
+    values = np.zeros((len(episodes), group[-1] + 1, len(results.agents)))
+    has_group = np.zeros(values.shape[:2])
+    for row, (length, lists) in enumerate(zip(lengths, episodes.to_numpy(), strict=True)):
+        sizes = np.bincount(group[:length])
+        sums = np.add.reduceat(np.array(list(lists)).T, sizes.cumsum() - sizes)
+        values[row, : len(sizes)], has_group[row, : len(sizes)] = sums / sizes[:, None], 1
+    share = _weights(_strata(episodes)) @ has_group
+    coverage = estimate(
+        values.reshape(len(values), -1),
+        _strata(episodes),
+        lambda means: means.reshape(*means.shape[:-1], *values.shape[1:]) / share[:, None],
+    )
+    return Curve(np.bincount(group, np.arange(len(group)) + 1) / np.bincount(group), coverage)
+
+
+def by_fleet(results: Results) -> Curve:
+    """Return the mean over the scenarios of each number of aircraft."""
+    scores = results.paired()
+    fleets = np.array([results.request.scenarios[name].aircraft for name in _strata(scores)])
+    sizes = np.unique(fleets)
+    parts = [estimate(scores[fleets == size], _strata(scores)[fleets == size]) for size in sizes]
+    return Curve(sizes.astype(float), Estimate(*map(np.array, zip(*parts, strict=True))))
+
+
+def share_reaching(results: Results, field: str) -> Curve:
+    """Return the share of episodes ("score") or waves ("coverage") that reach each level."""
+    table, levels = results.paired(field), np.linspace(0, 1, 201)
+    weights, columns = _weights(_strata(table)), []
+    for agent in results.agents:
+        scored = [np.atleast_1d(cell)[: results.request.first_waves] for cell in table[agent]]
+        counts = np.array([len(cell) for cell in scored])
+        reached = np.searchsorted(levels, np.concatenate(scored) + 1e-9) - 1
+        shares = np.bincount(reached, np.repeat(weights / counts, counts), len(levels))
+        columns.append(shares[::-1].cumsum()[::-1])
+    value = np.array(columns).T
+    return Curve(levels, Estimate(value, value * np.nan, value * np.nan))
+
+
+def _strata(table: pd.DataFrame) -> pd.Index:
+    return table.index.get_level_values("scenario")
+
+
+def _weights(strata: pd.Index) -> Floats:
+    """Return a weight for each episode, so that every scenario counts the same."""
+    _, places, counts = np.unique(np.asarray(strata), return_inverse=True, return_counts=True)
+    return 1 / (counts[places] * len(counts))

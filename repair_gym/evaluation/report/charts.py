@@ -1,0 +1,237 @@
+"""The report's figures."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator, PercentFormatter
+
+from ...figures.style import MUTED, agent_style, distinct_labels, new_figure, save_figure, styled
+from ...folders import check_new_file
+from ..results import Results
+from ..statistics import Estimate
+from . import analysis
+
+_WIDTH = 4.6  # Inches: legible on a phone, and in one column of a paper.
+_MOST_BANDS = 6
+
+
+class Chart(NamedTuple):
+    """`name` is the stem of its exported files."""
+
+    name: str
+    title: str
+    caption: str
+    figure: Figure
+
+
+@styled()
+def draw_charts(results: Results) -> list[Chart]:
+    """Return the figures. Those that compare agents are left out if there is only one."""
+    return [
+        Chart(name, title, caption, draw(results))
+        for name, (draw, title, caption) in _CHARTS.items()
+        if len(results.agents) > 1 or draw not in (_differences, _improvement)
+    ]
+
+
+def export_figures(results: Results, folder: Path, *, overwrite: bool = False) -> list[Path]:
+    """Write each figure as PDF and PNG, or none if a file is in the way."""
+    files = {
+        folder / f"{chart.name}.{kind}": chart.figure
+        for chart in draw_charts(results)
+        for kind in ("pdf", "png")
+    }
+    for path in files:
+        check_new_file(path, overwrite)
+    for path, figure in files.items():
+        save_figure(figure, path, dpi=300)
+    return list(files)
+
+
+def _ranking(results: Results) -> Figure:
+    return _intervals(results, _summarised(results, "coverage"), "Mean coverage")
+
+
+def _differences(results: Results) -> Figure:
+    label = f"Difference from {_labels(results)[0]}"
+    return _intervals(results, _summarised(results, "difference"), label, even=0)
+
+
+def _improvement(results: Results) -> Figure:
+    chance = Estimate(*(part[:, 0] for part in analysis.improvement(results)))
+    figure = _intervals(results, chance, f"Beats {_labels(results)[0]}", even=0.5)
+    figure.axes[0].set_xlim(-0.04, 1.04)
+    figure.axes[0].xaxis.set_major_formatter(PercentFormatter(1))
+    return figure
+
+
+def _by_wave(results: Results) -> Figure:
+    curve = analysis.by_wave(results)
+    axes = _curves(results, curve, "Wave", "Coverage")
+    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
+    if (scored := results.request.first_waves) and scored < curve.positions[-1]:
+        axes.axvline(scored + 0.5, color=MUTED, linewidth=0.8, linestyle=":")
+    return _with_legend(axes, results)
+
+
+def _by_fleet(results: Results) -> Figure:
+    curve = analysis.by_fleet(results)
+    axes = _curves(results, curve, "Aircraft", "Mean coverage")
+    if len(curve.positions) <= 6:
+        axes.set_xticks(curve.positions)
+    else:
+        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+    return _with_legend(axes, results)
+
+
+def _distribution(field: str, label: str) -> Callable[[Results], Figure]:
+    def draw(results: Results) -> Figure:
+        curve = analysis.share_reaching(results, field)
+        axes = _curves(results, curve, "Coverage of at least", label, drawstyle="steps-pre")
+        axes.yaxis.set_major_formatter(PercentFormatter(1))
+        return _with_legend(axes, results)
+
+    return draw
+
+
+def _deciding_time(results: Results) -> Figure:
+    axes, coverage = _axes(results), _summarised(results, "coverage")
+    seconds = results.summary["seconds_per_episode"].clip(lower=1e-6).to_numpy()
+    for place, style in enumerate(_styles(results)):
+        axes.vlines(seconds[place], coverage.low[place], coverage.high[place], style["color"])
+        axes.plot(seconds[place], coverage.value[place], **style, markersize=7)
+    powers = np.floor(np.log10(seconds.min()) - 0.1), np.ceil(np.log10(seconds.max()) + 0.1)
+    axes.set(xscale="log", xlim=np.power(10, powers), ylabel="Mean coverage")
+    axes.set_xlabel("Time spent deciding in an episode")
+    axes.xaxis.set_major_formatter(
+        FuncFormatter(lambda time, _: f"{time:g} s" if time >= 1 else f"{time * 1000:g} ms")
+    )
+    axes.xaxis.set_minor_locator(NullLocator())
+    return _with_legend(axes, results)
+
+
+def _intervals(results: Results, values: Estimate, label: str, even: float | None = None) -> Figure:
+    """Draw a row for each agent, best first. With `even`, the reference is a line, not a row."""
+    places = [place for place in analysis.ranking(results).index if place or even is None]
+    figure = new_figure(_WIDTH, 0.9 + 0.26 * len(results.agents))
+    axes, styles, labels = figure.subplots(), _styles(results), _labels(results)
+    for row, place in enumerate(places):
+        axes.hlines(row, values.low[place], values.high[place], styles[place]["color"])
+        axes.plot(values.value[place], row, **styles[place], markersize=6.5)
+    if even is not None:
+        axes.axvline(even, color=styles[0]["color"], linewidth=1)
+    axes.set_yticks(range(len(places)), [labels[place] for place in places])
+    axes.set(ylim=(len(places) - 0.4, -0.6), xlabel=label)
+    axes.tick_params(axis="y", length=0)
+    axes.locator_params(axis="x", nbins=5)
+    axes.spines["left"].set_visible(False)
+    axes.grid(axis="x")
+    return figure
+
+
+def _curves(results: Results, curve: analysis.Curve, across: str, up: str, **line: Any) -> Axes:
+    axes, (value, low, high) = _axes(results), curve.coverage
+    gap = -(-len(curve.positions) // 8)
+    for place, style in enumerate(_styles(results)):
+        marked = place * gap // len(results.agents), gap  # Staggered, so that none hides another.
+        axes.plot(curve.positions, value[:, place], **style, **line, markevery=marked)
+        band = curve.positions, low[:, place].clip(0, 1), high[:, place].clip(0, 1)
+        if gap == 1:
+            axes.vlines(*band, style["color"], linewidth=1)
+        elif len(results.agents) <= _MOST_BANDS:
+            axes.fill_between(*band, color=style["color"], alpha=0.13, linewidth=0)
+    axes.set(xlabel=across, ylabel=up)
+    return axes
+
+
+def _axes(results: Results) -> Axes:
+    legend_rows = -(-len(results.agents) // _legend_columns(results))
+    axes = new_figure(_WIDTH, 2.9 + 0.18 * legend_rows).subplots()
+    axes.locator_params(nbins=6)
+    axes.grid(axis="y")
+    return axes
+
+
+def _with_legend(axes: Axes, results: Results) -> Figure:
+    figure, order = axes.figure, analysis.ranking(results).index
+    assert isinstance(figure, Figure)
+    styles, labels = _styles(results), _labels(results)
+    figure.legend(
+        [Line2D([], [], **styles[place]) for place in order],
+        [labels[place] for place in order],
+        loc="outside lower center",
+        ncols=_legend_columns(results),
+        fontsize=8,
+        handlelength=2.6,
+        columnspacing=1.2,
+    )
+    return figure
+
+
+def _legend_columns(results: Results) -> int:
+    return max(1, 64 // (7 + max(map(len, _labels(results)))))
+
+
+def _labels(results: Results) -> list[str]:
+    return distinct_labels(results.agents, 24)
+
+
+def _styles(results: Results) -> list[dict[str, Any]]:
+    """Return the agents' styles. Where two would look alike, the later gets a hollow marker."""
+    styles: list[dict[str, Any]] = []
+    for style in map(agent_style, results.agents):
+        twins = sum((s["color"], s["marker"]) == (style["color"], style["marker"]) for s in styles)
+        fill = ("full", "none", "left", "bottom", "right", "top")[twins % 6]
+        styles.append(style | {"fillstyle": fill, "markerfacecoloralt": "white"})
+    return styles
+
+
+def _summarised(results: Results, name: str) -> Estimate:
+    return Estimate(*(results.summary[name + end].to_numpy() for end in ("", "_low", "_high")))
+
+
+_CHARTS: dict[str, tuple[Callable[[Results], Figure], str, str]] = {
+    "ranking": (_ranking, "Mean coverage", "Aircraft flown ÷ aircraft wanted."),
+    "differences": (
+        _differences,
+        "Paired differences",
+        "From the first agent, on the same episodes. An interval that misses the line is a clear "
+        "difference, even where the agents' own intervals overlap.",
+    ),
+    "improvement": (
+        _improvement,
+        "Probability of improvement",
+        "The share of episodes in which an agent beats the first, with the same luck. Ties count "
+        "half.",
+    ),
+    "coverage-by-wave": (
+        _by_wave,
+        "Coverage by wave",
+        "Each wave's mean over the scenarios that have it.",
+    ),
+    "coverage-by-fleet": (
+        _by_fleet,
+        "Coverage by fleet size",
+        "The mean over the scenarios of each size.",
+    ),
+    "episode-distribution": (
+        _distribution("score", "Share of episodes"),
+        "Distribution of coverage: episodes",
+        "How often an episode's mean coverage reaches a level. Higher is better.",
+    ),
+    "wave-distribution": (
+        _distribution("coverage", "Share of waves"),
+        "Distribution of coverage: waves",
+        "How often a single wave's coverage reaches a level. Higher is better.",
+    ),
+    "deciding-time": (
+        _deciding_time,
+        "Coverage against deciding time",
+        "Up and to the left is better. Times depend on the machine.",
+    ),
+}
