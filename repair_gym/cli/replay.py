@@ -1,0 +1,67 @@
+"""``repair-gym replay``."""
+
+import json
+import sys
+from contextlib import redirect_stdout
+from dataclasses import asdict
+from pathlib import Path
+from statistics import fmean
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..errors import InputError
+from .options import AgentOption, Force, ScenarioArgument
+from .output import note
+
+if TYPE_CHECKING:
+    from ..simulator.history import History
+
+_KINDS = ("png", "gif", "json", "pdf", "svg")
+
+
+def replay(
+    scenario: ScenarioArgument,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="A .png, .gif, .json, .pdf or .svg.")],
+    agent: AgentOption = "ppo",
+    seed: Annotated[
+        int, typer.Option(min=0, metavar="N", help="An episode's seed, as in episodes.jsonl.")
+    ] = 0,
+    force: Force = False,
+) -> None:
+    """Play one episode, and write it as a picture, a film or data."""
+    from ..evaluation.episode import make_env, play
+    from ..folders import check_new_file, replace_file
+    from ..registry import make_agent
+    from ..runs import Task
+    from ..suites import load_scenario
+
+    kind = out.suffix.lower().lstrip(".")
+    if kind not in _KINDS:
+        raise InputError(f"{out}: the name must end in one of .{', .'.join(_KINDS)}.")
+    with redirect_stdout(sys.stderr):
+        shop, player = load_scenario(scenario), make_agent(agent)
+        check_new_file(out, force)
+        env = make_env(shop, player, keep_history=True)
+        key = {"scenario": shop.name, "agent": agent, "seed": seed}
+        record = Task(key, lambda: play(env, player, seed))()
+    assert env.history is not None
+    replace_file(out, _content(env.history, kind, agent, seed))
+    note(f"Wrote {out}. The mean coverage was {fmean(record['coverage']):.3f}.")
+
+
+def _content(history: "History", kind: str, agent: str, seed: int) -> str | bytes:
+    name = history.scenario.name
+    if kind == "json":
+        about = {"format": 1, "scenario": name, "agent": agent, "seed": seed}
+        repairs, waves = list(map(asdict, history.repairs)), list(map(asdict, history.waves))
+        return json.dumps(about | {"repairs": repairs, "waves": waves}, indent=1) + "\n"
+
+    from ..figures import draw_episode
+    from ..figures.frames import episode_gif
+    from ..figures.style import figure_bytes
+
+    title = f"{name}: {agent}, seed {seed}"
+    if kind == "gif":
+        return episode_gif(history, title)
+    return figure_bytes(draw_episode(history, title), kind)

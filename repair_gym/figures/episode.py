@@ -1,0 +1,109 @@
+"""The picture of an episode."""
+
+from collections import Counter
+from statistics import fmean
+from typing import Any
+
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from ..errors import InputError
+from ..scenarios import Scenario
+from ..simulator.history import History, WaveRecord
+from .marks import label_waves, mark_repairs
+from .style import FAILURE, INK, MUTED, styled
+from .timeline import Timeline, add_boxes
+
+_CROSS: dict[str, Any] = {
+    "color": FAILURE,
+    "marker": "X",
+    "markeredgecolor": "white",
+    "linewidth": 0,
+}
+
+
+@styled()
+def draw_episode(history: History, title: str | None = None) -> Figure:
+    """Draw an episode so far: the waves, each aircraft's time, and each trade's repairs.
+
+    Parameters
+    ----------
+    history
+        ``env.unwrapped.history``, of an environment made with ``keep_history=True``.
+    title
+        By default the scenario's name.
+    """
+    if not isinstance(history, History):
+        raise InputError(
+            "Give env.unwrapped.history, of an environment that was made with keep_history=True "
+            "and has been reset."
+        )
+    sheet = episode_sheet(history.scenario, title)
+    mark_episode(sheet, history, history.time)
+    return sheet.figure
+
+
+def episode_sheet(scenario: Scenario, title: str | None, height: float | None = None) -> Timeline:
+    """Return an empty timeline for a scenario's episodes."""
+    return Timeline(
+        scenario,
+        title=title or scenario.name,
+        horizon=max(wave.end for wave in scenario.waves),
+        aircraft=[plane.name for plane in scenario.aircraft],
+        keys=[
+            Line2D([], [], color=INK, marker="s", markersize=4.5, linewidth=0, label="flying"),
+            Line2D([], [], **_CROSS, markersize=8, label="failure"),
+        ],
+        height=height,
+    )
+
+
+def mark_episode(sheet: Timeline, history: History, now: int) -> None:
+    """Replace the marks with an episode as it stood at some time."""
+    scenario = history.scenario
+    waves = [wave for wave in history.waves if wave.start <= now]
+    repairs = [repair for repair in history.repairs if repair.arrived <= now]
+    failures = {(r.arrived, sheet.rows[r.aircraft]) for r in repairs[len(scenario.repairs) :]}
+    sheet.clear()
+    mark_repairs(sheet, repairs, now)
+    _mark_flights(sheet, waves)
+    size = min(max(sheet.points(sheet.fleet_axes, 0, 1)[1] * 0.8, 1.5), 7)
+    times, rows = zip(*sorted(failures), strict=True) if failures else ((), ())
+    sheet.marks += sheet.fleet_axes.plot(
+        times, rows, **_CROSS, markersize=size, markeredgewidth=0.4 * (size > 3), clip_on=False
+    )
+    facts = [f"{len(waves):,} of {len(scenario.waves):,} waves"]
+    facts += [f"mean coverage {fmean(wave.coverage for wave in waves):.2f}"] if waves else []
+    facts += [f"{len(failures):,} failure{'' if len(failures) == 1 else 's'}"]
+    if len(waves) < len(scenario.waves):
+        facts.insert(0, f"time {now:,}")
+        for axes in (sheet.fleet_axes, *sheet.trade_axes):
+            sheet.marks.append(axes.axvline(now, color=INK, linewidth=0.8))
+    sheet.marks.append(sheet.heading(0.56, "  ·  ".join(facts), color=MUTED, fontsize=9.5))
+
+
+def _mark_flights(sheet: Timeline, waves: list[WaveRecord]) -> None:
+    flights = [
+        (0, plane.lands_at, plane.name) for plane in sheet.scenario.aircraft if plane.lands_at
+    ]
+    flights += [(wave.start, wave.end, name) for wave in waves for name in wave.flown]
+    least = sheet.horizon / 1000  # So that a short flight still shows.
+    boxes = [
+        (start, max(end, start + least), sheet.rows[name] - 0.32, sheet.rows[name] + 0.32)
+        for start, end, name in flights
+    ]
+    sheet.marks.append(add_boxes(sheet.fleet_axes, boxes, facecolor=INK))
+
+    bars, colours = [], []
+    for place, wave in enumerate(waves):
+        below = 0
+        flown = Counter(
+            sheet.colours[name] for name in sorted(wave.flown, key=sheet.rows.__getitem__)
+        )
+        for colour, count in flown.items():
+            bars.append((*sheet.slot(place), below, below + count))
+            colours.append(colour)
+            below += count
+    sheet.marks.append(add_boxes(sheet.wave_axes, bars, facecolor=colours))
+    wanted = (sum(wave.needs.values()) for wave in sheet.waves)
+    label_waves(sheet, [f"{len(w.flown)}/{count}" for w, count in zip(waves, wanted, strict=False)])

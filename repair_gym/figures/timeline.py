@@ -1,0 +1,193 @@
+"""The empty sheet of an episode or a schedule: waves, aircraft and trades over one time axis."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator, StrMethodFormatter
+from rich.cells import cell_len
+
+from ..scenarios import Scenario
+from .style import GRID, MUTED, PANEL, TYPE_COLOURS, distinct_labels, new_figure, plain
+
+Box = tuple[float, float, float, float]  # Left, right, bottom, top.
+
+# In inches.
+WIDTH = 12.0
+_RIGHT, _HEAD, _FOOT, _LINKS, _GAP = 0.25, 1.0, 0.5, 0.28, 0.09
+
+
+class Timeline:
+    """A figure with all that stays the same during an episode. `marks` holds what is drawn on it.
+
+    The layout is worked out here, and not by matplotlib, so that marks know how large they are.
+    Waves stand evenly spaced, whatever their times, each with a link to its place on the axis.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        *,
+        title: str,
+        horizon: int,
+        aircraft: Sequence[str],
+        keys: Sequence[Artist],
+        height: float | None = None,
+    ) -> None:
+        self.scenario, self.horizon = scenario, max(horizon, 1)
+        self.waves = [wave for wave in scenario.waves if wave.start <= horizon]
+        self.marks: list[Artist] = []
+        types = {plane.name: plane.type for plane in scenario.aircraft}
+        order = {name: place for place, name in enumerate(sorted(scenario.types))}
+        rows = sorted(aircraft, key=lambda name: order[types[name]])
+        self.rows = {name: row for row, name in enumerate(rows)}
+        has_colours = len(order) <= len(TYPE_COLOURS)
+        self.colours = {name: TYPE_COLOURS[order[types[name]] * has_colours] for name in types}
+
+        self._lay_out(height)
+        self._frame_waves()
+        self._frame_fleet()
+        self._frame_trades()
+        self.heading(0.3, plain(title, 70), fontsize=13, fontweight="bold")
+        type_keys = [
+            Patch(color=colour, label=label)
+            for colour, label in zip(TYPE_COLOURS, distinct_labels(list(order), 14), strict=False)
+        ]
+        wanted = Patch(facecolor="white", edgecolor=MUTED, linewidth=0.6, label="wanted")
+        waiting = Line2D([], [], color=MUTED, linewidth=1, label="waiting for crew")
+        self._legend([wanted, *keys, waiting], 0.46)
+        if has_colours:
+            self._legend([Patch(visible=False, label="flown, or in repair:"), *type_keys], 0.66)
+        else:
+            self._legend([Patch(color=TYPE_COLOURS[0], label="flown, or in repair")], 0.66)
+
+    def heading(self, inches_down: float, text: str, **style: Any) -> Artist:
+        """Write a line at the top left."""
+        down = 1 - inches_down / self.figure.get_figheight()
+        return self.figure.text(self._left / WIDTH, down, text, **style)
+
+    def points(self, axes: Axes, across: float, up: float) -> tuple[float, float]:
+        """Return the size in points of something that is measured in an axes' units."""
+        width, height = axes.get_position().size * self.figure.get_size_inches() * 72
+        bottom, top = axes.get_ylim()
+        return across * width / self.horizon, up * height / abs(top - bottom)
+
+    def slot(self, wave: int) -> tuple[float, float]:
+        """Return the left and right of a wave's bar."""
+        pitch = self.horizon / len(self.waves)
+        middle, half = (wave + 0.5) * pitch, min(0.34 * pitch, self.horizon / 50)
+        return middle - half, middle + half
+
+    def clear(self) -> None:
+        """Remove the marks."""
+        while self.marks:
+            self.marks.pop().remove()
+
+    def _lay_out(self, height: float | None) -> None:
+        trades = len(self.scenario.trades)
+        names = [*self.rows, *(trade.name for trade in self.scenario.trades)]
+        self._left = 0.3 + 0.085 * min(max(8, *map(cell_len, names)), 20)
+        fleet = max(min(0.17 * len(self.rows), 3.6), 0.3)
+        inches = [1.0, fleet, *[max(min(3.2 / trades, 1.2), 0.45)] * trades]
+        gap = _GAP * min(1, 8 / trades)
+        fixed = _HEAD + _LINKS + _FOOT + gap * trades + _GAP
+        height = height or fixed + sum(inches)
+        scale, top = (height - fixed) / sum(inches), height - _HEAD
+        self.figure = new_figure(WIDTH, height, layout=False)
+
+        def panel(size: float, gap: float = 0) -> Axes:
+            nonlocal top
+            top -= size + gap
+            across = WIDTH - self._left - _RIGHT
+            axes = self.figure.add_axes(
+                (self._left / WIDTH, top / height, across / WIDTH, size / height)
+            )
+            axes.set(xlim=(0, self.horizon), xticks=[], yticks=[], frame_on=False)
+            return axes
+
+        self.wave_axes, self._link_axes = panel(inches[0] * scale), panel(_LINKS)
+        self.fleet_axes = panel(inches[1] * scale)
+        top -= _GAP
+        self.trade_axes = [panel(size * scale, gap) for size in inches[2:]]
+
+    def _frame_waves(self) -> None:
+        wanted = [sum(wave.needs.values()) for wave in self.waves]
+        self.wave_axes.set_ylim(0, 1.25 * max([1, *wanted]))
+        self._side_label(self.wave_axes, "waves", 0.4, 9)
+        bars = [(*self.slot(place), 0, count) for place, count in enumerate(wanted)]
+        edge = 0.6 if len(bars) <= 100 else 0
+        add_boxes(
+            self.wave_axes,
+            bars,
+            facecolor="white" if edge else GRID,
+            edgecolor=MUTED,
+            linewidth=edge,
+        )
+        links = [
+            [*((x, 1) for x in self.slot(place)), (wave.end, 0), (wave.start, 0)]
+            for place, wave in enumerate(self.waves)
+        ]
+        shade: dict[str, Any] = {"color": GRID, "linewidth": edge}
+        self._link_axes.add_collection(PolyCollection(links, **shade), autolim=False)
+        bands = [(wave.start, wave.end, 0, 1) for wave in self.waves]
+        for axes in (self.fleet_axes, *self.trade_axes):
+            across = axes.get_xaxis_transform()
+            add_boxes(axes, [(0, self.horizon, 0, 1)], facecolor=PANEL, transform=across)
+            add_boxes(axes, bands, transform=across, **shade)
+
+    def _frame_fleet(self) -> None:
+        axes = self.fleet_axes
+        axes.set_ylim(max(len(self.rows), 1) - 0.3, -0.7)
+        size = min(self.points(axes, 0, 1)[1] * 0.9, 8)
+        if size < 4.5:
+            self._side_label(axes, f"{len(self.rows):,}\naircraft", 0.5, 9)
+            return
+        for row, label in enumerate(distinct_labels(list(self.rows), 20)):
+            axes.text(
+                -0.006,
+                row,
+                label,
+                size=size,
+                ha="right",
+                va="center_baseline",
+                transform=axes.get_yaxis_transform(),
+            )
+
+    def _frame_trades(self) -> None:
+        labels = distinct_labels([trade.name for trade in self.scenario.trades], 20)
+        for axes, trade, label in zip(self.trade_axes, self.scenario.trades, labels, strict=True):
+            axes.set_ylim(0, trade.capacity)
+            room = self.points(axes, 0, trade.capacity)[1]
+            text = f"{label}\n{trade.capacity:,} crew" if room > 20 else label
+            self._side_label(axes, text, 0.5, min(8.5, room))
+        axes.xaxis.set_major_locator(MaxNLocator(12, integer=True, steps=[1, 2, 5, 10]))
+        axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+        axes.set_xlabel("Time", labelpad=2)
+
+    def _side_label(self, axes: Axes, text: str, up: float, size: float) -> None:
+        axes.text(-0.006, up, text, size=size, ha="right", va="center", transform=axes.transAxes)
+
+    def _legend(self, keys: Sequence[Artist], inches_down: float) -> None:
+        self.figure.legend(
+            list(keys),
+            [str(key.get_label()) for key in keys],
+            loc="upper right",
+            bbox_to_anchor=(1 - _RIGHT / WIDTH, 1 - inches_down / self.figure.get_figheight()),
+            ncols=len(keys),
+            fontsize=8.5,
+            borderaxespad=0,
+            borderpad=0,
+            handlelength=1.3,
+            handletextpad=0.5,
+            columnspacing=1.3,
+        )
+
+
+def add_boxes(axes: Axes, boxes: Sequence[Box], **style: Any) -> Artist:
+    """Draw rectangles as one artist, which is far quicker than one for each."""
+    corners = [[(x0, y0), (x1, y0), (x1, y1), (x0, y1)] for x0, x1, y0, y1 in boxes]
+    return axes.add_collection(PolyCollection(corners, **style), autolim=False)
