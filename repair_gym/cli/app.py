@@ -15,6 +15,9 @@ from .generate import generate
 from .init import init
 from .listing import list_all
 from .output import note
+from .plan import plan
+from .replay import replay
+from .report import report
 
 app = typer.Typer(
     add_completion=False,
@@ -23,7 +26,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for command in (evaluate, generate, init):
+for command in (evaluate, generate, init, plan, replay, report):
     app.command()(command)
 app.command("list")(list_all)
 

@@ -1,0 +1,85 @@
+"""``repair-gym plan``."""
+
+import sys
+from contextlib import redirect_stdout
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..errors import InputError
+from .options import AgentOption, Force, Jobs, Json, ScenarioArgument, Seed, jobs_or_cores
+from .output import note, print_json
+
+_MANY_WAVES = 100
+
+
+def plan(
+    scenario: ScenarioArgument,
+    agent: AgentOption = "ppo",
+    what_if: Annotated[
+        bool, typer.Option("--what-if", help="Rank the trades by what one more crew would add.")
+    ] = False,
+    csv: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the work orders as CSV.")
+    ] = None,
+    gantt: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw them, as .png, .pdf or .svg.")
+    ] = None,
+    waves: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Forecast only the next N waves.")
+    ] = None,
+    tolerance: Annotated[
+        float, typer.Option(metavar="X", help="The error allowed in a wave's mean coverage.")
+    ] = 0.02,
+    seed: Seed = 0,
+    jobs: Jobs = None,
+    force: Force = False,
+    json: Json = False,
+) -> None:
+    """Say what to repair now, and forecast the coming waves."""
+    from .. import planning
+    from ..folders import replace_file
+    from ..planning.tables import orders_csv
+    from ..suites import load_scenario
+
+    shop = load_scenario(scenario)
+    _check_outputs(csv, gantt, force)
+    if waves is None and len(shop.waves) > _MANY_WAVES:
+        note(f"Forecasting all {len(shop.waves):,} waves. Give --waves N for a quicker answer.")
+    with redirect_stdout(sys.stderr):  # What an agent prints must not end up among the results.
+        result = planning.plan(
+            shop,
+            agent,
+            what_if=what_if,
+            waves=waves,
+            tolerance=tolerance,
+            seed=seed,
+            jobs=jobs_or_cores(jobs),
+        )
+    if json:
+        print_json(vars(result) | {"scenario": shop.name})
+    else:
+        print(result)
+    if csv is not None:
+        replace_file(csv, orders_csv(result))
+        note(f"Wrote {csv}.")
+    if gantt is not None:
+        from ..figures.style import save_figure
+
+        save_figure(result.draw(), gantt)
+        note(f"Wrote {gantt}.")
+
+
+def _check_outputs(csv: Path | None, gantt: Path | None, force: bool) -> None:
+    """Refuse what cannot be written now, and not after the simulations."""
+    from ..folders import check_new_file
+
+    if csv is not None and csv.suffix.lower() not in (".csv", ".txt", ""):
+        raise InputError(f"{csv}: the orders are written as CSV, so end the name in .csv.")
+    if gantt is not None:
+        from ..figures.style import picture_kind
+
+        picture_kind(gantt)
+    for path in filter(None, (csv, gantt)):
+        check_new_file(path, force)

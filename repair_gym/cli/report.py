@@ -1,0 +1,33 @@
+"""``repair-gym report``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .options import Force, Json
+from .output import note, print_json
+
+
+def report(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="What `evaluate --out` wrote.")],
+    figures: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Also write the figures here, as PDF and PNG."),
+    ] = None,
+    force: Force = False,
+    json: Json = False,
+) -> None:
+    """Rebuild a run's report and summary, even if the run is unfinished."""
+    from ..evaluation.report import export_figures
+    from ..evaluation.results import REPORT_FILE, Results
+
+    results = Results.load(folder)
+    if figures is not None:
+        note(f"Wrote {len(export_figures(results, figures, overwrite=force))} files to {figures}.")
+    results.write(folder)
+    if json:
+        print_json(results.summary.to_dict("records"))
+    else:
+        print(results)
+    note(f"Report: {folder / REPORT_FILE}")
