@@ -46,7 +46,7 @@ class Rescheduler:
         *,
         horizon: int = 3,
         every: int | str = 1,
-        budget: float = 0.5,
+        budget: float = 1.0,
         left_shift: bool = True,
     ) -> None:
         check_choice("method", method, METHODS)

@@ -13,12 +13,9 @@ from ..outcome import Outcome, Plan
 from ..problem import Integers, Problem
 from ..rules import dispatch
 from ..schedules import complete, earliest_waves, in_time_for, place_jobs
-from ..solvers.sat import SatModel
+from ..solvers.sat import TIGHT, SatModel
 from .loop import Verdict, decompose
 from .trades import Trades
-
-MASTER = {}
-HOOK = None
 
 
 def solve_lbbd(problem: Problem, limits: Limits) -> Outcome:
@@ -27,12 +24,10 @@ def solve_lbbd(problem: Problem, limits: Limits) -> Outcome:
     plans = [_plan(problem, place_jobs(problem, order)) for order in orders]
     incumbent = max(plans, key=lambda plan: plan.objective)
     try:
-        master = tabulated_if_small(problem, SatModel(**MASTER), earliest_waves(problem))
+        master = tabulated_if_small(problem, SatModel(**TIGHT), earliest_waves(problem))
     except ModelTooLargeError:
         return Outcome(incumbent, simple_bound(problem), iterations=0)
     bound_scaled_areas(master)
-    if HOOK:
-        HOOK(master)
     check = Trades(problem, limits).check
     return decompose(master, check, limits, incumbent=incumbent, mend=partial(_mend, problem))
 

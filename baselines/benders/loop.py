@@ -49,7 +49,7 @@ def decompose(
         answer = master.model.solve(limits)
         outcome.bound = min(outcome.bound, master.bound(answer))
         outcome.master_seconds += perf_counter() - began
-        if answer.values is None:
+        if answer.values is None or (mend is None and not answer.finished):
             break
 
         began = perf_counter()
@@ -63,15 +63,12 @@ def decompose(
         outcome.subproblem_seconds += perf_counter() - began
 
         cuts = [cut for verdict in verdicts for cut in verdict.cuts]
-        if not cuts or (STOP and outcome.proved):
+        if not cuts or outcome.proved:
             break
         for cut in cuts:  # Cut 23, or 26
             master.model.not_all(master.due_by[cut.jobs, cut.waves])
     outcome.iterations = iterations
     return outcome
-
-
-STOP = True
 
 
 def _keep_better(outcome: Outcome, plan: Plan) -> None:

@@ -10,20 +10,23 @@ from ..models.assignment import Assignment
 from ..models.cp import keep_capacity
 from ..outcome import Outcome
 from ..problem import Integers, Problem
-from ..solvers.sat import SatModel
+from ..solvers.sat import UNPREPARED, SatModel
 from ..solvers.scip import ScipModel
 from .loop import Cut, Verdict, decompose
 
-SCIP_MASTER: dict[str, object] = {}
-SAT_MASTER = {}
-SUBPROBLEM = {}
+# The master is solved many times over, so what is slow to set up does not pay.
+_SCIP_MASTER = {
+    "presolving/maxrestarts": 0,
+    "propagating/probing/maxprerounds": 0,
+    "separating/aggregation/freq": -1,
+}
 
 
 def solve_benders(
     problem: Problem, limits: Limits, at_least: int = 0, *, mip: bool, tight: bool
 ) -> Outcome:
     """Solve with a MIP or CP master, and with the tight relaxation 22 or the plain one."""
-    model = ScipModel(SCIP_MASTER) if mip else SatModel(**SAT_MASTER)
+    model = ScipModel(_SCIP_MASTER) if mip else SatModel(**UNPREPARED)
     running_until = (problem.duration * problem.running).max(axis=1, initial=0)
     master = Assignment(problem, model, problem.first_wave(running_until))
     (bound_area_by_wave if tight else bound_total_area)(master)
@@ -42,7 +45,7 @@ def schedule_trade(problem: Problem, limits: Limits, trade: int, due: Integers) 
     latest = problem.wave_start[due[jobs]] - problem.duration[jobs, trade]
     if (latest < 0).any():
         return infeasible
-    model = SatModel(**SUBPROBLEM)
+    model = SatModel(**UNPREPARED)
     start = model.integers(latest)
     keep_capacity(model, problem, trade, jobs, start)
     answer = model.solve(limits)

@@ -14,7 +14,7 @@ _NODES_TO_DECIDE = 50_000
 _NODES_TO_SHRINK = 10_000
 _WORK_PER_SEARCH = 3e-5
 _WORK_PER_NODE_AND_REPAIR = 5e-8
-CUTS = 3
+_MAX_CUTS = 3
 
 
 class Trades:
@@ -44,9 +44,10 @@ class Trades:
             starts[queue] = place_repairs(problem, trade, queue)
             if (starts[jobs] <= latest).all():
                 return Verdict(starts)
-        if self._search(trade, due, _NODES_TO_DECIDE, starts) == FEASIBLE:
+        status = self._search(trade, due, _NODES_TO_DECIDE, starts)
+        if status == FEASIBLE:
             return Verdict(starts)
-        if self._last == UNDECIDED:
+        if status == UNDECIDED:
             verdict = schedule_trade(problem, self._limits, trade, due)
             if not verdict.cuts:
                 return verdict
@@ -56,7 +57,7 @@ class Trades:
         """Return a cut, and more for as long as a conflict outlives the last one's largest job."""
         area, due = self._problem.area[:, trade], due.copy()
         cuts = [self._shrink(trade, due)]
-        while len(cuts) < CUTS:
+        while len(cuts) < _MAX_CUTS:
             due[cuts[-1].jobs[area[cuts[-1].jobs].argmax()]] += 1
             if not self._is_infeasible(trade, due):
                 break
@@ -87,7 +88,6 @@ class Trades:
     def _search(self, trade: int, due: Integers, max_nodes: int, starts: Integers) -> int:
         problem, running = self._problem, self._problem.under_way(trade)
         jobs = np.flatnonzero(due < problem.waves)
-        self._last = UNDECIDED
         if len(running) + len(jobs) > MAX_REPAIRS or self._limits.reached:
             return UNDECIDED
         jobs = jobs[np.lexsort((-problem.crew[jobs, trade], due[jobs]))]
@@ -100,5 +100,4 @@ class Trades:
         status, nodes = search(repairs, max_nodes, end)
         self._limits.spend(_WORK_PER_SEARCH + _WORK_PER_NODE_AND_REPAIR * nodes * len(jobs))
         starts[jobs] = end - duration
-        self._last = status
         return status

@@ -6,17 +6,15 @@ from ..limits import Limits
 from ..outcome import Outcome, Plan
 from ..problem import Integers, Problem
 from ..schedules import earliest_waves
-from ..solvers.sat import SatModel
+from ..solvers.sat import TIGHT, SatModel
 from .areas import bound_scaled_areas
 from .assignment import Assignment
 from .tables import tabulated_if_small
 
-SETTINGS = {}
-
 
 def solve_cp(problem: Problem, limits: Limits) -> Outcome:
     """Solve with CP-SAT. The area bounds are implied, and shorten the proofs."""
-    model = SatModel(**SETTINGS)
+    model = SatModel(**TIGHT)
     assignment = tabulated_if_small(problem, model, earliest_waves(problem))
     bound_scaled_areas(assignment)
     possible = problem.waiting & assignment.allowed[:, -1:]

@@ -10,8 +10,8 @@ from ..solvers.scip import ScipModel
 from .assignment import Assignment
 from .size import check_size
 
-SETTINGS: dict[str, object] = {}
-FORM = "pulse"
+# On this model SCIP's presolving and cuts cost more than they give.
+SETTINGS = {"presolving/maxrounds": 0, "separating/maxroundsroot": 0, "separating/maxrounds": 0}
 
 
 def solve_mip(problem: Problem, limits: Limits, at_least: int = 0) -> Outcome:

@@ -17,6 +17,11 @@ _WORK_PER_CALL = 0.001
 _WORK_PER_CONSTRAINT = 1e-5
 _WORK_PER_DETERMINISTIC_SECOND = 3.0
 
+# Our models are small, and preparing them takes longer than solving them.
+UNPREPARED = {"cp_model_presolve": False, "cp_model_probing_level": 0, "symmetry_level": 0}
+# Where the linear relaxation is tight as written, it is best used whole and left as it is.
+TIGHT = UNPREPARED | {"linearization_level": 2, "add_lp_constraints_lazily": False, "cut_level": 0}
+
 
 class SatModel(Model):
     """A model for CP-SAT, which also knows intervals. The settings are CP-SAT's parameters."""

@@ -13,8 +13,9 @@ from ..problem import Floats, Integers
 from .interrupt import interruptible
 from .model import Answer, Model
 
-_WORK_PER_CALL = 0.002
+_WORK_PER_CALL = 0.005
 _WORK_PER_TERM = 5e-6  # For loading and the root
+_WORK_PER_LP_ITERATION = 1e-4
 _WORK_PER_NODE = 1e-4
 _WORK_PER_NODE_AND_TERM = 2e-7
 _NO_LIMIT = 10**15
@@ -81,7 +82,7 @@ class ScipModel(Model):
             return Answer(None, -math.inf, True)
         if status not in (solver.OPTIMAL, solver.FEASIBLE):
             return Answer(None, math.inf, False)
-        limits.spend(per_node * solver.nodes())
+        limits.spend(per_node * solver.nodes() + _WORK_PER_LP_ITERATION * solver.iterations())
         values = np.rint([variable.solution_value() for variable in self._variables])
         bound = solver.Objective().BestBound()
         return Answer(values.astype(np.int64), bound, status == solver.OPTIMAL)
