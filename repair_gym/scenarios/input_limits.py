@@ -9,6 +9,7 @@ MAX_ROWS = {
     "repairs": MAX_AIRCRAFT * MAX_TRADES,
 }
 MAX_NAME_LENGTH = 255
+MAX_TEXT = 1_000  # No more than this is looked at in a name, a key or a cell.
 MAX_FILE_BYTES = 50_000_000  # Also what the parts of a workbook that are read may inflate to.
 MAX_VALUES = 1_000_000  # In YAML, with its aliases expanded, and in a table.
 MAX_JSON_VALUES = 3_000_000

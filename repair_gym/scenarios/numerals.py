@@ -31,7 +31,7 @@ def parse_number(text: str) -> float | None:
 
 def ambiguous_mark(text: str) -> str | None:
     """Return the mark in a text such as 1,200, which may set off decimals or thousands."""
-    match = _AMBIGUOUS.fullmatch(to_ascii(text))
+    match = _AMBIGUOUS.fullmatch(to_ascii(text)) if len(text) <= _LONGEST else None
     return match[1] if match else None
 
 

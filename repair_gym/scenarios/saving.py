@@ -88,7 +88,8 @@ def _save_folder(scenario: Scenario, folder: Path, overwrite: bool) -> None:
     new = {folder / f"{table}.csv": csv_bytes(rows) for table, rows in tables.items()}
     write_files(new, overwrite=overwrite)
     for path in old:  # Such as Trades.tsv, which would now be a second table of trades.
-        if not any(map(path.samefile, new)):
+        is_twin = table_named(path.stem) and path.suffix.lower() != ".txt"
+        if is_twin and not any(map(path.samefile, new)):
             path.unlink()
 
 
@@ -96,7 +97,7 @@ def _check_size(scenario: Scenario, path: Path, suffix: str) -> None:
     """Refuse to write what would be past the limits of reading it again."""
     waves, repairs = len(scenario.waves), len(scenario.repairs)
     if suffix in ("", ".xlsx"):
-        values = max((waves + 1) * (len(scenario.types) + 2), 5 * (repairs + 1))
+        values = (waves + 1) * (len(scenario.types) + 2) + 5 * (repairs + 1)
         most = MAX_VALUES if not suffix else MAX_VALUES // 2  # Its XML takes the most room.
     else:
         rows = waves + repairs + len(scenario.aircraft) + 2 * len(scenario.trades) + 2

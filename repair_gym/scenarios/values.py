@@ -12,7 +12,7 @@ from typing import Any
 
 from pydantic import BeforeValidator
 
-from .input_limits import MAX_NAME_LENGTH
+from .input_limits import MAX_NAME_LENGTH, MAX_TEXT
 from .numerals import ambiguous_mark, parse_number, to_ascii
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\ufeff"))
@@ -63,7 +63,7 @@ def read_name(value: Any) -> str:
         if isinstance(value, bool) or not isinstance(value, Real):
             raise ValueError(f"Must be a name, not {show(value)}. Write it as text.")
         value = str(value).removesuffix(".0")
-    name = tidy(value)
+    name = tidy(value) if len(value) < MAX_TEXT else value
     if not name:
         raise ValueError("Is empty. Give a name.")
     if len(name) > MAX_NAME_LENGTH:
@@ -78,7 +78,7 @@ def read_flag(value: Any) -> bool:
     if isinstance(value, bool):
         return value
     _refuse_unreadable(value)
-    flag = _FLAGS.get(to_ascii(str(value)).casefold())
+    flag = _FLAGS.get(to_ascii(str(value)[:MAX_TEXT]).casefold())
     if flag is None:
         raise ValueError(f"Must be yes or no (or true or false), not {show(value)}.")
     return flag
@@ -109,7 +109,7 @@ def real_number(high: float, *, in_percent: bool = False) -> BeforeValidator:
     wanted = f"a number from 0 to {high:,.0f}"
 
     def read(value: Any) -> float:
-        if isinstance(value, str) and (text := to_ascii(value)).endswith("%"):
+        if isinstance(value, str) and (text := to_ascii(value[:MAX_TEXT])).endswith("%"):
             number = _read_number(text[:-1], wanted)
             number = number if in_percent else float(Decimal(repr(number)) / 100)
         else:

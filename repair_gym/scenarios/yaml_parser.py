@@ -6,7 +6,7 @@ from typing import Any
 
 import yaml
 
-from .input_limits import MAX_COLLECTIONS, MAX_DEPTH, MAX_KEYS, MAX_VALUES
+from .input_limits import MAX_COLLECTIONS, MAX_DEPTH, MAX_KEYS, MAX_TEXT, MAX_VALUES
 from .mistakes import Keys, Mistake
 from .values import show
 
@@ -102,7 +102,8 @@ class YamlDocument:
         own: dict[str, Any] = {}
         merged: dict[str, Any] = {}
         while not isinstance(event := next(self._events), yaml.MappingEndEvent):
-            key = self._key(event)
+            if len(key := self._key(event)) > MAX_TEXT:
+                raise _error(event, f"a key is longer than the limit of {MAX_TEXT:,} characters")
             value = self._node(next(self._events), self._locate(event, (*keys, key)))
             if key == "<<" and not getattr(event, "style", None):
                 for source in value if isinstance(value, list) else [value]:

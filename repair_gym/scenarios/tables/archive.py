@@ -11,7 +11,8 @@ from ..input_limits import MAX_DEPTH, MAX_FILE_BYTES, MAX_VALUES
 
 _CHUNK = 2**16
 _LONGEST_TAG = 2**20
-_MOST_STREAMED = 4 * MAX_VALUES  # A cell is up to three elements.
+_MOST_ELEMENTS = 2 * MAX_VALUES  # In all parts together. A cell is two or three.
+_MOST_ROWS = 400_000  # Or shared texts. Empty rows that only carry a format count too.
 _MOST_HELD = 200_000  # Elements that openpyxl keeps in memory at once.
 
 
@@ -23,15 +24,15 @@ class GuardedArchive(ZipFile):
 
     def __init__(self, path: Path) -> None:
         super().__init__(path)
-        self._bytes_left = MAX_FILE_BYTES
+        self._bytes_left, self._elements_left = MAX_FILE_BYTES, _MOST_ELEMENTS
 
     def open(self, name: Any, *args: Any, **kwargs: Any) -> io.BytesIO:
         """Return a part that is parsed row by row."""
-        return io.BytesIO(self._inspect(name, _MOST_STREAMED))
+        return io.BytesIO(self._inspect(name, self._elements_left))
 
     def read(self, name: Any, pwd: bytes | None = None) -> bytes:
         """Return a part that is parsed as a whole."""
-        return self._inspect(name, _MOST_HELD)
+        return self._inspect(name, min(_MOST_HELD, self._elements_left))
 
     def _inspect(self, name: str, most_elements: int) -> bytes:
         part = self.getinfo(name)
@@ -52,6 +53,7 @@ class GuardedArchive(ZipFile):
                 f"{self.filename}: The workbook's part {name!r} {error}. "
                 "Copy the tables, and only the cells in use, into a new workbook."
             ) from None
+        self._elements_left -= inspector.elements
         return content.getvalue()
 
 
@@ -60,31 +62,33 @@ class _Inspector:
 
     def __init__(self, most_elements: int) -> None:
         self._most = most_elements
-        self._elements = self._held = self._in_row = self._depth = self._since_tag = 0
-        self._row_depth = 0
+        self.elements = self._held = self._in_row = self._depth = self._since_tag = 0
+        self._rows = self._row_depth = 0
         self._parser = expat.ParserCreate()
         self._parser.StartElementHandler = self._start
         self._parser.EndElementHandler = self._end
         self._parser.StartDoctypeDeclHandler = self._doctype
 
     def feed(self, chunk: bytes) -> None:
-        before = self._elements
+        before = self.elements
         self._parser.Parse(chunk)
-        self._since_tag = 0 if self._elements > before else self._since_tag + len(chunk)
+        self._since_tag = 0 if self.elements > before else self._since_tag + len(chunk)
         if self._since_tag > _LONGEST_TAG:
             raise ValueError("has a tag or a text past the limit of 1 MB")
-        if self._elements > self._most or max(self._held, self._in_row) > _MOST_HELD:
+        if self.elements > self._most or max(self._held, self._in_row) > _MOST_HELD:
             raise ValueError("is past the limit on its number of cells or formats")
+        if self._rows > _MOST_ROWS:
+            raise ValueError(f"is past the limit of {_MOST_ROWS:,} rows or texts")
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
-        self._elements += 1
+        self.elements += 1
         self._depth += 1
         if self._depth > MAX_DEPTH:
             raise ValueError(f"is nested past the limit of {MAX_DEPTH} levels")
         if self._row_depth:
             self._in_row += 1
         elif name.endswith(("row", "si")):  # These are dropped one by one, once they are parsed.
-            self._row_depth, self._in_row = self._depth, 0
+            self._row_depth, self._in_row, self._rows = self._depth, 0, self._rows + 1
         else:
             self._held += 1
 

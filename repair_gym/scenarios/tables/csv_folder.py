@@ -12,24 +12,28 @@ from typing import Any
 from ...errors import InputError
 from ..csv_text import csv_safe, undo_csv_safe
 from ..decoding import read_text
-from ..input_limits import MAX_VALUES
+from ..input_limits import MAX_TEXT, MAX_VALUES
 from ..mistakes import Findings
 from .choosing import choose_tables
-from .labels import COLUMNS, squash
+from .labels import COLUMNS, squash, table_named
 from .sheet import HEADER_ROWS, Sheet
 
-SUFFIXES = (".csv", ".tsv", ".txt")
 _SEPARATORS = ",;\t|"
 _MOST_FIELDS = 4 * MAX_VALUES  # Empty ones too.
 
 
 def text_files(folder: Path) -> dict[str, str]:
-    """Return the stems of the files that may be tables, without editors' locks and copies."""
-    return {
-        path.name: path.stem
-        for path in sorted(folder.iterdir())
-        if path.suffix.lower() in SUFFIXES and path.name[0] not in ".~"
-    }
+    """Return the files that may be tables, each with the part of its name that would say which."""
+    paths = [path for path in sorted(folder.iterdir()) if path.name[0] not in ".~"]
+    names = {path.name: path.stem for path in paths if path.suffix.lower() in (".csv", ".tsv")}
+    # Excel's "Unicode Text" ends in .txt, but so do notes beside a table.
+    taken = set(map(squash, names.values()))
+    texts = (path for path in paths if path.suffix.lower() == ".txt")
+    names |= {path.name: path.stem for path in texts if squash(path.stem) not in taken}
+    if any(map(table_named, names.values())):
+        return names
+    # Google Sheets exports "Book - table.csv".
+    return {name: stem.rpartition(" - ")[2] for name, stem in names.items()}
 
 
 def read_csv_folder(folder: Path, findings: Findings) -> Iterator[Sheet]:
@@ -63,11 +67,11 @@ def _read_csv(path: Path, table: str) -> Sheet:
     number = 0
     try:
         for number, fields in enumerate(_records(text, separator), 1):
-            if len(fields) == 1 and fields[0].startswith("```"):  # Pasted with its code fence.
+            # A table that is pasted from Markdown may come with its code fence.
+            if not any(fields) or (len(fields) == 1 and fields[0].startswith("```")):
                 continue
             sheet.add_row(number, {at: _text(cell) for at, cell in enumerate(fields, 1) if cell})
-            if number in sheet.rows:
-                sheet.widths[number] = len(fields)
+            sheet.widths[number] = len(fields)
     except csv.Error as error:
         raise InputError(
             f"{sheet.place(number + 1)}: Is not valid CSV ({error}). "
@@ -94,6 +98,7 @@ def _header_score(text: str, separator: str, table: str) -> tuple[int, int]:
 
 
 def _text(cell: str) -> str:
+    cell = cell[:MAX_TEXT]
     if cell.startswith('="') and cell.endswith('"'):  # How exports keep the zeros of 007.
         return cell[2:-1]
     return undo_csv_safe(cell)

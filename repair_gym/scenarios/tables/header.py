@@ -11,7 +11,7 @@ from ..values import Unreadable, show
 from .labels import COLUMNS, NEEDS, REQUIRED_COLUMNS, label_of, misspelt, squash
 from .sheet import HEADER_ROWS, Sheet
 
-_MOST_COMPARED = 100  # Unknown columns that are compared with the known names.
+_MOST_REPORTED = 100  # Unknown columns.
 
 
 def is_number(cell: Any) -> bool:
@@ -90,23 +90,22 @@ class Header:
         filled, numeric = self._contents_below(row)
         present = [str(keys[-1]) for keys in self.columns]
         absent = [name for name in (*self._keys.values(), *self._types) if name not in present]
-        for count, column in enumerate(sorted(unknown.keys() | (filled - sheet.rows[row].keys()))):
-            label = unknown.get(column, "")
-            place, like = sheet.place(row, column), None
-            if count < _MOST_COMPARED:
-                like = misspelt(label, absent) or misspelt(label, self._keys.values(), 0.9)
+        columns = sorted(unknown.keys() | (filled - sheet.rows[row].keys()))
+        # Those with numbers come first, so that the limit never hides a mistake.
+        for column in sorted(columns, key=lambda at: at not in numeric)[:_MOST_REPORTED]:
+            label, place = unknown.get(column, ""), sheet.place(row, column)
             what = f"Unknown column {show(label)}" if label else "A column without a header"
-            if like:
+            if like := misspelt(label, absent):
                 meant.add(like)
-                remedy = "Remove or rename it." if like in present else ""
-                self._findings.append((place, f"{what}. Did you mean {like!r}? {remedy}".strip()))
-            elif sheet.table == "waves" and column in numeric:
-                if self._types and count < _MOST_COMPARED:
-                    message = f"{what} holds numbers, but no aircraft has that type. "
-                    remedy = f"Remove it, or name a type. {suggest(label, self._types)}"
-                    self._findings.append((place, message + remedy))
-            elif count < _MOST_COMPARED:
+                self._findings.append((place, f"{what}. Did you mean {like!r}?"))
+            elif like := misspelt(label, self._keys.values(), closely=True):
+                self._findings.append((place, f"{what} looks like a second {like!r}. Keep one."))
+            elif sheet.table != "waves" or column not in numeric:
                 warn(place, f"{what} is ignored.")
+            elif self._types:  # Without any, the mistake lies in the aircraft.
+                message = f"{what} holds numbers, but no aircraft has that type."
+                remedy = f"Remove it, or name a type. {suggest(label, self._types)}"
+                self._findings.append((place, f"{message} {remedy}"))
         return meant
 
     def _contents_below(self, header: int) -> tuple[set[int], set[int]]:

@@ -28,7 +28,7 @@ def label_of(cell: Any) -> str:
     """Return a header cell as text."""
     if isinstance(cell, Unreadable):
         return ""
-    return tidy(cell[:1000]) if isinstance(cell, str) else str(cell).removesuffix(".0")
+    return tidy(cell) if isinstance(cell, str) else str(cell).removesuffix(".0")
 
 
 def squash(label: str) -> str:
@@ -37,21 +37,20 @@ def squash(label: str) -> str:
     return re.sub(r"[\W_]", "", label)
 
 
-def misspelt(label: str, names: Iterable[str], likeness: float = 0.8) -> str | None:
-    """Return the name that a label looks like, if any. A unit in brackets does not count."""
+def misspelt(label: str, names: Iterable[str], *, closely: bool = False) -> str | None:
+    """Return the name that a label looks like or is short for. A unit in brackets is left out."""
     bare = squash(re.sub(r"[(\[].*|%", "", label[:100]))
-    best = None
-    for name in names:
+    best, likeness = None, 0.9 if closely else 0.8
+    for name in names if bare else ():
         key = squash(name)
-        matcher = SequenceMatcher(None, bare, key)
-        if bare and sorted(bare) == sorted(key):
+        if sorted(bare) == sorted(key) or (len(bare) > 3 and key.startswith(bare) and not closely):
             return name
-        if bare and matcher.quick_ratio() >= likeness and (ratio := matcher.ratio()) >= likeness:
+        matcher = SequenceMatcher(None, bare, key)
+        if matcher.quick_ratio() >= likeness and (ratio := matcher.ratio()) >= likeness:
             best, likeness = name, ratio
     return best
 
 
 def table_named(name: str) -> str | None:
-    """Return the table that a sheet or a file holds. Google Sheets exports "Book - table.csv"."""
-    key = squash(name.rpartition(" - ")[2])
-    return next((table for table in COLUMNS if squash(table) == key), None)
+    """Return the table that a sheet or a file of this name holds, if any."""
+    return next((table for table in COLUMNS if squash(table) == squash(name)), None)

@@ -53,7 +53,7 @@ class Sheet:
 
 
 def _is_blank(cell: Any) -> bool:
-    return isinstance(cell, str) and not (cell.strip() if cell.isascii() else tidy(cell[:1000]))
+    return isinstance(cell, str) and not tidy(cell)
 
 
 def _letters(column: int) -> str:

@@ -17,10 +17,10 @@ from typing import Any
 from openpyxl.reader.excel import ExcelReader
 from openpyxl.styles.numbers import BUILTIN_FORMATS, BUILTIN_FORMATS_MAX_SIZE
 from openpyxl.styles.stylesheet import apply_stylesheet
-from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
+from openpyxl.worksheet._reader import FORMULA_TAG, VALUE_TAG, WorkSheetParser
 
 from ...errors import InputError
-from ..input_limits import MAX_FILE_BYTES
+from ..input_limits import MAX_FILE_BYTES, MAX_TEXT
 from ..mistakes import Findings
 from ..values import Unreadable
 from .archive import GuardedArchive
@@ -109,12 +109,13 @@ class _SheetReader(WorkSheetParser):
         value, shown_as = cell["value"], self.formats.get(cell["style_id"], "")
         if value is None:
             # A formula whose result is "" is saved as text.
-            if element.find(FORMULA_TAG) is not None and cell["data_type"] != "str":
+            has_result = cell["data_type"] == "str" and element.find(VALUE_TAG) is not None
+            if element.find(FORMULA_TAG) is not None and not has_result:
                 value = _NO_RESULT
         elif cell["data_type"] == "e":
             value = Unreadable(f"Holds the error {value[:20]!r}. Mend it, or type a value.")
         elif isinstance(value, str):
-            value = value.replace("_x000D_", "")
+            value = value[:MAX_TEXT].replace("_x000D_", "")
         elif cell["data_type"] == "n" and "%" in shown_as:
             value = f"{Decimal(repr(value)).scaleb(2):g}%"
         elif type(value) is int and re.fullmatch("0{2,20}", shown_as):
