@@ -63,5 +63,5 @@ def _content(history: "History", kind: str, agent: str, seed: int) -> str | byte
 
     title = f"{name}: {agent}, seed {seed}"
     if kind == "gif":
-        return episode_gif(history, title)
+        return episode_gif(history, title, progress=True)
     return figure_bytes(draw_episode(history, title), kind)

@@ -92,7 +92,7 @@ def _mark_flights(sheet: Timeline, waves: list[WaveRecord]) -> None:
         (start, max(end, start + least), sheet.rows[name] - 0.32, sheet.rows[name] + 0.32)
         for start, end, name in flights
     ]
-    sheet.marks.append(add_boxes(sheet.fleet_axes, boxes, facecolor=INK))
+    sheet.marks.append(add_boxes(sheet.fleet_axes, boxes, INK))
 
     bars, colours = [], []
     for place, wave in enumerate(waves):
@@ -104,6 +104,6 @@ def _mark_flights(sheet: Timeline, waves: list[WaveRecord]) -> None:
             bars.append((*sheet.slot(place), below, below + count))
             colours.append(colour)
             below += count
-    sheet.marks.append(add_boxes(sheet.wave_axes, bars, facecolor=colours))
+    sheet.marks.append(add_boxes(sheet.wave_axes, bars, colours))
     wanted = (sum(wave.needs.values()) for wave in sheet.waves)
     label_waves(sheet, [f"{len(w.flown)}/{count}" for w, count in zip(waves, wanted, strict=False)])

@@ -4,18 +4,20 @@ import io
 from typing import Any
 
 import numpy as np
+from matplotlib.colors import to_rgb, to_rgba_array
 from numpy.typing import NDArray
 from PIL import Image
 
+from ..progress import progress_bar
 from ..simulator.history import History
 from .episode import episode_sheet, mark_episode
-from .style import styled
+from .style import FAILURE, GRID, INK, MUTED, PANEL, TYPE_COLOURS, styled
 from .timeline import Timeline
 
 Frame = NDArray[np.uint8]
 
 _HEIGHT = 9.0  # Inches, which gives 1200 × 900 pixels for any shop.
-_MOST_FRAMES = 64
+_MOST_FRAMES, _MOST_REPAIRS = 64, 400_000  # In a GIF, over all its frames.
 
 
 class Camera:
@@ -40,31 +42,35 @@ class Camera:
         return np.array(Image.fromarray(np.asarray(self._canvas.buffer_rgba())).convert("RGB"))
 
 
-def episode_gif(history: History, title: str | None = None) -> bytes:
-    """Return a film with a frame for each check, or for some of them if they are many."""
+def episode_gif(history: History, title: str | None = None, *, progress: bool = False) -> bytes:
+    """Return a film with a frame for each check, or for some of them if that would take long."""
     checks = {time for wave in history.waves for time in (wave.start, wave.end)}
     times = sorted(time for time in checks | {0, history.time} if time <= history.time)
-    picks = np.linspace(0, len(times) - 1, min(len(times), _MOST_FRAMES)).round().astype(int)
-    camera = Camera(title)
-    # One palette for all frames, so that no colour shifts and only the changes are stored.
-    palette = Image.fromarray(camera.frame(history, history.time)).quantize(
-        128, Image.Quantize.FASTOCTREE
-    )
-    first, *rest = (
-        Image.fromarray(camera.frame(history, times[pick])).quantize(
-            palette=palette, dither=Image.Dither.NONE
-        )
-        for pick in picks
-    )
+    count = min(len(times), _MOST_FRAMES, 4 + _MOST_REPAIRS // max(len(history.repairs), 1))
+    camera, palette, frames = Camera(title), _palette(), []
+    with progress_bar("Frames" if progress else None, count) as advance:
+        for pick in np.linspace(0, len(times) - 1, count).round().astype(int):
+            image = Image.fromarray(camera.frame(history, times[pick]))
+            frames.append(image.quantize(palette=palette, dither=Image.Dither.NONE))
+            advance(1)
+    for frame in frames:
+        frame.info["duration"] = 3000 if frame is frames[-1] else 250  # Milliseconds.
     buffer = io.BytesIO()
-    milliseconds = [250] * len(rest) + [3000]
-    first.save(
-        buffer,
-        "GIF",
-        save_all=True,
-        append_images=rest,
-        duration=milliseconds if rest else 0,
-        loop=0,
-        optimize=False,
-    )
+    frames[0].save(buffer, "GIF", save_all=True, append_images=frames[1:], loop=0)
     return buffer.getvalue()
+
+
+def _palette() -> Image.Image:
+    """Return our colours and their blends with white and ink, so that none shifts in a GIF."""
+    colours = to_rgba_array([*TYPE_COLOURS, FAILURE, INK, MUTED])[:, :3]
+    blends = [
+        colours + share * (np.array(to_rgb(other)) - colours)
+        for other in ("white", INK)
+        for share in np.linspace(0, 1, 6)
+    ]
+    blends.append(to_rgba_array([GRID, PANEL])[:, :3])
+    palette = Image.new("P", (1, 1))
+    palette.putpalette(
+        np.unique(np.round(255 * np.concatenate(blends)).astype(np.uint8), axis=0).tobytes()
+    )
+    return palette

@@ -4,15 +4,15 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from matplotlib.axes import Axes
-from matplotlib.colors import to_rgb
-from rich.cells import cell_len
 
 from ..simulator.history import RepairRecord
 from .lanes import Span, stack
-from .style import INK, MUTED, plain
+from .lettering import Label, add_labels, width_of
+from .style import INK, MUTED, TYPE_COLOURS, plain
 from .timeline import Box, Timeline, add_boxes
 
-_LETTER = 0.62  # A letter's usual width, as a share of the font's size.
+_SMALLEST, _LARGEST = 5, 8  # Labels' sizes, in points.
+_DARK = TYPE_COLOURS[0], TYPE_COLOURS[2]
 
 
 def mark_repairs(sheet: Timeline, repairs: Sequence[RepairRecord], now: int) -> None:
@@ -29,23 +29,25 @@ def mark_repairs(sheet: Timeline, repairs: Sequence[RepairRecord], now: int) -> 
         waits.append(
             (repair.arrived, now if start is None else min(start, now), row - 0.05, row + 0.05)
         )
-    sheet.marks.append(add_boxes(sheet.fleet_axes, waits, facecolor=MUTED, snap=False))
-    sheet.marks.append(add_boxes(sheet.fleet_axes, bars, facecolor=colours))
+    sheet.marks.append(add_boxes(sheet.fleet_axes, waits, MUTED, snap=False))
+    sheet.marks.append(add_boxes(sheet.fleet_axes, bars, colours))
     for axes, trade in zip(sheet.trade_axes, sheet.scenario.trades, strict=True):
         _mark_trade(sheet, axes, trade.capacity, begun[trade.name])
 
 
-def label_waves(sheet: Timeline, labels: Sequence[str]) -> None:
+def label_waves(sheet: Timeline, texts: Sequence[str]) -> None:
     """Write a figure above each of the first waves, if there is room."""
-    if not labels:
+    if not texts:
         return
-    pitch = sheet.points(sheet.wave_axes, sheet.horizon / len(sheet.waves), 0)[0]
-    longest = 2 * len(str(max(sum(wave.needs.values()) for wave in sheet.waves))) + 1
-    size = min(pitch / (_LETTER * max(longest, 4)), 8.5)
-    for place, label in enumerate(labels if size >= 5 else ()):
-        up = sum(sheet.waves[place].needs.values()) + sheet.wave_axes.get_ylim()[1] * 0.04
-        text = sheet.wave_axes.text(sum(sheet.slot(place)) / 2, up, label, size=size, ha="center")
-        sheet.marks.append(text)
+    axes, wanted = sheet.wave_axes, [sum(wave.needs.values()) for wave in sheet.waves]
+    pitch, up = sheet.points(axes, sheet.horizon / len(wanted), 1)
+    widest = max(width_of("100%"), width_of(f"{max(wanted)}/{max(wanted)}"))
+    size = min(0.9 * pitch / widest, _LARGEST)
+    labels = [
+        Label(text, (sum(sheet.slot(place)) / 2, wanted[place] + 0.8 * size / up), size, INK)
+        for place, text in enumerate(texts if size >= _SMALLEST else ())
+    ]
+    sheet.marks.append(add_labels(axes, labels))
 
 
 def _mark_trade(sheet: Timeline, axes: Axes, capacity: int, begun: list[tuple[str, Span]]) -> None:
@@ -54,44 +56,32 @@ def _mark_trade(sheet: Timeline, axes: Axes, capacity: int, begun: list[tuple[st
     axes.set_ylim(0, top)
     across, up = sheet.points(axes, 1, 1)
     boxes: list[Box] = []
-    colours, edges = [], []
+    colours, edges, labels = [], [], []
     for (aircraft, span), runs in zip(begun, lanes, strict=True):
         end, colour = min(span.end, sheet.horizon), sheet.colours[aircraft]
         for run in runs:
-            boxes.append((span.start, end, run.start, run.stop))
             width, height = (end - span.start) * across, len(run) * up
+            boxes.append((span.start, end, run.start, run.stop))
             colours.append(colour)
             edges.append(min(0.8, width / 5, height / 5))
-            if fitted := _fitting_label(aircraft, width, height):
-                label, size, angle = fitted
+            if min(width, height) > _SMALLEST and (fit := _fit(aircraft, width, height)):
+                text, size, upright = fit
                 middle = (span.start + end) / 2, (run.start + run.stop) / 2
-                ink = "white" if sum(to_rgb(colour)) < 1.3 else INK
-                sheet.marks.append(
-                    axes.text(
-                        *middle,
-                        label,
-                        size=size,
-                        rotation=angle,
-                        color=ink,
-                        ha="center",
-                        va="center",
-                    )
+                labels.append(
+                    Label(text, middle, size, "white" if colour in _DARK else INK, upright)
                 )
-    sheet.marks.append(
-        add_boxes(axes, boxes, facecolor=colours, edgecolor="white", linewidth=edges)
-    )
+    sheet.marks.append(add_boxes(axes, boxes, colours, edgecolor="white", linewidth=edges))
+    sheet.marks.append(add_labels(axes, labels))
     if top > capacity:  # Only in the relaxed shop.
         sheet.marks.append(axes.axhline(capacity, color=INK, linewidth=0.8, linestyle="--"))
 
 
-def _fitting_label(name: str, width: float, height: float) -> tuple[str, float, int] | None:
-    """Return the label, font size and angle that suit a box, or None if it is too small."""
+def _fit(name: str, width: float, height: float) -> tuple[str, float, bool] | None:
+    """Return the text and size that suit a box, and whether to turn it; or None if none does."""
     for longest in (24, 12, 7):
-        label = plain(name, longest)
-        for angle, along, across in ((0, width, height), (90, height, width)):
-            size = (
-                min((along - 2) / (_LETTER * cell_len(label) + 0.3), across - 0.5, 8) * 2 // 1 / 2
-            )
-            if size >= 5:
-                return label, size, angle
+        text = plain(name, longest)
+        for upright, along, across in ((False, width, height), (True, height, width)):
+            size = min(along / (width_of(text) + 0.5), across, _LARGEST)
+            if size >= _SMALLEST:
+                return text, int(2 * size) / 2, upright
     return None

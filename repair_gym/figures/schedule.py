@@ -61,7 +61,7 @@ def draw_schedule(
     wanted = [sum(wave.needs.values()) for wave in sheet.waves]
     shares = list(coverage[: len(wanted)])
     bars = [(*sheet.slot(place), 0, share * wanted[place]) for place, share in enumerate(shares)]
-    add_boxes(sheet.wave_axes, bars, facecolor=MUTED)
+    add_boxes(sheet.wave_axes, bars, MUTED)
     label_waves(sheet, [f"{share:.0%}" for share in shares] or list(map(str, wanted)))
     summary = f"all repairs are done at time {done:,}" if repairs else "nothing to repair"
     sheet.heading(0.56, summary, color=MUTED, fontsize=9.5)

@@ -5,6 +5,7 @@ user's own settings neither change nor matter, and the same data give the same b
 """
 
 import io
+import logging
 import re
 import warnings
 import zlib
@@ -105,7 +106,13 @@ def styled() -> Iterator[None]:
     with matplotlib.style.context(["default", _settings()]), warnings.catch_warnings():
         # A letter that no installed font has shows as a box, which is notice enough.
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
-        yield
+        # Many fallback fonts have only one weight, and that one will do.
+        logger = logging.getLogger("matplotlib.font_manager")
+        logger.addFilter(quiet := lambda record: "font weight" not in record.getMessage())
+        try:
+            yield
+        finally:
+            logger.removeFilter(quiet)
 
 
 def new_figure(width: float = 6.4, height: float = 3.8, *, layout: bool = True) -> Figure:

@@ -3,21 +3,24 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
-from rich.cells import cell_len
 
 from ..scenarios import Scenario
+from .lettering import width_of
 from .style import GRID, MUTED, PANEL, TYPE_COLOURS, distinct_labels, new_figure, plain
 
 Box = tuple[float, float, float, float]  # Left, right, bottom, top.
 
+_MOST_NAMED = 50  # Aircraft.
+
 # In inches.
-WIDTH = 12.0
+_WIDTH = 12.0
 _RIGHT, _HEAD, _FOOT, _LINKS, _GAP = 0.25, 1.0, 0.5, 0.28, 0.09
 
 
@@ -52,7 +55,9 @@ class Timeline:
         self._frame_waves()
         self._frame_fleet()
         self._frame_trades()
-        self.heading(0.3, plain(title, 70), fontsize=13, fontweight="bold")
+        title = plain(title, 70)
+        size = min(13, 60 * (_WIDTH - self._left) / max(width_of(title), 1))
+        self.heading(0.3, title, fontsize=size, fontweight="bold")
         type_keys = [
             Patch(color=colour, label=label)
             for colour, label in zip(TYPE_COLOURS, distinct_labels(list(order), 14), strict=False)
@@ -68,7 +73,7 @@ class Timeline:
     def heading(self, inches_down: float, text: str, **style: Any) -> Artist:
         """Write a line at the top left."""
         down = 1 - inches_down / self.figure.get_figheight()
-        return self.figure.text(self._left / WIDTH, down, text, **style)
+        return self.figure.text(self._left / _WIDTH, down, text, **style)
 
     def points(self, axes: Axes, across: float, up: float) -> tuple[float, float]:
         """Return the size in points of something that is measured in an axes' units."""
@@ -89,22 +94,22 @@ class Timeline:
 
     def _lay_out(self, height: float | None) -> None:
         trades = len(self.scenario.trades)
-        names = [*self.rows, *(trade.name for trade in self.scenario.trades)]
-        self._left = 0.3 + 0.085 * min(max(8, *map(cell_len, names)), 20)
+        names = [*list(self.rows)[:_MOST_NAMED], *(trade.name for trade in self.scenario.trades)]
+        self._left = 0.3 + max(5, *(width_of(plain(name, 20)) for name in names)) * 8.5 / 72
         fleet = max(min(0.17 * len(self.rows), 3.6), 0.3)
         inches = [1.0, fleet, *[max(min(3.2 / trades, 1.2), 0.45)] * trades]
         gap = _GAP * min(1, 8 / trades)
         fixed = _HEAD + _LINKS + _FOOT + gap * trades + _GAP
         height = height or fixed + sum(inches)
         scale, top = (height - fixed) / sum(inches), height - _HEAD
-        self.figure = new_figure(WIDTH, height, layout=False)
+        self.figure = new_figure(_WIDTH, height, layout=False)
 
         def panel(size: float, gap: float = 0) -> Axes:
             nonlocal top
             top -= size + gap
-            across = WIDTH - self._left - _RIGHT
+            across = _WIDTH - self._left - _RIGHT
             axes = self.figure.add_axes(
-                (self._left / WIDTH, top / height, across / WIDTH, size / height)
+                (self._left / _WIDTH, top / height, across / _WIDTH, size / height)
             )
             axes.set(xlim=(0, self.horizon), xticks=[], yticks=[], frame_on=False)
             return axes
@@ -123,7 +128,7 @@ class Timeline:
         add_boxes(
             self.wave_axes,
             bars,
-            facecolor="white" if edge else GRID,
+            "white" if edge else GRID,
             edgecolor=MUTED,
             linewidth=edge,
         )
@@ -131,19 +136,20 @@ class Timeline:
             [*((x, 1) for x in self.slot(place)), (wave.end, 0), (wave.start, 0)]
             for place, wave in enumerate(self.waves)
         ]
-        shade: dict[str, Any] = {"color": GRID, "linewidth": edge}
-        self._link_axes.add_collection(PolyCollection(links, **shade), autolim=False)
+        self._link_axes.add_collection(
+            PolyCollection(links, color=GRID, linewidth=edge), autolim=False
+        )
         bands = [(wave.start, wave.end, 0, 1) for wave in self.waves]
         for axes in (self.fleet_axes, *self.trade_axes):
             across = axes.get_xaxis_transform()
-            add_boxes(axes, [(0, self.horizon, 0, 1)], facecolor=PANEL, transform=across)
-            add_boxes(axes, bands, transform=across, **shade)
+            add_boxes(axes, [(0, self.horizon, 0, 1)], PANEL, transform=across)
+            add_boxes(axes, bands, GRID, edgecolor=GRID, linewidth=edge, transform=across)
 
     def _frame_fleet(self) -> None:
         axes = self.fleet_axes
         axes.set_ylim(max(len(self.rows), 1) - 0.3, -0.7)
         size = min(self.points(axes, 0, 1)[1] * 0.9, 8)
-        if size < 4.5:
+        if size < 4.5 or len(self.rows) > _MOST_NAMED:
             self._side_label(axes, f"{len(self.rows):,}\naircraft", 0.5, 9)
             return
         for row, label in enumerate(distinct_labels(list(self.rows), 20)):
@@ -176,7 +182,7 @@ class Timeline:
             list(keys),
             [str(key.get_label()) for key in keys],
             loc="upper right",
-            bbox_to_anchor=(1 - _RIGHT / WIDTH, 1 - inches_down / self.figure.get_figheight()),
+            bbox_to_anchor=(1 - _RIGHT / _WIDTH, 1 - inches_down / self.figure.get_figheight()),
             ncols=len(keys),
             fontsize=8.5,
             borderaxespad=0,
@@ -187,7 +193,7 @@ class Timeline:
         )
 
 
-def add_boxes(axes: Axes, boxes: Sequence[Box], **style: Any) -> Artist:
+def add_boxes(axes: Axes, boxes: Sequence[Box], colours: str | list[str], **style: Any) -> Artist:
     """Draw rectangles as one artist, which is far quicker than one for each."""
-    corners = [[(x0, y0), (x1, y0), (x1, y1), (x0, y1)] for x0, x1, y0, y1 in boxes]
-    return axes.add_collection(PolyCollection(corners, **style), autolim=False)
+    corners: Any = np.reshape(boxes, (-1, 4))[:, [[0, 2], [1, 2], [1, 3], [0, 3]]].astype(float)
+    return axes.add_collection(PolyCollection(corners, facecolor=colours, **style), autolim=False)
