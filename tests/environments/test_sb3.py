@@ -1,0 +1,69 @@
+import gymnasium
+import numpy as np
+import pytest
+from gymnasium.utils.env_checker import data_equivalence
+from sb3_contrib import MaskablePPO
+from sb3_contrib.common.maskable.evaluation import evaluate_policy
+from sb3_contrib.common.maskable.utils import get_action_masks, is_masking_supported
+from shops import random_shop
+from stable_baselines3 import PPO
+from stable_baselines3.common.env_checker import check_env
+from stable_baselines3.common.vec_env import DummyVecEnv, VecMonitor
+
+from repair_gym import make_sb3_vec_env
+
+NAMES = ["RepairShop-v0", "RepairShopDispatch-v0"]
+
+
+@pytest.mark.filterwarnings("ignore:Your observation .* has an unconventional shape")
+@pytest.mark.parametrize("name", NAMES)
+def test_the_checker_passes(name):
+    check_env(gymnasium.make(name).unwrapped)
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "name"), [(PPO, NAMES[0]), (PPO, NAMES[1]), (MaskablePPO, NAMES[1])]
+)
+@pytest.mark.parametrize("is_native", [False, True])
+def test_stock_policies_train(algorithm, name, is_native):
+    env = make_sb3_vec_env(name, 2, aircraft=10) if is_native else gymnasium.make(name, aircraft=10)
+    model = algorithm("MultiInputPolicy", env, n_steps=64, batch_size=64, n_epochs=1, seed=0)
+    before = model.policy.parameters_to_vector()
+    after = model.learn(128).policy.parameters_to_vector()
+    assert np.isfinite(after).all()
+    assert (after != before).any()
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_the_vec_env_resets_on_the_same_step_as_sb3s_own_does(name):
+    shops = list(map(random_shop, range(20)))
+    ours = make_sb3_vec_env(name, 3, seed=4, scenario=shops)
+    theirs = DummyVecEnv([lambda: gymnasium.make(name, scenario=shops)] * 3)
+    theirs.seed(4)
+    assert data_equivalence(ours.reset(), dict(theirs.reset()), exact=True)
+    assert is_masking_supported(ours) == (name == NAMES[1])
+    ours.action_space.seed(0)
+    episodes = 0
+    while episodes < 10:
+        actions = np.array([ours.action_space.sample() for _ in range(3)])
+        (*step, infos), (*their_step, their_infos) = ours.step(actions), theirs.step(actions)
+        assert data_equivalence(step, [dict(their_step[0]), *their_step[1:]], exact=True)
+        for info, their_info in zip(infos, their_infos, strict=True):
+            for key in ("terminal_observation", "score"):
+                assert data_equivalence(info.get(key), their_info.get(key), exact=True)
+        if name == NAMES[1]:
+            assert np.array_equal(get_action_masks(ours), get_action_masks(theirs))
+        episodes += step[2].sum()
+
+
+def test_masked_evaluation_makes_no_illegal_pick():
+    env = VecMonitor(make_sb3_vec_env(NAMES[1], 2, aircraft=5))
+    illegal = []
+    evaluate_policy(
+        MaskablePPO("MultiInputPolicy", env, seed=0),
+        env,
+        2,
+        callback=lambda local, _: illegal.append(local["info"].get("illegal_action")),
+    )
+    assert illegal
+    assert not any(illegal)
