@@ -1,0 +1,16 @@
+"""Learned and look-ahead agents. They act without torch; only training needs it."""
+
+from typing import TYPE_CHECKING, Any
+
+from repair_gym.lazy import lazy_names
+
+if TYPE_CHECKING:
+    from .network import ShopPolicy
+    from .sb3_agent import from_sb3
+    from .training.run import train
+
+__all__ = ["ShopPolicy", "from_sb3", "train"]
+
+__getattr__: Any = lazy_names(
+    __name__, {"ShopPolicy": ".network", "from_sb3": ".sb3_agent", "train": ".training.run"}
+)

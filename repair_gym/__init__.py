@@ -1,10 +1,11 @@
 """A repair shop that keeps a fleet flying, as a Gymnasium environment."""
 
-from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import gymnasium
+
+from .lazy import lazy_names
 
 if TYPE_CHECKING:
     from .agent import Agent
@@ -49,17 +50,11 @@ _HOMES = {
     "agents": ".agents",
     "baselines": ".baselines",
 }
+__getattr__: Any = lazy_names(__name__, _HOMES)
 
 # In a checkout, agents/, baselines/ and configs/ lie beside this folder, not in it.
 if not (Path(__file__).parent / "baselines").is_dir():
     __path__.append(str(Path(__file__).parent.parent))
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    module = import_module(_HOMES[name], __name__)
-    return getattr(module, name) if name in __all__ else module
 
 
 gymnasium.register(

@@ -28,7 +28,7 @@ def _method(description: str) -> Entry:
 
 
 AGENTS = {
-    "ppo": Entry("The trained policy that ships", "agents.learned:ShippedPolicy"),
+    "ppo": Entry("The trained policy that ships", "agents.learned:shipped_policy"),
     "rollout": Entry("Look-ahead on top of that policy", "agents.rollout:Rollout"),
     "lbbd": _method("The paper's decomposition made strong: the baseline to beat"),
     "mip": _method("The paper's mixed integer program"),

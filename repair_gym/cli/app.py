@@ -18,6 +18,8 @@ from .output import note
 from .plan import plan
 from .replay import replay
 from .report import report
+from .train import train
+from .solve import solve
 
 app = typer.Typer(
     add_completion=False,
@@ -26,7 +28,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for command in (evaluate, generate, init, plan, replay, report):
+for command in (evaluate, train, solve, generate, init, plan, replay, report):
     app.command()(command)
 app.command("list")(list_all)
 

@@ -62,6 +62,19 @@ def step_schedules(
             )
 
 
+@inlined
+def observe_dispatch(
+    shop: Shop, aircraft: Features, summary: Features, trade: Features, mask: Flags
+) -> None:
+    """Write the observation of ``RepairShopDispatch-v0``, and its action mask."""
+    write_features(shop, aircraft, summary)
+    for index in range(len(trade)):
+        trade[index] = index == asking_trade(shop)
+    for index in range(len(aircraft)):
+        mask[index] = aircraft[index, _LEGAL] > 0
+    mask[-1] = True
+
+
 @compiled
 def step_dispatch(
     block: Block, action: int, aircraft: Features, summary: Features, trade: Features, mask: Flags
@@ -71,15 +84,9 @@ def step_dispatch(
     Return the reward, whether the episode is over, and whether the action was illegal.
     """
     shop = open_shop(block)
-    wait = len(mask) - 1
-    is_illegal = action != NOBODY and not pick(shop, action) and action != wait
+    is_illegal = action != NOBODY and not pick(shop, action) and action != len(mask) - 1
     run_to_next_pick(shop, len(shop.waves))
-    write_features(shop, aircraft, summary)
-    for index in range(len(trade)):
-        trade[index] = index == asking_trade(shop)
-    for index in range(wait):
-        mask[index] = aircraft[index, _LEGAL] > 0
-    mask[wait] = True
+    observe_dispatch(shop, aircraft, summary, trade, mask)
     if action == NOBODY:
         return 0.0, False, False
     return _pay(shop), is_over(shop), is_illegal

@@ -10,7 +10,7 @@ from ..runs import Store, Task, run_tasks
 from ..runs.store import versions
 from ..scenarios import InputWarning, Scenario
 from ..seeds import derive_episode_seed
-from ..suites import ScenarioSource, load_scenarios
+from ..suites import ScenarioSource, load_scenarios, source_names
 from .entrants import Agents, enter
 from .episode import play_scenario
 from .results import EPISODES_FILE, REPORT_FILE, SUMMARY_FILE, Request, Results, ScenarioFacts
@@ -74,7 +74,7 @@ def evaluate(
         for label, entrant in entrants.items()
     ]
     request = Request(
-        sources=_sources(scenarios),
+        sources=source_names(scenarios),
         scenarios={
             shop.name: ScenarioFacts(
                 fingerprint=fingerprints[shop.name],
@@ -136,10 +136,3 @@ def warn_of_default_durations(scenario: Scenario) -> None:
             InputWarning,
             stacklevel=3,
         )
-
-
-def _sources(scenarios: ScenarioSource) -> list[str] | None:
-    """Return the names and paths as given, unless some scenario was built in Python."""
-    listed = scenarios if isinstance(scenarios, list | tuple) else [scenarios]
-    is_named = all(isinstance(source, str | Path) for source in listed)
-    return [str(source) for source in listed] if is_named else None

@@ -1,6 +1,6 @@
 """The paper's generators, the built-in suites, and finding scenarios by name or path."""
 
-from .catalogue import SUITES, ScenarioSource, load_scenario, load_scenarios
+from .catalogue import SUITES, ScenarioSource, load_scenario, load_scenarios, source_names
 from .paper import paper_dynamic, paper_static
 
 __all__ = [
@@ -10,4 +10,5 @@ __all__ = [
     "load_scenarios",
     "paper_dynamic",
     "paper_static",
+    "source_names",
 ]

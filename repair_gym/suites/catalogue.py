@@ -75,6 +75,13 @@ def load_scenario(source: ScenarioSource) -> Scenario:
     return first
 
 
+def source_names(scenarios: ScenarioSource) -> list[str] | None:
+    """Return the names and paths as given, unless some scenario was built in Python."""
+    listed = scenarios if isinstance(scenarios, list | tuple) else [scenarios]
+    is_named = all(isinstance(source, str | Path) for source in listed)
+    return [str(source) for source in listed] if is_named else None
+
+
 def _load_named(source: str | os.PathLike[str]) -> list[Scenario]:
     examples = shipped_files("shops")
     if isinstance(source, str):

@@ -1,0 +1,58 @@
+"""Trained agents, loaded from their folders."""
+
+from pathlib import Path
+
+import numpy as np
+
+from repair_gym.agent import Agent, Observation
+from repair_gym.environments.actions import action_from_starts
+from repair_gym.environments.observation import block_from_observation
+from repair_gym.simulator.scheduling import Values
+
+from .inference import network_from_weights, new_workspace, weight_shapes
+from .plain import PlainPolicy, plain_shapes
+from .playing import plan_to_check
+from .storage import SHIPPED, Description, Weights, fingerprint, read_description, read_weights
+
+
+class DispatchPolicy:
+    """Fills its plan by running ahead to the next check, on its own copy of the shop."""
+
+    def __init__(self, weights: Weights) -> None:
+        self.network = network_from_weights(weights)
+        self.weights_fingerprint = fingerprint(weights)
+
+    def reset(self, seed: int | None = None) -> None:
+        pass
+
+    def act(self, observation: Observation) -> Values:
+        block = block_from_observation(observation)
+        space = new_workspace(self.network, int(np.count_nonzero(observation["aircraft_mask"])))
+        starts = plan_to_check(block, self.network, space, 0.0, np.uint64(0))
+        return action_from_starts(observation, starts)
+
+
+def shipped_policy() -> Agent:
+    """Return ``ppo``."""
+    return load_agent(SHIPPED)
+
+
+def load_agent(folder: Path) -> Agent:
+    """Return the agent in a training run's folder."""
+    return build_agent(*read_agent(folder))
+
+
+def read_agent(source: str | Path) -> tuple[Description, Weights]:
+    """Return the description and weights of ``"ppo"`` or of a training run's folder."""
+    folder = SHIPPED if source == "ppo" else Path(source)
+    description = read_description(folder)
+    if description.sizes is None:
+        return description, read_weights(folder, weight_shapes(description.width))
+    return description, read_weights(folder, plain_shapes(description.sizes, description.width))
+
+
+def build_agent(description: Description, weights: Weights) -> Agent:
+    """Return the agent with these weights."""
+    if description.sizes is None:
+        return DispatchPolicy(weights)
+    return PlainPolicy(description.sizes, weights)

@@ -1,0 +1,33 @@
+"""Fitting a shop to a model whose input has a fixed size."""
+
+import numpy as np
+from gymnasium import spaces
+from numpy.typing import NDArray
+
+from repair_gym.agent import Observation
+from repair_gym.errors import InputError
+from repair_gym.simulator.state import Sizes
+
+
+def check_fits(shop: Sizes, model: Sizes) -> None:
+    """Refuse a shop that is larger than a model's input."""
+    for name, size, room in zip(Sizes._fields, shop, model, strict=True):
+        if size > room:
+            raise InputError(
+                f"The model was trained for at most {room} {name}, and this shop has {size}. Train "
+                "it on a shop this large or with pad_to, or use a policy that fits any size, such "
+                "as ppo."
+            )
+
+
+def repadded(observation: Observation, space: spaces.Dict) -> Observation:
+    """Return an observation with the padding of another space."""
+    return {key: resized(observation[key], box.shape or ()) for key, box in space.items()}
+
+
+def resized(array: NDArray, shape: tuple[int, ...]) -> NDArray:
+    """Return an array cut, or padded with zeros, to a shape."""
+    result = np.zeros(shape, array.dtype)
+    shared = tuple(slice(min(sizes)) for sizes in zip(shape, array.shape, strict=True))
+    result[shared] = array[shared]
+    return result

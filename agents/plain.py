@@ -1,0 +1,51 @@
+"""Plain PPO's network for ``RepairShop-v0``, on plain arrays."""
+
+import numpy as np
+from gymnasium import spaces
+
+from repair_gym.agent import Observation
+from repair_gym.environments.observation import observation_space, observed_sizes
+from repair_gym.simulator.scheduling import Values
+from repair_gym.simulator.state import Sizes
+
+from .padding import check_fits, repadded, resized
+from .storage import Weights, fingerprint
+
+INPUT_SCALE = 0.2  # Inputs are this times log(1 + x), since times run into the thousands.
+
+
+def plain_shapes(sizes: tuple[int, int, int, int], width: int) -> dict[str, tuple[int, ...]]:
+    """Return the names and shapes of the arrays, as Stable-Baselines3 has them."""
+    inputs, outputs = spaces.flatdim(observation_space(Sizes(*sizes))), sizes[0] * sizes[1]
+    layers = {"action_net": (outputs, width), "value_net": (1, width)}
+    for side in ("policy_net", "value_net"):
+        layers[f"mlp_extractor.{side}.0"] = width, inputs
+        layers[f"mlp_extractor.{side}.2"] = width, width
+    shapes: dict[str, tuple[int, ...]] = {"log_std": (outputs,)}
+    for name, shape in layers.items():
+        shapes |= {f"{name}.weight": shape, f"{name}.bias": shape[:1]}
+    return shapes
+
+
+class PlainPolicy:
+    """Two tanh layers over the flattened observation. It keeps the sizes of its training."""
+
+    def __init__(self, sizes: tuple[int, int, int, int], weights: Weights) -> None:
+        self._sizes, self._weights = Sizes(*sizes), weights
+        self._space = observation_space(self._sizes)
+        self.weights_fingerprint = fingerprint(weights)
+
+    def reset(self, seed: int | None = None) -> None:
+        pass
+
+    def act(self, observation: Observation) -> Values:
+        check_fits(observed_sizes(observation), self._sizes)
+        arrays = [array.ravel() for array in repadded(observation, self._space).values()]
+        values = INPUT_SCALE * np.log1p(np.concatenate(arrays, dtype=np.float32))
+        for layer in ("mlp_extractor.policy_net.0", "mlp_extractor.policy_net.2"):
+            values = np.tanh(self._apply(layer, values))
+        action = self._apply("action_net", values).clip(-1, 1).reshape(self._sizes[:2])
+        return resized(action, observation["duration"].shape)
+
+    def _apply(self, layer: str, values: Values) -> Values:
+        return self._weights[f"{layer}.weight"] @ values + self._weights[f"{layer}.bias"]

@@ -1,0 +1,62 @@
+"""The policy at work in a private copy of the shop."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from repair_gym.environments.features import write_features
+from repair_gym.simulator.compiler import compiled, inner
+from repair_gym.simulator.dispatching import (
+    asking_trade,
+    find_pick_before_check,
+    pick,
+    run_to_next_pick,
+)
+from repair_gym.simulator.luck import Key, branch, uniform
+from repair_gym.simulator.state import NEVER, Block, Shop, open_shop
+
+from .inference import ILLEGAL, Network, Workspace, score_actions
+
+Starts = NDArray[np.int64]  # (aircraft, trades), with NEVER for a repair that is not started
+
+
+@inner
+def _choose(shop: Shop, network: Network, space: Workspace, noise: float, key: Key) -> int:
+    """Return the action with the best logit, after adding Gumbel noise of the given scale."""
+    write_features(shop, space.aircraft, space.shop)
+    score_actions(network, space)
+    choice, best = len(shop.aircraft), -np.inf
+    for action, logit in enumerate(space.logits):
+        if noise > 0 and logit > ILLEGAL:
+            logit -= noise * np.log(-np.log(uniform(key, action)))
+        if logit > best:
+            choice, best = action, logit
+    return choice
+
+
+@inner
+def pick_and_note(shop: Shop, action: int, starts: Starts) -> None:
+    """Take a dispatch action, and note the time if it starts a repair."""
+    trade = asking_trade(shop)
+    if pick(shop, action):
+        starts[action, trade] = shop.head.time
+
+
+@compiled
+def plan_to_check(block: Block, network: Network, space: Workspace, noise: float, key: Key) -> Starts:
+    """Play until the next check, which is not run, and return the starts that were chosen."""
+    shop = open_shop(block)
+    starts = np.empty((len(shop.aircraft), len(shop.trades)), np.int64)
+    starts.fill(NEVER)
+    while find_pick_before_check(shop):
+        key = branch(key, len(space.logits))
+        pick_and_note(shop, _choose(shop, network, space, noise, key), starts)
+    return starts
+
+
+@compiled
+def play_on(block: Block, network: Network, space: Workspace, waves: int) -> float:
+    """Play until this many waves have taken off, and return the reward."""
+    shop = open_shop(block)
+    while run_to_next_pick(shop, min(waves, len(shop.waves))):
+        pick(shop, _choose(shop, network, space, 0.0, np.uint64(0)))
+    return shop.head.unpaid

@@ -1,0 +1,101 @@
+"""A trained agent's folder: ``agent.json`` describes the plain arrays in ``weights.npz``.
+
+Nothing is ever unpickled, so a folder from a stranger runs no code.
+"""
+
+import hashlib
+import io
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import BaseModel, ConfigDict, Field, PositiveInt, model_validator
+
+from repair_gym.errors import InputError
+from repair_gym.folders import replace_file
+from repair_gym.scenarios import read_document
+
+Weights = dict[str, NDArray[Any]]
+
+DESCRIPTION_FILE, WEIGHTS_FILE = "agent.json", "weights.npz"
+SHIPPED = Path(__file__).parent / "ppo"
+
+
+class Description(BaseModel):
+    """The format's version also stands for the features and the layers that the weights fit."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    format: Literal[1]
+    environment: Literal["RepairShopDispatch-v0", "RepairShop-v0"]
+    width: Annotated[int, Field(ge=1, le=4096)]
+    # The padded aircraft, trades, types and waves of a network with a fixed input.
+    sizes: tuple[PositiveInt, PositiveInt, PositiveInt, PositiveInt] | None = None
+
+    @model_validator(mode="after")
+    def _check_sizes(self) -> "Description":
+        if self.environment == "RepairShop-v0" and self.sizes is None:
+            raise ValueError("an agent for RepairShop-v0 needs its sizes")
+        return self
+
+
+def save_agent(folder: Path, description: Description, weights: Weights) -> None:
+    """Write both files, each in one move."""
+    write_arrays(folder / WEIGHTS_FILE, weights)
+    content = json.dumps(description.model_dump(exclude_none=True), indent=1)
+    replace_file(folder / DESCRIPTION_FILE, content + "\n")
+
+
+def read_description(folder: Path) -> Description:
+    """Return what a folder says of its agent."""
+    if not (folder / DESCRIPTION_FILE).is_file():
+        raise InputError(
+            f"{folder} is not a trained agent: it has no {DESCRIPTION_FILE}. Give the folder that "
+            "`repair-gym train --out` wrote."
+        )
+    return read_document(folder / DESCRIPTION_FILE, Description)
+
+
+def read_weights(folder: Path, shapes: Mapping[str, tuple[int, ...]]) -> Weights:
+    """Return a folder's weights, which must be finite and have exactly these names and shapes."""
+    path = folder / WEIGHTS_FILE
+    weights = read_arrays(path)
+    for name, shape in shapes.items():
+        array = weights.get(name)
+        if array is None or array.shape != shape or array.dtype != np.float32:
+            raise InputError(
+                f"{path} does not fit {DESCRIPTION_FILE}: {name} should hold {shape} 32-bit floats. "
+                "Restore the folder, or train again."
+            )
+        if not np.isfinite(array).all():
+            raise InputError(f"{path} is damaged: {name} holds NaN or infinity. Train again.")
+    return {name: weights[name] for name in shapes}
+
+
+def write_arrays(path: Path, arrays: Weights) -> None:
+    """Write named arrays in one move."""
+    buffer = io.BytesIO()
+    np.savez(buffer, allow_pickle=False, **arrays)
+    replace_file(path, buffer.getvalue())
+
+
+def read_arrays(path: Path) -> Weights:
+    """Read named arrays, and refuse pickles."""
+    if not path.is_file():
+        raise InputError(f"{path} is missing. Restore it, or train again.")
+    try:
+        with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
+            return {name: np.asarray(arrays[name]) for name in arrays.files}
+    except Exception as error:  # Zip, zlib and numpy each have errors of their own.
+        raise InputError(
+            f"{path} is damaged, or holds more than plain arrays. Restore it, or train again."
+        ) from error
+
+
+def fingerprint(weights: Weights) -> str:
+    """Return a hash of the weights' values."""
+    content = b"".join(name.encode() + weights[name].tobytes() for name in sorted(weights))
+    return hashlib.sha256(content).hexdigest()[:16]

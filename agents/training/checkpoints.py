@@ -1,0 +1,102 @@
+"""A training run's folder.
+
+``checkpoint.npz`` holds all that a run needs to go on, and is replaced in one move. Every other
+file is made from it, so a kill at any moment leaves a folder that resumes.
+"""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import yaml
+
+from repair_gym.errors import InputError
+from repair_gym.folders import replace_file
+
+from ..storage import (
+    DESCRIPTION_FILE,
+    WEIGHTS_FILE,
+    Description,
+    Weights,
+    read_arrays,
+    save_agent,
+    write_arrays,
+)
+from .config import TrainingConfig
+from .curve import draw_learning_curve
+
+FORMAT = 1
+TENSORBOARD = "tensorboard"
+_CHECKPOINT, _CONFIG, _PROGRESS, _CURVE = "checkpoint.npz", "config.yaml", "progress.csv", "learning-curve.png"
+_BEST = "best/"
+
+
+class RunFolder:
+    """Reads the checkpoint, if there is one, and refuses a folder that belongs to another run.
+
+    `inputs` holds fingerprints in place of the settings that name files.
+    """
+
+    def __init__(self, path: Path, config: TrainingConfig, inputs: dict[str, Any]) -> None:
+        self.path, self._config = path, config
+        self.checkpoint: Weights = {}
+        self._settings = config.model_dump(exclude={"steps"}) | inputs
+        self._notes: dict[str, Any] = {"format": FORMAT, "settings": self._settings, "curve": []}
+        if (path / _CHECKPOINT).exists():
+            self._read()
+            return
+        for name in (DESCRIPTION_FILE, WEIGHTS_FILE, _CONFIG, _PROGRESS, _CURVE):
+            if (path / name).exists():
+                raise InputError(
+                    f"{path} holds a {name} but no {_CHECKPOINT} to resume from. It is left as it "
+                    "is. Choose another folder with --out."
+                )
+
+    @property
+    def steps(self) -> int:
+        """The steps that have been trained."""
+        return int(self._notes["curve"][-1]["steps"]) if self._notes["curve"] else 0
+
+    def save(
+        self, description: Description, weights: Weights, optimiser: Weights, point: dict[str, Any]
+    ) -> None:
+        """Write a checkpoint with a new point of the curve, and keep the weights if they are the best."""
+        curve = self._notes["curve"]
+        if all(point["validation"] > earlier["validation"] for earlier in curve):
+            self.checkpoint |= {_BEST + name: array for name, array in weights.items()}
+        curve.append(point)
+        self._notes["agent"] = description.model_dump()
+        self.checkpoint |= weights | optimiser | {"notes": np.array(json.dumps(self._notes))}
+        write_arrays(self.path / _CHECKPOINT, self.checkpoint)
+        self._write_agent()
+
+    def publish(self) -> None:
+        """Write the best agent, the settings, and the curve as a table and a picture."""
+        self._write_agent()
+        draw_learning_curve(pd.DataFrame(self._notes["curve"]), self.path / _CURVE)
+
+    def _write_agent(self) -> None:
+        arrays = self.checkpoint.items()
+        best = {key.removeprefix(_BEST): array for key, array in arrays if key.startswith(_BEST)}
+        save_agent(self.path, Description(**self._notes["agent"]), best)
+        replace_file(self.path / _CONFIG, yaml.safe_dump(self._config.model_dump(), sort_keys=False))
+        table = pd.DataFrame(self._notes["curve"])
+        replace_file(self.path / _PROGRESS, table.to_csv(index=False, lineterminator="\n"))
+
+    def _read(self) -> None:
+        file = self.path / _CHECKPOINT
+        self.checkpoint = read_arrays(file)
+        try:
+            self._notes = json.loads(str(self.checkpoint["notes"]))
+            is_newer, earlier = self._notes["format"] > FORMAT, dict(self._notes["settings"])
+        except (KeyError, TypeError, ValueError) as error:
+            raise InputError(f"{file} is damaged. Restore it, or choose another folder.") from error
+        if is_newer:
+            raise InputError(f"{file} has a newer format than {FORMAT}. Upgrade repair-gym.")
+        if changed := [key for key, value in earlier.items() if self._settings.get(key) != value]:
+            raise InputError(
+                f"{self.path} holds a run with another {', '.join(changed)}; see its {_CONFIG}. "
+                "Nothing was changed. Choose another folder with --out, or go back to those settings."
+            )

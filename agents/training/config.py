@@ -1,0 +1,54 @@
+"""The settings of a training run."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, NonNegativeInt, PositiveInt, ValidationError
+
+from repair_gym.errors import InputError, suggest
+from repair_gym.scenarios import read_document
+from repair_gym.shipped import find_config
+
+Share = Annotated[float, Field(ge=0, le=1)]
+
+
+class TrainingConfig(BaseModel):
+    """What a YAML file in ``configs/training`` holds. A key that is left out has its default."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    format: Literal[1] = 1
+    environment: Literal["RepairShopDispatch-v0", "RepairShop-v0"] = "RepairShopDispatch-v0"
+    scenarios: list[str] = []  # By default, varied generated shops.
+    start_from: str | None = None  # "ppo" or a run's folder, whose width then holds.
+    steps: PositiveInt = 1_000_000
+    seed: NonNegativeInt = 0
+    reward: Literal["coverage", "expected"] = "expected"
+    width: Annotated[int, Field(ge=1, le=4096)] = 32
+
+    environments: PositiveInt = 128
+    rollout_steps: Annotated[int, Field(ge=2)] = 128
+    batch_size: Annotated[int, Field(ge=2)] = 1024
+    epochs: PositiveInt = 2
+    learning_rate: Annotated[float, Field(gt=0)] = 2e-3  # It falls to 0 in a straight line.
+    discount: Share = 0.997
+    gae_lambda: Share = 0.95
+    clip_range: Annotated[float, Field(gt=0)] = 0.2
+    entropy: Annotated[float, Field(ge=0)] = 0.0
+
+    training_shops: PositiveInt = 1000
+    validate_every: PositiveInt = 100_000  # A checkpoint is written each time, too.
+    validation_episodes: PositiveInt = 500
+
+
+def load_config(source: str | Path, overrides: dict[str, Any]) -> TrainingConfig:
+    """Return a file's settings, or those of a shipped one, with the overrides that are not None."""
+    config = read_document(find_config("training", source), TrainingConfig)
+    given = {key: value for key, value in overrides.items() if value is not None}
+    for key in given.keys() - TrainingConfig.model_fields.keys():
+        raise InputError(f"There is no setting {key!r}. {suggest(key, TrainingConfig.model_fields)}")
+    try:
+        return TrainingConfig.model_validate(config.model_dump() | given)
+    except ValidationError as error:
+        mistake = error.errors()[0]
+        raise InputError(f"{mistake['loc'][0]}: {mistake['msg']}, not {mistake['input']!r}.") from None

@@ -1,0 +1,91 @@
+"""The Stable-Baselines3 model that a config describes, and its state as plain arrays."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+import torch
+from gymnasium import spaces
+from sb3_contrib import MaskablePPO
+from stable_baselines3 import PPO
+from stable_baselines3.common.on_policy_algorithm import OnPolicyAlgorithm
+from stable_baselines3.common.torch_layers import BaseFeaturesExtractor
+from stable_baselines3.common.utils import LinearSchedule
+from stable_baselines3.common.vec_env import VecEnv
+
+from ..network import ShopPolicy
+from ..plain import INPUT_SCALE
+from ..storage import Weights
+from .config import TrainingConfig
+
+
+class LogInputs(BaseFeaturesExtractor):
+    """Flattens the observation of ``RepairShop-v0``, and shrinks its large numbers."""
+
+    def __init__(self, observation_space: spaces.Dict) -> None:
+        super().__init__(observation_space, spaces.flatdim(observation_space))
+        self._keys = list(observation_space)
+
+    def forward(self, observation: dict[str, torch.Tensor]) -> torch.Tensor:
+        return INPUT_SCALE * torch.cat([observation[key].flatten(1) for key in self._keys], 1).log1p()
+
+
+def make_model(config: TrainingConfig, env: VecEnv, width: int, seed: int) -> OnPolicyAlgorithm:
+    """Return MaskablePPO with our policy for the dispatch environment, or else plain PPO."""
+    settings: dict = {
+        "learning_rate": LinearSchedule(config.learning_rate, 0, 1),
+        "n_steps": config.rollout_steps,
+        "batch_size": config.batch_size,
+        "n_epochs": config.epochs,
+        "gamma": config.discount,
+        "gae_lambda": config.gae_lambda,
+        "clip_range": config.clip_range,
+        "ent_coef": config.entropy,
+        "seed": seed,
+        "device": "cpu",
+    }
+    if config.environment == "RepairShopDispatch-v0":
+        policy = {"width": width, "optimizer_kwargs": {"eps": 1e-5, "fused": True}}
+        return MaskablePPO(ShopPolicy, env, policy_kwargs=policy, **settings)
+    plain = {"net_arch": [width, width], "features_extractor_class": LogInputs, "log_std_init": -1}
+    return PPO("MultiInputPolicy", env, policy_kwargs=plain, **settings)
+
+
+@contextmanager
+def one_thread() -> Iterator[None]:
+    """Use one thread: no slower for networks this small, and the same on any number of cores."""
+    threads = torch.get_num_threads()
+    torch.set_num_threads(1)
+    try:
+        yield
+    finally:
+        torch.set_num_threads(threads)
+
+
+def get_weights(model: OnPolicyAlgorithm) -> Weights:
+    """Return a copy of the network's weights."""
+    return {name: tensor.cpu().numpy().copy() for name, tensor in model.policy.state_dict().items()}
+
+
+def set_weights(model: OnPolicyAlgorithm, weights: Weights) -> None:
+    """Load the network's weights, from these and perhaps other arrays."""
+    model.policy.load_state_dict({name: torch.tensor(weights[name]) for name in model.policy.state_dict()})
+
+
+def get_optimiser(model: OnPolicyAlgorithm) -> Weights:
+    """Return the optimiser's running averages."""
+    state = model.policy.optimizer.state_dict()["state"]
+    return {
+        f"optimiser/{index}/{name}": np.array(tensor.cpu().numpy())
+        for index, parts in state.items()
+        for name, tensor in parts.items()
+    }
+
+
+def set_optimiser(model: OnPolicyAlgorithm, arrays: Weights) -> None:
+    """Load what `get_optimiser` gave, from these and perhaps other arrays."""
+    saved = model.policy.optimizer.state_dict()
+    for key in (key for key in arrays if key.startswith("optimiser/")):
+        _, index, name = key.split("/")
+        saved["state"].setdefault(int(index), {})[name] = torch.tensor(arrays[key])
+    model.policy.optimizer.load_state_dict(saved)

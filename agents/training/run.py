@@ -1,0 +1,123 @@
+"""`train`: from a config to a folder that holds the best policy so far."""
+
+from pathlib import Path
+from typing import Any
+
+from repair_gym.agent import Agent
+from repair_gym.errors import InputError, needs_extra
+from repair_gym.folders import locked_folder
+from repair_gym.progress import progress_bar
+from repair_gym.scenarios import Scenario
+from repair_gym.seeds import derive_seed
+from repair_gym.simulator.loading import sizes_of
+from repair_gym.simulator.state import Sizes
+from repair_gym.suites import ScenarioSource, load_scenarios, source_names
+
+from ..learned import load_agent, read_agent
+from ..padding import check_fits
+from ..storage import Description, Weights, fingerprint
+from .checkpoints import TENSORBOARD, RunFolder
+from .config import TrainingConfig, load_config
+from .shops import varied_shops
+from .validation import Validation
+
+with needs_extra("train", "Training"):
+    import tensorboard  # noqa: F401 (Stable-Baselines3 would only find it missing later.)
+
+    from repair_gym.environments.sb3 import make_sb3_vec_env
+
+    from .models import make_model, one_thread, set_optimiser, set_weights
+    from .monitor import Monitor, tensorboard_logger
+
+_VALIDATION_SHOPS = 250
+
+
+def train(
+    config: str | Path = "default",
+    *,
+    out: str | Path,
+    scenarios: ScenarioSource | None = None,
+    progress: bool = True,
+    **settings: Any,
+) -> Agent:
+    """Train a policy, or go on with the run in `out`, and return the best one.
+
+    Parameters
+    ----------
+    config
+        A YAML file, or the name of one that ships.
+    out
+        The run's folder, which `make_agent` and ``--agent`` accept.
+    scenarios
+        Shops to train on, in place of the config's.
+    progress
+        Show a progress bar on standard error.
+    **settings
+        Any key of a config, such as ``steps``, ``seed`` or ``start_from``.
+    """
+    chosen = load_config(config, settings)
+    source = scenarios or chosen.scenarios
+    own_shops = load_scenarios(source) if source else []
+    if scenarios:
+        chosen = chosen.model_copy(update={"scenarios": source_names(scenarios) or []})
+    start = read_agent(chosen.start_from) if chosen.start_from else None
+    if start and start[0].environment != chosen.environment:
+        raise InputError(
+            f"{chosen.start_from} was trained on {start[0].environment}, so it cannot start a run "
+            f"on {chosen.environment}."
+        )
+    inputs = {
+        "scenarios": [shop.fingerprint() for shop in own_shops],
+        "start_from": fingerprint(start[1]) if start else None,
+    }
+    with locked_folder(Path(out)):
+        folder = RunFolder(Path(out), chosen, inputs)
+        if folder.steps < chosen.steps:
+            shops = own_shops or varied_shops("training", chosen.training_shops)
+            count = min(_VALIDATION_SHOPS, chosen.validation_episodes)
+            unseen = own_shops or varied_shops("validation", count)
+            with one_thread():
+                _learn(chosen, shops, unseen, start, folder, progress)
+        folder.publish()
+    return load_agent(Path(out))
+
+
+def _learn(
+    config: TrainingConfig,
+    shops: list[Scenario],
+    unseen: list[Scenario],
+    start: tuple[Description, Weights] | None,
+    folder: RunFolder,
+    progress: bool,
+) -> None:
+    sizes = Sizes(*map(max, zip(*map(sizes_of, shops + unseen), strict=True)))
+    fixed_sizes = sizes if config.environment == "RepairShop-v0" else None
+    description = start[0] if start else Description(
+        format=1, environment=config.environment, width=config.width, sizes=fixed_sizes
+    )
+    if description.sizes:
+        check_fits(sizes, Sizes(*description.sizes))
+    env = make_sb3_vec_env(
+        config.environment,
+        config.environments,
+        scenario=shops,
+        reward=config.reward,
+        pad_to=description.sizes,
+    )
+    # A resumed run gets new episodes, and not those that it began with.
+    seed = derive_seed("training run", config.seed, folder.steps) % 2**31
+    model = make_model(config, env, description.width, seed)
+    if folder.checkpoint:
+        set_weights(model, folder.checkpoint)
+        set_optimiser(model, folder.checkpoint)
+    elif start:
+        set_weights(model, start[1])
+    model.num_timesteps = folder.steps
+    validation = Validation(unseen, config.validation_episodes)
+    with (
+        tensorboard_logger(folder.path / TENSORBOARD) as logger,
+        progress_bar("Training" if progress else None, config.steps, folder.steps) as advance,
+    ):
+        model.set_logger(logger)
+        monitor = Monitor(config, description, validation, folder, advance)
+        model.learn(config.steps - folder.steps, monitor, reset_num_timesteps=False)

@@ -1,0 +1,44 @@
+"""``repair-gym train``."""
+
+from importlib import import_module
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .options import Json
+from .output import note, print_json
+
+
+def train(
+    config: Annotated[
+        str, typer.Argument(metavar="[CONFIG]", help="A YAML file, or a built-in name (see `list`).")
+    ] = "default",
+    steps: Annotated[int | None, typer.Option(min=1, metavar="N", help="Steps in all.")] = None,
+    seed: Annotated[int | None, typer.Option(min=0, metavar="N", help="The random seed.")] = None,
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", help="The run's folder. A run in it is resumed.")
+    ] = Path("runs/agent"),
+    scenario: Annotated[
+        list[str] | None,
+        typer.Option("--scenario", metavar="SCENARIO", help="Train on this shop. May be repeated."),
+    ] = None,
+    start_from: Annotated[
+        str | None, typer.Option(metavar="AGENT", help="Fine-tune ppo, or another run's agent.")
+    ] = None,
+    json: Json = False,
+) -> None:
+    """Train an agent, which --agent DIR then uses."""
+    import pandas as pd
+
+    import_module("repair_gym.agents").train(
+        config, out=out, scenarios=scenario, steps=steps, seed=seed, start_from=start_from
+    )
+    curve = pd.read_csv(out / "progress.csv")
+    best = curve.loc[curve["validation"].idxmax()]
+    trained, kept, score = int(curve["steps"].max()), int(best["steps"]), float(best["validation"])
+    if json:
+        print_json({"agent": str(out), "steps": trained, "best_steps": kept, "validation": score})
+    else:
+        print(f"Trained {trained:,} steps. Kept step {kept:,}, with validation coverage {score:.3f}.")
+    note(f"Compare it: repair-gym evaluate --agent lbbd:P31 --agent {out}")
