@@ -1,6 +1,8 @@
 """What a solve may spend: time on the clock, counted work, or both."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from numbers import Real
 from time import perf_counter
 
@@ -24,6 +26,14 @@ class Limits:
 
     def spend(self, work: float) -> None:
         self.work -= work
+
+    @contextmanager
+    def half(self, most_work: float) -> Iterator["Limits"]:
+        """Lend up to half of what is left to a step that must not starve the next."""
+        work = min(self.work / 2, most_work)
+        part = Limits(self.seconds / 2, work)
+        yield part
+        self.spend(work - part.work)
 
 
 def check_limit(name: str, value: object) -> float:

@@ -1,9 +1,12 @@
 """The methods by name. Those that need OR-Tools load it on first use."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
+
+import numpy as np
 
 from repair_gym.errors import check_choice
+from repair_gym.simulator.placement import place_in_order
 
 from . import rules
 from .flights import fly
@@ -63,6 +66,18 @@ def load_solver(name: str) -> Solver:
     }
     solver = solvers[name.removesuffix("-hybrid")]
     return partial(_hybrid, solver) if name.endswith("-hybrid") else solver
+
+
+@cache
+def warm_up(method: str) -> None:
+    """Import and compile what a method needs, so that no limit or measured time includes it."""
+    (load_rule if method in RULES else load_solver)(method)
+    nothing = np.zeros(0, np.int64)
+    place_in_order(1, nothing, nothing, nothing)
+    if method == "lbbd":
+        from .benders.search import Repairs, search
+
+        search(Repairs(1, 0, nothing, nothing, nothing, np.zeros((1, 2), np.int64)), 1, nothing)
 
 
 def follow_order(problem: Problem, order: Integers, limits: Limits) -> Plan:

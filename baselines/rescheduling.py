@@ -9,7 +9,7 @@ from repair_gym.environments.observation import observed_sizes
 from repair_gym.errors import InputError, check_choice, check_whole_number
 
 from .limits import Limits, check_limit
-from .methods import METHODS, RULES, load_rule, load_solver
+from .methods import METHODS, RULES, load_rule, load_solver, warm_up
 from .problem import Floats, Integers, Problem
 from .rules import dispatch
 from .schedules import complete, place_jobs
@@ -56,6 +56,7 @@ class Rescheduler:
         self.horizon = check_whole_number("horizon", horizon, 1)
         self.every = None if every == "f" else check_whole_number('every (unless "f")', every, 1)
         self.budget = check_limit("budget", budget)
+        warm_up(method)
         self.reset()
 
     def reset(self, seed: int | None = None) -> None:

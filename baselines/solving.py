@@ -2,18 +2,16 @@
 
 import math
 from dataclasses import replace
-from functools import cache
 from time import perf_counter
 
 import numpy as np
 
 from repair_gym.errors import InputError, check_choice, check_whole_number
 from repair_gym.scenarios import Scenario
-from repair_gym.simulator.placement import place_in_order
 from repair_gym.suites import ScenarioSource, load_scenario
 
 from .limits import Limits, check_limit
-from .methods import METHODS, RULES, follow_order, load_rule, load_solver
+from .methods import METHODS, RULES, follow_order, load_rule, load_solver, warm_up
 from .models.size import ModelTooLargeError
 from .outcome import Outcome, Plan
 from .problem import Problem
@@ -58,7 +56,7 @@ def solve(
         raise InputError(f"left_shift must be true or false, not {left_shift!r}.")
     shop = load_scenario(scenario)
     problem = problem_from_scenario(shop, waves)
-    _load(method)
+    warm_up(method)
 
     began, limits = perf_counter(), Limits(seconds, work)
     if method in RULES:
@@ -74,18 +72,6 @@ def solve(
         return result
     starts = complete(problem, found.due, found.starts, left_shift=left_shift)
     return _with_plan(result, shop, problem, found._replace(starts=starts))
-
-
-@cache
-def _load(method: str) -> None:
-    """Import and compile what a method needs, which its time limit should not pay for."""
-    (load_rule if method in RULES else load_solver)(method)
-    nothing = np.zeros(0, np.int64)
-    place_in_order(1, nothing, nothing, nothing)
-    if method == "lbbd":
-        from .benders.search import Repairs, search
-
-        search(Repairs(1, 0, nothing, nothing, nothing, np.zeros((1, 2), np.int64)), 1, nothing)
 
 
 def _summary(name: str, method: str, outcome: Outcome, seconds: float) -> Result:

@@ -1,43 +1,35 @@
 """The paper's third alternative to its dispatch rule (section 3.2.4)."""
 
-from contextlib import suppress
-
 import numpy as np
 
 from .limits import Limits
-from .models.size import ModelTooLargeError
-from .models.tables import tabulated_if_small
+from .models.size import MAX_TERMS, assignment_terms
 from .problem import Integers, Problem
-from .solvers.sat import SatModel
+from .uncrowded import assign_due_dates, solve_uncrowded
 
-_FIRST_STAGE_WORK = 2.0  # A rule must stay quick over many waves too.
+_MOST_WORK = 1.0  # A rule must stay quick over many waves too.
 
 
 def two_stage(problem: Problem, limits: Limits) -> Integers:
     """Wave by wave, take as many jobs of each type as the first stage wants, smallest first."""
-    wanted = np.full((problem.waves, problem.types), problem.jobs)
-    with suppress(ModelTooLargeError):
-        due = _due_without_capacity(
-            problem, Limits(limits.seconds, min(limits.work, _FIRST_STAGE_WORK))
-        )
-        wanted = wanted if due is None else problem.count_due(due)
+    with limits.half(_MOST_WORK) as part:
+        repaired = _first_stage(problem, part)
     size = problem.area.max(axis=1, initial=0)
-    wave = np.empty(problem.jobs, np.int64)
-    for aircraft_type in range(problem.types):
-        jobs = np.flatnonzero(problem.job_type == aircraft_type)
-        jobs = jobs[np.argsort(size[jobs], kind="stable")]
-        taken = wanted[:, aircraft_type].cumsum()
-        wave[jobs] = np.searchsorted(taken, np.arange(len(jobs)), side="right")
-    return np.lexsort((np.where(wave < problem.waves, size, problem.work), wave))
+    smallest_first = np.argsort(size, kind="stable")
+    if repaired is None:
+        return smallest_first
+    due = assign_due_dates(problem, repaired, smallest_first)
+    return np.lexsort((np.where(due < problem.waves, size, problem.work), due))
 
 
-def _due_without_capacity(problem: Problem, limits: Limits) -> Integers | None:
-    """Return due dates that reach the optimum with as few, and then as late, repairs as can be."""
-    model = SatModel()
-    longest = problem.duration.max(axis=1, initial=0)
-    assignment = tabulated_if_small(problem, model, problem.first_wave(longest))
-    cost = np.ones(assignment.due_by.shape, np.int64)
-    cost[:, -1] = cost.size + 1
-    assignment.break_ties(cost)
-    values = model.solve(limits).values
-    return None if values is None else assignment.due(values)
+def _first_stage(problem: Problem, limits: Limits) -> Integers | None:
+    """Return U for the optimum without capacity, with as few and then as late repairs as can be."""
+    earliest = problem.first_wave(problem.duration.max(axis=1, initial=0))
+    if not problem.waves_overlap:
+        optimum = solve_uncrowded(problem, earliest, limits, latest=True)
+        return None if optimum is None else optimum.repaired
+    if assignment_terms(problem) > MAX_TERMS:
+        return None
+    from .models.overlap import repairs_without_capacity
+
+    return repairs_without_capacity(problem, earliest, limits)

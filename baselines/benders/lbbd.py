@@ -6,14 +6,13 @@ import numpy as np
 
 from ..flights import fly, simple_bound
 from ..limits import Limits
-from ..models.areas import bound_scaled_areas
-from ..models.size import ModelTooLargeError
-from ..models.tables import tabulated_if_small
+from ..models.size import MAX_TERMS, assignment_terms
+from ..models.strong import relax_capacity, strong_assignment
 from ..outcome import Outcome, Plan
 from ..problem import Integers, Problem
 from ..rules import dispatch
 from ..schedules import complete, earliest_waves, in_time_for, place_jobs
-from ..solvers.sat import TIGHT, SatModel
+from ..uncrowded import assign_due_dates
 from .loop import Verdict, decompose
 from .trades import Trades
 
@@ -22,14 +21,17 @@ def solve_lbbd(problem: Problem, limits: Limits) -> Outcome:
     """Solve by decomposition. Whatever the limits, the outcome has a plan and a bound."""
     orders = dispatch(problem, limits), np.argsort(problem.work, kind="stable")
     plans = [_plan(problem, place_jobs(problem, order)) for order in orders]
-    incumbent = max(plans, key=lambda plan: plan.objective)
-    try:
-        master = tabulated_if_small(problem, SatModel(**TIGHT), earliest_waves(problem))
-    except ModelTooLargeError:
-        return Outcome(incumbent, simple_bound(problem), iterations=0)
-    bound_scaled_areas(master)
-    check = Trades(problem, limits).check
-    return decompose(master, check, limits, incumbent=incumbent, mend=partial(_mend, problem))
+    earliest, bound = earliest_waves(problem), simple_bound(problem)
+    if (uncrowded := relax_capacity(problem, earliest, limits)) is not None:
+        due = assign_due_dates(problem, uncrowded.repaired, np.lexsort((problem.work, earliest)))
+        plans.append(_mend(problem, due, []))
+        bound = int(uncrowded.flights.sum())
+    outcome = Outcome(max(plans, key=lambda plan: plan.objective), bound, iterations=0)
+    if (uncrowded is not None and outcome.proved) or assignment_terms(problem) > MAX_TERMS:
+        return outcome
+    _, master = strong_assignment(problem, earliest, uncrowded)
+    check, mend = Trades(problem, limits).check, partial(_mend, problem)
+    return decompose(master, check, limits, start=outcome, mend=mend)
 
 
 def _mend(problem: Problem, due: Integers, verdicts: list[Verdict]) -> Plan:

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..flights import simple_bound
 from ..limits import Limits
 from ..models.assignment import Assignment
 from ..outcome import Outcome, Plan
@@ -36,12 +35,12 @@ def decompose(
     check: Check,
     limits: Limits,
     *,
-    incumbent: Plan | None = None,
+    start: Outcome | None = None,
     mend: Mend | None = None,
 ) -> Outcome:
     """Alternate between the master and the trades until a plan is proved or a limit is reached."""
     problem = master.problem
-    outcome = Outcome(incumbent, simple_bound(problem))
+    outcome = start or Outcome(None, master.known_bound)
     iterations = 0
     while not limits.reached:
         iterations += 1

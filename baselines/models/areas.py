@@ -51,8 +51,8 @@ def dual_feasible_functions(capacity: int) -> Integers:
             rows.append(np.where(crew > capacity - small, capacity, crew * (crew >= small)))
         if 1 < small <= capacity // 2:
             whole = capacity // small
-            halves = [2 * (crew // small), whole, 2 * (whole - (capacity - crew) // small)]
-            rows.append(np.choose(np.sign(2 * crew - capacity) + 1, halves))
+            below, above = 2 * (crew // small), 2 * (whole - (capacity - crew) // small)
+            rows.append(np.select([2 * crew < capacity, 2 * crew > capacity], [below, above], whole))
     distinct = {(row // np.gcd.reduce(row)).tobytes(): row for row in rows}
     return np.array(list(distinct.values()))
 

@@ -20,12 +20,12 @@ class Assignment:
     def __init__(self, problem: Problem, model: Model, earliest: Integers) -> None:
         check_size("The model of due dates and flights", assignment_terms(problem))
         self.problem, self.model = problem, model
+        self.known_bound = simple_bound(problem)
         self.allowed = np.arange(problem.waves) >= earliest[:, None]
         self.due_by = model.integers(self.allowed)
         one_due_date = self.allowed[:, :-1]  # Constraint 7
         model.implies(self.due_by[:, :-1][one_due_date], self.due_by[:, 1:][one_due_date])
         self._add_flights()
-        self._worth = 1  # Of one flight, in the model's objective
 
     def due(self, values: Integers) -> Integers:
         """Return the due dates in a solution."""
@@ -37,15 +37,7 @@ class Assignment:
 
     def bound(self, answer: Answer) -> int:
         """Return the bound on the sum of Z that an answer proves."""
-        flights = (max(answer.bound, 0) + self._worth - 1 + 1e-4) / self._worth
-        return math.floor(min(flights, simple_bound(self.problem)))
-
-    def break_ties(self, cost: Integers) -> None:
-        """Among the solutions with the most flights, prefer the least Σ cost × `due_by`."""
-        variables, costs = self.due_by[self.allowed], cost[self.allowed]
-        self._worth = int(costs.sum()) + 1
-        weights = np.concatenate([self.weights * self._worth, -costs])
-        self.model.maximize(np.concatenate([self.terms, variables]), weights)
+        return math.floor(min(max(answer.bound, 0) + 1e-4, self.known_bound))
 
     def require(self, objective: int) -> None:
         """The hybrids' constraint (section 3.2.5): do at least as well as a known plan."""

@@ -6,17 +6,18 @@ from ..limits import Limits
 from ..outcome import Outcome, Plan
 from ..problem import Integers, Problem
 from ..schedules import earliest_waves
-from ..solvers.sat import TIGHT, SatModel
-from .areas import bound_scaled_areas
+from ..solvers.sat import SatModel
 from .assignment import Assignment
-from .tables import tabulated_if_small
+from .size import assignment_terms, check_size
+from .strong import relax_capacity, strong_assignment
 
 
 def solve_cp(problem: Problem, limits: Limits) -> Outcome:
-    """Solve with CP-SAT. The area bounds are implied, and shorten the proofs."""
-    model = SatModel(**TIGHT)
-    assignment = tabulated_if_small(problem, model, earliest_waves(problem))
-    bound_scaled_areas(assignment)
+    """Solve with CP-SAT. The bounds that are added are implied, and shorten the proofs."""
+    check_size("The CP model", assignment_terms(problem))
+    earliest = earliest_waves(problem)
+    uncrowded = relax_capacity(problem, earliest, limits)
+    model, assignment = strong_assignment(problem, earliest, uncrowded)
     possible = problem.waiting & assignment.allowed[:, -1:]
     start = np.zeros_like(problem.duration)
     start[possible] = model.integers(problem.wave_start[-1] - problem.duration[possible])

@@ -1,4 +1,4 @@
-"""The best flights for given due dates, when waves overlap.
+"""What the rules need a solver for when waves overlap.
 
 An aircraft in the air misses the checks of the waves that take off meanwhile, so it can pay to
 keep one back for a longer wave, and filling each wave in turn is not always best.
@@ -10,6 +10,7 @@ from ..flights import TOLERANCE, expectation, fly
 from ..limits import Limits
 from ..problem import Integers, Problem
 from ..solvers.sat import SatModel
+from .assignment import Assignment
 from .size import MAX_TERMS
 
 
@@ -32,3 +33,19 @@ def improve_flights(problem: Problem, due: Integers, flights: Integers, limits: 
         if values is not None and values.sum() > best[:, aircraft_type].sum():
             best[:, aircraft_type] = values
     return fly(problem, repaired, best)
+
+
+def repairs_without_capacity(
+    problem: Problem, earliest: Integers, limits: Limits
+) -> Integers | None:
+    """Return U for the most flights, then the fewest repairs, then the latest."""
+    model = SatModel()
+    assignment = Assignment(problem, model, earliest)
+    cost = np.ones(assignment.due_by.shape, np.int64)
+    cost[:, -1] = cost.size + 1
+    model.maximize(
+        np.concatenate([assignment.terms, assignment.due_by.ravel()]),
+        np.concatenate([assignment.weights * (cost.sum() + 1), -cost.ravel()]),
+    )
+    values = model.solve(limits).values
+    return None if values is None else problem.count_due(assignment.due(values))

@@ -12,21 +12,18 @@ import numpy as np
 
 from ..flights import fly
 from ..problem import Integers, Problem
-from ..solvers.model import Model
 from .assignment import Assignment
 
 _MAX_ROWS = 10_000
 _MAX_CELLS = 2_000_000
 
 
-def tabulated_if_small(problem: Problem, model: Model, earliest: Integers) -> Assignment:
-    """Return the assignment with tables where they are exact and small, else with equations."""
+def can_tabulate(problem: Problem, earliest: Integers) -> bool:
+    """Whether the tables would be exact and small."""
     most = int(np.bincount(problem.job_type[earliest < problem.waves]).max(initial=0))
     rows = math.comb(most + problem.waves, most)
-    is_small = rows <= _MAX_ROWS and rows * problem.waves * problem.types <= _MAX_CELLS
-    if is_small and not problem.waves_overlap:
-        return TabulatedAssignment(problem, model, earliest)
-    return Assignment(problem, model, earliest)
+    cells = rows * problem.waves * max(problem.types, problem.waves)
+    return rows <= _MAX_ROWS and cells <= _MAX_CELLS and not problem.waves_overlap
 
 
 class TabulatedAssignment(Assignment):

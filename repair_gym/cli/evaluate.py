@@ -3,10 +3,11 @@
 import sys
 from contextlib import redirect_stdout
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
+from ..errors import InputError
 from .options import Jobs, Json, Scheduler, jobs_or_cores
 from .output import note, print_json
 
@@ -29,26 +30,56 @@ def evaluate(
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Save episodes and a report here, or resume.")
     ] = None,
+    config: Annotated[
+        str | None,
+        typer.Option(metavar="FILE", help="An experiment file or name. Other options override it."),
+    ] = None,
+    stride: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="With --config: every Nth scenario only.")
+    ] = None,
+    method: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="For a static study, once for each.")
+    ] = None,
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="For each solve of a static study.")
+    ] = None,
+    budget: Annotated[
+        float | None, typer.Option(metavar="WORK", help="For each plan of a dynamic study.")
+    ] = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     json: Json = False,
 ) -> None:
     """Compare agents on the same episodes. With no arguments, a quick comparison."""
-    from .. import evaluation
+    from .. import evaluation, studies
 
+    for_studies = {"stride": stride, "method": method, "time-limit": time_limit, "budget": budget}
+    for option, value in for_studies.items():
+        if config is None and value is not None:
+            raise InputError(f"--{option} changes an experiment file, so it needs --config too.")
+    how: dict[str, Any] = {"first_waves": first_waves, "out": out}
+    how |= {"jobs": jobs_or_cores(jobs), "scheduler": scheduler}
     with redirect_stdout(sys.stderr):  # What an agent prints must not end up among the results.
-        results = evaluation.evaluate(
-            scenarios or [f"paper-dynamic-{fleet}-1" for fleet in (10, 20, 30)],
-            agent or ["lbbd:P31", "dispatch:P11", "ppo"],
-            episodes=episodes or 10,
-            seed=seed or 0,
-            first_waves=first_waves,
-            jobs=jobs_or_cores(jobs),
-            scheduler=scheduler,
-            out=out,
-        )
+        if config is not None:
+            how |= {"scenarios": scenarios, "agents": agent, "episodes": episodes, "seed": seed}
+            results = studies.run_experiment(
+                config, stride=stride, methods=method, time_limit=time_limit, budget=budget, **how
+            )
+        else:
+            results = evaluation.evaluate(
+                scenarios or [f"paper-dynamic-{fleet}-1" for fleet in (10, 20, 30)],
+                agent or ["lbbd:P31", "dispatch:P11", "ppo"],
+                episodes=episodes or 10,
+                seed=seed or 0,
+                **how,
+            )
     if json:
         print_json(results.summary.to_dict("records"))
     else:
         print(results)
-    note(f"Report: {out / 'report.html'}" if out else "Give --out DIR to keep this, with a report.")
+    if out is None:
+        note("Give --out DIR to keep this, with its figures, and to be able to resume.")
+    elif isinstance(results, evaluation.Results):
+        note(f"Report: {out / 'report.html'}")
+    else:
+        note(f"Tables and figures: {out}")

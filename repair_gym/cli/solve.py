@@ -1,0 +1,65 @@
+"""``repair-gym solve``."""
+
+from dataclasses import asdict
+from importlib import import_module
+from typing import Annotated, Any
+
+import typer
+
+from .options import Json
+from .output import note, print_json
+
+
+def solve(
+    scenarios: Annotated[list[str], typer.Argument(metavar="SCENARIO...")],
+    method: Annotated[
+        str, typer.Option(metavar="NAME", help="A solver or a dispatch rule (see `list`).")
+    ] = "lbbd",
+    waves: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="The first N waves.  [default: all]")
+    ] = None,
+    time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="For each scenario.")] = 60,
+    json: Json = False,
+) -> None:
+    """Schedule the repairs that are in the shop, for the most expected flights."""
+    from ..progress import progress_bar
+    from ..suites import load_scenarios
+
+    baselines = import_module("repair_gym.baselines")
+    shops, results = load_scenarios(scenarios), []
+    try:
+        with progress_bar(
+            "Solving" if len(shops) > 1 and not json else None, len(shops)
+        ) as advance:
+            for shop in shops:
+                results.append(baselines.solve(shop, method, waves=waves, time_limit=time_limit))
+                advance(1)
+                if json:
+                    print_json(asdict(results[-1]))
+    finally:  # After Ctrl-C or a refusal, what was solved is still shown.
+        if results and not json:
+            print(_text(results, with_schedule=len(shops) == 1))
+    if any(result.status == "unknown" for result in results):
+        note("Unknown: no schedule was found in time. Raise --time-limit, or use --method lbbd.")
+
+
+def _text(results: list[Any], *, with_schedule: bool) -> str:
+    from ..terminal import format_table
+
+    rows = [
+        [
+            result.scenario,
+            result.method,
+            result.status,
+            *("" if value is None else value for value in (result.objective, result.bound)),
+            f"{result.seconds:.3f}",
+        ]
+        for result in results
+    ]
+    text = format_table(["scenario", "method", "status", "objective", "bound", "seconds"], rows, 3)
+    if not with_schedule or not results[0].schedule:
+        return text
+    due = {name: "" if wave is None else wave + 1 for name, wave in results[0].due_dates.items()}
+    repairs = [[*repair.values(), due[repair["aircraft"]]] for repair in results[0].schedule]
+    schedule = format_table(["aircraft", "trade", "start", "end", "for wave"], repairs, 2)
+    return f"{text}\n\n{schedule}"

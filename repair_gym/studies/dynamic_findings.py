@@ -1,0 +1,69 @@
+"""The comparisons that the summary of the paper's dynamic study rests on."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from ..evaluation import Results
+from ..evaluation.statistics import Floats
+from .labels import split_policy
+from .study import Finding, finding
+
+# The paper's winner, and the same decomposition at its best.
+_CHAMPIONS = ("benders-mip-t:P31", "lbbd:P31")
+_PAPERS_METHODS = ("benders-mip-t", "mip,left_shift=false", "dispatch")
+
+
+def dynamic_findings(results: Results, raised: dict[float, Results]) -> Iterator[Finding]:
+    """Yield each comparison whose agents were run. The episodes must have their ``rho``."""
+    scores = results.paired()
+    strata = scores.index.get_level_values("scenario")
+    yield from _champions(scores)
+    for better, worse in _pairs(results.agents):
+        yield finding(f"coverage of {better} − {worse}", scores[better] - scores[worse], strata)
+    planners = [agent for agent in results.agents if split_policy(agent)[1]]
+    if len(planners) > 2:
+        both = np.hstack([scores[planners], results.paired("rho")[planners]])
+        yield finding("correlation of ρ and coverage, over agents", both, strata, _correlation)
+    for rise, run in raised.items():
+        for agent, higher in run.paired().items():
+            pair = np.column_stack([higher, scores[agent]])
+            name = f"{agent}, rates + {rise:g} − as they are"
+            yield finding(f"coverage of {name}", pair[:, 0] - pair[:, 1], strata)
+            yield finding(f"variance of {name}", np.hstack([pair, pair**2]), strata, _more_variance)
+
+
+def _champions(scores: pd.DataFrame) -> Iterator[Finding]:
+    strata = scores.index.get_level_values("scenario")
+    rivals = [a for a in scores if split_policy(a)[0] in _PAPERS_METHODS and a not in _CHAMPIONS]
+    for champion in _CHAMPIONS:
+        if champion in scores and rivals:
+            best, steadiest = scores[rivals].mean().idxmax(), scores[rivals].var(ddof=0).idxmin()
+            name = f"coverage of {champion} − the best of the paper's others ({best})"
+            yield finding(name, scores[champion] - scores[best], strata)
+            name = f"variance of {champion} − the least of the paper's others ({steadiest})"
+            pair = scores[[champion, steadiest]].to_numpy()
+            yield finding(name, np.hstack([pair, pair**2]), strata, _more_variance)
+
+
+def _pairs(agents: list[str]) -> Iterator[tuple[str, str]]:
+    """P31 against the other policies and against the rule, and the left shift against none."""
+    for agent in agents:
+        others = [f"{agent},left_shift=false"]
+        if split_policy(agent)[1] == "P31":
+            others += [agent.replace("P31", "P11"), agent.replace("P31", "P33"), "dispatch:P31"]
+        yield from ((agent, other) for other in others if other in agents and other != agent)
+
+
+def _more_variance(means: Floats) -> Floats:
+    """The means are of x, y, x² and y². Return the variance of x less that of y."""
+    variances = means[..., 2:] - means[..., :2] ** 2
+    return variances[..., 0] - variances[..., 1]
+
+
+def _correlation(means: Floats) -> Floats:
+    """Return the correlation of the first half of the means with the second."""
+    x, y = (half - half.mean(axis=-1, keepdims=True) for half in np.split(means, 2, axis=-1))
+    spread = np.sqrt((x**2).sum(axis=-1) * (y**2).sum(axis=-1))
+    return (x * y).sum(axis=-1) / np.where(spread > 0, spread, np.nan)

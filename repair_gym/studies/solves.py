@@ -1,0 +1,65 @@
+"""Solving many static problems, resumably."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import asdict
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+
+from ..errors import InputError, check_choice
+from ..evaluation.comparison import scenario_fingerprints
+from ..runs import Record, Store, Task, run_tasks
+from ..scenarios import Scenario
+
+SOLVES_FILE = "solves.jsonl"
+_BASELINES = "repair_gym.baselines"
+
+
+def run_solves(
+    scenarios: list[Scenario],
+    methods: Sequence[str],
+    time_limit: float,
+    *,
+    out: Path | None,
+    outputs: Sequence[str] = (),
+    write: Callable[[list[Record], Path], None] | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    progress: bool = True,
+) -> list[Record]:
+    """Return a record for each scenario and method, running only those that `out` lacks.
+
+    `write` makes the `outputs` from the records, while the folder is still locked.
+    """
+    for method in methods:
+        check_choice("method", method, import_module(_BASELINES).METHODS)
+        if methods.count(method) > 1:
+            raise InputError(f"The method {method!r} is given twice. Give it once.")
+    fingerprints = scenario_fingerprints(scenarios)
+    tasks = [
+        Task({"scenario": shop.name, "method": method}, partial(_solve, shop, method, time_limit))
+        for shop in scenarios
+        for method in methods
+    ]
+    run = partial(
+        run_tasks, jobs=jobs, scheduler=scheduler, progress="Solves" if progress else None
+    )
+    if out is None:
+        return run(tasks)
+    with Store(
+        out,
+        SOLVES_FILE,
+        settings={"time_limit": time_limit},
+        fingerprints={"scenario": dict(fingerprints)},
+        request={"scenarios": list(fingerprints), "methods": list(methods)},
+        outputs=outputs,
+    ) as store:
+        records = run(tasks, store)
+        if write is not None:
+            write(records, out)
+    return records
+
+
+def _solve(scenario: Scenario, method: str, time_limit: float) -> Record:
+    result = import_module(_BASELINES).solve(scenario, method, time_limit=time_limit)
+    return asdict(result) | {"aircraft": len(scenario.aircraft), "waves": len(scenario.waves)}

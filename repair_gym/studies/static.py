@@ -1,0 +1,136 @@
+"""The paper's static study (section 4.1): Table 2, and the comparisons in its summary."""
+
+import math
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..evaluation.statistics import Floats
+from ..figures.style import save_figure
+from ..runs import Record
+from ..terminal import format_table
+from .static_figures import draw_scalability, draw_time_pairs
+from .study import FINDINGS_FILE, Finding, Study, finding
+
+OUTPUTS = ("table-2.csv", FINDINGS_FILE, "figure-6.png", "figure-7.png")
+_TIME_RATIOS = (
+    ("mip", "benders-mip"),
+    ("benders-mip", "benders-mip-t"),
+    ("benders-cp", "benders-cp-t"),
+    ("benders-cp", "benders-mip"),
+    ("mip", "mip-hybrid"),
+    ("benders-mip-t", "benders-mip-t-hybrid"),
+    ("mip", "cp"),
+    ("benders-mip-t", "cp"),
+    ("benders-mip-t", "lbbd"),
+)
+
+
+def static_study(records: list[Record]) -> Study:
+    """Summarise a record for each scenario and method."""
+    solves = _frame(records)
+    rows = [_row(str(method), rows) for method, rows in solves.groupby("method", sort=False)]
+    table = pd.DataFrame(rows).sort_values(["optimal", "seconds"], ascending=[False, True])
+    return Study(table, pd.DataFrame(_findings(solves)), _text(table, len(records) // len(rows)))
+
+
+def write_static_study(records: list[Record], folder: Path) -> None:
+    """Write the `OUTPUTS`."""
+    static_study(records).write(folder, "table-2.csv")
+    solves = _frame(records)
+    save_figure(draw_time_pairs(solves), folder / "figure-6.png")
+    save_figure(draw_scalability(solves), folder / "figure-7.png")
+
+
+def _frame(records: list[Record]) -> pd.DataFrame:
+    """Add each solve's gap to the optimum, where some method proved one."""
+    numbers = ["objective", "bound", "iterations", "master_seconds", "subproblem_seconds"]
+    solves = pd.DataFrame(records).astype(dict.fromkeys(numbers, float))
+    solves["is_rule"], solves["proved"] = solves["bound"].isna(), solves["status"] == "optimal"
+    proved = solves["objective"].where(solves["proved"])
+    optimum = proved.groupby(solves["scenario"]).transform("max")
+    solves["gap"] = (optimum - solves["objective"]) / optimum.clip(lower=1)
+    return solves
+
+
+def _row(method: str, solves: pd.DataFrame) -> dict[str, Any]:
+    """As in the paper, a rule counts as optimal where it finds what another method proves."""
+    master = solves["master_seconds"] / (solves["master_seconds"] + solves["subproblem_seconds"])
+    is_optimal = solves["gap"] == 0 if solves["is_rule"].all() else solves["proved"]
+    return {
+        "method": method,
+        "seconds": solves["seconds"].mean(),
+        "iterations": solves["iterations"].mean(),
+        "iterations_median": solves["iterations"].dropna().median(),
+        "master_share": master.mean(),
+        "master_share_median": master.dropna().median(),
+        "optimal": is_optimal.mean(),
+        "unknown": (solves["status"] == "unknown").mean(),
+        "gap": solves["gap"].mean(),
+    }
+
+
+def _findings(solves: pd.DataFrame) -> Iterator[Finding]:
+    """The intervals resample instances, so they speak of the generator and not of one suite."""
+    seconds = solves.pivot(index="scenario", columns="method", values="seconds")
+    gaps = solves.pivot(index="scenario", columns="method", values="gap")
+    pool = np.zeros(len(seconds))
+    for slow, fast in _TIME_RATIOS:
+        if {slow, fast} <= set(seconds):
+            name, pair = f"time of {slow} ÷ {fast}", seconds[[slow, fast]]
+            yield finding(f"{name}, in total", pair, pool, _ratio)
+            logs = np.log(seconds[slow] / seconds[fast])
+            yield finding(f"{name}, geometric mean", logs, pool, np.exp)
+    for rule in solves.loc[solves["is_rule"], "method"].unique():
+        if len(known := gaps[rule].dropna()):
+            yield finding(f"gap of {rule} to the optimum, %", 100 * known, pool[: len(known)])
+    if {"dispatch", "benders-mip-t"} <= set(seconds):
+        found = gaps["dispatch"] == 0
+        if found.any() and not found.all():
+            time = seconds["benders-mip-t"]
+            yield finding(
+                "time of benders-mip-t where dispatch is optimal ÷ elsewhere",
+                np.column_stack([time * found, time * ~found]),
+                found,  # Each stratum weighs the same, so the ratio is that of their means.
+                _ratio,
+            )
+
+
+def _ratio(means: Floats) -> Floats:
+    return means[..., 0] / means[..., 1]
+
+
+def _text(table: pd.DataFrame, scenarios: int) -> str:
+    def pair(mean: float, median: float, style: str) -> str:
+        return "" if math.isnan(mean) else f"{mean:{style}} ({median:{style}})"
+
+    header = [
+        "method",
+        "mean s",
+        "iterations",
+        "in master",
+        "in trades",
+        "optimal",
+        "unknown",
+        "gap",
+    ]
+    rows = [
+        [
+            row["method"],
+            f"{row['seconds']:.3f}",
+            pair(row["iterations"], row["iterations_median"], ".1f"),
+            pair(row["master_share"], row["master_share_median"], ".0%"),
+            pair(1 - row["master_share"], 1 - row["master_share_median"], ".0%"),
+            f"{row['optimal']:.1%}",
+            f"{row['unknown']:.1%}",
+            "" if math.isnan(row["gap"]) else f"{row['gap']:.1%}",
+        ]
+        for row in table.to_dict("records")
+    ]
+    return (
+        f"{format_table(header, rows)}\nScenarios: {scenarios}. Means, with medians in brackets. "
+        "The gap is to the optimum, where there is a schedule."
+    )
