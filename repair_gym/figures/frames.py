@@ -1,9 +1,9 @@
 """An episode as frames, and as an animated GIF."""
 
 import io
-from typing import Any
 
 import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import to_rgb, to_rgba_array
 from numpy.typing import NDArray
 from PIL import Image
@@ -32,7 +32,7 @@ class Camera:
         """Return an episode as it stood at some time, of shape (900, 1200, 3)."""
         if self._sheet is None or self._sheet.scenario is not history.scenario:
             self._sheet = episode_sheet(history.scenario, self._title, _HEIGHT)
-            self._canvas: Any = self._sheet.figure.canvas
+            self._canvas = FigureCanvasAgg(self._sheet.figure)
             self._canvas.draw()
             self._empty = self._canvas.copy_from_bbox(self._sheet.figure.bbox)
         mark_episode(self._sheet, history, now)

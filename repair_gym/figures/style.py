@@ -20,6 +20,7 @@ import matplotlib.style
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
+from matplotlib.rcsetup import cycler
 
 from ..errors import InputError
 from ..folders import replace_file
@@ -160,7 +161,7 @@ def _settings() -> dict[str, Any]:
         "axes.axisbelow": True,
         "axes.titlesize": 10,
         "axes.titlelocation": "left",
-        "axes.prop_cycle": matplotlib.cycler(color=_COLOURS),
+        "axes.prop_cycle": cycler(color=_COLOURS),
         "grid.color": GRID,
         "grid.linewidth": 0.6,
         "xtick.color": MUTED,

@@ -80,8 +80,8 @@ def _what_if_text(gains: list[Gain]) -> str:
         [
             row["trade"],
             f"{row['capacity']} to {row['capacity'] + 1}",
-            f"{row['gain']:+.3f}",
-            f"[{row['low']:+.3f}, {row['high']:+.3f}]",
+            f"{row['gain']:+z.3f}",
+            f"[{row['low']:+z.3f}, {row['high']:+z.3f}]",
         ]
         for row in gains
     ]

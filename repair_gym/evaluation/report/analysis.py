@@ -9,7 +9,7 @@ from scipy.special import ndtri
 from ..results import Results
 from ..statistics import Estimate, Floats, estimate
 
-_MOST_POINTS = 60
+MOST_POINTS = 60
 
 
 class Curve(NamedTuple):
@@ -50,7 +50,7 @@ def by_wave(results: Results) -> Curve:
     """Return each wave's mean over the scenarios that have it. Many waves are taken in groups."""
     episodes = results.paired("coverage")
     lengths = episodes.iloc[:, 0].map(len).to_numpy()
-    group = np.arange(lengths.max()) // -(-lengths.max() // _MOST_POINTS)
+    group = np.arange(lengths.max()) // -(-lengths.max() // MOST_POINTS)
     values = np.zeros((len(episodes), group[-1] + 1, len(results.agents)))
     has_group = np.zeros(values.shape[:2])
     for row, (length, lists) in enumerate(zip(lengths, episodes.to_numpy(), strict=True)):

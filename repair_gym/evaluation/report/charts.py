@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator, PercentFormatter
 
+from ...figures.lettering import width_of
 from ...figures.style import MUTED, agent_style, distinct_labels, new_figure, save_figure, styled
 from ...folders import check_new_file
 from ..results import Results
@@ -17,7 +18,7 @@ from ..statistics import Estimate
 from . import analysis
 
 _WIDTH = 4.6  # Inches: legible on a phone, and in one column of a paper.
-_MOST_BANDS = 6
+_LEGEND_FONT, _MOST_BANDS = 8, 6
 
 
 class Chart(NamedTuple):
@@ -126,7 +127,8 @@ def _intervals(results: Results, values: Estimate, label: str, even: float | Non
     if even is not None:
         axes.axvline(even, color=styles[0]["color"], linewidth=1)
     axes.set_yticks(range(len(places)), [labels[place] for place in places])
-    axes.set(ylim=(len(places) - 0.4, -0.6), xlabel=label)
+    axes.set_ylim(len(places) - 0.4, -0.6)
+    axes.set_xlabel(label, loc="right")  # Centred, a long one would run off the edge.
     axes.tick_params(axis="y", length=0)
     axes.locator_params(axis="x", nbins=5)
     axes.spines["left"].set_visible(False)
@@ -166,7 +168,7 @@ def _with_legend(axes: Axes, results: Results) -> Figure:
         [labels[place] for place in order],
         loc="outside lower center",
         ncols=_legend_columns(results),
-        fontsize=8,
+        fontsize=_LEGEND_FONT,
         handlelength=2.6,
         columnspacing=1.2,
     )
@@ -174,7 +176,8 @@ def _with_legend(axes: Axes, results: Results) -> Figure:
 
 
 def _legend_columns(results: Results) -> int:
-    return max(1, 64 // (7 + max(map(len, _labels(results)))))
+    entry = max(map(width_of, _labels(results))) + 4.6  # With its handle and the gaps.
+    return max(1, int(_WIDTH * 72 / (entry * _LEGEND_FONT)))
 
 
 def _labels(results: Results) -> list[str]:
@@ -212,7 +215,8 @@ _CHARTS: dict[str, tuple[Callable[[Results], Figure], str, str]] = {
     "coverage-by-wave": (
         _by_wave,
         "Coverage by wave",
-        "Each wave's mean over the scenarios that have it.",
+        f"The mean over the scenarios that have the wave. More than {analysis.MOST_POINTS} waves "
+        "are taken in groups. Any after a dotted line are not scored.",
     ),
     "coverage-by-fleet": (
         _by_fleet,

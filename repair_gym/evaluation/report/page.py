@@ -65,7 +65,7 @@ def _ranking_rows(ranking: pd.DataFrame, chances: Estimate) -> list[dict[str, An
         for end, part in zip(("", "_low", "_high"), chances, strict=True)
     }
     ranks = ranking["coverage"].round(12).rank(method="min", ascending=False).astype(int)
-    styles = {"coverage": ".3f", "difference": "+.3f", "relative": "+.1%", "chance": ".0%"}
+    styles = {"coverage": ".3f", "difference": "+z.3f", "relative": "+z.1%", "chance": ".0%"}
     return [
         {
             **row,
@@ -88,7 +88,7 @@ def _pair_rows(order: list[int], chances: Estimate, gaps: Estimate) -> list[list
     def cell(row: int, column: int) -> dict[str, str]:
         gap, low, high = (part[row, column] for part in gaps)
         return {
-            "difference": f"{gap:+.3f}",
+            "difference": f"{gap:+z.3f}",
             "chance": f"{chances.value[row, column]:.0%}",
             "verdict": "ahead" if low > 1e-12 else "behind" if high < -1e-12 else "",
         }

@@ -1,0 +1,59 @@
+import json
+
+import pytest
+from PIL import Image, ImageSequence
+from typer.testing import CliRunner
+
+from repair_gym import InputError, evaluate, load_scenario
+from repair_gym.cli.app import app
+
+SHORT = "paper-static-10-3-3-1"
+
+
+def replay(out, *more, scenario=SHORT, agent="random"):
+    arguments = ["replay", scenario, "--agent", agent, "--out", str(out), *more]
+    assert CliRunner().invoke(app, arguments, catch_exceptions=False).exit_code == 0
+
+
+@pytest.mark.parametrize("agent", ["random", "relaxed"])
+def test_a_records_seed_replays_its_episode(tmp_path, agent):
+    record = evaluate("squadron", agent, episodes=1, progress=False).episodes.iloc[0]
+    replay(tmp_path / "e.json", "--seed", str(record["seed"]), scenario="squadron", agent=agent)
+    episode = json.loads((tmp_path / "e.json").read_text(encoding="utf-8"))
+    assert [wave["coverage"] for wave in episode["waves"]] == record["coverage"]
+    for wave, planned in zip(episode["waves"], load_scenario("squadron").waves, strict=True):
+        assert list(wave) == ["start", "end", "flown", "coverage"]
+        assert wave["coverage"] == len(wave["flown"]) / sum(planned.needs.values())
+    assert list(episode["repairs"][0]) == [
+        "aircraft",
+        "trade",
+        "arrived",
+        "duration",
+        "crew",
+        "start",
+    ]
+
+
+def test_a_film_has_a_frame_for_each_check_up_to_the_last_take_off(tmp_path):
+    replay(tmp_path / "e.gif")
+    with Image.open(tmp_path / "e.gif") as film:
+        # Time 0, three take-offs and two landings.
+        assert [frame.info["duration"] for frame in ImageSequence.Iterator(film)] == [250] * 5 + [
+            3000
+        ]
+        assert film.convert("RGB").getpixel((0, 0)) == (255, 255, 255)
+
+
+def test_a_file_is_replaced_only_with_force(tmp_path):
+    path = tmp_path / "e.PNG"
+    path.write_bytes(b"mine")
+    with pytest.raises(InputError, match="--force"):
+        replay(path)
+    assert path.read_bytes() == b"mine"
+    replay(path, "--force")
+    assert path.read_bytes().startswith(b"\x89PNG")
+
+
+def test_an_unknown_format_is_refused_with_the_known_ones(tmp_path):
+    with pytest.raises(InputError, match=r"\.png, \.gif, \.json"):
+        replay(tmp_path / "e.mp4")
