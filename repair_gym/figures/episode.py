@@ -54,6 +54,7 @@ def episode_sheet(scenario: Scenario, title: str | None, height: float | None = 
             Line2D([], [], color=INK, marker="s", markersize=4.5, linewidth=0, label="flying"),
             Line2D([], [], **_CROSS, markersize=8, label="failure"),
         ],
+        coloured="flown, or in repair",
         height=height,
     )
 
@@ -92,7 +93,7 @@ def _mark_flights(sheet: Timeline, waves: list[WaveRecord]) -> None:
         (start, max(end, start + least), sheet.rows[name] - 0.32, sheet.rows[name] + 0.32)
         for start, end, name in flights
     ]
-    sheet.marks.append(add_boxes(sheet.fleet_axes, boxes, INK))
+    sheet.marks.append(add_boxes(sheet.fleet_axes, boxes, INK, snap=False))
 
     bars, colours = [], []
     for place, wave in enumerate(waves):

@@ -29,8 +29,9 @@ def mark_repairs(sheet: Timeline, repairs: Sequence[RepairRecord], now: int) -> 
         waits.append(
             (repair.arrived, now if start is None else min(start, now), row - 0.05, row + 0.05)
         )
+    # Snapped to whole pixels, the thin rows of a large fleet would vanish.
     sheet.marks.append(add_boxes(sheet.fleet_axes, waits, MUTED, snap=False))
-    sheet.marks.append(add_boxes(sheet.fleet_axes, bars, colours))
+    sheet.marks.append(add_boxes(sheet.fleet_axes, bars, colours, snap=False))
     for axes, trade in zip(sheet.trade_axes, sheet.scenario.trades, strict=True):
         _mark_trade(sheet, axes, trade.capacity, begun[trade.name])
 

@@ -55,6 +55,7 @@ def draw_schedule(
         title=title or scenario.name,
         horizon=horizon,
         aircraft=[plane.name for plane in scenario.aircraft if plane.name in in_shop],
+        coloured="in repair",
         keys=[Patch(color=MUTED, label="forecast to fly")] if len(coverage) else [],
     )
     mark_repairs(sheet, repairs, done)

@@ -29,6 +29,7 @@ class Timeline:
 
     The layout is worked out here, and not by matplotlib, so that marks know how large they are.
     Waves stand evenly spaced, whatever their times, each with a link to its place on the axis.
+    The legend shows the `keys`, and says that what has a type's colour is `coloured`.
     """
 
     def __init__(
@@ -39,6 +40,7 @@ class Timeline:
         horizon: int,
         aircraft: Sequence[str],
         keys: Sequence[Artist],
+        coloured: str,
         height: float | None = None,
     ) -> None:
         self.scenario, self.horizon = scenario, max(horizon, 1)
@@ -66,9 +68,9 @@ class Timeline:
         waiting = Line2D([], [], color=MUTED, linewidth=1, label="waiting for crew")
         self._legend([wanted, *keys, waiting], 0.46)
         if has_colours:
-            self._legend([Patch(visible=False, label="flown, or in repair:"), *type_keys], 0.66)
+            self._legend([Patch(visible=False, label=f"{coloured}:"), *type_keys], 0.66)
         else:
-            self._legend([Patch(color=TYPE_COLOURS[0], label="flown, or in repair")], 0.66)
+            self._legend([Patch(color=TYPE_COLOURS[0], label=coloured)], 0.66)
 
     def heading(self, inches_down: float, text: str, **style: Any) -> Artist:
         """Write a line at the top left."""

@@ -115,3 +115,11 @@ def test_what_cannot_be_drawn_is_refused_with_the_cause():
         draw_schedule(TINY, None)
     with pytest.raises(InputError, match="keep_history=True"):
         draw_episode(None)
+
+
+def test_a_distant_first_wave_does_not_crush_a_schedule():
+    distant = TINY.model_copy(update={"waves": [{"start": 900, "end": 901, "needs": {"jet": 1}}]})
+    schedule = [{"aircraft": "A", "trade": "hull", "start": 0, "end": 4}]
+    figure = draw_schedule(distant, schedule, coverage=[0.5])
+    assert figure.axes[-1].get_xlim() == (0, 4)
+    assert b"done at time 4" in figure_bytes(figure, "svg")
