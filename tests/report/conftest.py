@@ -24,7 +24,7 @@ def results_of():
             "first_waves": None,
         }
         request = Request(scenarios=scenarios, **usual | request)
-        costs = {"ready": [], "decisions": 1, "decision_seconds": 0.0, "fallbacks": 0}
+        costs = {"ready": [], "decisions": 1, "decision_seconds": 0.1, "fallbacks": 0}
         records = [
             dict(agent=agent, scenario=name, seed=seed, coverage=waves, **costs)
             for agent, played in coverage.items()

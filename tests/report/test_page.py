@@ -8,6 +8,7 @@ import pytest
 from repair_gym.evaluation.report import render_report
 from repair_gym.evaluation.report.command import reproducing_command
 
+pytestmark = pytest.mark.filterwarnings("error")
 HOSTILE = ["<script>alert(1)</script>", r"$\frac{$", "_hidden", 'it\'s "x" & $(y)', "W" * 200]
 
 

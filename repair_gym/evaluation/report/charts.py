@@ -107,7 +107,8 @@ def _deciding_time(results: Results) -> Figure:
         axes.vlines(seconds[place], coverage.low[place], coverage.high[place], style["color"])
         axes.plot(seconds[place], coverage.value[place], **style, markersize=7)
     powers = np.floor(np.log10(seconds.min()) - 0.1), np.ceil(np.log10(seconds.max()) + 0.1)
-    axes.set(xscale="log", xlim=np.power(10, powers), ylabel="Mean coverage")
+    axes.set_xlim(*np.power(10, powers))  # First, or equal times would give the scale no span.
+    axes.set(xscale="log", ylabel="Mean coverage")
     axes.set_xlabel("Time spent deciding in an episode")
     axes.xaxis.set_major_formatter(
         FuncFormatter(lambda time, _: f"{time:g} s" if time >= 1 else f"{time * 1000:g} ms")
