@@ -52,7 +52,9 @@ def dual_feasible_functions(capacity: int) -> Integers:
         if 1 < small <= capacity // 2:
             whole = capacity // small
             below, above = 2 * (crew // small), 2 * (whole - (capacity - crew) // small)
-            rows.append(np.select([2 * crew < capacity, 2 * crew > capacity], [below, above], whole))
+            rows.append(
+                np.select([2 * crew < capacity, 2 * crew > capacity], [below, above], whole)
+            )
     distinct = {(row // np.gcd.reduce(row)).tobytes(): row for row in rows}
     return np.array(list(distinct.values()))
 

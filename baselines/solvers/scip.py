@@ -18,6 +18,8 @@ _WORK_PER_TERM = 5e-6  # For loading and the root
 _WORK_PER_LP_ITERATION = 1e-4
 _WORK_PER_NODE = 1e-4
 _WORK_PER_NODE_AND_TERM = 2e-7
+_FEW_NODES = 30
+_USUAL_PRIORITY = 2000
 _NO_LIMIT = 10**15
 
 
@@ -63,11 +65,17 @@ class ScipModel(Model):
         if limits.reached:
             return Answer(None, math.inf, False)
         solver = self._solver
+        # No limit on nodes stops the root, which is worth finishing: it may take twice its share.
+        root_iterations = min(1000 + 2 * limits.work / _WORK_PER_LP_ITERATION, _NO_LIMIT)
         limits.spend(_WORK_PER_CALL + _WORK_PER_TERM * self._terms)
         per_node = _WORK_PER_NODE + _WORK_PER_NODE_AND_TERM * self._terms
+        nodes = int(min(max(limits.work / per_node, 1), _NO_LIMIT))
         settings = {
             "misc/catchctrlc": "FALSE",
-            "limits/totalnodes": int(min(max(limits.work / per_node, 1), _NO_LIMIT)),
+            "limits/totalnodes": nodes,
+            "lp/rootiterlim": int(root_iterations),
+            # Strong branching is dear at first, and pays only over many nodes.
+            "branching/pscost/priority": 100_000 if nodes < _FEW_NODES else _USUAL_PRIORITY,
             **self._settings,
         }
         solver.SetSolverSpecificParametersAsString(

@@ -1,5 +1,5 @@
 # The paper's dynamic study: Table 3, Figures 8 to 11, raised failure rates.
-# These are the paper's sizes, and take days. For under an hour, add: --episodes 4 --budget 0.15
+# These are the paper's sizes, and take days. paper-dynamic-short takes about half an hour.
 kind: dynamic
 scenarios: [paper-dynamic]
 episodes: 20

@@ -1,5 +1,5 @@
 # The paper's static study: Table 2, Figures 6 and 7.
-# These are the paper's sizes, and take days. For under an hour, add: --stride 5 --time-limit 10
+# These are the paper's sizes, and take days. For about an hour, add: --stride 5 --time-limit 10
 kind: static
 scenarios: [paper-static]
 time_limit: 7200

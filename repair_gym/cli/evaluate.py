@@ -52,11 +52,17 @@ def evaluate(
 ) -> None:
     """Compare agents on the same episodes. With no arguments, a quick comparison."""
     from .. import evaluation, studies
+    from ..registry import AGENTS
 
     for_studies = {"stride": stride, "method": method, "time-limit": time_limit, "budget": budget}
     for option, value in for_studies.items():
         if config is None and value is not None:
             raise InputError(f"--{option} changes an experiment file, so it needs --config too.")
+    for name in scenarios or ():
+        if name.partition(":")[0] in AGENTS and not Path(name).exists():
+            raise InputError(
+                f"{name} is an agent, and not a scenario. Put --agent before each agent."
+            )
     how: dict[str, Any] = {"first_waves": first_waves, "out": out}
     how |= {"jobs": jobs_or_cores(jobs), "scheduler": scheduler}
     with redirect_stdout(sys.stderr):  # What an agent prints must not end up among the results.

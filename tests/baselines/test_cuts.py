@@ -1,0 +1,166 @@
+"""No cut or relaxation removes a feasible assignment."""
+
+from functools import partial
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from static_reference import (
+    all_due_dates,
+    can_schedule,
+    feasible_due_dates,
+    most_flights,
+    one_trade_shop,
+    tiny_scenario,
+    trade_can_meet,
+)
+
+from repair_gym import paper_static
+from repair_gym.baselines import solve
+from repair_gym.baselines.benders import trades
+from repair_gym.baselines.benders.published import schedule_trade
+from repair_gym.baselines.benders.search import FEASIBLE, INFEASIBLE, UNDECIDED, Repairs, search
+from repair_gym.baselines.limits import Limits
+from repair_gym.baselines.models import areas
+from repair_gym.baselines.models.assignment import Assignment
+from repair_gym.baselines.schedules import earliest_waves
+from repair_gym.baselines.snapshots import problem_from_scenario
+from repair_gym.baselines.solvers.sat import UNPREPARED, SatModel
+from repair_gym.baselines.uncrowded import solve_uncrowded
+
+
+def as_array(problem, due):
+    return np.array([problem.waves if wave is None else wave for wave in due.values()], np.int64)
+
+
+@pytest.mark.parametrize("is_strong", [False, True])
+def test_a_cut_removes_the_assignment_that_caused_it_and_no_feasible_one(is_strong):
+    cuts = 0
+    for seed in range(30):
+        scenario = tiny_scenario(seed)
+        problem = problem_from_scenario(scenario)
+        strong = trades.Trades(problem, Limits()).check
+        check = strong if is_strong else partial(schedule_trade, problem, Limits())
+        feasible = np.array([as_array(problem, due) for due in feasible_due_dates(scenario)])
+        running_until = (problem.duration * problem.running).max(axis=1, initial=0)
+        candidates = [
+            due
+            for due in all_due_dates(scenario)
+            if (as_array(problem, due) >= problem.first_wave(running_until)).all()
+        ]
+        for due in candidates[:: len(candidates) // 12 + 1]:
+            for index, trade in enumerate(scenario.trades):
+                verdict = check(index, as_array(problem, due))
+                assert (verdict.starts is not None) == trade_can_meet(scenario, trade, due)
+                assert (verdict.starts is None) == bool(verdict.cuts)
+                for jobs, waves in verdict.cuts:
+                    cuts += 1
+                    assert (as_array(problem, due)[jobs] <= waves).all()
+                    assert not (feasible[:, jobs] <= waves).all(axis=1).any()
+    assert cuts > 100
+
+
+def test_lbbd_shrinks_a_cut_to_the_jobs_in_conflict_and_their_latest_waves():
+    # Only the two large crews conflict, and they still do if both have until time 5.
+    jobs = [("x", 3, 6), ("x", 1, 1), ("x", 3, 6), ("x", 1, 2)]
+    waves = [(4, 5, {"x": 4}), (5, 6, {"x": 4}), (6, 7, {"x": 4})]
+    problem = problem_from_scenario(one_trade_shop(10, jobs, waves))
+    cut = trades.Trades(problem, Limits()).check(0, np.zeros(4, np.int64)).cuts[0]
+    assert (sorted(cut.jobs), list(cut.waves)) == ([0, 2], [1, 1])
+
+
+def test_a_sub_problem_at_its_limit_gives_no_cut():
+    problem = problem_from_scenario(one_trade_shop(1, [("x", 2, 1)] * 2, [(3, 4, {"x": 2})]))
+    due, spent = np.zeros(2, np.int64), Limits(work=0)
+    assert schedule_trade(problem, Limits(), 0, due).cuts
+    assert schedule_trade(problem, spent, 0, due) == (None, ())
+    assert trades.Trades(problem, spent).check(0, due) == (None, ())
+
+
+def test_lbbd_finds_the_same_optima_when_its_search_gives_up(monkeypatch):
+    scenarios = [paper_static(16, seed=seed) for seed in range(8)]
+    monkeypatch.setattr(trades, "MAX_REPAIRS", 3)
+    for scenario in scenarios:
+        assert solve(scenario, "lbbd").bound == solve(scenario, "cp").objective
+
+
+@pytest.mark.parametrize(
+    "relax", [areas.bound_total_area, areas.bound_area_by_wave, areas.bound_scaled_areas]
+)
+def test_a_relaxation_admits_each_feasible_assignment_and_not_all_others(relax):
+    def admits(problem, due):
+        master = Assignment(problem, SatModel(**UNPREPARED), np.zeros(problem.jobs, np.int64))
+        relax(master)
+        for (job, wave), variable in np.ndenumerate(master.due_by):
+            master.model.equal([variable], [1], int(due[job] <= wave))
+        return master.model.solve(Limits()).values is not None
+
+    refused = 0
+    for seed in range(1, 25):
+        scenario = tiny_scenario(seed)
+        problem = problem_from_scenario(scenario)
+        feasible = np.array([as_array(problem, due) for due in feasible_due_dates(scenario)])
+        for due in feasible[np.argsort(feasible.sum(axis=1))[:6]]:  # The tightest ones
+            assert admits(problem, due)
+        refused += not admits(problem, np.zeros(problem.jobs, np.int64))
+    assert refused > 5
+
+
+@pytest.mark.parametrize("capacity", [*range(1, 26), 100, 257])
+def test_dual_feasible_functions_are_superadditive(capacity):
+    for f in areas.dual_feasible_functions(capacity):
+        assert f[0] == 0
+        assert (f >= 0).all()
+        for crew in range(capacity + 1):
+            assert (f[crew] + f[: capacity + 1 - crew] <= f[crew:]).all()
+
+
+@settings(max_examples=300)
+@given(st.randoms(use_true_random=True))
+def test_the_search_agrees_with_trying_every_start(draw):
+    capacity, count = draw.randint(2, 10), draw.randint(1, 6)
+    duration = np.array([draw.randint(1, 4) for _ in range(count)])
+    crew = np.array([draw.randint(1, capacity) for _ in range(count)])
+    running = draw.randint(0, int((crew.cumsum() <= capacity).sum()))
+    deadline = np.sort([draw.randint(3, 10) for _ in range(count)])
+    deadline[:running] = duration[:running]
+    repairs = Repairs(
+        capacity, running, duration, crew, deadline, areas.dual_feasible_functions(capacity)
+    )
+    end = np.empty(count, np.int64)
+    status, nodes = search(repairs, 10_000, end)
+    listed = zip(duration.tolist(), crew.tolist(), (deadline - duration).tolist(), strict=True)
+    assert status == (FEASIBLE if can_schedule(capacity, tuple(listed)) else INFEASIBLE)
+    if status == FEASIBLE:
+        assert ((duration <= end) & (end <= deadline)).all()
+        assert all(crew[(end - duration <= t) & (t < end)].sum() <= capacity for t in range(10))
+    assert search(repairs, nodes, end)[0] == UNDECIDED
+
+
+def test_the_search_agrees_with_cp_sat_on_larger_trades():
+    verdicts = []
+    for seed in range(40):
+        problem = problem_from_scenario(paper_static(20, seed=seed))
+        due = np.random.default_rng(seed).integers(0, problem.waves, problem.jobs)
+        ours = trades.Trades(problem, Limits()).check(3, due)
+        assert bool(ours.cuts) == bool(schedule_trade(problem, Limits(), 3, due).cuts)
+        verdicts.append(bool(ours.cuts))
+    assert 5 < sum(verdicts) < 35
+
+
+def test_the_optimum_without_capacity_agrees_with_brute_force():
+    for seed in range(1, 60, 2):
+        scenario = tiny_scenario(seed)
+        problem = problem_from_scenario(scenario)
+        earliest = earliest_waves(problem)
+        best = max(
+            (most_flights(scenario, due), -len(waves), sum(waves))
+            for due in all_due_dates(scenario)
+            if (as_array(problem, due) >= earliest).all()
+            for waves in [[wave for wave in due.values() if wave is not None]]
+        )
+        repaired, flights = solve_uncrowded(problem, earliest, Limits(), latest=True)
+        lateness = np.arange(problem.waves) @ repaired.sum(axis=1)
+        assert (flights.sum(), -repaired.sum(), lateness) == best
+        assert solve_uncrowded(problem, earliest, Limits()).flights.sum() == best[0]

@@ -1,0 +1,170 @@
+"""One suite over all methods."""
+
+import math
+
+import pytest
+from shops import ANSWERS, CASES
+from static_reference import (
+    check_result,
+    most_flights,
+    one_trade_shop,
+    tiny_optimum,
+    tiny_scenario,
+)
+
+from repair_gym import InputError, load_scenario, paper_dynamic, paper_static
+from repair_gym.baselines import METHODS, solve
+from repair_gym.baselines.methods import RULES, SOLVERS
+
+OPTIMA = {
+    name: known["static_optimum"] for name, known in ANSWERS.items() if "relaxed" not in known
+}
+SEEDS = range(30)
+
+
+@pytest.fixture(scope="module")
+def harder_seeds():
+    """Most tiny problems are easy. These are the ones where the dispatch rule is not optimal."""
+    return [
+        n for n in range(200) if solve(tiny_scenario(n), "dispatch").objective < tiny_optimum(n)
+    ]
+
+
+def test_the_tiny_problems_have_every_special_case(harder_seeds):
+    shops = [tiny_scenario(seed) for seed in SEEDS]
+    assert any(not shop.repairs for shop in shops)
+    assert any(repair.started for shop in shops for repair in shop.repairs)
+    assert any(plane.lands_at for shop in shops for plane in shop.aircraft)
+    assert any(s.waves[0].end > s.waves[1].start for s in shops if len(s.waves) > 1)
+    assert any(shop.waves[0].start == 0 for shop in shops)
+    assert any(set(s.types) > {kind for w in s.waves for kind in w.needs} for s in shops)
+    assert len(harder_seeds) >= 10
+
+
+@pytest.mark.parametrize("method", SOLVERS)
+def test_solvers_agree_with_brute_force(method, harder_seeds):
+    for seed in range(200) if method in ("lbbd", "cp") else {*SEEDS, *harder_seeds}:
+        scenario = tiny_scenario(seed)
+        result = solve(scenario, method, left_shift=seed % 3 > 0)
+        check_result(scenario, result)
+        optimum = tiny_optimum(seed)
+        assert (result.status, result.objective, result.bound) == ("optimal", optimum, optimum)
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_a_rule_earns_the_most_that_its_first_waves_allow(rule):
+    for seed in SEEDS:
+        scenario = tiny_scenario(seed)
+        result = solve(scenario, rule)
+        check_result(scenario, result)
+        assert (result.status, result.bound) == ("feasible", None)
+        assert result.objective == most_flights(scenario, result.due_dates) <= tiny_optimum(seed)
+        for name, due in result.due_dates.items():
+            end = max(entry["end"] for entry in result.schedule if entry["aircraft"] == name)
+            in_time = (index for index, wave in enumerate(scenario.waves) if wave.start >= end)
+            assert due == next(in_time, None)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_the_known_optima_lie_between_objective_and_bound(method):
+    must_finish = method in ("lbbd", "cp")
+    for name, optimum in OPTIMA.items():
+        scenario = load_scenario(CASES / f"{name}.json")
+        result = solve(scenario, method, budget=None if must_finish else 0.04)
+        assert result.status == "optimal" or not must_finish
+        assert result.bound is None or result.bound >= optimum
+        if result.status == "unknown":
+            assert (result.objective, result.schedule) == (None, None)
+        else:
+            check_result(scenario, result)
+            assert result.objective <= optimum
+            assert (result.status == "optimal") == (result.objective == result.bound)
+
+
+@pytest.mark.parametrize("method", SOLVERS)
+def test_every_solver_proves_the_smaller_cases(method):
+    for name in ("static-10-3-3-1", "underway-10-1", "overlap-15-4"):
+        result = solve(CASES / f"{name}.json", method)
+        assert (result.status, result.objective) == ("optimal", OPTIMA[name])
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(("shortfall", "flights"), [(0.9e-6, 1), (1.1e-6, 0)])
+def test_the_tolerance_on_expected_aircraft_is_the_same_for_all(method, shortfall, flights):
+    # The mean rate of the two aircraft leaves E just short of 1 once the job is done.
+    rate = -2 * math.log((1 - shortfall) / 2)
+    scenario = one_trade_shop(1, [("x", 1, 1)], [(1, 2, {"x": 1})], [("x", rate)])
+    assert solve(scenario, method).objective == flights
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_it_can_pay_to_hold_an_aircraft_back_for_a_longer_wave(method):
+    scenario = one_trade_shop(
+        1,
+        [],
+        [(1, 20, {"x": 1}), (2, 3, {"x": 1}), (4, 5, {"x": 1}), (6, 7, {"x": 1})],
+        [("x", 0)],
+    )
+    # The first wave would keep the only aircraft from the other three.
+    assert [wave["x"] for wave in solve(scenario, method).flights] == [0, 1, 1, 1]
+
+
+def test_a_queue_longer_than_the_horizon_does_not_cut_off_the_optimum():
+    scenario = one_trade_shop(1, [("x", 2, 1)] * 8, [(4, 5, {"x": 8})])
+    assert {solve(scenario, method).objective for method in METHODS} == {2}
+
+
+def test_lbbd_and_cp_agree_on_generated_instances():
+    for seed in range(24):
+        scenario = paper_static(10 + seed, 3 + seed % 2, 3 + seed // 2 % 2, seed=seed)
+        results = solve(scenario, "lbbd"), solve(scenario, "cp")
+        for result in results:
+            check_result(scenario, result)
+        assert results[0].objective == results[0].bound == results[1].objective == results[1].bound
+
+
+def test_over_many_waves_lbbd_proves_what_the_published_methods_prove():
+    for seed in range(3):
+        scenario = paper_dynamic(10, waves=12, seed=seed)
+        ours, published = solve(scenario, "lbbd"), solve(scenario, "benders-cp-t", budget=0.2)
+        check_result(scenario, ours)
+        assert ours.status == "optimal"
+        assert (published.objective or 0) <= ours.objective <= published.bound
+
+
+def test_lbbd_proves_all_thirty_waves_of_a_dynamic_scenario():
+    scenario = load_scenario(CASES / "dynamic-30-1.json")
+    result = solve(scenario)
+    check_result(scenario, result)
+    assert (result.status, len(result.flights)) == ("optimal", 30)
+
+
+def test_only_benders_methods_report_iterations():
+    for method in METHODS:
+        result = solve(tiny_scenario(1), method)
+        if method == "lbbd" or method.startswith("benders"):
+            assert result.iterations >= 1
+            assert 0 < result.master_seconds + result.subproblem_seconds <= result.seconds
+        else:
+            assert result.iterations is result.master_seconds is result.subproblem_seconds is None
+
+
+def test_waves_shortens_the_horizon():
+    scenario = one_trade_shop(1, [("x", 3, 1)], [(2, 3, {"x": 1}), (4, 5, {"x": 1})])
+    assert [solve(scenario, waves=waves).objective for waves in (1, 2, 9)] == [0, 1, 1]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"method": "lbdd"}, "Did you mean 'lbbd'"),
+        ({"waves": 0}, "waves must be"),
+        ({"time_limit": 0}, "time limit must be"),
+        ({"time_limit": math.nan}, "time limit must be"),
+        ({"budget": "much"}, "budget must be"),
+        ({"left_shift": "no"}, "true or false"),
+    ],
+)
+def test_bad_arguments_are_named(options, message):
+    with pytest.raises(InputError, match=message):
+        solve(tiny_scenario(1), **options)
