@@ -6,7 +6,6 @@ from numpy.typing import NDArray
 from repair_gym.environments.features import write_features
 from repair_gym.simulator.checks import is_over, run_checks
 from repair_gym.simulator.compiler import compiled
-from repair_gym.simulator.dispatching import run_to_next_pick
 from repair_gym.simulator.repairs import end_repairs, start_repair
 from repair_gym.simulator.state import NEVER, Block, open_shop
 

@@ -65,7 +65,10 @@ def weight_shapes(width: int) -> dict[str, tuple[int, ...]]:
         "critic.value": (1, 2 * width, True),
     }
     weights = {f"{name}.weight": (out, into) for name, (out, into, _) in layers.items()}
-    return {**weights, **{f"{name}.bias": (out,) for name, (out, _, bias) in layers.items() if bias}}
+    return {
+        **weights,
+        **{f"{name}.bias": (out,) for name, (out, _, bias) in layers.items() if bias},
+    }
 
 
 def network_from_weights(weights: Mapping[str, Floats]) -> Network:

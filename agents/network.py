@@ -37,7 +37,7 @@ class Actor(nn.Module):
         self.wait_score = nn.Linear(width, 1)
 
     def forward(self, aircraft: Tensor, shop: Tensor) -> Tensor:
-        """From (batch, aircraft, features) and (batch, features) to (batch, aircraft + 1) logits."""
+        """From (batch, aircraft, features) and (batch, features) to (batch, actions) logits."""
         # Few aircraft are legal at a time, so only their rows go through the layers.
         legal = aircraft[..., LEGAL] > 0
         sample, index = legal.nonzero(as_tuple=True)
@@ -90,7 +90,9 @@ class ShopPolicy(MaskableMultiInputActorCriticPolicy):
         **settings: Any,
     ) -> None:
         if "shop" not in getattr(observation_space, "spaces", {}):
-            raise InputError("ShopPolicy needs the observations of RepairShopDispatch-v0, unflattened.")
+            raise InputError(
+                "ShopPolicy needs the observations of RepairShopDispatch-v0, unflattened."
+            )
         self.width = width
         super().__init__(observation_space, action_space, lr_schedule, **settings)
 
@@ -135,7 +137,10 @@ class ShopPolicy(MaskableMultiInputActorCriticPolicy):
     @torch.no_grad()
     def best_action(self, observation: dict[str, np.ndarray]) -> int:
         """Return the likeliest action for one observation, of a shop of any size."""
-        batch = {key: torch.as_tensor(array[None], device=self.device) for key, array in observation.items()}
+        batch = {
+            key: torch.as_tensor(array[None], device=self.device)
+            for key, array in observation.items()
+        }
         return int(self.actor(batch["aircraft"], batch["shop"]).argmax())
 
     def _log_probabilities(self, obs: Any, action_masks: Any) -> Tensor:

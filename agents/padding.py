@@ -5,6 +5,7 @@ from gymnasium import spaces
 from numpy.typing import NDArray
 
 from repair_gym.agent import Observation
+from repair_gym.environments.observation import shapes_of
 from repair_gym.errors import InputError
 from repair_gym.simulator.state import Sizes
 
@@ -22,7 +23,7 @@ def check_fits(shop: Sizes, model: Sizes) -> None:
 
 def repadded(observation: Observation, space: spaces.Dict) -> Observation:
     """Return an observation with the padding of another space."""
-    return {key: resized(observation[key], box.shape or ()) for key, box in space.items()}
+    return {key: resized(observation[key], shape) for key, shape in shapes_of(space).items()}
 
 
 def resized(array: NDArray, shape: tuple[int, ...]) -> NDArray:

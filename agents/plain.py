@@ -41,7 +41,7 @@ class PlainPolicy:
     def act(self, observation: Observation) -> Values:
         check_fits(observed_sizes(observation), self._sizes)
         arrays = [array.ravel() for array in repadded(observation, self._space).values()]
-        values = INPUT_SCALE * np.log1p(np.concatenate(arrays, dtype=np.float32))
+        values = np.float32(INPUT_SCALE) * np.log1p(np.concatenate(arrays, dtype=np.float32))
         for layer in ("mlp_extractor.policy_net.0", "mlp_extractor.policy_net.2"):
             values = np.tanh(self._apply(layer, values))
         action = self._apply("action_net", values).clip(-1, 1).reshape(self._sizes[:2])

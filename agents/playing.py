@@ -42,7 +42,9 @@ def pick_and_note(shop: Shop, action: int, starts: Starts) -> None:
 
 
 @compiled
-def plan_to_check(block: Block, network: Network, space: Workspace, noise: float, key: Key) -> Starts:
+def plan_to_check(
+    block: Block, network: Network, space: Workspace, noise: float, key: Key
+) -> Starts:
     """Play until the next check, which is not run, and return the starts that were chosen."""
     shop = open_shop(block)
     starts = np.empty((len(shop.aircraft), len(shop.trades)), np.int64)

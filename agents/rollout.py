@@ -44,7 +44,9 @@ class Rollout:
         self._depth = check_whole_number("depth", depth, 1, 10_000)
         description, weights = read_agent(str(policy))
         if description.sizes is not None:
-            raise InputError(f"{policy} was trained on RepairShop-v0, and not RepairShopDispatch-v0.")
+            raise InputError(
+                f"{policy} was trained on RepairShop-v0, and not RepairShopDispatch-v0."
+            )
         self._network = network_from_weights(weights)
         self.weights_fingerprint = f"{fingerprint(weights)} {budget} {candidates} {depth}"
         self.noise, self.caution, self.critic, self.extra = 1.5, 0.5, 1.0, None
@@ -58,7 +60,10 @@ class Rollout:
         block = block_from_observation(observation)
         space = new_workspace(self._network, observed_sizes(observation).aircraft)
         plans = self._propose(block, space)
-        if self.extra: plans += [p for p in [self.extra(observation)] if not any((p == q).all() for q in plans)]
+        if self.extra:
+            plans += [
+                p for p in [self.extra(observation)] if not any((p == q).all() for q in plans)
+            ]
         best = self._choose(block, space, plans) if len(plans) > 1 else 0
         self.counts["changed_plans"] += best != 0
         return action_from_starts(observation, plans[best])

@@ -13,6 +13,7 @@ from repair_gym.environments.observation import (
     block_from_observation,
     observation_space,
     observed_sizes,
+    shapes_of,
 )
 from repair_gym.environments.steps import Flags, observe_dispatch
 from repair_gym.errors import InputError
@@ -106,10 +107,12 @@ class DispatchModel(_Model):
     def act(self, observation: Observation) -> Values:
         sizes = observed_sizes(observation)
         fits_any_size = isinstance(self._policy, ShopPolicy) and self._normaliser is None
-        padded = sizes if fits_any_size else sizes._replace(aircraft=self._aircraft, trades=self._trades)
+        padded = (
+            sizes if fits_any_size else sizes._replace(aircraft=self._aircraft, trades=self._trades)
+        )
         check_fits(sizes, padded)
         space = feature_space(padded)
-        features = {key: np.zeros(box.shape or (), np.float32) for key, box in space.items()}
+        features = {key: np.zeros(shape, np.float32) for key, shape in shapes_of(space).items()}
         mask = np.ones(padded.aircraft + 1, np.bool_)
         block, starts = block_from_observation(observation), np.full(sizes[:2], NEVER)
         while _observe_pick(block, features["aircraft"], features["shop"], features["trade"], mask):

@@ -67,8 +67,8 @@ def read_weights(folder: Path, shapes: Mapping[str, tuple[int, ...]]) -> Weights
         array = weights.get(name)
         if array is None or array.shape != shape or array.dtype != np.float32:
             raise InputError(
-                f"{path} does not fit {DESCRIPTION_FILE}: {name} should hold {shape} 32-bit floats. "
-                "Restore the folder, or train again."
+                f"{path} does not fit {DESCRIPTION_FILE}: {name} should hold {shape} 32-bit "
+                "floats. Restore the folder, or train again."
             )
         if not np.isfinite(array).all():
             raise InputError(f"{path} is damaged: {name} holds NaN or infinity. Train again.")
@@ -78,7 +78,7 @@ def read_weights(folder: Path, shapes: Mapping[str, tuple[int, ...]]) -> Weights
 def write_arrays(path: Path, arrays: Weights) -> None:
     """Write named arrays in one move."""
     buffer = io.BytesIO()
-    np.savez(buffer, allow_pickle=False, **arrays)
+    np.savez(buffer, **arrays)  # type: ignore[arg-type]
     replace_file(path, buffer.getvalue())
 
 

@@ -49,6 +49,8 @@ _HOMES = {
     "save_scenario": ".scenarios",
     "agents": ".agents",
     "baselines": ".baselines",
+    "figures": ".figures",
+    "planning": ".planning",
 }
 __getattr__: Any = lazy_names(__name__, _HOMES)
 

@@ -50,6 +50,7 @@ AGENTS = {
         "The most reliable aircraft first", "baselines.yardsticks:LowestFailureRate"
     ),
     "relaxed": Entry("A reference with unlimited crew", "baselines.yardsticks:Relaxed"),
+    "optimal": Entry("The exact optimum, for toy shops only", "baselines.optimum:Optimal"),
 }
 _POLICY = re.compile(r"P([1-9])([1-9f])", re.IGNORECASE)
 _USERS_CLASS = re.compile(r"([^\W\d][\w.]*):([^\W\d][\w.]*)(?:,(.*))?")

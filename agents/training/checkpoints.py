@@ -29,7 +29,12 @@ from .curve import draw_learning_curve
 
 FORMAT = 1
 TENSORBOARD = "tensorboard"
-_CHECKPOINT, _CONFIG, _PROGRESS, _CURVE = "checkpoint.npz", "config.yaml", "progress.csv", "learning-curve.png"
+_CHECKPOINT, _CONFIG, _PROGRESS, _CURVE = (
+    "checkpoint.npz",
+    "config.yaml",
+    "progress.csv",
+    "learning-curve.png",
+)
 _BEST = "best/"
 
 
@@ -62,7 +67,7 @@ class RunFolder:
     def save(
         self, description: Description, weights: Weights, optimiser: Weights, point: dict[str, Any]
     ) -> None:
-        """Write a checkpoint with a new point of the curve, and keep the weights if they are the best."""
+        """Write a checkpoint with a new point of the curve. Keep the weights if they are best."""
         curve = self._notes["curve"]
         if all(point["validation"] > earlier["validation"] for earlier in curve):
             self.checkpoint |= {_BEST + name: array for name, array in weights.items()}
@@ -81,7 +86,9 @@ class RunFolder:
         arrays = self.checkpoint.items()
         best = {key.removeprefix(_BEST): array for key, array in arrays if key.startswith(_BEST)}
         save_agent(self.path, Description(**self._notes["agent"]), best)
-        replace_file(self.path / _CONFIG, yaml.safe_dump(self._config.model_dump(), sort_keys=False))
+        replace_file(
+            self.path / _CONFIG, yaml.safe_dump(self._config.model_dump(), sort_keys=False)
+        )
         table = pd.DataFrame(self._notes["curve"])
         replace_file(self.path / _PROGRESS, table.to_csv(index=False, lineterminator="\n"))
 
@@ -98,5 +105,5 @@ class RunFolder:
         if changed := [key for key, value in earlier.items() if self._settings.get(key) != value]:
             raise InputError(
                 f"{self.path} holds a run with another {', '.join(changed)}; see its {_CONFIG}. "
-                "Nothing was changed. Choose another folder with --out, or go back to those settings."
+                "Nothing was changed. Choose another folder with --out, or use those settings."
             )

@@ -26,13 +26,13 @@ class TrainingConfig(BaseModel):
     reward: Literal["coverage", "expected"] = "expected"
     width: Annotated[int, Field(ge=1, le=4096)] = 32
 
-    environments: PositiveInt = 128
-    rollout_steps: Annotated[int, Field(ge=2)] = 128
+    environments: PositiveInt = 256
+    rollout_steps: Annotated[int, Field(ge=2)] = 64
     batch_size: Annotated[int, Field(ge=2)] = 1024
     epochs: PositiveInt = 2
-    learning_rate: Annotated[float, Field(gt=0)] = 2e-3  # It falls to 0 in a straight line.
-    discount: Share = 0.997
-    gae_lambda: Share = 0.95
+    learning_rate: Annotated[float, Field(gt=0)] = 5e-3  # It falls to 0 in a straight line.
+    discount: Share = 0.85  # For each wave; on RepairShop-v0, for each step.
+    gae_lambda: Share = 0.97
     clip_range: Annotated[float, Field(gt=0)] = 0.2
     entropy: Annotated[float, Field(ge=0)] = 0.0
 
@@ -46,9 +46,13 @@ def load_config(source: str | Path, overrides: dict[str, Any]) -> TrainingConfig
     config = read_document(find_config("training", source), TrainingConfig)
     given = {key: value for key, value in overrides.items() if value is not None}
     for key in given.keys() - TrainingConfig.model_fields.keys():
-        raise InputError(f"There is no setting {key!r}. {suggest(key, TrainingConfig.model_fields)}")
+        raise InputError(
+            f"There is no setting {key!r}. {suggest(key, TrainingConfig.model_fields)}"
+        )
     try:
         return TrainingConfig.model_validate(config.model_dump() | given)
     except ValidationError as error:
         mistake = error.errors()[0]
-        raise InputError(f"{mistake['loc'][0]}: {mistake['msg']}, not {mistake['input']!r}.") from None
+        raise InputError(
+            f"{mistake['loc'][0]}: {mistake['msg']}, not {mistake['input']!r}."
+        ) from None

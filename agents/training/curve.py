@@ -15,9 +15,17 @@ def draw_learning_curve(curve: pd.DataFrame, path: Path) -> None:
     axes = figure.add_subplot()
     training = curve["training"].astype(float)
     axes.plot(curve["steps"], training, color=MUTED, label="training episodes, exploring")
-    axes.plot(curve["steps"], curve["validation"], color=INK, marker=".", label="validation episodes")
+    axes.plot(
+        curve["steps"], curve["validation"], color=INK, marker=".", label="validation episodes"
+    )
     best = curve.loc[curve["validation"].idxmax()]
-    style = {"color": INK, "marker": "o", "markersize": 10, "fillstyle": "none", "linestyle": ""}
+    style: dict = {
+        "color": INK,
+        "marker": "o",
+        "markersize": 10,
+        "fillstyle": "none",
+        "linestyle": "",
+    }
     axes.plot(best["steps"], best["validation"], label="the policy that is kept", **style)
     axes.set(xlabel="Steps", ylabel="Mean coverage")
     axes.xaxis.set_major_formatter(EngFormatter(sep=""))

@@ -17,6 +17,7 @@ from ..network import ShopPolicy
 from ..plain import INPUT_SCALE
 from ..storage import Weights
 from .config import TrainingConfig
+from .returns import WaveDiscountBuffer
 
 
 class LogInputs(BaseFeaturesExtractor):
@@ -27,7 +28,9 @@ class LogInputs(BaseFeaturesExtractor):
         self._keys = list(observation_space)
 
     def forward(self, observation: dict[str, torch.Tensor]) -> torch.Tensor:
-        return INPUT_SCALE * torch.cat([observation[key].flatten(1) for key in self._keys], 1).log1p()
+        return (
+            INPUT_SCALE * torch.cat([observation[key].flatten(1) for key in self._keys], 1).log1p()
+        )
 
 
 def make_model(config: TrainingConfig, env: VecEnv, width: int, seed: int) -> OnPolicyAlgorithm:
@@ -46,6 +49,7 @@ def make_model(config: TrainingConfig, env: VecEnv, width: int, seed: int) -> On
     }
     if config.environment == "RepairShopDispatch-v0":
         policy = {"width": width, "optimizer_kwargs": {"eps": 1e-5, "fused": True}}
+        settings["rollout_buffer_class"] = WaveDiscountBuffer
         return MaskablePPO(ShopPolicy, env, policy_kwargs=policy, **settings)
     plain = {"net_arch": [width, width], "features_extractor_class": LogInputs, "log_std_init": -1}
     return PPO("MultiInputPolicy", env, policy_kwargs=plain, **settings)
@@ -69,7 +73,9 @@ def get_weights(model: OnPolicyAlgorithm) -> Weights:
 
 def set_weights(model: OnPolicyAlgorithm, weights: Weights) -> None:
     """Load the network's weights, from these and perhaps other arrays."""
-    model.policy.load_state_dict({name: torch.tensor(weights[name]) for name in model.policy.state_dict()})
+    model.policy.load_state_dict(
+        {name: torch.tensor(weights[name]) for name in model.policy.state_dict()}
+    )
 
 
 def get_optimiser(model: OnPolicyAlgorithm) -> Weights:

@@ -46,7 +46,9 @@ class Monitor(BaseCallback):
 
     def _on_step(self) -> bool:
         environments = self._config.environments
-        self._advance(min(max(self._config.steps - self.num_timesteps + environments, 0), environments))
+        self._advance(
+            min(max(self._config.steps - self.num_timesteps + environments, 0), environments)
+        )
         infos = self.locals["infos"]
         self._scores += [infos[row]["score"] for row in np.flatnonzero(self.locals["dones"])]
         return True

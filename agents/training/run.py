@@ -92,8 +92,12 @@ def _learn(
 ) -> None:
     sizes = Sizes(*map(max, zip(*map(sizes_of, shops + unseen), strict=True)))
     fixed_sizes = sizes if config.environment == "RepairShop-v0" else None
-    description = start[0] if start else Description(
-        format=1, environment=config.environment, width=config.width, sizes=fixed_sizes
+    description = (
+        start[0]
+        if start
+        else Description(
+            format=1, environment=config.environment, width=config.width, sizes=fixed_sizes
+        )
     )
     if description.sizes:
         check_fits(sizes, Sizes(*description.sizes))

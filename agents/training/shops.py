@@ -11,13 +11,13 @@ from repair_gym.suites import paper_dynamic
 
 
 def varied_shops(purpose: Literal["training", "validation"], count: int) -> list[Scenario]:
-    """Return shops of 8 to 35 aircraft. Every second one departs from the paper's generator."""
+    """Return shops of 5 to 35 aircraft. Every second one departs from the paper's generator."""
     return [_shop(derive_seed(purpose, index), index % 2 == 1) for index in range(count)]
 
 
 def _shop(seed: int, is_varied: bool) -> Scenario:
     generator = np.random.default_rng(seed)
-    aircraft = int(generator.integers(8, 36))
+    aircraft = int(generator.integers(5 if is_varied else 8, 36))
     if not is_varied:
         return paper_dynamic(aircraft, seed=seed)
 
@@ -26,17 +26,25 @@ def _shop(seed: int, is_varied: bool) -> Scenario:
 
     shop = paper_dynamic(aircraft, int(generator.integers(3, 6)), seed=seed).model_dump()
     rates, spacing, demand = factor(0.25, 1.3), factor(0.5, 2), generator.uniform(0.6, 1.1)
+    idle = generator.choice([0, 0.3])  # The chance that a wave does not want a type.
     for plane in shop["aircraft"]:
         plane["failure_rate"] *= rates
     for wave in shop["waves"]:
         length = wave["end"] - wave["start"]
         wave["start"] = round(wave["start"] * spacing)
         wave["end"] = wave["start"] + length
-        wave["needs"] = {kind: round(needs * demand) for kind, needs in wave["needs"].items()}
+        wave["needs"] = {
+            kind: round(needs * demand) * int(generator.random() >= idle)
+            for kind, needs in wave["needs"].items()
+        }
     for trade in shop["trades"]:
         capacity = int(generator.integers(7, 16))
         largest = int(generator.integers(capacity // 2, capacity + 1))
-        trade |= {"capacity": capacity, "max_crew": largest, "probability": generator.uniform(0.3, 0.7)}
+        trade |= {
+            "capacity": capacity,
+            "max_crew": largest,
+            "probability": generator.uniform(0.3, 0.7),
+        }
         for repair in shop["repairs"]:
             if repair["trade"] == trade["name"]:
                 repair["crew"] = math.ceil(repair["crew"] * largest / 10)

@@ -59,12 +59,13 @@ def checked_picks(action: ArrayLike, shape: tuple[int, ...], wait: int) -> NDArr
     picks = np.asarray(action)
     if picks.shape != shape:
         raise InputError(f"The action must have shape {shape}, not {picks.shape}.")
-    if picks.dtype.kind not in "iu" or picks.min() < 0 or picks.max() > wait:
+    unsigned = picks.astype(np.uint64) if picks.dtype.kind in "iu" else None  # Negatives are huge.
+    if unsigned is None or unsigned.max() > wait:
         raise InputError(
             f"An action must be a whole number: an aircraft's index, or {wait} to wait. "
             f"Got {action!r}."
         )
-    return np.array(picks, np.int64)
+    return unsigned.view(np.int64)
 
 
 def _as_numbers(name: str, value: ArrayLike, dtype: type) -> NDArray[Any]:

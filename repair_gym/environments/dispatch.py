@@ -1,6 +1,6 @@
 """``RepairShopDispatch-v0``: one pick at a time, for training with discrete actions."""
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from gymnasium import spaces
@@ -11,6 +11,7 @@ from ..suites import ScenarioSource
 from .actions import checked_picks
 from .base import ShopEnv
 from .features import feature_space
+from .observation import shapes_of
 from .steps import Flags, step_dispatch
 
 
@@ -24,9 +25,10 @@ class RepairShopDispatchEnv(ShopEnv[int]):
     def __init__(self, scenario: ScenarioSource | None = None, **settings: Any) -> None:
         super().__init__(scenario, **settings)
         self._wait = self._source.sizes.aircraft
-        self.observation_space: spaces.Dict = feature_space(self._source.sizes)
-        self.action_space = spaces.Discrete(self._wait + 1)
-        self._shapes = [box.shape for box in self.observation_space.values()]
+        space = feature_space(self._source.sizes)
+        self.observation_space = cast(Any, space)
+        self.action_space = cast(Any, spaces.Discrete(self._wait + 1))
+        self._shapes = list(shapes_of(space).values())
         self._mask = np.arange(self._wait + 1) == self._wait
 
     def reset(

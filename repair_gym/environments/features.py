@@ -11,7 +11,7 @@ import numpy as np
 from gymnasium import spaces
 from numpy.typing import NDArray
 
-from ..simulator.compiler import inlined, inner
+from ..simulator.compiler import inlined
 from ..simulator.dispatching import asking_trade
 from ..simulator.repairs import weighted_work
 from ..simulator.state import (
@@ -97,9 +97,9 @@ def feature_space(sizes: Sizes) -> spaces.Dict:
     return spaces.Dict({key: spaces.Box(0, 1, shape, np.float32) for key, shape in shapes.items()})
 
 
-@inner
+@inlined
 def write_features(shop: Shop, aircraft_out: Features, shop_out: Features) -> None:
-    """Fill two contiguous arrays: (at least the aircraft, AIRCRAFT_FEATURES) and (SHOP_FEATURES,)."""
+    """Fill contiguous arrays of (aircraft or more, AIRCRAFT_FEATURES) and (SHOP_FEATURES,)."""
     aircraft_out.fill(0)
     shop_out.fill(0)
     rows = view_table(aircraft_out, 0, (len(shop.aircraft),), _ROW)[0]
@@ -142,39 +142,38 @@ def _shortage(shop: Shop, wave: int, aircraft_type: int) -> float:
 
 
 @inlined
-def _describe_fleet(shop: Shop, wave: int, rows: Any, summary: Any) -> None:
-    # The hottest loop of all, so it is in single precision, with products in place of branches.
-    now, start, next_check = shop.head.time, shop.waves[wave].start, shop.head.next_check
-    spacing, one = np.float32(shop.head.spacing), np.float32(1)
-    life = failures = np.float32(0)
-    for group in shop.types:
-        group.available = group.coming = 0
-    for aircraft, plane in enumerate(shop.aircraft):
-        row, group = rows[aircraft], shop.types[plane.type]
-        ready, flying = np.float32(plane.status == READY), np.float32(plane.status == FLYING)
-        pre, post = np.float32(plane.passes_pre), np.float32(plane.passes_post)
-        busy = np.float32(max(plane.busy_until - now, 0))
-        returns = (one - flying * (one - post)) * np.float32(plane.waiting == 0)
-        in_time = np.float32(max(plane.lands_at, plane.busy_until) <= start)
+def _update_outlook(shop: Shop, wave: int, group: Any) -> None:
+    start, next_check = shop.waves[wave].start, shop.head.next_check
+    available = later = life = failures = 0.0
+    for aircraft in shop.members[group.first : group.first + group.size]:
+        plane = shop.aircraft[aircraft]
+        flying = plane.status == FLYING
+        returns = (plane.passes_post if flying else 1.0) * (plane.waiting == 0)
+        in_time = max(plane.lands_at, plane.busy_until) <= start
+        available += returns * plane.passes_pre * in_time
+        later += returns * plane.passes_pre * (not in_time)
         life += returns * plane.life
-        failures += (one - post) * flying * np.float32(plane.lands_at == next_check)
-        failures += (one - pre) * ready * np.float32(start == next_check)
-        group.available += returns * pre * in_time
-        group.coming += returns * pre * (one - in_time)
-        row.real, row.ready, row.flying, row.passes_pre, row.passes_post = (
-            one,
-            ready,
-            flying,
-            pre,
-            post,
-        )
-        row.life, row.work = plane.life * np.float32(0.125), _squash(plane.work)
-        row.busy = busy / (busy + spacing)
+        failures += (1 - plane.passes_post) * (flying & (plane.lands_at == next_check))
+        failures += (1 - plane.passes_pre) * ((plane.status == READY) & (start == next_check))
+    group.available, group.coming, group.life, group.failures = available, later, life, failures
+    supply = available + later + 0.01
+    group.supply, group.has_outlook = supply / (supply + group.mean_needs), True
+
+
+@inlined
+def _describe_fleet(shop: Shop, wave: int, rows: Any, summary: Any) -> None:
+    life = failures = 0.0
     for group in shop.types:
-        supply = group.available + group.coming + 0.01
-        group.supply = supply / (supply + group.mean_needs)
+        if not group.has_outlook:
+            _update_outlook(shop, wave, group)
+        life, failures = life + group.life, failures + group.failures
+    now, spacing = shop.head.time, np.float32(shop.head.spacing)
     for aircraft, plane in enumerate(shop.aircraft):
-        rows[aircraft].type_supply = shop.types[plane.type].supply
+        row, busy = rows[aircraft], np.float32(max(plane.busy_until - now, 0))
+        row.real, row.ready, row.flying = 1, plane.status == READY, plane.status == FLYING
+        row.passes_pre, row.passes_post = plane.passes_pre, plane.passes_post
+        row.life, row.work = plane.life * np.float32(0.125), _squash(plane.work)
+        row.busy, row.type_supply = busy / (busy + spacing), shop.types[plane.type].supply
     summary.fleet_size = _squash(len(shop.aircraft) * 0.05)
     summary.fleet_life = life / (life + shop.head.mean_wanted + 0.01)
     summary.failures_at_check = _squash(failures * 0.5)

@@ -97,9 +97,15 @@ def observation_space(sizes: Sizes) -> spaces.Dict:
     return spaces.Dict(boxes._asdict())
 
 
+def shapes_of(space: spaces.Dict) -> dict[str, tuple[int, ...]]:
+    """Return the shape of each array of an observation."""
+    return {key: box.shape or () for key, box in space.items()}
+
+
 def new_arrays(space: spaces.Dict, shops: int) -> Arrays:
     """Return zeroed arrays with a leading axis, for the two functions below to write to."""
-    return Arrays(**{key: np.zeros((shops, *box.shape), box.dtype) for key, box in space.items()})
+    shapes = shapes_of(space).items()
+    return Arrays(**{key: np.zeros((shops, *shape), space[key].dtype) for key, shape in shapes})
 
 
 @inner

@@ -21,7 +21,7 @@ class Queue(NamedTuple):
 
 @inlined
 def survey_queue(shop: Shop, trade: int) -> Queue:
-    """Set the priority of each aircraft in the queue, and find the best. Needs the types' supply."""
+    """Set each queued aircraft's priority, and find the best. It needs the types' outlook."""
     pool = shop.trades[trade]
     free = min(pool.free, pool.capacity)
     least_work = 0.25 * shop.trades[shop.trades[0].asked].job_work

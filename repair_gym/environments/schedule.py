@@ -1,6 +1,6 @@
 """``RepairShop-v0``: at each check, a value for every aircraft and trade."""
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from gymnasium import spaces
@@ -48,9 +48,10 @@ class RepairShopEnv(ShopEnv[Values]):
         super().__init__(scenario, **settings)
         self._until_failure = asks_at_failures(epochs)
         self._shape = self._source.sizes.aircraft, self._source.sizes.trades
-        self.observation_space: spaces.Dict = observation_space(self._source.sizes)
+        space = observation_space(self._source.sizes)
+        self.observation_space = cast(Any, space)
         self.action_space = spaces.Box(-1, 1, self._shape, np.float32)
-        self._use(new_arrays(self.observation_space, 1))
+        self._use(new_arrays(space, 1))
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
@@ -76,7 +77,7 @@ class RepairShopEnv(ShopEnv[Values]):
 
     def _use(self, arrays: Arrays) -> None:
         self._arrays = arrays
-        self._views = [(key, getattr(arrays, key)[0]) for key in self.observation_space]
+        self._views = [(key, getattr(arrays, key)[0]) for key in sorted(Arrays._fields)]
 
     def _observe(self) -> Observation:
         if self.history is not None:

@@ -141,8 +141,8 @@ def _padded(largest: Sizes, pad_to: Any) -> Sizes:
         pad_to = Sizes(*pad_to)._asdict()
     elif not isinstance(pad_to, Mapping):
         raise InputError(
-            f"pad_to must be a number of aircraft, or a dict with any of {', '.join(Sizes._fields)}; "
-            f"not {pad_to!r}."
+            "pad_to must be a number of aircraft, or a dict with any of "
+            f"{', '.join(Sizes._fields)}; not {pad_to!r}."
         )
     for name, size in pad_to.items():
         if name not in Sizes._fields:

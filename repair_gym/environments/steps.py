@@ -4,10 +4,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..simulator.checks import is_over
-from ..simulator.compiler import compiled, inlined
+from ..simulator.compiler import compiled, compiled_inline, inlined
 from ..simulator.dispatching import asking_trade, pick, run_to_next_pick
 from ..simulator.scheduling import Values, run_to_next_check
-from ..simulator.state import NOBODY, Block, Shop, open_shop
+from ..simulator.state import NOBODY, Block, Shop, open_shop, waiting_in
 from .features import AIRCRAFT_FEATURES, Features, write_features
 from .observation import Arrays, write_changing, write_fixed
 
@@ -68,14 +68,16 @@ def observe_dispatch(
 ) -> None:
     """Write the observation of ``RepairShopDispatch-v0``, and its action mask."""
     write_features(shop, aircraft, summary)
-    for index in range(len(trade)):
-        trade[index] = index == asking_trade(shop)
-    for index in range(len(aircraft)):
-        mask[index] = aircraft[index, _LEGAL] > 0
-    mask[-1] = True
+    trade.fill(0)
+    mask.fill(False)
+    mask[-1], asking = True, asking_trade(shop)
+    if asking != NOBODY:
+        trade[asking] = 1
+        for index in waiting_in(shop, asking):
+            mask[index] = aircraft[index, _LEGAL] > 0
 
 
-@compiled
+@compiled_inline
 def step_dispatch(
     block: Block, action: int, aircraft: Features, summary: Features, trade: Features, mask: Flags
 ) -> tuple[float, bool, bool]:
@@ -92,7 +94,7 @@ def step_dispatch(
     return _pay(shop), is_over(shop), is_illegal
 
 
-@compiled
+@compiled_inline
 def step_dispatches(
     blocks: Block,
     actions: NDArray[np.int64],

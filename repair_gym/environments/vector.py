@@ -17,7 +17,7 @@ from ..simulator.state import NOBODY
 from ..suites import ScenarioSource
 from .actions import checked_picks, checked_values
 from .features import feature_space
-from .observation import new_arrays, observation_space
+from .observation import new_arrays, observation_space, shapes_of
 from .schedule import asks_at_failures
 from .source import Padding, Source, next_key, score, start_episode
 from .steps import Flags, observe_start, step_dispatches, step_schedules
@@ -67,7 +67,7 @@ class ShopVectorEnv(VectorEnv[Observation, Any, Any]):
         if isinstance(seed, int | np.integer):
             super().reset(seed=int(seed))
             seed = range(seed, seed + self.num_envs)
-        seeds = [None] * self.num_envs if seed is None else list(seed)
+        seeds: Sequence[int | None] = [None] * self.num_envs if seed is None else list(seed)
         if len(seeds) != self.num_envs:
             raise InputError(f"Give one seed, or {self.num_envs}; not {len(seeds)}.")
         if not self._has_begun:
@@ -84,7 +84,7 @@ class ShopVectorEnv(VectorEnv[Observation, Any, Any]):
         if not self._has_begun:
             raise ResetNeeded("The episodes have not begun. Call reset() before step().")
         checked = self._checked(actions)
-        for row in self._over.nonzero()[0]:
+        for row in self._over.nonzero()[0].tolist():
             self._start(row)
         observation, rewards, over, truncated, info = self._advance(checked, self._over)
         self._over = over.copy()
@@ -97,7 +97,7 @@ class ShopVectorEnv(VectorEnv[Observation, Any, Any]):
     def restart_finished(self, observation: Observation) -> None:
         """Reset the finished shops now, and overwrite their rows of the last observation."""
         rows = self._over.nonzero()[0]
-        for row in rows:
+        for row in rows.tolist():
             self._start(row)
         self._over[:] = False
         self._overwrite(observation, rows)
@@ -170,7 +170,8 @@ class RepairShopDispatchVectorEnv(ShopVectorEnv):
         self._wait = self._source.sizes.aircraft
         space = feature_space(self._source.sizes)
         self._set_spaces(space, spaces.Discrete(self._wait + 1))
-        self._shapes = {key: (num_envs, *box.shape) for key, box in space.items()}
+        self._shapes = {key: (num_envs, *shape) for key, shape in shapes_of(space).items()}
+        self._rows = np.arange(num_envs)
         self._masks = np.tile(np.arange(self._wait + 1) == self._wait, (num_envs, 1))
 
     def action_masks(self) -> Flags:
@@ -183,7 +184,7 @@ class RepairShopDispatchVectorEnv(ShopVectorEnv):
     def _advance(self, actions: NDArray[Any], started: Flags) -> Step:
         actions[started] = NOBODY
         observation = {key: np.empty(shape, np.float32) for key, shape in self._shapes.items()}
-        rewards, over, illegal = self._step_rows(observation, actions, np.arange(self.num_envs))
+        rewards, over, illegal = self._step_rows(observation, actions, self._rows)
         info = {
             "action_mask": self._masks.copy(),
             "_action_mask": self._all.copy(),
@@ -200,5 +201,6 @@ class RepairShopDispatchVectorEnv(ShopVectorEnv):
     ) -> tuple[NDArray[np.float64], Flags, Flags]:
         count = self.num_envs
         results = np.empty(count), np.empty(count, np.bool_), np.empty(count, np.bool_)
-        step_dispatches(self._blocks, actions, rows, *observation.values(), self._masks, *results)
+        features = observation["aircraft"], observation["shop"], observation["trade"]
+        step_dispatches(self._blocks, actions, rows, *features, self._masks, *results)
         return results

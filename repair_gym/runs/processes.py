@@ -8,6 +8,7 @@ import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import suppress
 
 import loky
 import psutil
@@ -62,6 +63,8 @@ def _set_up(parent: int) -> None:
 
 def _follow(parent: int) -> None:
     """End this worker if its parent is killed."""
-    while psutil.pid_exists(parent):
-        time.sleep(0.5)
+    with suppress(psutil.Error):
+        process = psutil.Process(parent)
+        while process.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.5)
     os._exit(1)

@@ -40,11 +40,13 @@ def run_checks(shop: Shop) -> None:
     while not is_over(shop) and shop.waves[head.next_wave].start == head.time:
         _take_off(shop, head.next_wave)
         head.next_wave += 1
-    find_next_check(shop)
+    for group in shop.types:
+        group.has_outlook = False
+    _find_next_check(shop)
 
 
-@inner
-def find_next_check(shop: Shop) -> None:
+@inlined
+def _find_next_check(shop: Shop) -> None:
     """Set the time of the next check. A wave's end is one even if nobody flew."""
     head = shop.head
     if is_over(shop):

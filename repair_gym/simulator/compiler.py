@@ -26,15 +26,12 @@ _stamps: dict[str, str] = {}
 
 def compiled(function: Function) -> Function:
     """Compile a function that Python calls, or that makes arrays."""
-    folder = _cache_folder()
-    if folder is None:
-        return cast(Function, _jit(function, _nrt=True))
-    config: Any = numba.config
-    users_folder, config.CACHE_DIR = config.CACHE_DIR, str(folder / _stamp(function))
-    try:
-        return cast(Function, _jit(function, cache=True, _nrt=True))
-    finally:
-        config.CACHE_DIR = users_folder
+    return _cached(function, _nrt=True)
+
+
+def compiled_inline(function: Function) -> Function:
+    """Like `compiled`, for a function that makes no new array and is inlined in its callers."""
+    return _cached(function, _nrt=False, forceinline=True)
 
 
 def inner(function: Function) -> Function:
@@ -53,8 +50,21 @@ def inlined(function: Function) -> Function:
     return cast(Function, _jit(function, no_cpython_wrapper=True, _nrt=False, forceinline=True))
 
 
-def _jit(function: Callable[..., Any], **options: bool) -> Any:
-    return numba.jit(function, nopython=True, error_model="numpy", no_cfunc_wrapper=True, **options)
+def _cached(function: Function, **options: bool) -> Function:
+    folder = _cache_folder()
+    if folder is None:
+        return cast(Function, _jit(function, **options))
+    config: Any = numba.config
+    users_folder, config.CACHE_DIR = config.CACHE_DIR, str(folder / _stamp(function))
+    try:
+        return cast(Function, _jit(function, cache=True, **options))
+    finally:
+        config.CACHE_DIR = users_folder
+
+
+def _jit(function: Callable[..., Any], **options: Any) -> Any:
+    options |= {"nopython": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    return numba.jit(function, **options)
 
 
 def _stamp(function: Callable[..., Any]) -> str:

@@ -1,7 +1,7 @@
 """Running the shop one pick at a time, whenever a waiting repair fits its trade's free crew."""
 
 from .checks import is_over, run_checks
-from .compiler import inlined, inner
+from .compiler import inlined
 from .repairs import end_repairs, start_repair
 from .state import NOBODY, WAITING, Shop
 
@@ -14,7 +14,7 @@ def asking_trade(shop: Shop) -> int:
 
 @inlined
 def pick(shop: Shop, aircraft: int) -> bool:
-    """Start an aircraft's repair in the asking trade if it can; else wait. Return whether it did."""
+    """Start an aircraft's repair in the asking trade and return True, or if it cannot, wait."""
     trade = asking_trade(shop)
     if trade == NOBODY:
         return False
@@ -27,7 +27,7 @@ def pick(shop: Shop, aircraft: int) -> bool:
     return False
 
 
-@inner
+@inlined
 def find_pick_before_check(shop: Shop) -> bool:
     """Run until a trade has a choice. If none has before the next check, stop there, unchecked."""
     head = shop.head
@@ -44,7 +44,7 @@ def find_pick_before_check(shop: Shop) -> bool:
     return False
 
 
-@inner
+@inlined
 def run_to_next_pick(shop: Shop, waves: int) -> bool:
     """Run until a trade has a choice. Return False if this many waves take off first."""
     while shop.head.next_wave < waves:

@@ -8,7 +8,7 @@ from .state import ARRIVED, STARTED, Block, Sizes, open_shop
 
 @dataclass
 class RepairRecord:
-    """A repair that has arrived. For one that was running at time 0, `duration` is the time left."""
+    """A repair that has arrived. If it was running at time 0, `duration` is the time left."""
 
     aircraft: str
     trade: str
@@ -29,7 +29,7 @@ class WaveRecord:
 
 
 class History:
-    """An episode up to `time`. The first ``len(scenario.repairs)`` repairs are the scenario's own."""
+    """An episode up to `time`. The scenario's own repairs come first."""
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario

@@ -37,6 +37,6 @@ def uniform(key: Key, part: int | np.int64) -> float:
 
 
 @inlined
-def whole_number(key: Key, part: int, low: int, high: int) -> int:
+def whole_number(key: Key, part: int | np.int64, low: int, high: int) -> int:
     """Return a part's whole number, from `low` to `high` inclusive."""
     return low + int(uniform(key, part) * (high - low + 1))

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .compiler import inlined, inner
+from .compiler import inlined
 from .state import (
     ARRIVED,
     IN_SHOP,
@@ -35,13 +35,14 @@ def add_repair(shop: Shop, aircraft: int, trade: int, duration: int, crew: int) 
     log_event(shop, ARRIVED, owner.arrived, aircraft, trade, duration, crew)
 
 
-@inner
+@inlined
 def start_repair(shop: Shop, aircraft: int, trade: int, time: int) -> None:
     """Start a waiting repair. The caller has made sure that it fits."""
     repair, owner, pool = shop.repairs[trade, aircraft], shop.aircraft[aircraft], shop.trades[trade]
     repair.status, repair.end = RUNNING, time + repair.duration
     owner.waiting -= 1
     owner.running += 1
+    shop.types[owner.type].has_outlook &= owner.waiting > 0
     owner.busy_until = max(owner.busy_until, repair.end)
     pool.free -= repair.crew
     pool.queue -= repair.duration * repair.crew
@@ -59,7 +60,7 @@ def start_repair(shop: Shop, aircraft: int, trade: int, time: int) -> None:
     log_event(shop, STARTED, time, aircraft, trade, repair.duration, repair.crew)
 
 
-@inner
+@inlined
 def end_repairs(shop: Shop) -> None:
     """End the repairs that are due by now. An aircraft is ready when its last one ends."""
     for trade, pool in enumerate(shop.trades):
@@ -80,6 +81,7 @@ def end_repairs(shop: Shop) -> None:
             owner.running -= 1
             if owner.running + owner.waiting == 0:
                 owner.status = READY
+                shop.types[owner.type].has_outlook = False
 
 
 @inlined

@@ -64,7 +64,7 @@ AIRCRAFT = _record(
     life=np.float32,  # About how many flights it makes before it fails.
     priority=np.float32,  # Scratch for the features.
     status=np.int32,
-    type=np.int32,
+    type=np.uint32,  # Unsigned, so that indexing by it needs no test for a negative index.
     wave=np.int32,  # The wave that it flies; NOBODY if it began in the air.
     lands_at=np.int32,
     arrived=np.int32,  # When its job arrived.
@@ -94,9 +94,13 @@ TRADE = _record(
 )
 TYPE = _record(
     mean_needs=np.float32,
-    available=np.float32,  # Scratch for the features: expected at the next take-off check.
-    coming=np.float32,  # Scratch for the features: expected later, with no further decision.
-    supply=np.float32,  # Scratch for the features: both of those, against its mean needs.
+    # The outlook: sums over its aircraft that need no further decision, kept for the features.
+    available=np.float32,  # Expected to pass the next take-off check.
+    coming=np.float32,  # Expected to pass a later one.
+    supply=np.float32,  # Both of those, against the mean needs.
+    life=np.float32,
+    failures=np.float32,  # Expected at the next check.
+    has_outlook=np.bool_,  # Whatever changes those sums clears this.
     size=np.int32,
     first=np.int32,  # Where its aircraft begin in `Shop.members`.
 )
@@ -115,6 +119,8 @@ EVENT = _record(
     duration=np.int32,
     crew=np.int32,
 )
+# Functions that return views must count references, even when their callers do not.
+_VIEW_OPTIONS: Any = {"forceinline": True, "_nrt": True}
 _COUNT = np.dtype(np.int64)
 _INDEX = np.dtype(np.uint16)
 _REAL = np.dtype(np.float64)
@@ -176,19 +182,19 @@ def blank_shop(block: Block, aircraft: int, trades: int, types: int, waves: int)
     return open_shop(block)
 
 
-@register_jitable(forceinline=True, _nrt=True)
+@register_jitable(**_VIEW_OPTIONS)
 def waiting_in(shop: Shop, trade: int) -> Any:
     """Return the aircraft whose repairs wait in a trade, in no particular order."""
     return shop.lists[trade][: shop.trades[trade].waiting]
 
 
-@register_jitable(forceinline=True, _nrt=True)
+@register_jitable(**_VIEW_OPTIONS)
 def running_in(shop: Shop, trade: int) -> Any:
     """Return the aircraft whose repairs run in a trade, in no particular order."""
     return shop.lists[trade][len(shop.aircraft) - shop.trades[trade].running :]
 
 
-@register_jitable(forceinline=True, _nrt=True)
+@register_jitable(**_VIEW_OPTIONS)
 def _tables(block: Block) -> tuple[Any, ...]:
     heads, offset = view_table(block, 0, (1,), HEAD)
     head = heads[0]
@@ -213,7 +219,7 @@ def view_table(
     return table, offset + table.nbytes
 
 
-@overload(view_table, jit_options={"forceinline": True, "_nrt": True}, strict=False)
+@overload(view_table, jit_options=_VIEW_OPTIONS, strict=False)
 def _compiled_table(block: Any, offset: Any, shape: Any, dtype: Any) -> Any:
     # A view made from an address has no reference count, and needs no contiguity checks.
     def table(block: Any, offset: Any, shape: Any, dtype: Any) -> Any:
@@ -224,8 +230,11 @@ def _compiled_table(block: Any, offset: Any, shape: Any, dtype: Any) -> Any:
 
 
 @intrinsic
-def _pointer(context: Any, address: Any) -> Any:
+def _to_pointer(context: Any, address: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.inttoptr(arguments[0], context.get_value_type(numba.types.voidptr))
 
     return numba.types.voidptr(address), build
+
+
+_pointer: Any = _to_pointer  # Callers leave out the context.

@@ -1,0 +1,10 @@
+# The run that gave the shipped policy, ppo.
+environment: RepairShopDispatch-v0
+steps: 5000000
+seed: 0
+environments: 512
+rollout_steps: 64
+batch_size: 2048
+training_shops: 2000
+validate_every: 500000
+validation_episodes: 1500
