@@ -1,4 +1,4 @@
-"""The shop in plain Python, one tick of time after another. It shares no code with the simulator."""
+"""The shop in plain Python, tick by tick. It shares no code with the simulator."""
 
 import math
 

@@ -32,7 +32,7 @@ def small_shop(**changes):
 
 
 def random_shop(seed):
-    """A small shop with every awkward thing: overlaps, ties, waves at 0, flyers, running repairs."""
+    """A small and awkward shop: overlaps, ties, waves at 0, flyers, running repairs."""
     generator = np.random.default_rng(seed)
 
     def draw(low, high):

@@ -1,5 +1,6 @@
 from collections import Counter
 from dataclasses import astuple
+from itertools import pairwise
 
 import gymnasium
 import numpy as np
@@ -81,7 +82,7 @@ def test_capacity_holds_no_repair_is_interrupted_and_no_aircraft_is_lost(seed):
     env = make("RepairShop-v0", seed)
     observations, _, _ = play(env, random_actions(env, seed), seed)
     check_history(env.history)
-    for before, after in zip(observations, observations[1:], strict=False):
+    for before, after in pairwise(observations):
         assert after in env.observation_space
         assert set(after["status"]) <= {1, 2, 3}
         assert ((after["status"] == 3) == after["repair_status"].any(1)).all()

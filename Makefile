@@ -1,0 +1,36 @@
+# Each target sets up what it needs in a local virtual environment, from pinned versions.
+PYTHON ?= python3
+VENV ?= .venv
+PINS ?= constraints.txt
+BIN = $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+INSTALL = $(BIN)/python -m pip install --quiet --constraint $(PINS)
+
+.PHONY: demo test test-floors
+
+demo: $(VENV)/.run
+	$(BIN)/repair-gym evaluate --config demo --out results/demo
+
+# Numba checks no bounds unless it is asked to, so the tests ask.
+test: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m pytest -q -n 2 --dist loadfile
+
+test-floors:
+	mkdir -p .venv-floors
+	sed -n 's/^    "\([a-z0-9-]*\)>=\([0-9.]*\).*/\1==\2/p' pyproject.toml > .venv-floors/floors.txt
+	$(MAKE) .venv-floors/.dev VENV=.venv-floors PINS=.venv-floors/floors.txt
+	.venv-floors/$(notdir $(BIN))/python -m pytest -q -n 2 --dist loadfile
+
+$(VENV)/pyvenv.cfg:
+	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'Python 3.11 or later is needed. Try: make PYTHON=python3.11')"
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.run: pyproject.toml $(PINS) | $(VENV)/pyvenv.cfg
+	$(INSTALL) --editable .
+	touch $@
+
+$(VENV)/.dev: pyproject.toml $(PINS) | $(VENV)/pyvenv.cfg
+	$(INSTALL) --editable ".[train,cluster,dev]"
+	touch $@

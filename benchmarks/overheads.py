@@ -1,0 +1,75 @@
+"""Start-up times, the simulator's share of training, and the gain from a second job."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from typing import Any
+from unittest import mock
+
+from timing import seconds
+
+from repair_gym import evaluate
+from repair_gym.agents import train
+from repair_gym.environments.sb3 import ShopVecEnv
+
+FIRST_STEP = (
+    "import gymnasium; env = gymnasium.make('repair_gym:{}'); env.reset(seed=0); "
+    "env.step(env.action_space.sample())"
+)
+
+
+def python_seconds(*arguments: str, repeats: int = 3, **variables: str) -> float:
+    def run() -> None:
+        command = [sys.executable, *arguments]
+        subprocess.run(command, env=os.environ | variables, check=True, capture_output=True)
+
+    return min(seconds(run) for _ in range(repeats))
+
+
+def start_up() -> None:
+    print(f"import gymnasium, for scale: {python_seconds('-c', 'import gymnasium'):.2f} s")
+    print(f"repair-gym --help: {python_seconds('-m', 'repair_gym', '--help'):.2f} s")
+    for name in ("RepairShop-v0", "RepairShopDispatch-v0"):
+        with tempfile.TemporaryDirectory() as cache:
+            cold, warm = (
+                python_seconds(
+                    "-c", FIRST_STEP.format(name), repeats=repeats, NUMBA_CACHE_DIR=cache
+                )
+                for repeats in (1, 3)
+            )
+        print(f"First step of {name}: {warm:.1f} s, or {cold:.1f} s with a cold cache")
+
+
+def training_share() -> None:
+    spent, step = 0.0, ShopVecEnv.step
+
+    def timed_step(env: ShopVecEnv, actions: Any) -> Any:
+        nonlocal spent
+        began = time.perf_counter()
+        result = step(env, actions)
+        spent += time.perf_counter() - began
+        return result
+
+    with tempfile.TemporaryDirectory() as folder, mock.patch.object(ShopVecEnv, "step", timed_step):
+        total = seconds(lambda: train(out=folder, progress=False))
+    print(f"train with its defaults: {total:.0f} s, of which {spent / total:.1%} steps the shops")
+
+
+def second_job() -> None:
+    one, two = (
+        seconds(
+            lambda jobs=jobs: evaluate(
+                "paper-dynamic", "lbbd", episodes=6, jobs=jobs, progress=False
+            )
+        )
+        for jobs in (1, 2)
+    )
+    print(f"Two jobs are {one / two:.2f} times as fast as one ({two:.0f} s against {one:.0f} s)")
+
+
+if __name__ == "__main__":
+    start_up()
+    training_share()
+    second_job()

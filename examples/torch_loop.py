@@ -1,0 +1,88 @@
+"""PPO in one file, on the native vector environment, in the manner of CleanRL.
+
+Usage: python torch_loop.py [STEPS]
+"""
+
+import sys
+
+import gymnasium
+import numpy as np
+import torch
+from torch import Tensor, nn
+from torch.distributions import Categorical
+
+SHOPS, HORIZON, BATCH, EPOCHS = 128, 64, 1024, 2
+DISCOUNT, GAE_LAMBDA, CLIP = 0.99, 0.95, 0.2
+
+
+def layers(inputs: int) -> nn.Module:
+    return nn.Sequential(nn.Linear(inputs, 32), nn.ReLU(), nn.Linear(32, 1))
+
+
+class Agent(nn.Module):
+    """Scores every aircraft's row with the same weights. Waiting is the last action."""
+
+    def __init__(self, row: int, shop: int) -> None:
+        super().__init__()
+        self.pick, self.wait, self.critic = layers(row), layers(shop), layers(shop)
+
+    def forward(self, aircraft: Tensor, shop: Tensor, mask: Tensor) -> tuple[Categorical, Tensor]:
+        logits = torch.cat([self.pick(4 * aircraft - 1)[..., 0], self.wait(4 * shop - 1)], dim=1)
+        return Categorical(logits=logits.masked_fill(~mask, -1e8)), self.critic(4 * shop - 1)[:, 0]
+
+
+def as_tensors(observation: dict, info: dict) -> list[Tensor]:
+    arrays = observation["aircraft"], observation["shop"], info["action_mask"]
+    return [torch.from_numpy(array) for array in arrays]
+
+
+def main(steps: int = 500_000) -> None:
+    torch.manual_seed(0)
+    envs = gymnasium.make_vec(
+        "repair_gym:RepairShopDispatch-v0", SHOPS, aircraft=20, reward="expected"
+    )
+    state, was_over = as_tensors(*envs.reset(seed=0)), torch.zeros(SHOPS, dtype=torch.bool)
+    agent = Agent(state[0].shape[-1], state[1].shape[-1])
+    optimiser = torch.optim.Adam(agent.parameters(), lr=3e-3)
+    scores: list[float] = []
+
+    for update in range(1, steps // (SHOPS * HORIZON) + 1):
+        rollout = []
+        with torch.no_grad():
+            for _ in range(HORIZON):
+                policy, value = agent(*state)
+                action = policy.sample()
+                observation, reward, terminated, _, info = envs.step(action.numpy())
+                outcome = torch.tensor(reward, dtype=torch.float32), torch.from_numpy(terminated)
+                rollout.append((*state, action, policy.log_prob(action), value, *outcome, was_over))
+                state, was_over = as_tensors(observation, info), outcome[1]
+                scores += list(info["score"][terminated]) if terminated.any() else []
+            *states, actions, logs, values, rewards, ends, resets = map(
+                torch.stack, zip(*rollout, strict=True)
+            )
+
+            advantages, running, next_value = torch.zeros_like(rewards), 0, agent(*state)[1]
+            for step in reversed(range(HORIZON)):
+                carried = DISCOUNT * ~ends[step] * (next_value + GAE_LAMBDA * running)
+                running, next_value = rewards[step] + carried - values[step], values[step]
+                advantages[step] = running
+
+        # The step after an episode's end only resets its shop, so it is left out.
+        data = [part[~resets] for part in (*states, actions, logs, advantages, advantages + values)]
+        for _ in range(EPOCHS):
+            for rows in torch.randperm(len(data[0])).tensor_split(SHOPS * HORIZON // BATCH):
+                *inputs, action, old_log, advantage, target = (part[rows] for part in data)
+                policy, value = agent(*inputs)
+                ratio = (policy.log_prob(action) - old_log).exp()
+                advantage = (advantage - advantage.mean()) / (advantage.std() + 1e-8)
+                gain = torch.min(ratio * advantage, ratio.clamp(1 - CLIP, 1 + CLIP) * advantage)
+                optimiser.zero_grad()
+                (0.5 * (value - target).square().mean() - gain.mean()).backward()
+                optimiser.step()
+        if len(scores) >= SHOPS:
+            print(f"{update * SHOPS * HORIZON:>9,} steps: coverage {np.mean(scores):.3f}")
+            scores = []
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))

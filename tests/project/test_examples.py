@@ -1,0 +1,50 @@
+"""Every example runs, and so does the Python code in the README and the docs."""
+
+import re
+import subprocess
+import sys
+
+import pytest
+from shops import ROOT
+
+# Each example's arguments for a short run, and what it must print.
+EXAMPLES = {
+    "maskable_ppo.py": (["1024"], r"Mean coverage: 0\.\d+.*mine +0\.\d+"),
+    "offline_dataset.py": (["2"], r"2 episodes.*actions \(\d+, 10, 4\), coverage 0\.\d+"),
+    "own_rule.py": ([], r"lbbd:P31 +0\.\d+.*CheapAndReliable +0\.\d+"),
+    "solve_and_draw.py": ([], r"optimal: \d flights.*A5 engine"),
+    "torch_loop.py": (["100000"], r"steps: coverage 0\.\d+"),
+}
+PAGES = {
+    page.name: "\n".join(blocks)
+    for page in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))
+    if (blocks := re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL))
+}
+
+
+def run(folder, *arguments):
+    result = subprocess.run(
+        [sys.executable, *arguments], cwd=folder, capture_output=True, encoding="utf-8", check=False
+    )
+    assert result.returncode == 0, result.stderr
+    return result.stdout
+
+
+@pytest.mark.parametrize("name", sorted(path.name for path in (ROOT / "examples").glob("*.py")))
+def test_an_example_runs(name, tmp_path):
+    arguments, expected = EXAMPLES[name]
+    assert re.search(expected, run(tmp_path, ROOT / "examples" / name, *arguments), re.DOTALL)
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_a_pages_code_runs(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    exec(compile(PAGES[page], page, "exec"), {"__name__": "page"})
+
+
+@pytest.mark.parametrize(
+    "page", [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))], ids=lambda p: p.name
+)
+def test_a_pages_links_lead_to_files(page):
+    links = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [link for link in links if not (page.parent / link).exists()] == []
