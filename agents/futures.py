@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from repair_gym.environments.features import write_features
 from repair_gym.simulator.checks import is_over, run_checks
 from repair_gym.simulator.compiler import compiled
+from repair_gym.simulator.dispatching import run_to_next_pick
 from repair_gym.simulator.repairs import end_repairs, start_repair
 from repair_gym.simulator.state import NEVER, Block, open_shop
 
@@ -21,7 +22,6 @@ def simulate(
     space: Workspace,
     keys: NDArray[np.uint64],
     depth: int,
-    critic: float,
 ) -> NDArray[np.float64]:
     """Return, for the future of each key, the expected coverage of `depth` waves plus the value."""
     planned, future = block.copy(), block.copy()
@@ -41,8 +41,11 @@ def simulate(
         shop = open_shop(future)
         shop.head.key = key
         run_checks(shop)
-        returns[index] = play_on(future, network, space, waves)
-        if not is_over(shop) and critic > 0:
+        play_on(future, network, space, waves)
+        # The critic knows the states in which a trade is asking.
+        run_to_next_pick(shop, min(shop.head.next_wave + 1, len(shop.waves)))
+        returns[index] = shop.head.unpaid
+        if not is_over(shop):
             write_features(shop, space.aircraft, space.shop)
-            returns[index] += critic * estimate_value(network, space)
+            returns[index] += estimate_value(network, space)
     return returns

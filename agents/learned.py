@@ -6,12 +6,12 @@ import numpy as np
 
 from repair_gym.agent import Agent, Observation
 from repair_gym.environments.actions import action_from_starts
-from repair_gym.environments.observation import block_from_observation
+from repair_gym.environments.observation import block_from_observation, observed_sizes
 from repair_gym.simulator.scheduling import Values
 
 from .inference import network_from_weights, new_workspace, weight_shapes
 from .plain import PlainPolicy, plain_shapes
-from .playing import plan_to_check
+from .playing import plan_to_check, warm_up
 from .storage import SHIPPED, Description, Weights, fingerprint, read_description, read_weights
 
 
@@ -23,11 +23,11 @@ class DispatchPolicy:
         self.weights_fingerprint = fingerprint(weights)
 
     def reset(self, seed: int | None = None) -> None:
-        pass
+        warm_up(self.network)
 
     def act(self, observation: Observation) -> Values:
         block = block_from_observation(observation)
-        space = new_workspace(self.network, int(np.count_nonzero(observation["aircraft_mask"])))
+        space = new_workspace(self.network, observed_sizes(observation).aircraft)
         starts = plan_to_check(block, self.network, space, 0.0, np.uint64(0))
         return action_from_starts(observation, starts)
 

@@ -1,5 +1,7 @@
 """The policy at work in a private copy of the shop."""
 
+from functools import cache
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -11,10 +13,13 @@ from repair_gym.simulator.dispatching import (
     pick,
     run_to_next_pick,
 )
+from repair_gym.simulator.loading import block_from_scenario
 from repair_gym.simulator.luck import Key, branch, uniform
+from repair_gym.simulator.setup import prepare
 from repair_gym.simulator.state import NEVER, Block, Shop, open_shop
+from repair_gym.suites import load_scenario
 
-from .inference import ILLEGAL, Network, Workspace, score_actions
+from .inference import ILLEGAL, Network, Workspace, new_workspace, score_actions
 
 Starts = NDArray[np.int64]  # (aircraft, trades), with NEVER for a repair that is not started
 
@@ -62,3 +67,17 @@ def play_on(block: Block, network: Network, space: Workspace, waves: int) -> flo
     while run_to_next_pick(shop, min(waves, len(shop.waves))):
         pick(shop, _choose(shop, network, space, 0.0, np.uint64(0)))
     return shop.head.unpaid
+
+
+def warm_up(network: Network) -> tuple[Block, Starts, Workspace]:
+    """Plan for a toy shop, so that no measured decision includes loading the compiled code."""
+    block = _toy_block()
+    space = new_workspace(network, len(open_shop(block).aircraft))
+    return block, plan_to_check(block.copy(), network, space, 0.0, np.uint64(0)), space
+
+
+@cache
+def _toy_block() -> Block:
+    block = block_from_scenario(load_scenario("toy"))
+    prepare(block)
+    return block

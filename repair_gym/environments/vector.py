@@ -88,7 +88,7 @@ class ShopVectorEnv(VectorEnv[Observation, Any, Any]):
             self._start(row)
         observation, rewards, over, truncated, info = self._advance(checked, self._over)
         self._over = over.copy()
-        if len(rows := over.nonzero()[0]):
+        if rows := over.nonzero()[0].tolist():
             info["score"], info["_score"] = np.zeros(self.num_envs), over.copy()
             for row in rows:
                 info["score"][row] = score(self._blocks[row])
