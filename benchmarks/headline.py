@@ -38,11 +38,18 @@ def main(folder: Path, picture: Path) -> None:
             with_interval(row, "relative", "+.1%"),
             format_seconds(row["seconds_per_decision"]),
             format_seconds(row["seconds_per_episode"]),
-            *(f"{100 * v:+.1f} ± {50 * (b - a):.1f}" for v, a, b in zip(value[n], low[n], high[n], strict=True)),
+            *(
+                f"{100 * v:+.1f} ± {50 * (b - a):.1f}"
+                for v, a, b in zip(value[n], low[n], high[n], strict=True)
+            ),
         ]
         for n, row in enumerate(results.summary.to_dict("records"))
     ]
-    print(format_table(["agent", "coverage", "relative", "a decision", "an episode", *map(str, sizes)], rows))
+    print(
+        format_table(
+            ["agent", "coverage", "relative", "a decision", "an episode", *map(str, sizes)], rows
+        )
+    )
     for one, other in (("ppo", "lbbd:P3f"), ("rollout", "ppo")):
         gain = estimate(scores[[one, other]], names, lambda m: m[..., 0] / m[..., 1] - 1)
         print(f"{one} against {other}: {gain.value:+.1%} [{gain.low:+.1%}, {gain.high:+.1%}]")
@@ -53,7 +60,9 @@ def main(folder: Path, picture: Path) -> None:
     for place, agent in enumerate(DRAWN):
         n = results.agents.index(agent)
         errors = value[n] - low[n], high[n] - value[n]
-        axes.errorbar(sizes + 0.2 * (place - 2), value[n], errors, label=agent, **agent_style(agent))
+        axes.errorbar(
+            sizes + 0.2 * (place - 2), value[n], errors, label=agent, **agent_style(agent)
+        )
     axes.set(xlabel="Aircraft", ylabel=f"Coverage against {results.agents[0]}", xticks=sizes)
     axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     figure.legend(loc="outside right center")

@@ -13,7 +13,9 @@ from repair_gym.terminal import format_table
 AGENTS = ["lbbd:P31", "least-work", "ppo", "rollout:budget=100"]
 
 
-def shops(aircraft: int = 20, trades: int = 4, capacity: int = 10, rates: float = 1) -> list[Scenario]:
+def shops(
+    aircraft: int = 20, trades: int = 4, capacity: int = 10, rates: float = 1
+) -> list[Scenario]:
     """Return four of the paper's instances, changed. Crews stay as they are, if they fit."""
     changed = []
     for seed in range(4):

@@ -36,7 +36,7 @@ def bound_scaled_areas(assignment: Assignment) -> None:
         _bound_areas(assignment, trade, dual_feasible_functions(int(capacity)))
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=64)
 def dual_feasible_functions(capacity: int) -> Integers:
     """Return rows f, indexed by crew, such that crews that fit into c have Σ f(crew) ≤ f(c).
 

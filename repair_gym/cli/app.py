@@ -18,8 +18,8 @@ from .output import note
 from .plan import plan
 from .replay import replay
 from .report import report
-from .train import train
 from .solve import solve
+from .train import train
 
 app = typer.Typer(
     add_completion=False,

@@ -12,7 +12,8 @@ from .output import note, print_json
 
 def train(
     config: Annotated[
-        str, typer.Argument(metavar="[CONFIG]", help="A YAML file, or a built-in name (see `list`).")
+        str,
+        typer.Argument(metavar="[CONFIG]", help="A YAML file, or a built-in name (see `list`)."),
     ] = "default",
     steps: Annotated[int | None, typer.Option(min=1, metavar="N", help="Steps in all.")] = None,
     seed: Annotated[int | None, typer.Option(min=0, metavar="N", help="The random seed.")] = None,
@@ -40,5 +41,7 @@ def train(
     if json:
         print_json({"agent": str(out), "steps": trained, "best_steps": kept, "validation": score})
     else:
-        print(f"Trained {trained:,} steps. Kept step {kept:,}, with validation coverage {score:.3f}.")
+        print(
+            f"Trained {trained:,} steps. Kept step {kept:,}, with validation coverage {score:.3f}."
+        )
     note(f"Compare it: repair-gym evaluate --agent lbbd:P31 --agent {out}")

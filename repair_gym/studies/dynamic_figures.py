@@ -24,6 +24,7 @@ def draw_running_coverage(results: Results) -> Figure:
             style["marker"] = ""
             axes.plot(running.index + 1, running, label=policy or plain(agent), **style)
         axes.set(title=plain(method), xlabel="wave w")
+        axes.locator_params(axis="x", integer=True)
         _finish(axes, "mean coverage up to w")
     return figure
 

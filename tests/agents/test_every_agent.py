@@ -8,7 +8,7 @@ from shops import play, random_shop, small_shop
 from repair_gym import InputError, make_agent
 from repair_gym.registry import AGENTS
 
-NAMES = [name for name in AGENTS if name not in ("optimal", "rollout")] + ["rollout:budget=24"]
+NAMES = [name for name in AGENTS if name not in ("optimal", "rollout")] + ["rollout:budget=48"]
 
 
 def episode(name, shop, seed=0, **settings):

@@ -60,7 +60,7 @@ def test_each_part_imports_only_lower_ones():
             "import gymnasium; gymnasium.make('repair_gym:RepairShop-v0').reset()",
             "ortools torch pandas matplotlib openpyxl",
         ),
-        ("import repair_gym; repair_gym.make_agent('rollout')", "ortools torch"),
+        ("import repair_gym; repair_gym.make_agent('ppo')", "ortools torch"),
     ],
 )
 def test_heavy_libraries_stay_unloaded(program, absent):
