@@ -16,7 +16,7 @@ from pydantic import BaseModel, ConfigDict, Field, PositiveInt, model_validator
 
 from repair_gym.errors import InputError
 from repair_gym.folders import replace_file
-from repair_gym.scenarios import read_document
+from repair_gym.scenarios.documents import read_document
 
 Weights = dict[str, NDArray[Any]]
 

@@ -30,5 +30,5 @@ scenario = Scenario(
 result = solve(scenario, "lbbd")
 print(f"{result.status}: {result.objective} flights")
 for repair in result.schedule:
-    print(f"{repair.aircraft} {repair.trade:<8} {repair.start:>2} to {repair.end}")
+    print("{aircraft} {trade:<8} {start:>2} to {end}".format(**repair))
 draw_schedule(scenario, result.schedule).savefig("schedule.png")

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from .agent import Agent
     from .environments.actions import action_from_starts
     from .environments.sb3 import make_sb3_vec_env
-    from .errors import InputError
+    from .errors import InputError, RunError
     from .evaluation import evaluate
     from .registry import make_agent
     from .scenarios import Scenario, save_scenario
@@ -21,6 +21,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Agent",
     "InputError",
+    "RunError",
     "Scenario",
     "action_from_starts",
     "evaluate",
@@ -37,6 +38,7 @@ __all__ = [
 _HOMES = {
     "Agent": ".agent",
     "InputError": ".errors",
+    "RunError": ".errors",
     "Scenario": ".scenarios",
     "action_from_starts": ".environments.actions",
     "evaluate": ".evaluation",
@@ -49,8 +51,11 @@ _HOMES = {
     "save_scenario": ".scenarios",
     "agents": ".agents",
     "baselines": ".baselines",
+    "evaluation": ".evaluation",
     "figures": ".figures",
     "planning": ".planning",
+    "scenarios": ".scenarios",
+    "studies": ".studies",
 }
 __getattr__: Any = lazy_names(__name__, _HOMES)
 

@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, NonNegativeInt, PositiveInt, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, NonNegativeInt, PositiveInt
 
 from repair_gym.errors import InputError, suggest
-from repair_gym.scenarios import read_document
+from repair_gym.scenarios.documents import read_document, validate_options
 from repair_gym.shipped import find_config
 
 Share = Annotated[float, Field(ge=0, le=1)]
@@ -49,10 +49,4 @@ def load_config(source: str | Path, overrides: dict[str, Any]) -> TrainingConfig
         raise InputError(
             f"There is no setting {key!r}. {suggest(key, TrainingConfig.model_fields)}"
         )
-    try:
-        return TrainingConfig.model_validate(config.model_dump() | given)
-    except ValidationError as error:
-        mistake = error.errors()[0]
-        raise InputError(
-            f"{mistake['loc'][0]}: {mistake['msg']}, not {mistake['input']!r}."
-        ) from None
+    return validate_options(TrainingConfig, config.model_dump() | given)

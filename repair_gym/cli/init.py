@@ -15,8 +15,8 @@ def init(
     file: Annotated[str, typer.Argument(metavar="FILE", help=_FILE)], force: Force = False
 ) -> None:
     """Write an example scenario, to fill in with your own shop."""
-    from ..scenarios import read_scenario, save_scenario
-    from ..scenarios.files import default_name
+    from ..scenarios import save_scenario
+    from ..scenarios.files import default_name, read_scenario
     from ..scenarios.saving import YAML_SUFFIXES, format_of, write_files
     from ..shipped import shipped_files
 

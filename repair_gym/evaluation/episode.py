@@ -8,7 +8,7 @@ from ..agent import Agent
 from ..environments.schedule import RepairShopEnv
 from ..runs import Record
 from ..scenarios import Scenario
-from ..seeds import derive_seed
+from ..seeds import derive_agent_seed
 
 
 def make_env(scenario: Scenario, agent: Agent, *, keep_history: bool = False) -> RepairShopEnv:
@@ -20,7 +20,7 @@ def make_env(scenario: Scenario, agent: Agent, *, keep_history: bool = False) ->
 def play(env: RepairShopEnv, agent: Agent, seed: int) -> Record:
     """Play the episode with this seed. The agent gets only a one-way hash of it."""
     observation, _ = env.reset(seed=seed)
-    agent.reset(seed=derive_seed("agent", seed) % 2**32)  # The range that any library accepts.
+    agent.reset(seed=derive_agent_seed(seed))
     decisions, seconds, is_over = 0, 0.0, False
     while not is_over:
         began = time.perf_counter()

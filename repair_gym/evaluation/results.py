@@ -11,7 +11,7 @@ from pydantic import BaseModel, ValidationError
 from ..errors import InputError
 from ..folders import replace_file
 from ..runs import Record, read_run
-from ..scenarios import csv_safe
+from ..scenarios.csv_text import csv_safe
 from ..seeds import derive_episode_seed
 from .statistics import Floats, estimate
 

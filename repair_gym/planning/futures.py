@@ -12,7 +12,7 @@ from ..evaluation.episode import make_env
 from ..evaluation.statistics import Floats
 from ..runs import Record, Task, run_tasks
 from ..scenarios import Scenario
-from ..seeds import derive_seed
+from ..seeds import derive_agent_seed, derive_seed
 
 _WORTH_WORKERS = 5.0  # Seconds of work. Less is done sooner than new processes can start.
 
@@ -53,7 +53,7 @@ def _play_waves(shop: Scenario, build_agent: Callable[[], Agent], seed: int, wav
     agent = build_agent()
     env = make_env(shop, agent, keep_history=waves < len(shop.waves))
     observation, _ = env.reset(seed=seed)
-    agent.reset(seed=derive_seed("agent", seed) % 2**32)
+    agent.reset(seed=derive_agent_seed(seed))
     while env.history is None or len(env.history.waves) < waves:
         observation, _, is_over, _, info = env.step(agent.act(observation))
         if is_over:

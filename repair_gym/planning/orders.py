@@ -7,7 +7,7 @@ import numpy as np
 from ..agent import Agent
 from ..evaluation.episode import make_env
 from ..scenarios import Scenario
-from ..seeds import derive_seed
+from ..seeds import derive_agent_seed, derive_seed
 from ..simulator.history import RepairRecord
 from ..simulator.loading import CHECK_FACTS
 from ..simulator.placement import place_in_order
@@ -53,7 +53,7 @@ def _play_without_failures(scenario: Scenario, agent: Agent, seed: int) -> list[
     env = make_env(scenario.model_copy(update={"checks": lenient}), agent, keep_history=True)
     checks = [getattr(scenario.checks, fact) for fact in CHECK_FACTS]
     observation, _ = env.reset(seed=derive_seed("orders", seed))
-    agent.reset(seed=derive_seed("agent", seed) % 2**32)
+    agent.reset(seed=derive_agent_seed(seed))
     assert env.history is not None
     repairs, is_over = env.history.repairs, False
     while not is_over and any(repair.start is None for repair in repairs):

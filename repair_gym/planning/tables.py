@@ -4,7 +4,7 @@ import csv
 import io
 from collections.abc import Iterator
 
-from ..scenarios import csv_safe
+from ..scenarios.csv_text import csv_safe
 from ..terminal import format_table, printable
 from .orders import Order
 from .result import Plan

@@ -62,6 +62,15 @@ def read_document(
     raise refusal(path, [(_place(path, lines, keys), message) for keys, message in mistakes])
 
 
+def validate_options(model: type[Model], values: Mapping[str, Any]) -> Model:
+    """Return a model from a file's valid values with options in place of some, or refuse one."""
+    try:
+        return model.model_validate(values)
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise InputError(f"{first['loc'][0]}: {first['msg']}, not {first['input']!r}.") from None
+
+
 def _parse(
     path: Path, text: str, as_text: bool, longest: Mapping[str, int]
 ) -> tuple[Any, list[Mistake], dict[Keys, int]]:

@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from ..errors import InputError
-from ..scenarios import read_document
+from ..scenarios.documents import read_document, validate_options
 from ..shipped import find_config
 
 Names = Annotated[list[str], Field(min_length=1)]
@@ -73,11 +73,7 @@ def load_experiment(config: str | Path, overrides: dict[str, object]) -> Experim
         values[key] = value
     if "agents" in given and "raised_agents" in values and "raised_agents" not in given:
         values["raised_agents"] = [a for a in experiment.raised_agents if a in values["agents"]]
-    try:
-        return Experiment.model_validate(values)
-    except ValidationError as error:
-        first = error.errors()[0]
-        raise InputError(f"{first['loc'][0]}: {first['msg']}, not {first['input']!r}.") from None
+    return validate_options(Experiment, values)
 
 
 def _beside(path: Path, source: str) -> str:

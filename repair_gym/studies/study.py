@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from ..evaluation.statistics import Floats, estimate
 from ..evaluation.table import with_interval
 from ..folders import replace_file
-from ..scenarios import csv_safe
+from ..scenarios.csv_text import csv_safe
 from ..terminal import format_table
 
 FINDINGS_FILE = "findings.csv"

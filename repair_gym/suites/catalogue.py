@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
 from ..errors import InputError, suggest
-from ..scenarios import Scenario, read_scenario
+from ..scenarios import Scenario
+from ..scenarios.files import read_scenario
 from ..seeds import derive_seed
 from ..shipped import shipped_files
 from .paper import paper_dynamic, paper_static

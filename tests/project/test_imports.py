@@ -14,7 +14,8 @@ LAYERS = [
     {"folders", "shipped"},
     {"scenarios", "runs"},
     {"simulator"},
-    {"suites", "figures"},
+    {"suites"},
+    {"figures"},
     {"environments", "registry"},
     {"evaluation"},
     {"planning", "studies"},
@@ -74,11 +75,6 @@ def test_heavy_libraries_stay_unloaded(program, absent):
 def test_every_public_name_exists():
     import repair_gym
 
-    for module in (
-        repair_gym,
-        repair_gym.agents,
-        repair_gym.baselines,
-        repair_gym.figures,
-        repair_gym.planning,
-    ):
+    parts = ("agents", "baselines", "evaluation", "figures", "planning", "scenarios", "studies")
+    for module in (repair_gym, *(getattr(repair_gym, part) for part in parts)):
         assert all(getattr(module, name) is not None for name in module.__all__)

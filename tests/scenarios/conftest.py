@@ -7,7 +7,8 @@ import openpyxl
 import pytest
 
 from repair_gym import InputError
-from repair_gym.scenarios import Scenario, read_scenario
+from repair_gym.scenarios import Scenario
+from repair_gym.scenarios.files import read_scenario
 
 TABLES = {
     "trades": "name,capacity,probability,min_duration,max_duration\nairframe,6,0.25,4,1200\n",

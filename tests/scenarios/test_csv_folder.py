@@ -3,7 +3,8 @@ import warnings
 
 import pytest
 
-from repair_gym.scenarios import InputWarning, read_scenario
+from repair_gym.scenarios import InputWarning
+from repair_gym.scenarios.files import read_scenario
 
 pytestmark = pytest.mark.filterwarnings("error::repair_gym.scenarios.InputWarning")
 

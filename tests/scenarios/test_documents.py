@@ -6,7 +6,9 @@ import pytest
 from pydantic import BaseModel, ConfigDict
 
 from repair_gym import InputError
-from repair_gym.scenarios import InputWarning, read_document, read_scenario
+from repair_gym.scenarios import InputWarning
+from repair_gym.scenarios.documents import read_document
+from repair_gym.scenarios.files import read_scenario
 
 pytestmark = pytest.mark.filterwarnings("error::repair_gym.scenarios.InputWarning")
 

@@ -2,7 +2,8 @@ import json
 
 import pytest
 
-from repair_gym.scenarios import Scenario, read_scenario, save_scenario
+from repair_gym.scenarios import Scenario, save_scenario
+from repair_gym.scenarios.files import read_scenario
 
 WAVES, END = "xl/worksheets/sheet3.xml", "</sheetData>"
 

@@ -12,7 +12,9 @@ from typer.testing import CliRunner
 
 from repair_gym import InputError, load_scenario
 from repair_gym.cli.app import app
-from repair_gym.scenarios import Scenario, csv_safe, read_scenario, save_scenario
+from repair_gym.scenarios import Scenario, save_scenario
+from repair_gym.scenarios.csv_text import csv_safe
+from repair_gym.scenarios.files import read_scenario
 
 pytestmark = pytest.mark.filterwarnings("error::repair_gym.scenarios.InputWarning")
 FORMATS = pytest.mark.parametrize("name", ["copy.json", "copy.yaml", "copy.xlsx", "copy"])
