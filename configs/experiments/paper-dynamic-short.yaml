@@ -3,7 +3,7 @@ kind: dynamic
 scenarios: [paper-dynamic]
 episodes: 4
 first_waves: 28
-budget: 0.1
+budget: 0.2
 agents:
   - lbbd:P31
   - lbbd:P11
@@ -17,8 +17,9 @@ agents:
   - "mip:P31,left_shift=false"  # The paper's MIP
   - "mip:P11,left_shift=false"
   - "mip:P33,left_shift=false"
+  - mip:P31
   - mip:P11
   - mip:P33
   - relaxed
 raised_rates: [0.05, 0.1]
-raised_agents: [lbbd:P31]  # At this budget benders-mip-t:P31 is mostly the dispatch rule.
+raised_agents: [lbbd:P31]  # At this budget benders-mip-t:P31 often falls back.

@@ -1,6 +1,6 @@
 # The headline comparison on paper-dynamic, in about half an hour on one core.
 scenarios: [paper-dynamic]
-episodes: 12
+episodes: 16
 first_waves: 28
 agents:
   - lbbd:P31

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from ..simulator.compiler import inlined
 from ..simulator.dispatching import asking_trade
-from ..simulator.repairs import weighted_work
+from ..simulator.repairs import time_of_room, weighted_work
 from ..simulator.state import (
     FLYING,
     NOBODY,
@@ -24,7 +24,6 @@ from ..simulator.state import (
     view_table,
     waiting_in,
 )
-from .queue import Queue, share_still_fitting, survey_queue
 
 AIRCRAFT_FEATURES = (
     "real",  # 0 for padding.
@@ -35,14 +34,12 @@ AIRCRAFT_FEATURES = (
     "passes_post",
     "life",  # Its flights before it fails.
     "work",  # Its waiting work, with busier trades weighing more.
-    "busy",  # The time until its running repairs end.
     "type_supply",  # Its type's aircraft that need no further decision, against the mean needs.
     # The rest describe starting its repair now, and are 0 unless that is legal.
     "duration",
     "crew",
     "crew_left",
     "repair_work",
-    "other_work",
     "other_repairs",
     "overrun",  # How long after this repair its others would end, at best.
     "waves_missed",  # Take-offs before it could be ready.
@@ -50,10 +47,7 @@ AIRCRAFT_FEATURES = (
     "first_shortage",  # Its type's needs in that wave, less the supply. 0.5 is none.
     "first_worth",  # What one aircraft adds to that wave's coverage, against the mean wave's.
     "second_shortage",
-    "second_worth",
     "priority",  # Life for each unit of work, against the best in this trade's queue.
-    "delays_best",  # How long it would hold up that best repair.
-    "still_fitting",  # The share of the other legal repairs, by priority, that would still fit.
 )
 SHOP_FEATURES = (
     "waves_left",
@@ -77,12 +71,14 @@ SHOP_FEATURES = (
     "legal",
     "time_to_end",  # Until its next repair ends.
     "time_to_any_end",
-    "best_priority",
+    "best_priority",  # Of the best repair in its queue, whether or not that fits now.
     "best_crew",
-    "best_wait",  # Until the best repair in its queue fits.
+    "best_wait",  # Until it fits, if nothing else starts.
 )
 _ROW = np.dtype([(name, np.float32) for name in AIRCRAFT_FEATURES], align=True)
 _SHOP = np.dtype([(name, np.float32) for name in SHOP_FEATURES], align=True)
+
+_ONE = np.float32(1)
 
 Features = NDArray[np.float32]
 
@@ -100,80 +96,84 @@ def feature_space(sizes: Sizes) -> spaces.Dict:
 @inlined
 def write_features(shop: Shop, aircraft_out: Features, shop_out: Features) -> None:
     """Fill contiguous arrays of (aircraft or more, AIRCRAFT_FEATURES) and (SHOP_FEATURES,)."""
-    aircraft_out.fill(0)
-    shop_out.fill(0)
+    aircraft_out[len(shop.aircraft) :].fill(0)
+    _clear(shop_out, len(SHOP_FEATURES))
     rows = view_table(aircraft_out, 0, (len(shop.aircraft),), _ROW)[0]
     summary = view_table(shop_out, 0, (1,), _SHOP)[0][0]
     wave = min(shop.head.next_wave, len(shop.waves) - 1)
-    _describe_fleet(shop, wave, rows, summary)
+    _describe_fleet(shop, wave, aircraft_out, rows, summary)
     _describe_waves(shop, wave, summary)
     trade = asking_trade(shop)
-    if trade == NOBODY:
-        return
-    queue = survey_queue(shop, trade)
-    _describe_trade(shop, trade, queue, summary)
-    for aircraft in waiting_in(shop, trade):
-        if shop.repairs[trade, aircraft].crew <= queue.free:
-            _describe_repair(shop, aircraft, trade, queue, rows[aircraft])
-            _describe_outcome(shop, aircraft, trade, rows[aircraft])
+    if trade != NOBODY:
+        _describe_trade(shop, trade, summary)
+        _describe_queue(shop, trade, rows, summary)
 
 
 @inlined
-def _squash(value: float) -> np.float32:
-    return np.float32(value) / (np.float32(1) + np.float32(value))
+def _clear(values: Features, count: int) -> None:
+    """With a constant count this is a few stores, which is faster than `fill`."""
+    for index in range(count):
+        values[index] = 0
+
+
+@inlined
+def _squash(value: float | np.float32) -> np.float32:
+    return np.float32(value) / (_ONE + np.float32(value))
 
 
 @inlined
 def _squash_time(shop: Shop, time: int) -> np.float32:
-    return np.float32(time) / np.float32(shop.head.spacing + time)
+    return np.float32(time) / (np.float32(shop.head.spacing) + np.float32(time))
 
 
 @inlined
-def _worth(shop: Shop, wave: int) -> float:
-    wanted = shop.waves[wave].wanted
-    return shop.head.mean_wanted / (shop.head.mean_wanted + wanted) if wanted else 0.0
+def _worth(shop: Shop, wave: int) -> np.float32:
+    wanted, mean = np.float32(shop.waves[wave].wanted), np.float32(shop.head.mean_wanted)
+    return mean / (mean + wanted) if wanted else np.float32(0)
 
 
 @inlined
-def _shortage(shop: Shop, wave: int, aircraft_type: int) -> float:
+def _shortage(shop: Shop, wave: int, aircraft_type: int) -> np.float32:
     group = shop.types[aircraft_type]
-    short = shop.needs[wave, aircraft_type] - (group.available + group.coming)
-    return 0.5 + 0.5 * short / (1 + abs(short))
+    short = np.float32(shop.needs[wave, aircraft_type]) - (group.available + group.coming)
+    return np.float32(0.5) * (_ONE + short / (_ONE + abs(short)))
 
 
 @inlined
 def _update_outlook(shop: Shop, wave: int, group: Any) -> None:
     start, next_check = shop.waves[wave].start, shop.head.next_check
-    available = later = life = failures = 0.0
+    available = later = life = failures = np.float32(0)
     for aircraft in shop.members[group.first : group.first + group.size]:
         plane = shop.aircraft[aircraft]
+        pre, post = np.float32(plane.passes_pre), np.float32(plane.passes_post)
         flying = plane.status == FLYING
-        returns = (plane.passes_post if flying else 1.0) * (plane.waiting == 0)
+        returns = (post if flying else _ONE) * (plane.waiting == 0)
         in_time = max(plane.lands_at, plane.busy_until) <= start
-        available += returns * plane.passes_pre * in_time
-        later += returns * plane.passes_pre * (not in_time)
+        available += returns * pre * in_time
+        later += returns * pre * (not in_time)
         life += returns * plane.life
-        failures += (1 - plane.passes_post) * (flying & (plane.lands_at == next_check))
-        failures += (1 - plane.passes_pre) * ((plane.status == READY) & (start == next_check))
+        lands = flying & (plane.lands_at == next_check)
+        is_checked = (plane.status == READY) & (start == next_check)
+        failures += (_ONE - post) * lands + (_ONE - pre) * is_checked
     group.available, group.coming, group.life, group.failures = available, later, life, failures
     supply = available + later + 0.01
     group.supply, group.has_outlook = supply / (supply + group.mean_needs), True
 
 
 @inlined
-def _describe_fleet(shop: Shop, wave: int, rows: Any, summary: Any) -> None:
+def _describe_fleet(shop: Shop, wave: int, out: Features, rows: Any, summary: Any) -> None:
     life = failures = 0.0
     for group in shop.types:
         if not group.has_outlook:
             _update_outlook(shop, wave, group)
         life, failures = life + group.life, failures + group.failures
-    now, spacing = shop.head.time, np.float32(shop.head.spacing)
     for aircraft, plane in enumerate(shop.aircraft):
-        row, busy = rows[aircraft], np.float32(max(plane.busy_until - now, 0))
+        _clear(out[aircraft], len(AIRCRAFT_FEATURES))
+        row = rows[aircraft]
         row.real, row.ready, row.flying = 1, plane.status == READY, plane.status == FLYING
         row.passes_pre, row.passes_post = plane.passes_pre, plane.passes_post
         row.life, row.work = plane.life * np.float32(0.125), _squash(plane.work)
-        row.busy, row.type_supply = busy / (busy + spacing), shop.types[plane.type].supply
+        row.type_supply = shop.types[plane.type].supply
     summary.fleet_size = _squash(len(shop.aircraft) * 0.05)
     summary.fleet_life = life / (life + shop.head.mean_wanted + 0.01)
     summary.failures_at_check = _squash(failures * 0.5)
@@ -200,38 +200,50 @@ def _describe_waves(shop: Shop, wave: int, summary: Any) -> None:
 
 
 @inlined
-def _describe_trade(shop: Shop, trade: int, queue: Queue, summary: Any) -> None:
+def _describe_trade(shop: Shop, trade: int, summary: Any) -> None:
     head, pool = shop.head, shop.trades[trade]
-    summary.load, summary.free = pool.load, queue.free / pool.capacity
+    summary.load, summary.free = pool.load, min(pool.free / pool.capacity, 1.0)
     summary.queue_work = _squash(pool.queue / (pool.capacity * head.spacing * 2))
-    summary.queued, summary.legal = _squash(pool.waiting / 8), _squash(queue.legal / 4)
+    summary.queued = _squash(pool.waiting / 8)
     soonest = head.next_check
     for other in shop.trades:
         soonest = min(soonest, other.next_end)
-    is_idle = queue.free == pool.capacity
-    summary.time_to_end = 0 if is_idle else _squash_time(shop, pool.next_end - head.time)
+    summary.time_to_end = _squash_time(shop, (pool.next_end - head.time) * (pool.running > 0))
     summary.time_to_any_end = _squash_time(shop, soonest - head.time)
-    summary.best_priority = _squash(queue.best_priority / 4)
-    summary.best_crew = queue.best_crew / pool.capacity
-    summary.best_wait = _squash_time(shop, queue.best_start - head.time)
 
 
 @inlined
-def _describe_repair(shop: Shop, aircraft: int, trade: int, queue: Queue, row: Any) -> None:
-    plane, pool, repair = shop.aircraft[aircraft], shop.trades[trade], shop.repairs[trade, aircraft]
-    work = weighted_work(shop, pool, repair)
+def _describe_queue(shop: Shop, trade: int, rows: Any, summary: Any) -> None:
+    pool = shop.trades[trade]
+    free = min(pool.free, pool.capacity)
+    least_work = np.float32(0.25 * shop.trades[shop.trades[0].asked].job_work + 1e-6)
+    legal, best, best_crew = 0, np.float32(0), pool.capacity
+    for aircraft in waiting_in(shop, trade):
+        plane, crew = shop.aircraft[aircraft], shop.repairs[trade, aircraft].crew
+        gain = plane.life * (_ONE - shop.types[plane.type].supply)
+        priority = (gain + np.float32(1e-6)) / (plane.work + least_work)
+        is_best = (priority > best) | ((priority == best) & (crew < best_crew))
+        best, best_crew = max(best, priority), crew if is_best else best_crew
+        if crew <= free:
+            legal += 1
+            rows[aircraft].priority = priority
+            _describe_repair(shop, aircraft, trade, free, rows[aircraft])
+            _describe_outcome(shop, aircraft, trade, rows[aircraft])
+    for aircraft in waiting_in(shop, trade):
+        rows[aircraft].priority /= best
+    summary.legal = _squash(legal / 4)
+    summary.best_priority, summary.best_crew = _squash(best / 4), best_crew / pool.capacity
+    summary.best_wait = _squash_time(shop, time_of_room(shop, trade, best_crew) - shop.head.time)
+
+
+@inlined
+def _describe_repair(shop: Shop, aircraft: int, trade: int, free: int, row: Any) -> None:
+    pool, repair = shop.trades[trade], shop.repairs[trade, aircraft]
     row.legal, row.duration = 1, _squash_time(shop, repair.duration)
-    row.crew, row.crew_left = (
-        repair.crew / pool.capacity,
-        (queue.free - repair.crew) / pool.capacity,
-    )
-    row.repair_work, row.other_work = _squash(2 * work), _squash(2 * max(plane.work - work, 0.0))
-    row.other_repairs = _squash(plane.waiting - 1)
-    row.priority = plane.priority / queue.best_priority
-    if plane.priority < queue.best_priority and repair.crew > queue.best_spare:
-        delay = max(shop.head.time + repair.duration - queue.best_start, 0)
-        row.delays_best = _squash_time(shop, delay)
-    row.still_fitting = share_still_fitting(shop, aircraft, trade, queue)
+    row.crew = np.float32(repair.crew) / np.float32(pool.capacity)
+    row.crew_left = np.float32(free - repair.crew) / np.float32(pool.capacity)
+    row.repair_work = _squash(2 * weighted_work(pool, repair))
+    row.other_repairs = _squash(shop.aircraft[aircraft].waiting - 1)
 
 
 @inlined
@@ -252,4 +264,3 @@ def _describe_outcome(shop: Shop, aircraft: int, trade: int, row: Any) -> None:
         row.first_shortage, row.first_worth = _shortage(shop, wave, plane.type), _worth(shop, wave)
     if wave + 1 < len(shop.waves):
         row.second_shortage = _shortage(shop, wave + 1, plane.type)
-        row.second_worth = _worth(shop, wave + 1)

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from ..simulator.checks import is_over
 from ..simulator.compiler import compiled, compiled_inline, inlined
 from ..simulator.dispatching import asking_trade, pick, run_to_next_pick
+from ..simulator.prefetch import prefetch
 from ..simulator.scheduling import Values, run_to_next_check
 from ..simulator.state import NOBODY, Block, Shop, open_shop, waiting_in
 from .features import AIRCRAFT_FEATURES, Features, write_features
@@ -109,6 +110,7 @@ def step_dispatches(
 ) -> None:
     """Take `step_dispatch` in the shops with the given rows."""
     for row in rows:
+        prefetch(blocks[min(row + 1, len(blocks) - 1)])
         rewards[row], over[row], illegal[row] = step_dispatch(
             blocks[row], actions[row], aircraft[row], summary[row], trade[row], mask[row]
         )

@@ -85,9 +85,24 @@ def end_repairs(shop: Shop) -> None:
 
 
 @inlined
-def weighted_work(shop: Shop, pool: Any, repair: Any) -> float:
+def time_of_room(shop: Shop, trade: int, crew: int) -> int:
+    """Return the first time at which this much crew is free, if nothing else starts."""
+    time, free = shop.head.time, shop.trades[trade].free
+    while free < crew:
+        after, time, freed = time, NEVER, 0
+        for aircraft in running_in(shop, trade):
+            repair = shop.repairs[trade, aircraft]
+            if after < repair.end <= time:
+                freed = repair.crew + (freed if repair.end == time else 0)
+                time = repair.end
+        free += freed
+    return time
+
+
+@inlined
+def weighted_work(pool: Any, repair: Any) -> float:
     """Return a repair's work in waves of its whole trade's time, weighted by the trade's load."""
-    return repair.duration * repair.crew / (pool.capacity * shop.head.spacing) * pool.load
+    return repair.duration * repair.crew * pool.work_scale
 
 
 @inlined
@@ -96,7 +111,7 @@ def _total_work(shop: Shop, aircraft: int) -> None:
     work = 0.0
     for trade, pool in enumerate(shop.trades):
         repair = shop.repairs[trade, aircraft]
-        work += weighted_work(shop, pool, repair) * (repair.status == WAITING)
+        work += weighted_work(pool, repair) * (repair.status == WAITING)
     shop.aircraft[aircraft].work = work
 
 

@@ -78,6 +78,7 @@ def _prepare_trades(shop: Shop) -> None:
         heaviest = max(heaviest, pool.job_work)
     for trade, pool in enumerate(shop.trades):
         pool.load = max(pool.job_work / heaviest, _LEAST_LOAD)
+        pool.work_scale = pool.load / (pool.capacity * shop.head.spacing)
         # The busiest trade is asked first, whatever its place in the scenario.
         place = 0
         for other, rival in enumerate(shop.trades):

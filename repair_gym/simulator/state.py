@@ -21,7 +21,6 @@ ARRIVED, STARTED, FLEW = np.arange(3)
 
 NEVER = np.int64(2**31 - 1)
 NOBODY = np.int64(-1)
-SPARE_SCRATCH = 16
 
 
 def _record(**fields: type) -> np.dtype[np.void]:
@@ -62,7 +61,6 @@ AIRCRAFT = _record(
     passes_post=np.float64,
     draw=np.float64,  # Scratch: its lot in the draw of who flies.
     life=np.float32,  # About how many flights it makes before it fails.
-    priority=np.float32,  # Scratch for the features.
     status=np.int32,
     type=np.uint32,  # Unsigned, so that indexing by it needs no test for a negative index.
     wave=np.int32,  # The wave that it flies; NOBODY if it began in the air.
@@ -79,6 +77,7 @@ TRADE = _record(
     probability_if_first=np.float64,  # Given that no earlier trade is needed, and some trade is.
     load=np.float64,  # Its mean work for each job, relative to the busiest trade's.
     job_work=np.float64,  # That mean work, in waves of the whole trade's time.
+    work_scale=np.float64,  # Turns duration × crew into the unit of an aircraft's work.
     free=np.int64,
     queue=np.int64,  # The sum of duration × crew over its waiting repairs.
     capacity=np.int32,
@@ -135,7 +134,7 @@ class Shop(NamedTuple):
     trades: Any  # (trades,) of TRADE
     types: Any  # (types,) of TYPE
     members: Any  # (aircraft,) indices, grouped by type
-    scratch: Any  # (aircraft + SPARE_SCRATCH,) floats
+    scratch: Any  # (aircraft + 1,) floats
     waves: Any  # (waves,) of WAVE
     needs: Any  # (waves, types) counts
     log: Any  # (log_size,) of EVENT
@@ -156,7 +155,7 @@ def block_size(sizes: Sizes) -> int:
     size = (
         HEAD.itemsize
         + sizes.aircraft * (AIRCRAFT.itemsize + sizes.trades * REPAIR.itemsize + _COUNT.itemsize)
-        + (sizes.aircraft + SPARE_SCRATCH) * _REAL.itemsize
+        + (sizes.aircraft + 1) * _REAL.itemsize
         + sizes.trades * TRADE.itemsize
         + sizes.types * TYPE.itemsize
         + sizes.waves * (WAVE.itemsize + sizes.types * _COUNT.itemsize)
@@ -203,7 +202,7 @@ def _tables(block: Block) -> tuple[Any, ...]:
     trades, offset = view_table(block, offset, (head["trades"],), TRADE)
     types, offset = view_table(block, offset, (head["types"],), TYPE)
     members, offset = view_table(block, offset, (head["aircraft"],), _COUNT)
-    scratch, offset = view_table(block, offset, (head["aircraft"] + SPARE_SCRATCH,), _REAL)
+    scratch, offset = view_table(block, offset, (head["aircraft"] + 1,), _REAL)
     waves, offset = view_table(block, offset, (head["waves"],), WAVE)
     needs, offset = view_table(block, offset, (head["waves"], head["types"]), _COUNT)
     log, offset = view_table(block, offset, (head["log_size"],), EVENT)

@@ -4,7 +4,7 @@ import pytest
 from shops import first_legal, play, small_shop
 
 from repair_gym import InputError, action_from_starts
-from repair_gym.environments.features import AIRCRAFT_FEATURES
+from repair_gym.environments.features import AIRCRAFT_FEATURES, SHOP_FEATURES
 
 
 def queue(*repairs, **changes):
@@ -93,10 +93,12 @@ def test_waiting_lasts_until_a_repair_ends_and_an_illegal_pick_is_a_wait():
     assert info["action_mask"].tolist() == [0, 0, 0, 1]
 
 
-def test_the_features_show_what_a_choice_blocks():
+def test_the_features_show_the_repair_that_a_pick_has_blocked():
     env = gymnasium.make("RepairShopDispatch-v0", scenario=queue((1, 2), (10, 1), (10, 1)))
     rows = dict(zip(AIRCRAFT_FEATURES, env.reset(seed=0)[0]["aircraft"].T, strict=True))
     assert rows["priority"].argmax() == 0
-    assert rows["delays_best"].tolist() == [0, 0.5, 0.5]  # By one gap between waves.
-    assert rows["still_fitting"][0] == 0 < rows["still_fitting"][1] < 0.5
+    assert rows["crew_left"].tolist() == [0, 0.5, 0.5]
     assert rows["slack"] == pytest.approx([9 / 19, 0, 0])
+    shop = dict(zip(SHOP_FEATURES, env.step(1)[0]["shop"], strict=True))
+    assert shop["best_crew"] == 1
+    assert shop["best_wait"] == 0.5  # One gap between waves, squashed.

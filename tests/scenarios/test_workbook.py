@@ -107,7 +107,7 @@ def test_a_damaged_sheet_is_an_input_error(book, saved, refusal):
 
 
 def test_openpyxl_is_not_imported_for_other_formats(folder):
-    code = "import sys, repair_gym.scenarios.files as f; f.read_scenario(sys.argv[1]); print(*sys.modules)"
+    code = "import sys, repair_gym; repair_gym.load_scenario(sys.argv[1]); print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", code, folder()], text=True).split()
     assert "yaml" in modules
     assert "openpyxl" not in modules
