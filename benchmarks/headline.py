@@ -1,6 +1,6 @@
-"""The results page's table and figure, from the folder of `evaluate --config results`.
+"""The results page's tables and figure, from the folder of an evaluation.
 
-Usage: python benchmarks/headline.py DIR FIGURE.png
+Usage: python benchmarks/headline.py DIR [FIGURE.png]
 """
 
 import sys
@@ -10,51 +10,56 @@ import numpy as np
 from matplotlib.ticker import PercentFormatter
 
 from repair_gym.evaluation import Results
-from repair_gym.evaluation.statistics import estimate
+from repair_gym.evaluation.statistics import Estimate, estimate
 from repair_gym.evaluation.table import format_seconds, with_interval
 from repair_gym.figures.style import INK, agent_style, new_figure, save_figure, styled
 from repair_gym.terminal import format_table
 
-DRAWN = ["rollout", "ppo", "lbbd:P3f", "least-work", "dispatch:P11"]
+DRAWN = ["rollout", "ppo", "lowest-failure-rate", "lbbd:P3f", "dispatch:P11"]
+PAIRS = [("ppo", "lbbd:P3f"), ("ppo", "lowest-failure-rate"), ("rollout", "ppo")]
 
 
-@styled()
-def main(folder: Path, picture: Path) -> None:
-    results = Results.load(folder)
+def gains_by_fleet(results: Results) -> dict[int, Estimate]:
+    """Return each agent's coverage relative to the first one's, for each size of fleet."""
     scores = results.paired()
     names = scores.index.get_level_values("scenario")
     fleets = np.array([results.request.scenarios[name].aircraft for name in names])
-    sizes = np.unique(fleets)
-    by_size = [
-        estimate(scores[fleets == size], names[fleets == size], lambda m: m / m[..., :1] - 1)
-        for size in sizes
-    ]
-    value, low, high = np.array(by_size).transpose(1, 2, 0)  # Each is (agents, sizes).
+    return {
+        size: estimate(scores[fleets == size], names[fleets == size], lambda m: m / m[..., :1] - 1)
+        for size in np.unique(fleets).tolist()
+    }
 
+
+def print_table(results: Results, gains: dict[int, Estimate]) -> None:
+    header = ["agent", "coverage", "relative", "an episode", "fallbacks", *map(str, gains)]
     rows = [
         [
             row["agent"],
             with_interval(row, "coverage", ".3f"),
             with_interval(row, "relative", "+.1%"),
-            format_seconds(row["seconds_per_decision"]),
             format_seconds(row["seconds_per_episode"]),
-            *(
-                f"{100 * v:+.1f} ± {50 * (b - a):.1f}"
-                for v, a, b in zip(value[n], low[n], high[n], strict=True)
-            ),
+            row["fallbacks"],
+            *(f"{100 * g.value[n]:+.1f} ± {50 * (g.high - g.low)[n]:.1f}" for g in gains.values()),
         ]
         for n, row in enumerate(results.summary.to_dict("records"))
     ]
-    print(
-        format_table(
-            ["agent", "coverage", "relative", "a decision", "an episode", *map(str, sizes)], rows
-        )
-    )
-    for one, other in (("ppo", "lbbd:P3f"), ("rollout", "ppo")):
-        gain = estimate(scores[[one, other]], names, lambda m: m[..., 0] / m[..., 1] - 1)
-        print(f"{one} against {other}: {gain.value:+.1%} [{gain.low:+.1%}, {gain.high:+.1%}]")
+    print(format_table(header, rows))
 
-    figure = new_figure(7.5, 3.6)
+
+def print_pairs(results: Results) -> None:
+    scores = results.paired()
+    names = scores.index.get_level_values("scenario")
+    for one, other in PAIRS:
+        if one in scores and other in scores:
+            gain = estimate(scores[[one, other]], names, lambda m: m[..., 0] / m[..., 1] - 1)
+            print(f"{one} against {other}: {gain.value:+.1%} [{gain.low:+.1%}, {gain.high:+.1%}]")
+
+
+@styled()
+def draw(results: Results, gains: dict[int, Estimate], picture: Path) -> None:
+    sizes = np.array(list(gains))
+    value, low, high = np.array(list(gains.values())).transpose(1, 2, 0)  # Each (agents, sizes)
+    figure = new_figure(7.5, 3.4)
     axes = figure.add_subplot()
     axes.axhline(0, color=INK, linewidth=1)
     for place, agent in enumerate(DRAWN):
@@ -67,6 +72,15 @@ def main(folder: Path, picture: Path) -> None:
     axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     figure.legend(loc="outside right center")
     save_figure(figure, picture)
+
+
+def main(folder: Path, picture: Path | None = None) -> None:
+    results = Results.load(folder)
+    gains = gains_by_fleet(results)
+    print_table(results, gains)
+    print_pairs(results)
+    if picture is not None:
+        draw(results, gains, picture)
 
 
 if __name__ == "__main__":

@@ -6,11 +6,13 @@ Usage: python benchmarks/unlike_shops.py DIR
 import sys
 from pathlib import Path
 
+import pandas as pd
+
 from repair_gym import Scenario, evaluate, load_scenarios, paper_dynamic
 from repair_gym.evaluation.table import with_interval
 from repair_gym.terminal import format_table
 
-AGENTS = ["lbbd:P31", "least-work", "ppo", "rollout:budget=100"]
+AGENTS = ["lbbd:P31", "least-work", "lowest-failure-rate", "ppo", "rollout:budget=100"]
 
 
 def shops(
@@ -44,11 +46,15 @@ def main(folder: Path) -> None:
     rows = []
     for name, (scenarios, episodes) in groups.items():
         out = folder / name.replace(" ", "-")
-        summary = evaluate(scenarios, AGENTS, episodes=episodes, out=out).summary
-        first, *others = summary.to_dict("records")
+        results = evaluate(scenarios, AGENTS, episodes=episodes, out=out)
+        first, *others = results.summary.to_dict("records")
+        counts = pd.DataFrame(
+            results.episodes.groupby("agent").get_group(AGENTS[0])["counts"].tolist()
+        )
+        proved = f"{counts['proved'].sum() / counts['plans'].sum():.0%}"
         gains = [with_interval(row, "relative", "+.1%") for row in others]
-        rows.append([name, first["episodes"], f"{first['coverage']:.3f}", *gains])
-    print(format_table(["shops", "episodes", *AGENTS], rows))
+        rows.append([name, first["episodes"], proved, f"{first['coverage']:.3f}", *gains])
+    print(format_table(["shops", "episodes", "proved", *AGENTS], rows))
 
 
 if __name__ == "__main__":
