@@ -1,5 +1,5 @@
 # The paper's dynamic study: Table 3, Figures 8 to 11, raised failure rates.
-# These are the paper's sizes, and take days. paper-dynamic-short takes about half an hour.
+# These are the paper's sizes, and take days. paper-dynamic-short takes about an hour.
 kind: dynamic
 scenarios: [paper-dynamic]
 episodes: 20
