@@ -61,10 +61,11 @@ def test_file_names_may_vary_and_other_files_are_left_alone(folder, shop):
     assert read_scenario(path) == shop
 
 
-def test_files_may_be_named_as_google_sheets_exports_them(folder, shop):
-    for path in list(folder().iterdir()):
-        path.rename(path.with_stem(f"Fleet 2026 - {path.stem}"))
-    assert read_scenario(path.parent) == shop
+@pytest.mark.parametrize("book", ["Fleet 2026 - ", "fleet-2026-"])
+def test_files_may_be_named_as_google_sheets_and_libreoffice_export_them(folder, shop, book):
+    for path in list(folder(**{"repair-gym": "format,name\n1,north\n"}).iterdir()):
+        path.rename(path.with_stem(book + path.stem))
+    assert read_scenario(path.parent) == shop.model_copy(update={"name": "north"})
 
 
 @pytest.mark.parametrize(

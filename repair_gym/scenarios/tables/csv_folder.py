@@ -15,7 +15,7 @@ from ..decoding import read_text
 from ..input_limits import MAX_TEXT, MAX_VALUES
 from ..mistakes import Findings
 from .choosing import choose_tables
-from .labels import COLUMNS, squash, table_named
+from .labels import ABOUT, COLUMNS, squash, table_named
 from .sheet import HEADER_ROWS, Sheet
 
 _SEPARATORS = ",;\t|"
@@ -32,8 +32,11 @@ def text_files(folder: Path) -> dict[str, str]:
     names |= {path.name: path.stem for path in texts if squash(path.stem) not in taken}
     if any(map(table_named, names.values())):
         return names
-    # Google Sheets exports "Book - table.csv".
-    return {name: stem.rpartition(" - ")[2] for name, stem in names.items()}
+    # Google Sheets exports "Book - table.csv", and LibreOffice "Book-table.csv".
+    return {
+        name: ABOUT if stem.endswith(ABOUT) else stem.rpartition("-")[2].strip()
+        for name, stem in names.items()
+    }
 
 
 def read_csv_folder(folder: Path, findings: Findings) -> Iterator[Sheet]:
