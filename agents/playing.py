@@ -6,6 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from repair_gym.environments.features import write_features
+from repair_gym.scenarios.files import read_scenario
+from repair_gym.shipped import shipped_files
 from repair_gym.simulator.compiler import compiled, inner
 from repair_gym.simulator.dispatching import (
     asking_trade,
@@ -17,7 +19,6 @@ from repair_gym.simulator.loading import block_from_scenario
 from repair_gym.simulator.luck import Key, branch, uniform
 from repair_gym.simulator.setup import prepare
 from repair_gym.simulator.state import NEVER, Block, Shop, open_shop
-from repair_gym.suites import load_scenario
 
 from .inference import ILLEGAL, Network, Workspace, new_workspace, score_actions
 
@@ -78,6 +79,6 @@ def warm_up(network: Network) -> tuple[Block, Starts, Workspace]:
 
 @cache
 def _toy_block() -> Block:
-    block = block_from_scenario(load_scenario("toy"))
+    block = block_from_scenario(read_scenario(shipped_files("shops")["toy"]))
     prepare(block)
     return block

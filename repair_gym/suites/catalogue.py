@@ -10,6 +10,7 @@ from typing import NamedTuple, TypeAlias
 from ..errors import InputError, suggest
 from ..scenarios import Scenario
 from ..scenarios.files import read_scenario
+from ..scenarios.tables.csv_folder import holds_tables
 from ..seeds import derive_seed
 from ..shipped import shipped_files
 from .paper import paper_dynamic, paper_static
@@ -91,10 +92,11 @@ def _load_named(source: str | os.PathLike[str]) -> list[Scenario]:
         if source in _INSTANCES:
             return [_instance(source)]
     path = Path(source)
+    # A user's own shop wins over an example of its name. A folder of results does not.
+    if source in examples and not (path.is_dir() and holds_tables(path)):
+        return [read_scenario(examples[str(source)])]
     if path.exists():
         return [read_scenario(path)]
-    if source in examples:
-        return [read_scenario(examples[str(source)])]
     hint = "" if path.suffix else " " + suggest(source, [*SUITES, *examples])
     raise InputError(f"{source}: there is no such file or suite.{hint}")
 

@@ -39,6 +39,11 @@ def text_files(folder: Path) -> dict[str, str]:
     }
 
 
+def holds_tables(folder: Path) -> bool:
+    """Return whether a folder has any of a scenario's tables."""
+    return any(map(table_named, text_files(folder).values()))
+
+
 def read_csv_folder(folder: Path, findings: Findings) -> Iterator[Sheet]:
     """Yield the tables of a folder. A file that cannot be read does not hide the others."""
     for table, name in choose_tables(folder, text_files(folder), "CSV file", findings).items():
