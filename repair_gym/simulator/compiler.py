@@ -21,6 +21,7 @@ from numba.core import event
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _ALWAYS_HASHED = ("compiler.py", "state.py", "../scenarios/limits.py")
+_SHOP_PACKAGES = ("repair_gym.simulator", "repair_gym.environments", "repair_gym.suites")
 _stamps: dict[str, str] = {}
 
 
@@ -113,4 +114,25 @@ class _Notice(event.Listener):
         pass
 
 
+class _ShortLoops(event.Listener):
+    """Keeps LLVM from vectorising the shop's loops. They are so short that it only costs time.
+
+    Numba has this setting only for the whole process, so it is changed while we compile.
+    """
+
+    def __init__(self) -> None:
+        self._earlier: list[int] = []
+
+    def on_start(self, started: Any) -> None:
+        config: Any = numba.config
+        self._earlier.append(config.LOOP_VECTORIZE)
+        if str(started.data["dispatcher"].py_func.__module__).startswith(_SHOP_PACKAGES):
+            config.LOOP_VECTORIZE = 0
+
+    def on_end(self, ended: Any) -> None:
+        config: Any = numba.config
+        config.LOOP_VECTORIZE = self._earlier.pop()
+
+
 event.register("numba:compile", _Notice())
+event.register("numba:compile", _ShortLoops())
