@@ -1,6 +1,6 @@
 """The static problem (the paper's Figure 3), as arrays."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeAlias
 
@@ -74,6 +74,13 @@ class Problem:
     def waves_overlap(self) -> bool:
         """Whether some wave is still in the air at the next take-off."""
         return bool((self.back_for > np.arange(self.waves) + 1).any())
+
+    def in_coarsest_unit(self) -> tuple["Problem", int]:
+        """Return the problem with its times divided by their greatest common divisor, and that."""
+        times = self.duration, self.wave_start, self.wave_end
+        unit = max(int(np.gcd.reduce(np.concatenate(times, axis=None))), 1)
+        duration, start, end = (each // unit for each in times)
+        return replace(self, duration=duration, wave_start=start, wave_end=end), unit
 
     def first_wave(self, times: Integers) -> Integers:
         """Return the first wave that starts at or after each time, or `waves` if none does."""

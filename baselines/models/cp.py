@@ -15,6 +15,7 @@ from .strong import relax_capacity, strong_assignment
 def solve_cp(problem: Problem, limits: Limits) -> Outcome:
     """Solve with CP-SAT. The bounds that are added are implied, and shorten the proofs."""
     check_size("The CP model", assignment_terms(problem))
+    problem, unit = problem.in_coarsest_unit()
     earliest = earliest_waves(problem)
     uncrowded = relax_capacity(problem, earliest, limits)
     model, assignment = strong_assignment(problem, earliest, uncrowded)
@@ -29,7 +30,7 @@ def solve_cp(problem: Problem, limits: Limits) -> Outcome:
     answer = model.solve(limits)
     if (values := answer.values) is None:
         return Outcome(None, assignment.bound(answer))
-    starts = np.where(possible, values[start], 0)
+    starts = np.where(possible, values[start] * unit, 0)
     plan = Plan(assignment.due(values), starts, assignment.flights(values))
     return Outcome(plan, assignment.bound(answer))
 

@@ -21,6 +21,12 @@ _WORK_PER_DETERMINISTIC_SECOND = 3.0
 UNPREPARED = {"cp_model_presolve": False, "cp_model_probing_level": 0, "symmetry_level": 0}
 # Where the linear relaxation is tight as written, it is best used whole and left as it is.
 TIGHT = UNPREPARED | {"linearization_level": 2, "add_lp_constraints_lazily": False, "cut_level": 0}
+# In a fine unit of time, the default search moves a start by one unit for each conflict.
+_FINE_DURATION = 100
+_FINE_TIME = {
+    "search_branching": cp_model.PORTFOLIO_WITH_QUICK_RESTART_SEARCH,
+    "use_strong_propagation_in_disjunctive": True,
+}
 
 
 class SatModel(Model):
@@ -62,6 +68,8 @@ class SatModel(Model):
 
     def interval(self, start: int | None, duration: int, present: int | None = None) -> Any:
         """Return an interval from a variable, or from 0. It counts only if `present` is set."""
+        if duration > _FINE_DURATION:
+            self._settings |= _FINE_TIME
         begins = 0 if start is None else self._model.get_int_var_from_proto_index(int(start))
         counts = True if present is None else self._model.get_bool_var_from_proto_index(present)
         return self._model.new_optional_fixed_size_interval_var(begins, int(duration), counts, "")

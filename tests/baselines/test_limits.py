@@ -10,9 +10,10 @@ import pytest
 from shops import scaled
 from static_reference import check_result
 
-from repair_gym import InputError, paper_dynamic, paper_static
+from repair_gym import InputError, Scenario, paper_dynamic, paper_static
 from repair_gym.baselines import solve
 from repair_gym.baselines.methods import RULES, SOLVERS, warm_up
+from repair_gym.suites import load_scenarios
 
 
 @pytest.mark.parametrize("method", SOLVERS)
@@ -67,6 +68,16 @@ def test_the_unit_of_time_changes_no_objective(method):
         result = solve(scaled(scenario, 1000), method, budget=1)
         check_result(scaled(scenario, 1000), result)
         assert result.objective == solve(scenario, method).objective
+
+
+@pytest.mark.parametrize("method", ["lbbd", "cp"])
+def test_fine_times_without_a_common_divisor_are_proved_on_a_small_budget(method):
+    for scenario in load_scenarios("paper-static")[-60::5]:
+        fine = scaled(scenario, 1000).model_dump()
+        for repair in fine["repairs"]:
+            repair["duration"] -= 1  # Too little to let one more repair fit.
+        result = solve(Scenario.model_validate(fine), method, budget=0.5)
+        assert (result.status, result.objective) == ("optimal", solve(scenario).objective)
 
 
 @pytest.mark.parametrize("method", ["mip", "mip-hybrid"])
