@@ -3,18 +3,26 @@ PYTHON ?= python3
 VENV ?= .venv
 PINS ?= constraints.txt
 BIN = $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
-INSTALL = $(BIN)/python -m pip install --quiet --constraint $(PINS)
+INSTALL = $(BIN)/python -m pip install --quiet --no-compile --constraint $(PINS)
 
-.PHONY: demo test test-floors
+# Python compiles the few modules that get used, which is faster than pip compiling them all.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: demo test lint pytest test-floors
 
 demo: $(VENV)/.run
 	$(BIN)/repair-gym evaluate --config demo --out results/demo
 
-# Numba checks no bounds unless it is asked to, so the tests ask.
 test: $(VENV)/.dev
+	$(MAKE) --no-print-directory --jobs 2 lint pytest
+
+lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# Numba checks no bounds unless it is asked to, so the tests ask.
+pytest: $(VENV)/.dev
 	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m pytest -q -n 2 --dist loadfile
 
 test-floors:
