@@ -44,7 +44,7 @@ def step_costs(usual: Scenario, large: Scenario) -> None:
 
 def deciding_costs() -> None:
     agents = ["least-work", "dispatch", "cp", "lbbd", "ppo"]
-    shops = [paper_dynamic(20, seed=seed) for seed in range(4)]
+    shops = [paper_dynamic(20, seed=seed) for seed in range(12)]
     evaluate(paper_dynamic(20, waves=5), agents, episodes=1, progress=False)  # Loads their code.
     usual, fine = (
         evaluate(each, agents, episodes=1, progress=False).summary["seconds_per_decision"]

@@ -28,18 +28,20 @@ def python_seconds(*arguments: str, repeats: int = 3, **variables: str) -> float
     return min(seconds(run) for _ in range(repeats))
 
 
+def span(times: list[float]) -> str:
+    return f"{min(times):.1f} to {max(times):.1f} s"
+
+
 def start_up() -> None:
     print(f"import gymnasium, for scale: {python_seconds('-c', 'import gymnasium'):.2f} s")
     print(f"repair-gym --help: {python_seconds('-m', 'repair_gym', '--help'):.2f} s")
     for name in ("RepairShop-v0", "RepairShopDispatch-v0"):
-        with tempfile.TemporaryDirectory() as cache:
-            cold, warm = (
-                python_seconds(
-                    "-c", FIRST_STEP.format(name), repeats=repeats, NUMBA_CACHE_DIR=cache
-                )
-                for repeats in (1, 3)
-            )
-        print(f"First step of {name}: {warm:.1f} s, or {cold:.1f} s with a cold cache")
+        program, cold, warm = FIRST_STEP.format(name), [], []
+        for _ in range(3):
+            with tempfile.TemporaryDirectory() as cache:
+                for times in (cold, warm):
+                    times.append(python_seconds("-c", program, repeats=1, NUMBA_CACHE_DIR=cache))
+        print(f"First step of {name}: {span(warm)}, or {span(cold)} with a cold cache")
 
 
 def training_share() -> None:
