@@ -21,7 +21,8 @@ def part():
 
 
 def run(folder, value, cache):
-    (folder / "outer.py").write_text(OUTER)
+    if not (folder / "outer.py").exists():  # Older numbas take a newer file for a changed one.
+        (folder / "outer.py").write_text(OUTER)
     (folder / "leaf.py").write_text(LEAF.format(value))
     env = os.environ | {"NUMBA_CACHE_DIR": str(cache)}
     arguments = [sys.executable, "-B", "-c", PROGRAM]
