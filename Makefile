@@ -28,8 +28,7 @@ pytest: $(VENV)/.dev
 test-floors:
 	mkdir -p .venv-floors
 	sed -n 's/^    "\([a-z0-9-]*\)>=\([0-9.]*\).*/\1==\2/p' pyproject.toml > .venv-floors/floors.txt
-	$(MAKE) .venv-floors/.dev VENV=.venv-floors PINS=.venv-floors/floors.txt
-	.venv-floors/$(notdir $(BIN))/python -m pytest -q -n 2 --dist loadfile
+	$(MAKE) pytest VENV=.venv-floors PINS=.venv-floors/floors.txt
 
 $(VENV)/pyvenv.cfg:
 	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'Python 3.11 or later is needed. Try: make PYTHON=python3.11')"
