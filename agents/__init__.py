@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 from repair_gym.lazy import lazy_names
 
 if TYPE_CHECKING:
-    from .network import ShopPolicy
+    from .network.torch_policy import ShopPolicy
     from .sb3_agent import from_sb3
     from .training.run import train
 

@@ -8,19 +8,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from repair_gym.agent import Observation
+from repair_gym.baselines.rescheduling import Rescheduler
 from repair_gym.environments.actions import action_from_starts
 from repair_gym.environments.observation import block_from_observation, observed_sizes
 from repair_gym.errors import InputError, check_whole_number
-from repair_gym.registry import make_agent
 from repair_gym.seeds import agent_generator
 from repair_gym.simulator.scheduling import Values
 from repair_gym.simulator.state import NEVER, Block
 
-from .futures import simulate
-from .inference import Workspace, network_from_weights, new_workspace
-from .learned import read_agent
-from .playing import Starts, plan_to_check, warm_up
-from .storage import fingerprint
+from .lookahead import simulate
+from .network.acting import Starts, plan_to_check, warm_up
+from .network.inference import Workspace, network_from_weights, new_workspace
+from .network.loading import read_agent
+from .network.storage import fingerprint
 
 _SIMULATIONS_FOR_A_PLAN = 16  # With fewer, more plans would only add noise.
 _TRIES_FOR_A_PLAN = 6
@@ -62,7 +62,7 @@ class Rollout:
         if description.environment != "RepairShopDispatch-v0":
             raise InputError(f"{policy} was not trained on RepairShopDispatch-v0.")
         self._network = network_from_weights(weights)
-        self._optimiser = make_agent("lbbd:P3f", budget=0.1) if optimiser else None
+        self._optimiser = Rescheduler("lbbd", every="f", budget=0.1) if optimiser else None
         settings = f"{budget} {candidates} {depth} {optimiser}"
         self.weights_fingerprint = f"{fingerprint(weights)} {settings}"
         self.reset()

@@ -22,10 +22,10 @@ from repair_gym.simulator.dispatching import find_pick_before_check
 from repair_gym.simulator.scheduling import Values
 from repair_gym.simulator.state import NEVER, Block, Sizes, open_shop
 
-from .network import ShopPolicy
+from .network.acting import Starts, pick_and_note
+from .network.storage import fingerprint
+from .network.torch_policy import ShopPolicy
 from .padding import check_fits, repadded, resized
-from .playing import Starts, pick_and_note
-from .storage import fingerprint
 
 
 def from_sb3(model: Any, env: Any = None) -> Agent:

@@ -4,7 +4,7 @@ import numpy as np
 
 from repair_gym.agent import Observation
 from repair_gym.environments.observation import observed_sizes
-from repair_gym.scenarios import Scenario
+from repair_gym.model import Scenario
 from repair_gym.simulator.state import FLYING, RUNNING
 
 from .problem import Flags, Floats, Integers, Problem

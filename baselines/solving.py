@@ -7,7 +7,7 @@ from time import perf_counter
 import numpy as np
 
 from repair_gym.errors import InputError, check_choice, check_whole_number
-from repair_gym.scenarios import Scenario
+from repair_gym.model import Scenario
 from repair_gym.suites import ScenarioSource, load_scenario
 
 from .limits import Limits, check_limit

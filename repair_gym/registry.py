@@ -28,7 +28,7 @@ def _method(description: str) -> Entry:
 
 
 AGENTS = {
-    "ppo": Entry("The trained policy that ships", "agents.learned:shipped_policy"),
+    "ppo": Entry("The trained policy that ships", "agents.network.loading:shipped_policy"),
     "rollout": Entry("Look-ahead on top of that policy", "agents.rollout:Rollout"),
     "lbbd": _method("The paper's decomposition made strong: the baseline to beat"),
     "mip": _method("The paper's mixed integer program"),
@@ -116,7 +116,7 @@ def _find(name: str | os.PathLike[str]) -> tuple[Callable[..., Any], dict[str, A
         factory = _import(f"{__package__}.{entry.home}")
         return partial(factory, base) if entry.is_method else factory, _options(text, rest, entry)
     if os.path.isdir(text):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
-        return partial(_import(f"{__package__}.agents.learned:load_agent"), Path(text)), {}
+        return partial(_import(f"{__package__}.agents.network.loading:load_agent"), Path(text)), {}
     if match := _USERS_CLASS.fullmatch(text):
         module, attribute, rest = match.groups("")
         if not _POLICY.fullmatch(attribute):

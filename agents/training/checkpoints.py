@@ -15,7 +15,7 @@ import yaml
 from repair_gym.errors import InputError
 from repair_gym.folders import replace_file
 
-from ..storage import (
+from ..network.storage import (
     DESCRIPTION_FILE,
     WEIGHTS_FILE,
     Description,

@@ -13,9 +13,9 @@ from stable_baselines3.common.torch_layers import BaseFeaturesExtractor
 from stable_baselines3.common.utils import LinearSchedule
 from stable_baselines3.common.vec_env import VecEnv
 
-from ..network import ShopPolicy
-from ..plain import INPUT_SCALE
-from ..storage import Weights
+from ..network.flat import INPUT_SCALE
+from ..network.storage import Weights
+from ..network.torch_policy import ShopPolicy
 from .config import TrainingConfig
 from .returns import WaveDiscountBuffer
 

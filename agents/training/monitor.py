@@ -10,8 +10,8 @@ from stable_baselines3.common.callbacks import BaseCallback
 from stable_baselines3.common.logger import Logger, TensorBoardOutputFormat
 from stable_baselines3.common.on_policy_algorithm import OnPolicyAlgorithm
 
-from ..learned import build_agent
-from ..storage import Description
+from ..network.loading import build_agent
+from ..network.storage import Description
 from .checkpoints import RunFolder
 from .config import TrainingConfig
 from .models import get_optimiser, get_weights

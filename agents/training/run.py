@@ -6,16 +6,16 @@ from typing import Any
 from repair_gym.agent import Agent
 from repair_gym.errors import InputError, needs_extra
 from repair_gym.folders import locked_folder
+from repair_gym.model import Scenario
 from repair_gym.progress import progress_bar
-from repair_gym.scenarios import Scenario
 from repair_gym.seeds import derive_seed
 from repair_gym.simulator.loading import sizes_of
 from repair_gym.simulator.state import Sizes
 from repair_gym.suites import ScenarioSource, load_scenarios, source_names
 
-from ..learned import load_agent, read_agent
+from ..network.loading import load_agent, read_agent
+from ..network.storage import Description, Weights, fingerprint
 from ..padding import check_fits
-from ..storage import Description, Weights, fingerprint
 from .checkpoints import TENSORBOARD, RunFolder
 from .config import TrainingConfig, load_config
 from .shops import varied_shops

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from repair_gym.scenarios import Scenario
+from repair_gym.model import Scenario
 from repair_gym.seeds import derive_seed
 from repair_gym.suites import paper_dynamic
 

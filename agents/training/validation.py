@@ -6,14 +6,14 @@ import numpy as np
 
 from repair_gym.agent import Agent
 from repair_gym.environments.source import Source, start_episode
-from repair_gym.evaluation.episode import make_env, play
-from repair_gym.scenarios import Scenario
+from repair_gym.evaluation.play import make_env, play
+from repair_gym.model import Scenario
 from repair_gym.seeds import derive_seed
 from repair_gym.simulator.luck import key_from_seed
 
-from ..inference import new_workspace
-from ..learned import DispatchPolicy
-from ..playing import play_on
+from ..network.acting import play_on
+from ..network.inference import new_workspace
+from ..network.loading import DispatchPolicy
 
 
 class Validation:

@@ -30,7 +30,7 @@ def replay(
     force: Force = False,
 ) -> None:
     """Play one episode, and write it as a picture, a film or data."""
-    from ..evaluation.episode import make_env, play
+    from ..evaluation.play import make_env, play
     from ..folders import check_new_file, replace_file
     from ..registry import make_agent
     from ..runs import Task

@@ -1,7 +1,6 @@
 """``repair-gym solve``."""
 
 from dataclasses import asdict
-from importlib import import_module
 from typing import Annotated, Any
 
 import typer
@@ -22,10 +21,10 @@ def solve(
     json: Json = False,
 ) -> None:
     """Schedule the repairs that are in the shop, for the most expected flights."""
+    from .. import baselines
     from ..progress import progress_bar
     from ..suites import load_scenarios
 
-    baselines = import_module("repair_gym.baselines")
     shops, results = load_scenarios(scenarios), []
     try:
         with progress_bar(

@@ -1,6 +1,5 @@
 """``repair-gym train``."""
 
-from importlib import import_module
 from pathlib import Path
 from typing import Annotated
 
@@ -32,9 +31,9 @@ def train(
     """Train an agent, which --agent DIR then uses."""
     import pandas as pd
 
-    import_module("repair_gym.agents").train(
-        config, out=out, scenarios=scenario, steps=steps, seed=seed, start_from=start_from
-    )
+    from .. import agents
+
+    agents.train(config, out=out, scenarios=scenario, steps=steps, seed=seed, start_from=start_from)
     curve = pd.read_csv(out / "progress.csv")
     best = curve.loc[curve["validation"].idxmax()]
     trained, kept, score = int(curve["steps"].max()), int(best["steps"]), float(best["validation"])

@@ -9,7 +9,7 @@ from gymnasium.error import ResetNeeded
 
 from ..agent import Observation
 from ..errors import check_choice
-from ..scenarios import Scenario
+from ..model import Scenario
 from ..simulator.history import History, log_size
 from ..simulator.luck import Key, key_from_seed
 from ..simulator.state import EVENT, open_shop

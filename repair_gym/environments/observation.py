@@ -7,7 +7,7 @@ from gymnasium import spaces
 
 from ..agent import Observation
 from ..errors import InputError
-from ..scenarios.limits import MAX_AIRCRAFT, MAX_CREW, MAX_NEEDS, MAX_RATE, MAX_TIME, MAX_WAVES
+from ..model.limits import MAX_AIRCRAFT, MAX_CREW, MAX_NEEDS, MAX_RATE, MAX_TIME, MAX_WAVES
 from ..simulator.compiler import inner
 from ..simulator.loading import CHECK_FACTS, TRADE_FACTS
 from ..simulator.setup import prepare

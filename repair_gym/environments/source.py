@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError, check_choice, check_whole_number, suggest
-from ..scenarios import Scenario
-from ..scenarios.limits import MAX_AIRCRAFT, MAX_TRADES, MAX_TYPES, MAX_WAVES
+from ..model import Scenario
+from ..model.limits import MAX_AIRCRAFT, MAX_TRADES, MAX_TYPES, MAX_WAVES
 from ..simulator.checks import run_checks
 from ..simulator.compiler import compiled
 from ..simulator.loading import block_from_scenario, scenario_from_block, sizes_of

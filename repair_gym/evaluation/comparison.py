@@ -6,13 +6,13 @@ from functools import partial
 from pathlib import Path
 
 from ..errors import InputError, check_whole_number
+from ..model import InputWarning, Scenario
 from ..runs import Store, Task, run_tasks
 from ..runs.store import versions
-from ..scenarios import InputWarning, Scenario
 from ..seeds import derive_episode_seed
 from ..suites import ScenarioSource, load_scenarios, source_names
 from .entrants import Agents, enter
-from .episode import play_scenario
+from .play import play_scenario
 from .results import EPISODES_FILE, REPORT_FILE, SUMMARY_FILE, Request, Results, ScenarioFacts
 
 

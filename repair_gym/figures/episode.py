@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ..errors import InputError
-from ..scenarios import Scenario
+from ..model import Scenario
 from ..simulator.history import History, WaveRecord
 from .marks import label_waves, mark_repairs
 from .style import FAILURE, INK, MUTED, styled

@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
-from ..scenarios import Scenario
+from ..model import Scenario
 from .lettering import width_of
 from .style import GRID, MUTED, PANEL, TYPE_COLOURS, distinct_labels, new_figure, plain
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import stdtr
 
 from ..evaluation.statistics import Floats
-from ..scenarios import Scenario
+from ..model import Scenario
 from .futures import Futures
 
 

@@ -8,10 +8,10 @@ from functools import partial
 import numpy as np
 
 from ..agent import Agent
-from ..evaluation.episode import make_env
+from ..evaluation.play import make_env
 from ..evaluation.statistics import Floats
+from ..model import Scenario
 from ..runs import Record, Task, run_tasks
-from ..scenarios import Scenario
 from ..seeds import derive_agent_seed, derive_seed
 
 _WORTH_WORKERS = 5.0  # Seconds of work. Less is done sooner than new processes can start.

@@ -5,8 +5,8 @@ from typing import TypedDict
 import numpy as np
 
 from ..agent import Agent
-from ..evaluation.episode import make_env
-from ..scenarios import Scenario
+from ..evaluation.play import make_env
+from ..model import Scenario
 from ..seeds import derive_agent_seed, derive_seed
 from ..simulator.history import RepairRecord
 from ..simulator.loading import CHECK_FACTS

@@ -6,8 +6,8 @@ from numbers import Real
 from ..errors import InputError, check_whole_number
 from ..evaluation.comparison import warn_of_default_durations
 from ..evaluation.entrants import AgentSource, enter
+from ..model import InputWarning
 from ..runs import Task
-from ..scenarios import InputWarning
 from ..suites import ScenarioSource, load_scenario
 from .forecast import forecast, sample_coverage
 from .futures import Futures

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from ..scenarios import Scenario
+from ..model import Scenario
 from .forecast import WaveForecast
 from .orders import Order
 from .what_if import Gain

@@ -5,8 +5,8 @@ from typing import TypedDict
 import numpy as np
 
 from ..evaluation.statistics import Floats, estimate
-from ..scenarios import Scenario
-from ..scenarios.limits import MAX_CREW
+from ..model import Scenario
+from ..model.limits import MAX_CREW
 from .futures import Futures
 
 

@@ -1,9 +1,7 @@
-"""The validated description of a shop, and its files."""
+"""Scenario files in four formats, and the public names of a scenario's parts."""
 
-from .mistakes import InputWarning
-from .parts import Aircraft, Checks, Repair, Trade, Wave
+from ..model import Aircraft, Checks, InputWarning, Repair, Scenario, Trade, Wave
 from .saving import save_scenario
-from .scenario import Scenario
 
 __all__ = [
     "Aircraft",

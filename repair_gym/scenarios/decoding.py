@@ -6,8 +6,8 @@ import re
 from pathlib import Path
 
 from ..errors import InputError
+from ..model.mistakes import warn
 from .input_limits import MAX_FILE_BYTES
-from .mistakes import warn
 
 _MARKS = {  # UTF-32's begins with UTF-16's, so it comes first.
     codecs.BOM_UTF32_LE: "utf-32",

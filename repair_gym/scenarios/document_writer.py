@@ -5,7 +5,7 @@ from typing import Any
 
 import yaml
 
-from .scenario import Scenario
+from ..model.scenario import Scenario
 
 _DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 

@@ -11,10 +11,10 @@ import yaml
 from pydantic import BaseModel, ValidationError
 
 from ..errors import InputError
+from ..model.mistakes import Keys, Mistake, mistakes_in, refusal
+from ..model.values import show
 from .decoding import read_text
 from .json_parser import parse_json
-from .mistakes import Keys, Mistake, mistakes_in, refusal
-from .values import show
 from .yaml_parser import YamlDocument
 
 Model = TypeVar("Model", bound=BaseModel)

@@ -3,13 +3,13 @@
 from pathlib import Path
 
 from ..errors import InputError
+from ..model.limits import MAX_NAME_LENGTH, MAX_ROWS
+from ..model.mistakes import Findings
+from ..model.scenario import Scenario
+from ..model.values import tidy
 from .documents import read_document
-from .input_limits import MAX_NAME_LENGTH, MAX_ROWS
-from .mistakes import Findings
-from .scenario import Scenario
 from .tables.csv_folder import read_csv_folder
 from .tables.reading import scenario_from_sheets
-from .values import tidy
 
 _ONE_TABLE = (
     "One CSV file holds only one table. Give the folder that has trades.csv, aircraft.csv and "

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-from .input_limits import MAX_COLLECTIONS, MAX_DEPTH, MAX_JSON_VALUES, MAX_KEYS, MAX_MISTAKES
-from .mistakes import Keys, Mistake
+from ..model.limits import MAX_MISTAKES
+from ..model.mistakes import Keys, Mistake
+from .input_limits import MAX_COLLECTIONS, MAX_DEPTH, MAX_JSON_VALUES, MAX_KEYS
 from .yaml_parser import duplicate_key
 
 _TOO_DEEP = f"The nesting is deeper than the limit of {MAX_DEPTH} levels."

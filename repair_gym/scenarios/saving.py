@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from ..errors import InputError
+from ..model.scenario import Scenario
 from .document_writer import json_text, yaml_text
 from .files import default_name
 from .input_limits import MAX_FILE_BYTES, MAX_JSON_VALUES, MAX_VALUES
-from .scenario import Scenario
 from .tables.csv_folder import csv_bytes, text_files
 from .tables.labels import table_named
 from .tables.writing import tables_of

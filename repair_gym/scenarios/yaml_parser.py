@@ -6,9 +6,10 @@ from typing import Any
 
 import yaml
 
-from .input_limits import MAX_COLLECTIONS, MAX_DEPTH, MAX_KEYS, MAX_TEXT, MAX_VALUES
-from .mistakes import Keys, Mistake
-from .values import show
+from ..model.limits import MAX_TEXT
+from ..model.mistakes import Keys, Mistake
+from ..model.values import show
+from .input_limits import MAX_COLLECTIONS, MAX_DEPTH, MAX_KEYS, MAX_VALUES
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _TAGS = {None, "!"} | {

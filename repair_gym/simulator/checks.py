@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from ..scenarios.limits import MAX_RATE
+from ..model.limits import MAX_RATE
 from .compiler import inlined, inner
 from .luck import (
     CREW,

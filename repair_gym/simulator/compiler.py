@@ -20,7 +20,7 @@ from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_ALWAYS_HASHED = ("compiler.py", "state.py", "../scenarios/limits.py")
+_ALWAYS_HASHED = ("compiler.py", "state.py", "../model/limits.py")
 _SHOP_PACKAGES = ("repair_gym.simulator", "repair_gym.environments", "repair_gym.suites")
 _stamps: dict[str, str] = {}
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from ..scenarios import Scenario
+from ..model import Scenario
 from .state import ARRIVED, STARTED, Block, Sizes, open_shop
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..scenarios import Checks, Scenario
+from ..model import Checks, Scenario
 from .state import (
     FLYING,
     NOBODY,

@@ -12,8 +12,8 @@ from ..evaluation import Results, evaluate
 from ..evaluation.table import format_seconds, with_interval
 from ..figures.style import save_figure
 from ..folders import locked_folder
+from ..model import Scenario
 from ..registry import AGENTS, make_agent
-from ..scenarios import Scenario
 from ..terminal import format_table
 from .dynamic_figures import draw_distribution, draw_running_coverage
 from .dynamic_findings import dynamic_findings

@@ -3,16 +3,15 @@
 from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from functools import partial
-from importlib import import_module
 from pathlib import Path
 
+from ..baselines import METHODS, solve
 from ..errors import InputError, check_choice
 from ..evaluation.comparison import scenario_fingerprints
+from ..model import Scenario
 from ..runs import Record, Store, Task, run_tasks
-from ..scenarios import Scenario
 
 SOLVES_FILE = "solves.jsonl"
-_BASELINES = "repair_gym.baselines"
 
 
 def run_solves(
@@ -32,7 +31,7 @@ def run_solves(
     `write` makes the `outputs` from the records, while the folder is still locked.
     """
     for method in methods:
-        check_choice("method", method, import_module(_BASELINES).METHODS)
+        check_choice("method", method, METHODS)
         if methods.count(method) > 1:
             raise InputError(f"The method {method!r} is given twice. Give it once.")
     fingerprints = scenario_fingerprints(scenarios)
@@ -61,5 +60,5 @@ def run_solves(
 
 
 def _solve(scenario: Scenario, method: str, time_limit: float) -> Record:
-    result = import_module(_BASELINES).solve(scenario, method, time_limit=time_limit)
+    result = solve(scenario, method, time_limit=time_limit)
     return asdict(result) | {"aircraft": len(scenario.aircraft), "waves": len(scenario.waves)}

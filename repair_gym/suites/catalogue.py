@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
 from ..errors import InputError, suggest
-from ..scenarios import Scenario
+from ..model import Scenario
 from ..scenarios.files import read_scenario
 from ..scenarios.tables.csv_folder import holds_tables
 from ..seeds import derive_seed

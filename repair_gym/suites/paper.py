@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..errors import InputError, check_whole_number
-from ..scenarios import Scenario
-from ..scenarios.limits import MAX_AIRCRAFT, MAX_TRADES, MAX_WAVES
+from ..model import Scenario
+from ..model.limits import MAX_AIRCRAFT, MAX_TRADES, MAX_WAVES
 from ..simulator.loading import scenario_from_block
 from ..simulator.luck import key_from_seed
 from ..simulator.state import Block, block_size

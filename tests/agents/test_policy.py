@@ -9,8 +9,8 @@ from shops import first_legal, play, random_shop, scaled
 
 from repair_gym import Scenario, evaluate, make_agent, paper_dynamic
 from repair_gym.agents import ShopPolicy
-from repair_gym.agents.inference import estimate_value, new_workspace, score_actions
-from repair_gym.agents.learned import read_agent
+from repair_gym.agents.network.inference import estimate_value, new_workspace, score_actions
+from repair_gym.agents.network.loading import read_agent
 from repair_gym.agents.training.models import set_weights
 
 DISPATCH = "RepairShopDispatch-v0"

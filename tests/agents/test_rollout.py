@@ -4,8 +4,8 @@ import pytest
 from shops import small_shop
 
 from repair_gym import evaluate, make_agent, paper_dynamic
-from repair_gym.agents.futures import simulate
-from repair_gym.agents.inference import new_workspace
+from repair_gym.agents.lookahead import simulate
+from repair_gym.agents.network.inference import new_workspace
 from repair_gym.environments.observation import block_from_observation
 from repair_gym.simulator.state import NEVER
 

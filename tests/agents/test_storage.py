@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from repair_gym import InputError, make_agent
-from repair_gym.agents.storage import SHIPPED
+from repair_gym.agents.network.storage import SHIPPED
 
 
 @pytest.fixture

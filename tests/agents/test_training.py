@@ -10,7 +10,7 @@ from stable_baselines3.common.vec_env import VecNormalize
 
 from repair_gym import InputError, evaluate, make_agent, make_sb3_vec_env, paper_dynamic
 from repair_gym.agents import ShopPolicy, from_sb3, train
-from repair_gym.agents.learned import read_agent
+from repair_gym.agents.network.loading import read_agent
 from repair_gym.agents.training.config import load_config
 from repair_gym.agents.training.models import make_model, set_weights
 from repair_gym.shipped import shipped_files

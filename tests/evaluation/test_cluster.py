@@ -12,7 +12,7 @@ import pytest
 from shops import CASES, command
 
 from repair_gym import evaluate, paper_dynamic, save_scenario
-from repair_gym.agents.storage import SHIPPED
+from repair_gym.agents.network.storage import SHIPPED
 from repair_gym.errors import RunError
 
 SHOPS = [paper_dynamic(fleet, waves=6, seed=0) for fleet in (6, 9)]

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from repair_gym import InputError, evaluate, paper_dynamic
-from repair_gym.agents.storage import SHIPPED
+from repair_gym.agents.network.storage import SHIPPED
 from repair_gym.errors import RunError
 from repair_gym.evaluation import Results
 from repair_gym.folders import locked_folder

@@ -3,7 +3,7 @@ import pytest
 from matplotlib.colors import to_hex
 
 from repair_gym import InputError, Scenario, load_scenario, make_agent
-from repair_gym.evaluation.episode import make_env, play
+from repair_gym.evaluation.play import make_env, play
 from repair_gym.figures import draw_episode, draw_schedule
 from repair_gym.figures.style import FAILURE, TYPE_COLOURS, figure_bytes
 from repair_gym.figures.text import describe

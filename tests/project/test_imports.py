@@ -12,18 +12,17 @@ from shops import ROOT
 LAYERS = [
     {"agent", "errors", "lazy", "progress", "seeds", "terminal"},
     {"folders", "shipped"},
-    {"scenarios", "runs"},
-    {"simulator"},
+    {"model", "runs"},
+    {"scenarios", "simulator"},
     {"suites"},
     {"figures"},
     {"environments", "registry"},
-    {"evaluation"},
+    {"evaluation", "baselines"},
+    {"agents"},
     {"planning", "studies"},
     {"cli"},
     {"__main__"},
 ]
-# These two come last, so that neither the rest nor the other may import them.
-LAYERS[-1] |= {"agents", "baselines"}
 LEVEL = {part: level for level, parts in enumerate(LAYERS) for part in parts}
 
 

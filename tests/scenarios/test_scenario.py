@@ -6,7 +6,8 @@ import re
 import numpy as np
 import pytest
 
-from repair_gym.scenarios import Aircraft, Scenario, Trade, Wave, limits
+from repair_gym.model import limits
+from repair_gym.scenarios import Aircraft, Scenario, Trade, Wave
 
 
 def change(content, path, value):

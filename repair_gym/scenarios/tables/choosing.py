@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from ..mistakes import Findings, warn
+from ...model.mistakes import Findings, warn
 from .labels import ABOUT, COLUMNS, misspelt, squash, table_named
 
 REQUIRED = ("trades", "aircraft", "waves")

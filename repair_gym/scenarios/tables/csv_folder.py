@@ -10,10 +10,11 @@ from pathlib import Path
 from typing import Any
 
 from ...errors import InputError
+from ...model.limits import MAX_TEXT
+from ...model.mistakes import Findings
 from ..csv_text import csv_safe, undo_csv_safe
 from ..decoding import read_text
-from ..input_limits import MAX_TEXT, MAX_VALUES
-from ..mistakes import Findings
+from ..input_limits import MAX_VALUES
 from .choosing import choose_tables
 from .labels import ABOUT, COLUMNS, squash, table_named
 from .sheet import HEADER_ROWS, Sheet

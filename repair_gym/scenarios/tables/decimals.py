@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Iterator
 
-from ..mistakes import Keys
-from ..numerals import ambiguous_mark, decimal_mark, to_ascii
-from ..values import Unreadable, ambiguity
+from ...model.mistakes import Keys
+from ...model.numerals import ambiguous_mark, decimal_mark, to_ascii
+from ...model.values import Unreadable, ambiguity
 from .labels import FRACTIONS, NAME_COLUMNS
 from .table import Record, Table
 

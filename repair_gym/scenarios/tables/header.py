@@ -5,9 +5,9 @@ from itertools import islice
 from typing import Any
 
 from ...errors import suggest
-from ..mistakes import Findings, Keys, warn
-from ..numerals import ambiguous_mark, parse_number
-from ..values import Unreadable, show
+from ...model.mistakes import Findings, Keys, warn
+from ...model.numerals import ambiguous_mark, parse_number
+from ...model.values import Unreadable, show
 from .labels import COLUMNS, NEEDS, REQUIRED_COLUMNS, label_of, misspelt, squash
 from .sheet import HEADER_ROWS, Sheet
 

@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import replace
 
-from ..values import Unreadable
+from ...model.values import Unreadable
 from .header import is_number
 from .labels import COLUMNS, label_of, misspelt
 from .sheet import HEADER_ROWS, Row, Sheet

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from difflib import SequenceMatcher
 from typing import Any
 
-from ..parts import ROW_TYPES, Checks
-from ..values import Unreadable, tidy
+from ...model.parts import ROW_TYPES, Checks
+from ...model.values import Unreadable, tidy
 
 ABOUT = "repair-gym"  # The table with a saved scenario's format and name.
 COLUMNS = {

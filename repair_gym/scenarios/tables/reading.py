@@ -7,9 +7,9 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from ..mistakes import MISSING, Findings, Mistake, mistakes_in, refusal, warn
-from ..scenario import Scenario
-from ..values import read_name
+from ...model.mistakes import MISSING, Findings, Mistake, mistakes_in, refusal, warn
+from ...model.scenario import Scenario
+from ...model.values import read_name
 from .choosing import REQUIRED
 from .decimals import settle_decimals
 from .labels import ABOUT, COLUMNS, REQUIRED_COLUMNS

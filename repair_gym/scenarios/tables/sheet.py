@@ -4,9 +4,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ...errors import InputError
-from ..input_limits import MAX_KEYS, MAX_ROWS, MAX_VALUES
-from ..survey import too_many_rows
-from ..values import tidy
+from ...model.limits import MAX_ROWS
+from ...model.validation import too_many_rows
+from ...model.values import tidy
+from ..input_limits import MAX_KEYS, MAX_VALUES
 
 Row = dict[int, Any]
 HEADER_ROWS = 100  # The header is among this many rows that are not empty.

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from ..mistakes import Findings, Keys, warn
-from ..numerals import parse_number
+from ...model.mistakes import Findings, Keys, warn
+from ...model.numerals import parse_number
 from .header import Header, is_number
 from .key_values import upright
 from .labels import FRACTIONS, NAME_COLUMNS, REQUIRED_COLUMNS, label_of, squash

@@ -20,9 +20,10 @@ from openpyxl.styles.stylesheet import apply_stylesheet
 from openpyxl.worksheet._reader import FORMULA_TAG, VALUE_TAG, WorkSheetParser
 
 from ...errors import InputError
-from ..input_limits import MAX_FILE_BYTES, MAX_TEXT
-from ..mistakes import Findings
-from ..values import Unreadable
+from ...model.limits import MAX_TEXT
+from ...model.mistakes import Findings
+from ...model.values import Unreadable
+from ..input_limits import MAX_FILE_BYTES
 from .archive import GuardedArchive
 from .choosing import choose_tables
 from .sheet import Sheet

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..scenario import Scenario
+from ...model.scenario import Scenario
 from .labels import ABOUT, COLUMNS, NEEDS, squash
 
 

@@ -9,9 +9,9 @@ from repair_gym.environments.actions import action_from_starts
 from repair_gym.environments.observation import block_from_observation, observed_sizes
 from repair_gym.simulator.scheduling import Values
 
+from .acting import plan_to_check, warm_up
+from .flat import PlainPolicy, plain_shapes
 from .inference import network_from_weights, new_workspace, weight_shapes
-from .plain import PlainPolicy, plain_shapes
-from .playing import plan_to_check, warm_up
 from .storage import SHIPPED, Description, Weights, fingerprint, read_description, read_weights
 
 

@@ -6,8 +6,8 @@ from numbers import Integral
 
 from ..agent import Agent
 from ..environments.schedule import RepairShopEnv
+from ..model import Scenario
 from ..runs import Record
-from ..scenarios import Scenario
 from ..seeds import derive_agent_seed
 
 

@@ -9,7 +9,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails, InitErrorDetails, PydanticCustomError
 
 from ..errors import InputError, suggest
-from .input_limits import MAX_MISTAKES
+from .limits import MAX_MISTAKES
 from .values import show
 
 Keys = tuple[str | int, ...]

@@ -10,8 +10,8 @@ from repair_gym.simulator.dispatching import run_to_next_pick
 from repair_gym.simulator.repairs import end_repairs, start_repair
 from repair_gym.simulator.state import NEVER, Block, open_shop
 
-from .inference import Network, Workspace, estimate_value
-from .playing import Starts, play_on
+from .network.acting import Starts, play_on
+from .network.inference import Network, Workspace, estimate_value
 
 
 @compiled

@@ -1,4 +1,4 @@
-"""The parts of a scenario. Each checks its own values; `rules` checks how they fit together."""
+"""The parts of a scenario. Each checks its own values; `consistency` checks their fit."""
 
 from collections.abc import Mapping
 from typing import Annotated, Any, NoReturn

@@ -12,7 +12,7 @@ from typing import Any
 
 from pydantic import BeforeValidator
 
-from .input_limits import MAX_NAME_LENGTH, MAX_TEXT
+from .limits import MAX_NAME_LENGTH, MAX_TEXT
 from .numerals import ambiguous_mark, parse_number, to_ascii
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\ufeff"))

@@ -8,7 +8,7 @@ from repair_gym.environments.observation import observation_space, observed_size
 from repair_gym.simulator.scheduling import Values
 from repair_gym.simulator.state import Sizes
 
-from .padding import check_fits, repadded, resized
+from ..padding import check_fits, repadded, resized
 from .storage import Weights, fingerprint
 
 INPUT_SCALE = 0.2  # Inputs are this times log(1 + x), since times run into the thousands.

@@ -6,11 +6,11 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from .input_limits import MAX_MISTAKES, MAX_ROWS
+from .consistency import broken_rules
+from .limits import MAX_MISTAKES, MAX_ROWS
 from .mistakes import Mistake, mistakes_in, newer_format
 from .numerals import parse_number
 from .parts import ROW_TYPES, Part
-from .rules import broken_rules
 
 # Well above the number that is listed, because a missing column is one line for many rows.
 _MOST_BAD_VALUES = 20_000

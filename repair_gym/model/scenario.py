@@ -1,7 +1,5 @@
 """The scenario type."""
 
-import hashlib
-import json
 from collections.abc import Iterator, Mapping
 from itertools import islice
 from typing import Annotated, Any, Literal, Self
@@ -16,12 +14,13 @@ from pydantic import (
     model_validator,
 )
 
-from .input_limits import MAX_MISTAKES, MAX_ROWS
+from .consistency import broken_rules
+from .fingerprint import fingerprint
+from .limits import MAX_MISTAKES, MAX_ROWS
 from .mistakes import as_validation_error, mistakes_in
 from .numerals import parse_number
 from .parts import ROW_TYPES, Aircraft, Checks, Name, Part, Repair, Trade, Wave
-from .rules import broken_rules
-from .survey import mistakes_in_rows, reasons_to_stop
+from .validation import mistakes_in_rows, reasons_to_stop
 from .values import show
 
 
@@ -78,18 +77,7 @@ class Scenario(Part):
 
     def fingerprint(self) -> str:
         """Return a hash of everything but the name, the same in every format and version."""
-        # Stored results depend on this layout. It is spelt out so that no new field can alter it.
-        checks = self.checks
-        facts = [
-            [(t.name, t.capacity, t.probability.hex(), *_ranges(t)) for t in self.trades],
-            [(a.name, a.type, a.failure_rate.hex(), a.lands_at) for a in self.aircraft],
-            [(w.start, w.end, sorted(w.needs.items())) for w in self.waves],
-            sorted((r.aircraft, r.trade, r.duration, r.crew, r.started) for r in self.repairs),
-            checks.pre_flight_factor.hex(),
-            checks.post_flight_factor.hex(),
-            checks.wear_percent.hex(),
-        ]
-        return hashlib.sha256(json.dumps(facts).encode("ascii")).hexdigest()[:16]
+        return fingerprint(self)
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         """Return a copy with some fields replaced. Unlike pydantic's own, it is validated."""
@@ -138,10 +126,6 @@ def _as_list(key: Any, value: Any) -> Any:
 
 def _is_in_a_row(keys: tuple[str | int, ...]) -> bool:
     return len(keys) > 1 and keys[0] in ROW_TYPES
-
-
-def _ranges(trade: Trade) -> tuple[int, ...]:
-    return trade.min_duration, trade.max_duration, trade.min_crew, trade.max_crew
 
 
 def _fill_in_defaults(trade: dict[str, Any], rank: int) -> None:

@@ -21,7 +21,7 @@ from repair_gym.scenarios.documents import read_document
 Weights = dict[str, NDArray[Any]]
 
 DESCRIPTION_FILE, WEIGHTS_FILE = "agent.json", "weights.npz"
-SHIPPED = Path(__file__).parent / "ppo"
+SHIPPED = Path(__file__).parent.parent / "ppo"
 
 
 class Description(BaseModel):

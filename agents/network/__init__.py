@@ -1,0 +1,8 @@
+"""The policy network: in torch for training, and on plain arrays for acting."""
+
+from typing import Any
+
+from repair_gym.lazy import lazy_names
+
+# Stable-Baselines3's zip files name the class by this path.
+__getattr__: Any = lazy_names(__name__, {"ShopPolicy": ".torch_policy"})
