@@ -1,0 +1,156 @@
+"""What users stored with a release opens whole, and goes on from where it stopped."""
+
+import json
+from importlib.metadata import version
+from pathlib import Path
+
+import gymnasium
+import minari
+import numpy as np
+import pandas as pd
+import pytest
+from release import digests
+from release.interface import command
+from sb3_contrib import MaskablePPO
+
+import repair_gym
+from repair_gym.agents import from_sb3, train
+from repair_gym.evaluation import Results
+from repair_gym.studies import run_experiment
+
+pytestmark = pytest.mark.usefixtures("in_a_copy")
+
+
+def holds(found, stored):
+    """Say whether all that was stored is there. Later versions may add keys."""
+    if isinstance(stored, dict):
+        return all(key in found and holds(found[key], value) for key, value in stored.items())
+    if isinstance(stored, list):
+        return len(found) == len(stored) and all(map(holds, found, stored))
+    return found == stored
+
+
+def lines(path):
+    return [json.loads(line) for line in Path(path).read_text(encoding="utf-8").splitlines()]
+
+
+def keeps(path, stored):
+    found = lines(path)
+    return all(any(holds(line, record) for line in found) for record in stored)
+
+
+def use_the_installed_libraries(folder):
+    """Other versions of these libraries are refused on purpose, which is not tested here."""
+    path = Path(folder, "run.json")
+    manifest = json.loads(path.read_text(encoding="utf-8"))
+    manifest["versions"] |= {name: version(name) for name in ("numba", "numpy", "ortools")}
+    path.write_text(json.dumps(manifest), encoding="utf-8")
+
+
+def test_a_scenario_is_the_same_in_every_format(expected):
+    first, *others = repair_gym.load_scenarios(sorted(Path("scenarios").iterdir()))
+    assert others == [first] * 4
+    assert holds(first.model_dump(mode="json"), expected["scenario"]["fields"])
+    assert first.fingerprint() == expected["scenario"]["fingerprint"]
+
+
+def test_a_results_folder_loads_and_reports():
+    stored, summary = lines("results/episodes.jsonl"), pd.read_csv("results/summary.csv")
+    episodes = Results.load("results").episodes.to_dict("records")
+    assert all(any(holds(episode, record) for episode in episodes) for record in stored)
+    rows = pd.DataFrame(json.loads(command("report", "results", "--json")))
+    columns = ["agent", "episodes", "coverage", "difference", "relative", "seconds_per_episode"]
+    pd.testing.assert_frame_equal(rows[columns], summary[columns])
+    assert "stored_rule:Shortest" in Path("results/report.html").read_text(encoding="utf-8")
+
+
+def test_a_results_folder_resumes_and_extends():
+    use_the_installed_libraries("results")
+    path = Path("results/episodes.jsonl")
+    stored = lines(path)
+    lost = next(record for record in stored if record["agent"] == "training/dispatch")
+    stored.remove(lost)
+    path.write_text("".join(json.dumps(record) + "\n" for record in stored), encoding="utf-8")
+    # The name ppo may stand for other weights by now. Its episodes must stay all the same.
+    agents = [*dict.fromkeys(r["agent"] for r in stored if r["agent"] != "ppo"), "fifo"]
+    results = run_experiment(
+        "configs/evaluation.yaml", out="results", agents=agents, episodes=4, progress=False
+    )
+    assert results.paired().shape == (8, 6)
+    del lost["decision_seconds"]  # The others keep even their timings, so none was played again.
+    assert keeps(path, [*stored, lost])
+
+
+def test_a_results_folder_of_a_model_extends():
+    use_the_installed_libraries("results-of-objects")
+    stored = lines("results-of-objects/episodes.jsonl")
+    agents = {"rule": "least-work", "model": from_sb3(MaskablePPO.load("agents/model.zip"))}
+    repair_gym.evaluate(digests.FILE, agents, episodes=3, out="results-of-objects", progress=False)
+    assert len(lines("results-of-objects/episodes.jsonl")) == 6
+    assert keeps("results-of-objects/episodes.jsonl", stored)
+
+
+@pytest.mark.parametrize(
+    ("kind", "more"),
+    [("static", {"stride": 1}), ("dynamic", {"episodes": 3})],
+    ids=["static", "dynamic"],
+)
+def test_a_study_folder_extends(kind, more):
+    folder = Path("studies", kind)
+    for manifest in folder.rglob("run.json"):
+        use_the_installed_libraries(manifest.parent)
+    stored = {path: lines(path) for path in folder.rglob("*.jsonl")}
+    assert stored
+    run_experiment(f"configs/{kind}.yaml", out=folder, progress=False, **more)
+    for path, records in stored.items():
+        assert len(lines(path)) == len(records) * 3 / 2
+        assert keeps(path, records)
+
+
+def test_a_replay_is_written_the_same():
+    command("replay", digests.FILE, "--agent=fifo", "--seed=5", "--out=again.json")
+    again, stored = (json.loads(Path(n).read_text("utf-8")) for n in ("again.json", "replay.json"))
+    assert holds(again, stored)
+
+
+@pytest.mark.parametrize("name", ["dispatch", "plain"])
+def test_a_training_run_resumes_and_extends(name):
+    folder = Path("training", name)
+    curve = pd.read_csv(folder / "progress.csv")
+    with np.load(folder / "weights.npz") as arrays:
+        best = dict(arrays)
+    (folder / "weights.npz").unlink()
+    train(f"configs/train-{name}.yaml", out=folder, progress=False)
+    with np.load(folder / "weights.npz") as arrays:
+        np.testing.assert_equal(dict(arrays), best)
+
+    train(folder / "config.yaml", out=folder, steps=96, progress=False)
+    longer = pd.read_csv(folder / "progress.csv")
+    pd.testing.assert_frame_equal(longer.loc[curve.index, curve.columns], curve)
+    assert longer["steps"].tolist() == [0, 32, 64, 96]
+    with np.load(
+        folder / "checkpoint.npz"
+    ) as arrays:  # Two updates a rollout, four of them stored.
+        assert arrays["optimiser/0/step"] == 6
+
+
+def test_a_stable_baselines_model_loads_acts_the_same_and_trains_on(expected):
+    envs = repair_gym.make_sb3_vec_env("RepairShopDispatch-v0", 2, scenario=digests.FILE)
+    model = MaskablePPO.load("agents/model.zip", envs)
+    assert model.policy_class is repair_gym.agents.ShopPolicy
+    assert digests.differences(digests.model_digest(model), expected["model"]) == {}
+    assert model.learn(32, reset_num_timesteps=False).num_timesteps == 96
+
+
+@pytest.mark.parametrize("name", digests.DATASETS)
+def test_a_dataset_recovers_its_environment_and_its_episode(name, monkeypatch):
+    monkeypatch.setenv("MINARI_DATASETS_PATH", str(Path("datasets").resolve()))
+    dataset = minari.load_dataset(name)
+    env, (episode,) = dataset.recover_environment(), dataset
+    assert type(env.unwrapped) is type(gymnasium.make(digests.DATASETS[name]).unwrapped)
+    assert env.observation_space == dataset.observation_space
+    env.reset(seed=2)
+    observations, rewards, *_ = zip(*map(env.step, episode.actions), strict=True)
+    np.testing.assert_allclose(rewards, episode.rewards)
+    for key, stored in episode.observations.items():
+        np.testing.assert_allclose([seen[key] for seen in observations], stored[1:], atol=1e-6)
