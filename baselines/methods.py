@@ -8,15 +8,15 @@ import numpy as np
 from repair_gym.errors import check_choice
 from repair_gym.simulator.placement import place_in_order
 
-from . import rules
-from .flights import fly
-from .limits import Limits
-from .outcome import Outcome, Plan
-from .problem import Integers, Problem
-from .schedules import in_time_for, place_jobs
+from .heuristics import dispatch
+from .static.budget import Budget
+from .static.flights import fly
+from .static.problem import Integers, Problem
+from .static.schedules import in_time_for, place_jobs
+from .static.solution import Attempt, Solution
 
-Rule = Callable[[Problem, Limits], Integers]  # Returns the jobs in order.
-Solver = Callable[..., Outcome]  # Takes a problem and limits.
+Rule = Callable[[Problem, Budget], Integers]  # Returns the jobs in order.
+Solver = Callable[..., Attempt]  # Takes a problem and a budget.
 
 RULES = ("dispatch", "dispatch-duration", "dispatch-area", "dispatch-two-stage")
 SOLVERS = (
@@ -37,13 +37,13 @@ def load_rule(name: str) -> Rule:
     """Return a rule's function."""
     check_choice("rule", name, RULES)
     if name == "dispatch-two-stage":
-        from .two_stage import two_stage
+        from .heuristics.two_stage import two_stage
 
         return two_stage
     return {
-        "dispatch": rules.dispatch,
-        "dispatch-duration": rules.by_duration,
-        "dispatch-area": rules.by_area,
+        "dispatch": dispatch.dispatch,
+        "dispatch-duration": dispatch.by_duration,
+        "dispatch-area": dispatch.by_area,
     }[name]
 
 
@@ -75,12 +75,12 @@ def warm_up(method: str) -> None:
     nothing = np.zeros(0, np.int64)
     place_in_order(1, nothing, nothing, nothing)
     if method == "lbbd":
-        from .benders.search import Repairs, search
+        from .benders.branching import Repairs, search
 
         search(Repairs(1, 0, nothing, nothing, nothing, np.zeros((1, 2), np.int64)), 1, nothing)
 
 
-def follow_order(problem: Problem, order: Integers, limits: Limits) -> Plan:
+def follow_order(problem: Problem, order: Integers, budget: Budget) -> Solution:
     """Return a rule's plan: each job takes the first wave that it is in time for."""
     starts = place_jobs(problem, order)
     due = in_time_for(problem, starts)
@@ -88,15 +88,15 @@ def follow_order(problem: Problem, order: Integers, limits: Limits) -> Plan:
     if problem.waves_overlap:
         from .models.overlap import improve_flights
 
-        flights = improve_flights(problem, due, flights, limits)
-    return Plan(due, starts, flights)
+        flights = improve_flights(problem, due, flights, budget)
+    return Solution(due, starts, flights)
 
 
-def _hybrid(solver: Solver, problem: Problem, limits: Limits) -> Outcome:
+def _hybrid(solver: Solver, problem: Problem, budget: Budget) -> Attempt:
     """Section 3.2.5: the dispatch rule's objective bounds the search from below."""
-    plan = follow_order(problem, rules.dispatch(problem, limits), limits)
-    outcome = solver(problem, limits, at_least=plan.objective)
-    if outcome.plan is None:
-        outcome.plan = plan
-        outcome.fell_back = not outcome.proved
-    return outcome
+    plan = follow_order(problem, dispatch.dispatch(problem, budget), budget)
+    attempt = solver(problem, budget, at_least=plan.objective)
+    if attempt.solution is None:
+        attempt.solution = plan
+        attempt.fell_back = not attempt.proved
+    return attempt

@@ -8,12 +8,12 @@ from repair_gym.environments.actions import action_from_starts
 from repair_gym.environments.observation import observed_sizes
 from repair_gym.errors import InputError, check_choice, check_whole_number
 
-from .limits import Limits, check_limit
+from .heuristics.dispatch import dispatch
 from .methods import METHODS, RULES, load_rule, load_solver, warm_up
-from .problem import Floats, Integers, Problem
-from .rules import dispatch
-from .schedules import complete, place_jobs
-from .snapshots import problem_from_observation
+from .static.budget import Budget, check_limit
+from .static.observed import problem_from_observation
+from .static.problem import Floats, Integers, Problem
+from .static.schedules import complete, place_jobs
 
 
 class Rescheduler:
@@ -81,13 +81,13 @@ class Rescheduler:
 
     def _plan(self, problem: Problem) -> Integers:
         self.counts["plans"] += 1
-        limits = Limits(work=self.budget)
+        budget = Budget(work=self.budget)
         if self.method in RULES:
-            return place_jobs(problem, load_rule(self.method)(problem, limits))
-        outcome = load_solver(self.method)(problem, limits)
-        self.counts["proved"] += outcome.proved
-        if outcome.plan is None or outcome.fell_back:
+            return place_jobs(problem, load_rule(self.method)(problem, budget))
+        attempt = load_solver(self.method)(problem, budget)
+        self.counts["proved"] += attempt.proved
+        if attempt.solution is None or attempt.fell_back:
             self.counts["fallbacks"] += 1
-            return place_jobs(problem, dispatch(problem, limits))
-        due, starts, _ = outcome.plan
+            return place_jobs(problem, dispatch(problem, budget))
+        due, starts, _ = attempt.solution
         return complete(problem, due, starts, left_shift=self.left_shift)

@@ -10,14 +10,14 @@ from repair_gym.errors import InputError, check_choice, check_whole_number
 from repair_gym.model import Scenario
 from repair_gym.suites import ScenarioSource, load_scenario
 
-from .limits import Limits, check_limit
 from .methods import METHODS, RULES, follow_order, load_rule, load_solver, warm_up
 from .models.size import ModelTooLargeError
-from .outcome import Outcome, Plan
-from .problem import Problem
 from .result import Result, ScheduledRepair
-from .schedules import complete
-from .snapshots import problem_from_scenario
+from .static.budget import Budget, check_limit
+from .static.observed import problem_from_scenario
+from .static.problem import Problem
+from .static.schedules import complete
+from .static.solution import Attempt, Solution
 
 
 def solve(
@@ -58,40 +58,42 @@ def solve(
     problem = problem_from_scenario(shop, waves)
     warm_up(method)
 
-    began, limits = perf_counter(), Limits(seconds, work)
+    began, left = perf_counter(), Budget(seconds, work)
     if method in RULES:
-        plan = follow_order(problem, load_rule(method)(problem, limits), limits)
+        plan = follow_order(problem, load_rule(method)(problem, left), left)
         result = Result(shop.name, method, "feasible", plan.objective, None, perf_counter() - began)
         return _with_plan(result, shop, problem, plan)
     try:
-        outcome = load_solver(method)(problem, limits)
+        attempt = load_solver(method)(problem, left)
     except ModelTooLargeError as error:
         raise ModelTooLargeError(f"{shop.name}, method {method}: {error}") from None
-    result = _summary(shop.name, method, outcome, perf_counter() - began)
-    if (found := outcome.plan) is None:
+    result = _summary(shop.name, method, attempt, perf_counter() - began)
+    if (found := attempt.solution) is None:
         return result
     starts = complete(problem, found.due, found.starts, left_shift=left_shift)
     return _with_plan(result, shop, problem, found._replace(starts=starts))
 
 
-def _summary(name: str, method: str, outcome: Outcome, seconds: float) -> Result:
-    if outcome.plan is None:
-        result = Result(name, method, "unknown", None, outcome.bound, seconds)
-    elif outcome.proved:
-        result = Result(name, method, "optimal", outcome.plan.objective, outcome.bound, seconds)
+def _summary(name: str, method: str, attempt: Attempt, seconds: float) -> Result:
+    if attempt.solution is None:
+        result = Result(name, method, "unknown", None, attempt.bound, seconds)
+    elif attempt.proved:
+        result = Result(name, method, "optimal", attempt.solution.objective, attempt.bound, seconds)
     else:
-        result = Result(name, method, "feasible", outcome.plan.objective, outcome.bound, seconds)
-    if outcome.iterations is None:
+        result = Result(
+            name, method, "feasible", attempt.solution.objective, attempt.bound, seconds
+        )
+    if attempt.iterations is None:
         return result
     return replace(
         result,
-        iterations=outcome.iterations,
-        master_seconds=outcome.master_seconds,
-        subproblem_seconds=outcome.subproblem_seconds,
+        iterations=attempt.iterations,
+        master_seconds=attempt.master_seconds,
+        subproblem_seconds=attempt.subproblem_seconds,
     )
 
 
-def _with_plan(result: Result, shop: Scenario, problem: Problem, plan: Plan) -> Result:
+def _with_plan(result: Result, shop: Scenario, problem: Problem, plan: Solution) -> Result:
     """Put the scenario's names to a plan."""
     names = [shop.aircraft[index].name for index in problem.aircraft]
     schedule = [

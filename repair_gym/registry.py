@@ -43,13 +43,13 @@ AGENTS = {
     "dispatch-duration": _method("The rule, ranking by duration"),
     "dispatch-area": _method("The rule, ranking by duration × crew"),
     "dispatch-two-stage": _method("The rule in two stages"),
-    "random": Entry("Repairs in a random order", "baselines.yardsticks:Random"),
-    "fifo": Entry("The oldest job first", "baselines.yardsticks:Fifo"),
-    "least-work": Entry("The job with the least work first", "baselines.yardsticks:LeastWork"),
+    "random": Entry("Repairs in a random order", "baselines.heuristics.yardsticks:Random"),
+    "fifo": Entry("The oldest job first", "baselines.heuristics.yardsticks:Fifo"),
+    "least-work": Entry("The job with the least work first", "baselines.heuristics.yardsticks:LeastWork"),
     "lowest-failure-rate": Entry(
-        "The most reliable aircraft first", "baselines.yardsticks:LowestFailureRate"
+        "The most reliable aircraft first", "baselines.heuristics.yardsticks:LowestFailureRate"
     ),
-    "relaxed": Entry("A reference with unlimited crew", "baselines.yardsticks:Relaxed"),
+    "relaxed": Entry("A reference with unlimited crew", "baselines.heuristics.yardsticks:Relaxed"),
     "optimal": Entry("The exact optimum, for toy shops only", "baselines.optimum:Optimal"),
 }
 _POLICY = re.compile(r"P([1-9])([1-9f])", re.IGNORECASE)

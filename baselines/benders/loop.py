@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..limits import Limits
 from ..models.assignment import Assignment
-from ..outcome import Outcome, Plan
-from ..problem import Integers
+from ..static.budget import Budget
+from ..static.problem import Integers
+from ..static.solution import Attempt, Solution
 
 
 class Cut(NamedTuple):
@@ -27,49 +27,51 @@ class Verdict(NamedTuple):
 
 
 Check = Callable[[int, Integers], Verdict]  # From a trade and the due dates
-Mend = Callable[[Integers, list[Verdict]], Plan]  # From due dates that were not all met
+Mend = Callable[[Integers, list[Verdict]], Solution]  # From due dates that were not all met
 
 
 def decompose(
     master: Assignment,
     check: Check,
-    limits: Limits,
+    budget: Budget,
     *,
-    start: Outcome | None = None,
+    start: Attempt | None = None,
     mend: Mend | None = None,
-) -> Outcome:
+) -> Attempt:
     """Alternate between the master and the trades until a plan is proved or a limit is reached."""
     problem = master.problem
-    outcome = start or Outcome(None, master.known_bound)
+    attempt = start or Attempt(None, master.known_bound)
     iterations = 0
-    while not limits.reached:
+    while not budget.reached:
         iterations += 1
         began = perf_counter()
-        answer = master.model.solve(limits)
-        outcome.bound = min(outcome.bound, master.bound(answer))
-        outcome.master_seconds += perf_counter() - began
-        if answer.values is None or (mend is None and not answer.finished):
+        response = master.model.solve(budget)
+        attempt.bound = min(attempt.bound, master.bound(response))
+        attempt.master_seconds += perf_counter() - began
+        if response.values is None or (mend is None and not response.finished):
             break
 
         began = perf_counter()
-        due = master.due(answer.values)
+        due = master.due(response.values)
         verdicts = [check(trade, due) for trade in range(problem.trades)]
         starts = [verdict.starts for verdict in verdicts if verdict.starts is not None]
         if len(starts) == problem.trades:
-            _keep_better(outcome, Plan(due, np.column_stack(starts), master.flights(answer.values)))
+            _keep_better(
+                attempt, Solution(due, np.column_stack(starts), master.flights(response.values))
+            )
         elif mend is not None:
-            _keep_better(outcome, mend(due, verdicts))
-        outcome.subproblem_seconds += perf_counter() - began
+            _keep_better(attempt, mend(due, verdicts))
+        attempt.subproblem_seconds += perf_counter() - began
 
         cuts = [cut for verdict in verdicts for cut in verdict.cuts]
-        if not cuts or outcome.proved:
+        if not cuts or attempt.proved:
             break
         for cut in cuts:  # Cut 23, or 26
             master.model.not_all(master.due_by[cut.jobs, cut.waves])
-    outcome.iterations = iterations
-    return outcome
+    attempt.iterations = iterations
+    return attempt
 
 
-def _keep_better(outcome: Outcome, plan: Plan) -> None:
-    if outcome.plan is None or plan.objective >= outcome.plan.objective:
-        outcome.plan = plan
+def _keep_better(attempt: Attempt, plan: Solution) -> None:
+    if attempt.solution is None or plan.objective >= attempt.solution.objective:
+        attempt.solution = plan

@@ -4,14 +4,14 @@ from functools import partial
 
 import numpy as np
 
-from ..limits import Limits
+from ..backends.sat import UNPREPARED, SatModel
+from ..backends.scip import ScipModel
 from ..models.areas import bound_area_by_wave, bound_total_area
 from ..models.assignment import Assignment
 from ..models.cp import keep_capacity
-from ..outcome import Outcome
-from ..problem import Integers, Problem
-from ..solvers.sat import UNPREPARED, SatModel
-from ..solvers.scip import ScipModel
+from ..static.budget import Budget
+from ..static.problem import Integers, Problem
+from ..static.solution import Attempt
 from .loop import Cut, Verdict, decompose
 
 # The master is solved many times over, so what is slow to set up does not pay.
@@ -23,8 +23,8 @@ _SCIP_MASTER = {
 
 
 def solve_benders(
-    problem: Problem, limits: Limits, at_least: int = 0, *, mip: bool, tight: bool
-) -> Outcome:
+    problem: Problem, budget: Budget, at_least: int = 0, *, mip: bool, tight: bool
+) -> Attempt:
     """Solve with a MIP or CP master, and with the tight relaxation 22 or the plain one."""
     model = ScipModel(_SCIP_MASTER) if mip else SatModel(**UNPREPARED)
     running_until = (problem.duration * problem.running).max(axis=1, initial=0)
@@ -32,10 +32,10 @@ def solve_benders(
     (bound_area_by_wave if tight else bound_total_area)(master)
     if at_least:
         master.require(at_least)
-    return decompose(master, partial(schedule_trade, problem, limits), limits)
+    return decompose(master, partial(schedule_trade, problem, budget), budget)
 
 
-def schedule_trade(problem: Problem, limits: Limits, trade: int, due: Integers) -> Verdict:
+def schedule_trade(problem: Problem, budget: Budget, trade: int, due: Integers) -> Verdict:
     """The sub-problem (27), on CP-SAT. Its cut names every job that is due in the trade."""
     jobs = np.flatnonzero(problem.waiting[:, trade] & (due < problem.waves))
     starts = np.zeros(problem.jobs, np.int64)
@@ -48,8 +48,8 @@ def schedule_trade(problem: Problem, limits: Limits, trade: int, due: Integers) 
     model = SatModel(**UNPREPARED)
     start = model.integers(latest)
     keep_capacity(model, problem, trade, jobs, start)
-    answer = model.solve(limits)
-    if answer.values is None:
-        return infeasible if answer.finished else Verdict()
-    starts[jobs] = answer.values[start]
+    response = model.solve(budget)
+    if response.values is None:
+        return infeasible if response.finished else Verdict()
+    starts[jobs] = response.values[start]
     return Verdict(starts)

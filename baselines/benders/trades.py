@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ..limits import Limits
 from ..models.areas import dual_feasible_functions
-from ..problem import Integers, Problem
-from ..schedules import place_repairs
+from ..static.budget import Budget
+from ..static.problem import Integers, Problem
+from ..static.schedules import place_repairs
+from .branching import FEASIBLE, INFEASIBLE, MAX_REPAIRS, UNDECIDED, Repairs, search
 from .loop import Cut, Verdict
 from .published import schedule_trade
-from .search import FEASIBLE, INFEASIBLE, MAX_REPAIRS, UNDECIDED, Repairs, search
 
 _NODES_TO_DECIDE = 50_000
 _NODES_TO_SHRINK = 10_000
@@ -20,8 +20,8 @@ _MAX_CUTS = 3
 class Trades:
     """Checks due dates against each trade, and remembers the answers."""
 
-    def __init__(self, problem: Problem, limits: Limits) -> None:
-        self._problem, self._limits = problem, limits
+    def __init__(self, problem: Problem, budget: Budget) -> None:
+        self._problem, self._budget = problem, budget
         self._known: dict[tuple[int, bytes], Verdict] = {}
 
     def check(self, trade: int, due: Integers) -> Verdict:
@@ -48,7 +48,7 @@ class Trades:
         if status == FEASIBLE:
             return Verdict(starts)
         if status == UNDECIDED:
-            verdict = schedule_trade(problem, self._limits, trade, due)
+            verdict = schedule_trade(problem, self._budget, trade, due)
             if not verdict.cuts:
                 return verdict
         return Verdict(cuts=self._cuts(trade, due))
@@ -88,7 +88,7 @@ class Trades:
     def _search(self, trade: int, due: Integers, max_nodes: int, starts: Integers) -> int:
         problem, running = self._problem, self._problem.under_way(trade)
         jobs = np.flatnonzero(due < problem.waves)
-        if len(running) + len(jobs) > MAX_REPAIRS or self._limits.reached:
+        if len(running) + len(jobs) > MAX_REPAIRS or self._budget.reached:
             return UNDECIDED
         jobs = jobs[np.lexsort((-problem.crew[jobs, trade], due[jobs]))]
         deadline = np.concatenate([np.zeros_like(running), problem.wave_start[due[jobs]]])
@@ -98,6 +98,6 @@ class Trades:
         end = np.empty_like(jobs)
         repairs = Repairs(capacity, len(running), duration, crew, deadline, functions)
         status, nodes = search(repairs, max_nodes, end)
-        self._limits.spend(_WORK_PER_SEARCH + _WORK_PER_NODE_AND_REPAIR * nodes * len(jobs))
+        self._budget.spend(_WORK_PER_SEARCH + _WORK_PER_NODE_AND_REPAIR * nodes * len(jobs))
         starts[jobs] = end - duration
         return status

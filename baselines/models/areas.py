@@ -4,8 +4,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..problem import Integers, Problem
-from ..schedules import free_crew
+from ..static.problem import Integers, Problem
+from ..static.schedules import free_crew
 from .assignment import Assignment
 
 

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from ..flights import TOLERANCE, expectation, fly, simple_bound
-from ..problem import Integers, Problem
-from ..solvers.model import Answer, Model
+from ..backends.model import Model, Response
+from ..static.flights import TOLERANCE, expectation, fly, simple_bound
+from ..static.problem import Integers, Problem
 from .size import assignment_terms, check_size
 
 
@@ -35,9 +35,9 @@ class Assignment:
         """Return Z in a solution, held to E in floating point whatever the solver rounded."""
         return fly(self.problem, self.problem.count_due(self.due(values)), values[self.flown])
 
-    def bound(self, answer: Answer) -> int:
-        """Return the bound on the sum of Z that an answer proves."""
-        return math.floor(min(max(answer.bound, 0) + 1e-4, self.known_bound))
+    def bound(self, response: Response) -> int:
+        """Return the bound on the sum of Z that an response proves."""
+        return math.floor(min(max(response.bound, 0) + 1e-4, self.known_bound))
 
     def require(self, objective: int) -> None:
         """The hybrids' constraint (section 3.2.5): do at least as well as a known plan."""

@@ -2,23 +2,23 @@
 
 import numpy as np
 
-from ..limits import Limits
-from ..outcome import Outcome, Plan
-from ..problem import Integers, Problem
-from ..schedules import earliest_waves
-from ..solvers.sat import SatModel
+from ..backends.sat import SatModel
+from ..static.budget import Budget
+from ..static.problem import Integers, Problem
+from ..static.schedules import earliest_waves
+from ..static.solution import Attempt, Solution
 from .assignment import Assignment
 from .size import assignment_terms, check_size
 from .strong import relax_capacity, strong_assignment
 
 
-def solve_cp(problem: Problem, limits: Limits) -> Outcome:
+def solve_cp(problem: Problem, budget: Budget) -> Attempt:
     """Solve with CP-SAT. The bounds that are added are implied, and shorten the proofs."""
     check_size("The CP model", assignment_terms(problem))
     problem, unit = problem.in_coarsest_unit()
     earliest = earliest_waves(problem)
-    uncrowded = relax_capacity(problem, earliest, limits)
-    model, assignment = strong_assignment(problem, earliest, uncrowded)
+    relaxation = relax_capacity(problem, earliest, budget)
+    model, assignment = strong_assignment(problem, earliest, relaxation)
     possible = problem.waiting & assignment.allowed[:, -1:]
     start = np.zeros_like(problem.duration)
     start[possible] = model.integers(problem.wave_start[-1] - problem.duration[possible])
@@ -27,12 +27,12 @@ def solve_cp(problem: Problem, limits: Limits) -> Outcome:
         _meet_due_dates(model, assignment, trade, jobs, start[jobs, trade])
         present = assignment.due_by[jobs, -1]
         keep_capacity(model, problem, trade, jobs, start[jobs, trade], present)
-    answer = model.solve(limits)
-    if (values := answer.values) is None:
-        return Outcome(None, assignment.bound(answer))
+    response = model.solve(budget)
+    if (values := response.values) is None:
+        return Attempt(None, assignment.bound(response))
     starts = np.where(possible, values[start] * unit, 0)
-    plan = Plan(assignment.due(values), starts, assignment.flights(values))
-    return Outcome(plan, assignment.bound(answer))
+    plan = Solution(assignment.due(values), starts, assignment.flights(values))
+    return Attempt(plan, assignment.bound(response))
 
 
 def keep_capacity(

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..limits import Limits
-from ..outcome import Outcome, Plan
-from ..problem import Integers, Problem
-from ..schedules import earliest_waves, free_crew
-from ..solvers.scip import ScipModel
+from ..backends.scip import ScipModel
+from ..static.budget import Budget
+from ..static.problem import Integers, Problem
+from ..static.schedules import earliest_waves, free_crew
+from ..static.solution import Attempt, Solution
 from .assignment import Assignment
 from .size import check_size
 
@@ -14,7 +14,7 @@ from .size import check_size
 SETTINGS = {"presolving/maxrounds": 0, "separating/maxroundsroot": 0, "separating/maxrounds": 0}
 
 
-def solve_mip(problem: Problem, limits: Limits, at_least: int = 0) -> Outcome:
+def solve_mip(problem: Problem, budget: Budget, at_least: int = 0) -> Attempt:
     """Solve with SCIP, for an objective of `at_least` or more."""
     earliest = earliest_waves(problem)
     possible = problem.waiting & (earliest < problem.waves)[:, None]
@@ -34,14 +34,14 @@ def solve_mip(problem: Problem, limits: Limits, at_least: int = 0) -> Outcome:
     for trade in range(problem.trades):
         jobs = np.flatnonzero(possible[:, trade]).tolist()
         _keep_capacity(assignment, trade, {job: starts_at[job, trade] for job in jobs})
-    answer = model.solve(limits)
-    if (values := answer.values) is None:
-        return Outcome(None, assignment.bound(answer))
+    response = model.solve(budget)
+    if (values := response.values) is None:
+        return Attempt(None, assignment.bound(response))
     starts = np.zeros_like(problem.duration)
     for repair, variables in starts_at.items():
         starts[repair] = values[variables].argmax()
-    plan = Plan(assignment.due(values), starts, assignment.flights(values))
-    return Outcome(plan, assignment.bound(answer))
+    plan = Solution(assignment.due(values), starts, assignment.flights(values))
+    return Attempt(plan, assignment.bound(response))
 
 
 def _meet_due_date(assignment: Assignment, job: int, trade: int, starts_at: Integers) -> None:

@@ -6,21 +6,21 @@ keep one back for a longer wave, and filling each wave in turn is not always bes
 
 import numpy as np
 
-from ..flights import TOLERANCE, expectation, fly
-from ..limits import Limits
-from ..problem import Integers, Problem
-from ..solvers.sat import SatModel
+from ..backends.sat import SatModel
+from ..static.budget import Budget
+from ..static.flights import TOLERANCE, expectation, fly
+from ..static.problem import Integers, Problem
 from .assignment import Assignment
 from .size import MAX_TERMS
 
 
-def improve_flights(problem: Problem, due: Integers, flights: Integers, limits: Limits) -> Integers:
-    """Return the best Z that can be found within the limits, type by type, given a feasible one."""
+def improve_flights(problem: Problem, due: Integers, flights: Integers, budget: Budget) -> Integers:
+    """Return the best Z that can be found within the budget, type by type, given a feasible one."""
     if problem.types * problem.waves**2 > MAX_TERMS:
         return flights
     repaired, best = problem.count_due(due), flights.copy()
     for aircraft_type in range(problem.types):
-        if limits.reached:
+        if budget.reached:
             break
         model = SatModel()
         flown = model.integers(problem.needs[:, aircraft_type])
@@ -29,14 +29,14 @@ def improve_flights(problem: Problem, due: Integers, flights: Integers, limits: 
         for row, limit in zip(loss + np.eye(problem.waves), supply, strict=True):
             model.at_most_real(flown, row, limit)
         model.maximize(flown, np.ones_like(flown))
-        values = model.solve(limits).values
+        values = model.solve(budget).values
         if values is not None and values.sum() > best[:, aircraft_type].sum():
             best[:, aircraft_type] = values
     return fly(problem, repaired, best)
 
 
 def repairs_without_capacity(
-    problem: Problem, earliest: Integers, limits: Limits
+    problem: Problem, earliest: Integers, budget: Budget
 ) -> Integers | None:
     """Return U for the most flights, then the fewest repairs, then the latest."""
     model = SatModel()
@@ -47,5 +47,5 @@ def repairs_without_capacity(
         np.concatenate([assignment.terms, assignment.due_by.ravel()]),
         np.concatenate([assignment.weights * (cost.sum() + 1), -cost.ravel()]),
     )
-    values = model.solve(limits).values
+    values = model.solve(budget).values
     return None if values is None else problem.count_due(assignment.due(values))

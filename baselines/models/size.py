@@ -2,7 +2,7 @@
 
 from repair_gym.errors import InputError
 
-from ..problem import Problem
+from ..static.problem import Problem
 
 MAX_TERMS = 1_000_000
 

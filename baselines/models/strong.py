@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..limits import Limits
-from ..problem import Integers, Problem
-from ..solvers.sat import TIGHT, UNPREPARED, SatModel
-from ..uncrowded import Uncrowded, solve_uncrowded
+from ..backends.sat import TIGHT, UNPREPARED, SatModel
+from ..static.budget import Budget
+from ..static.problem import Integers, Problem
+from ..static.relaxation import Relaxation, solve_relaxation
 from .areas import bound_scaled_areas
 from .assignment import Assignment
 from .tables import TabulatedAssignment, can_tabulate
@@ -13,24 +13,24 @@ from .tables import TabulatedAssignment, can_tabulate
 _MOST_WORK = 10.0
 
 
-def relax_capacity(problem: Problem, earliest: Integers, limits: Limits) -> Uncrowded | None:
+def relax_capacity(problem: Problem, earliest: Integers, budget: Budget) -> Relaxation | None:
     """Return the optimum without capacity, unless tables will say more or it cannot be had."""
     if can_tabulate(problem, earliest):
         return None
-    with limits.half(_MOST_WORK) as part:
-        return solve_uncrowded(problem, earliest, part)
+    with budget.half(_MOST_WORK) as part:
+        return solve_relaxation(problem, earliest, part)
 
 
 def strong_assignment(
-    problem: Problem, earliest: Integers, uncrowded: Uncrowded | None
+    problem: Problem, earliest: Integers, relaxation: Relaxation | None
 ) -> tuple[SatModel, Assignment]:
     """Return a model with constraints 1 to 7, and bounds that any schedule keeps."""
     is_small = can_tabulate(problem, earliest)
     model = SatModel(**TIGHT) if is_small else SatModel(**UNPREPARED)
     assignment = (TabulatedAssignment if is_small else Assignment)(problem, model, earliest)
     bound_scaled_areas(assignment)
-    if uncrowded is not None:
-        assignment.known_bound = int(uncrowded.flights.sum())
-        for flown, most in zip(assignment.flown.T, uncrowded.flights, strict=True):
+    if relaxation is not None:
+        assignment.known_bound = int(relaxation.flights.sum())
+        for flown, most in zip(assignment.flown.T, relaxation.flights, strict=True):
             model.at_most(flown, np.ones_like(flown), most)
     return model, assignment

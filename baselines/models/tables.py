@@ -10,8 +10,8 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from ..flights import fly
-from ..problem import Integers, Problem
+from ..static.flights import fly
+from ..static.problem import Integers, Problem
 from .assignment import Assignment
 
 _MAX_ROWS = 10_000

@@ -18,16 +18,16 @@ from static_reference import (
 
 from repair_gym import paper_static
 from repair_gym.baselines import solve
+from repair_gym.baselines.backends.sat import UNPREPARED, SatModel
 from repair_gym.baselines.benders import trades
+from repair_gym.baselines.benders.branching import FEASIBLE, INFEASIBLE, UNDECIDED, Repairs, search
 from repair_gym.baselines.benders.published import schedule_trade
-from repair_gym.baselines.benders.search import FEASIBLE, INFEASIBLE, UNDECIDED, Repairs, search
-from repair_gym.baselines.limits import Limits
 from repair_gym.baselines.models import areas
 from repair_gym.baselines.models.assignment import Assignment
-from repair_gym.baselines.schedules import earliest_waves
-from repair_gym.baselines.snapshots import problem_from_scenario
-from repair_gym.baselines.solvers.sat import UNPREPARED, SatModel
-from repair_gym.baselines.uncrowded import solve_uncrowded
+from repair_gym.baselines.static.budget import Budget
+from repair_gym.baselines.static.observed import problem_from_scenario
+from repair_gym.baselines.static.relaxation import solve_relaxation
+from repair_gym.baselines.static.schedules import earliest_waves
 
 
 def as_array(problem, due):
@@ -40,8 +40,8 @@ def test_a_cut_removes_the_assignment_that_caused_it_and_no_feasible_one(is_stro
     for seed in range(30):
         scenario = tiny_scenario(seed)
         problem = problem_from_scenario(scenario)
-        strong = trades.Trades(problem, Limits()).check
-        check = strong if is_strong else partial(schedule_trade, problem, Limits())
+        strong = trades.Trades(problem, Budget()).check
+        check = strong if is_strong else partial(schedule_trade, problem, Budget())
         feasible = np.array([as_array(problem, due) for due in feasible_due_dates(scenario)])
         running_until = (problem.duration * problem.running).max(axis=1, initial=0)
         candidates = [
@@ -66,14 +66,14 @@ def test_lbbd_shrinks_a_cut_to_the_jobs_in_conflict_and_their_latest_waves():
     jobs = [("x", 3, 6), ("x", 1, 1), ("x", 3, 6), ("x", 1, 2)]
     waves = [(4, 5, {"x": 4}), (5, 6, {"x": 4}), (6, 7, {"x": 4})]
     problem = problem_from_scenario(one_trade_shop(10, jobs, waves))
-    cut = trades.Trades(problem, Limits()).check(0, np.zeros(4, np.int64)).cuts[0]
+    cut = trades.Trades(problem, Budget()).check(0, np.zeros(4, np.int64)).cuts[0]
     assert (sorted(cut.jobs), list(cut.waves)) == ([0, 2], [1, 1])
 
 
 def test_a_sub_problem_at_its_limit_gives_no_cut():
     problem = problem_from_scenario(one_trade_shop(1, [("x", 2, 1)] * 2, [(3, 4, {"x": 2})]))
-    due, spent = np.zeros(2, np.int64), Limits(work=0)
-    assert schedule_trade(problem, Limits(), 0, due).cuts
+    due, spent = np.zeros(2, np.int64), Budget(work=0)
+    assert schedule_trade(problem, Budget(), 0, due).cuts
     assert schedule_trade(problem, spent, 0, due) == (None, ())
     assert trades.Trades(problem, spent).check(0, due) == (None, ())
 
@@ -94,7 +94,7 @@ def test_a_relaxation_admits_each_feasible_assignment_and_not_all_others(relax):
         relax(master)
         for (job, wave), variable in np.ndenumerate(master.due_by):
             master.model.equal([variable], [1], int(due[job] <= wave))
-        return master.model.solve(Limits()).values is not None
+        return master.model.solve(Budget()).values is not None
 
     refused = 0
     for seed in range(1, 25):
@@ -143,8 +143,8 @@ def test_the_search_agrees_with_cp_sat_on_larger_trades():
     for seed in range(40):
         problem = problem_from_scenario(paper_static(20, seed=seed))
         due = np.random.default_rng(seed).integers(0, problem.waves, problem.jobs)
-        ours = trades.Trades(problem, Limits()).check(3, due)
-        assert bool(ours.cuts) == bool(schedule_trade(problem, Limits(), 3, due).cuts)
+        ours = trades.Trades(problem, Budget()).check(3, due)
+        assert bool(ours.cuts) == bool(schedule_trade(problem, Budget(), 3, due).cuts)
         verdicts.append(bool(ours.cuts))
     assert 5 < sum(verdicts) < 35
 
@@ -160,7 +160,7 @@ def test_the_optimum_without_capacity_agrees_with_brute_force():
             if (as_array(problem, due) >= earliest).all()
             for waves in [[wave for wave in due.values() if wave is not None]]
         )
-        repaired, flights = solve_uncrowded(problem, earliest, Limits(), latest=True)
+        repaired, flights = solve_relaxation(problem, earliest, Budget(), latest=True)
         lateness = np.arange(problem.waves) @ repaired.sum(axis=1)
         assert (flights.sum(), -repaired.sum(), lateness) == best
-        assert solve_uncrowded(problem, earliest, Limits()).flights.sum() == best[0]
+        assert solve_relaxation(problem, earliest, Budget()).flights.sum() == best[0]

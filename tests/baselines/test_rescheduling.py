@@ -10,7 +10,7 @@ from static_reference import one_trade_shop, tiny_scenario
 
 from repair_gym import InputError, load_scenario, make_agent, paper_dynamic
 from repair_gym.baselines import METHODS, solve
-from repair_gym.baselines.snapshots import problem_from_observation, problem_from_scenario
+from repair_gym.baselines.static.observed import problem_from_observation, problem_from_scenario
 
 
 def play(scenario, agent, seed=0, **options):

@@ -6,8 +6,8 @@ from static_reference import one_trade_shop
 
 from repair_gym.baselines import solve
 from repair_gym.baselines.methods import RULES
-from repair_gym.baselines.schedules import complete
-from repair_gym.baselines.snapshots import problem_from_scenario
+from repair_gym.baselines.static.observed import problem_from_scenario
+from repair_gym.baselines.static.schedules import complete
 
 
 def order(scenario, rule):

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .budget import Budget
 from .flights import TOLERANCE
-from .limits import Limits
 from .problem import Integers, Problem
 
 _WORK_PER_STEP = 5e-6
@@ -25,16 +25,16 @@ class _State(NamedTuple):
     due: tuple[int, ...]  # Of the jobs used so far
 
 
-class Uncrowded(NamedTuple):
+class Relaxation(NamedTuple):
     """An optimum with as few repairs as any."""
 
     repaired: Integers  # (waves, types) U
     flights: Integers  # (types,)
 
 
-def solve_uncrowded(
-    problem: Problem, earliest: Integers, limits: Limits, *, latest: bool = False
-) -> Uncrowded | None:
+def solve_relaxation(
+    problem: Problem, earliest: Integers, budget: Budget, *, latest: bool = False
+) -> Relaxation | None:
     """Return an optimum, or None if waves overlap or a limit is reached.
 
     With `latest`, it also has the latest due dates, which takes longer to find.
@@ -42,13 +42,13 @@ def solve_uncrowded(
     if problem.waves_overlap:
         return None
     possible = problem.count_due(earliest).cumsum(axis=0)
-    result = Uncrowded(np.zeros_like(possible), np.zeros(problem.types, np.int64))
+    result = Relaxation(np.zeros_like(possible), np.zeros(problem.types, np.int64))
     for aircraft_type in range(problem.types):
         needs = problem.needs[:, aircraft_type].tolist()
         states = [_State(0, float(problem.ready[aircraft_type]), 0, ())]
         for wave, most in enumerate(possible[:, aircraft_type].tolist()):
-            limits.spend(_WORK_PER_STEP * len(states) * (min(most, needs[wave]) + 1))
-            if limits.reached:
+            budget.spend(_WORK_PER_STEP * len(states) * (min(most, needs[wave]) + 1))
+            if budget.reached:
                 return None
             states = _undominated(_after_wave(problem, aircraft_type, wave, states, most), latest)
         best = max(states, key=lambda state: (state.flights, -len(state.due), state.lateness))

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from ortools.sat.python import cp_model
 
-from ..limits import Limits
-from ..problem import Floats, Integers
+from ..static.budget import Budget
+from ..static.problem import Floats, Integers
 from .interrupt import interruptible
-from .model import Answer, Model
+from .model import Model, Response
 
 _SCALE = 2**32  # Rounding then moves E by 2e-10 for each aircraft, far below its tolerance.
 _WORK_PER_CALL = 0.001
@@ -85,31 +85,31 @@ class SatModel(Model):
         objective.coeffs.extend((-coefficients).tolist())
         objective.scaling_factor = -1
 
-    def solve(self, limits: Limits) -> Answer:
-        if limits.reached:
-            return Answer(None, math.inf, False)
+    def solve(self, budget: Budget) -> Response:
+        if budget.reached:
+            return Response(None, math.inf, False)
         solver = cp_model.CpSolver()
         parameters = solver.parameters
         parameters.num_workers = 1  # With more, runs do not repeat.
         parameters.catch_sigint_signal = False
-        parameters.max_time_in_seconds = limits.seconds
-        parameters.max_deterministic_time = limits.work / _WORK_PER_DETERMINISTIC_SECOND
+        parameters.max_time_in_seconds = budget.seconds
+        parameters.max_deterministic_time = budget.work / _WORK_PER_DETERMINISTIC_SECOND
         for name, value in self._settings.items():
             setattr(parameters, name, value)
         status = interruptible(lambda: solver.solve(self._model), solver.stop_search)
         if status == cp_model.MODEL_INVALID:
             raise RuntimeError(f"CP-SAT rejected a model: {solver.solution_info()}")
-        limits.spend(
+        budget.spend(
             _WORK_PER_CALL
             + _WORK_PER_CONSTRAINT * len(self._proto.constraints)
             + _WORK_PER_DETERMINISTIC_SECOND * solver.deterministic_time
         )
         if status == cp_model.INFEASIBLE:
-            return Answer(None, -math.inf, True)
+            return Response(None, -math.inf, True)
         if status == cp_model.UNKNOWN:  # Its bound is then 0 or real, and nothing tells which.
-            return Answer(None, math.inf, False)
+            return Response(None, math.inf, False)
         values = np.array(list(solver.response_proto.solution), np.int64)
-        return Answer(values, solver.best_objective_bound, status == cp_model.OPTIMAL)
+        return Response(values, solver.best_objective_bound, status == cp_model.OPTIMAL)
 
     def _linear(self, variables: ArrayLike, coefficients: ArrayLike, low: int, high: int) -> Any:
         constraint = self._proto.constraints.add()

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from .problem import Integers
 
 
-class Plan(NamedTuple):
+class Solution(NamedTuple):
     """A feasible solution."""
 
     due: Integers  # (jobs,)
@@ -19,10 +19,10 @@ class Plan(NamedTuple):
 
 
 @dataclass
-class Outcome:
+class Attempt:
     """The best plan found, if any, and a bound on the objective."""
 
-    plan: Plan | None
+    solution: Solution | None
     bound: int
     fell_back: bool = False  # A hybrid found nothing, and the plan is the dispatch rule's.
     iterations: int | None = None
@@ -31,4 +31,4 @@ class Outcome:
 
     @property
     def proved(self) -> bool:
-        return self.plan is not None and self.plan.objective >= self.bound
+        return self.solution is not None and self.solution.objective >= self.bound

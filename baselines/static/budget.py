@@ -9,7 +9,7 @@ from time import perf_counter
 from repair_gym.errors import InputError
 
 
-class Limits:
+class Budget:
     """The time and work that are left. A unit of work takes very roughly a second."""
 
     def __init__(self, seconds: float = math.inf, work: float = math.inf) -> None:
@@ -28,10 +28,10 @@ class Limits:
         self.work -= work
 
     @contextmanager
-    def half(self, most_work: float) -> Iterator["Limits"]:
+    def half(self, most_work: float) -> Iterator["Budget"]:
         """Lend up to half of what is left to a step that must not starve the next."""
         work = min(self.work / 2, most_work)
-        part = Limits(self.seconds / 2, work)
+        part = Budget(self.seconds / 2, work)
         yield part
         self.spend(work - part.work)
 

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from ortools.linear_solver import pywraplp
 
-from ..limits import Limits
-from ..problem import Floats, Integers
+from ..static.budget import Budget
+from ..static.problem import Floats, Integers
 from .interrupt import interruptible
-from .model import Answer, Model
+from .model import Model, Response
 
 _WORK_PER_CALL = 0.005
 _WORK_PER_TERM = 5e-6  # For loading and the root
@@ -61,15 +61,15 @@ class ScipModel(Model):
         self._fill(objective, variables, coefficients)
         objective.SetMaximization()
 
-    def solve(self, limits: Limits) -> Answer:
-        if limits.reached:
-            return Answer(None, math.inf, False)
+    def solve(self, budget: Budget) -> Response:
+        if budget.reached:
+            return Response(None, math.inf, False)
         solver = self._solver
         # No limit on nodes stops the root, which is worth finishing: it may take twice its share.
-        root_iterations = min(1000 + 2 * limits.work / _WORK_PER_LP_ITERATION, _NO_LIMIT)
-        limits.spend(_WORK_PER_CALL + _WORK_PER_TERM * self._terms)
+        root_iterations = min(1000 + 2 * budget.work / _WORK_PER_LP_ITERATION, _NO_LIMIT)
+        budget.spend(_WORK_PER_CALL + _WORK_PER_TERM * self._terms)
         per_node = _WORK_PER_NODE + _WORK_PER_NODE_AND_TERM * self._terms
-        nodes = int(min(max(limits.work / per_node, 1), _NO_LIMIT))
+        nodes = int(min(max(budget.work / per_node, 1), _NO_LIMIT))
         settings = {
             "misc/catchctrlc": "FALSE",
             "limits/totalnodes": nodes,
@@ -81,19 +81,19 @@ class ScipModel(Model):
         solver.SetSolverSpecificParametersAsString(
             "\n".join(f"{name} = {value}" for name, value in settings.items())
         )
-        solver.SetTimeLimit(int(min(limits.seconds * 1000 + 1, _NO_LIMIT)))
+        solver.SetTimeLimit(int(min(budget.seconds * 1000 + 1, _NO_LIMIT)))
         parameters = pywraplp.MPSolverParameters()
         parameters.SetDoubleParam(parameters.RELATIVE_MIP_GAP, 0.0)
         parameters.SetDoubleParam(parameters.PRIMAL_TOLERANCE, 1e-8)  # Well below E's tolerance
         status = interruptible(lambda: solver.Solve(parameters), solver.InterruptSolve)
         if status == solver.INFEASIBLE:
-            return Answer(None, -math.inf, True)
+            return Response(None, -math.inf, True)
         if status not in (solver.OPTIMAL, solver.FEASIBLE):
-            return Answer(None, math.inf, False)
-        limits.spend(per_node * solver.nodes() + _WORK_PER_LP_ITERATION * solver.iterations())
+            return Response(None, math.inf, False)
+        budget.spend(per_node * solver.nodes() + _WORK_PER_LP_ITERATION * solver.iterations())
         values = np.rint([variable.solution_value() for variable in self._variables])
         bound = solver.Objective().BestBound()
-        return Answer(values.astype(np.int64), bound, status == solver.OPTIMAL)
+        return Response(values.astype(np.int64), bound, status == solver.OPTIMAL)
 
     def _fill(self, row: Any, variables: ArrayLike, coefficients: ArrayLike) -> None:
         indices, weights = np.asarray(variables).tolist(), np.asarray(coefficients, float).tolist()

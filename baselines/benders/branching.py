@@ -11,7 +11,7 @@ import numpy as np
 
 from repair_gym.simulator.compiler import compiled, inner
 
-from ..problem import Integers
+from ..static.problem import Integers
 
 FEASIBLE, INFEASIBLE, UNDECIDED = 1, 0, -1
 MAX_REPAIRS = 62  # A set of repairs is a bit mask.

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from .limits import Limits
-from .problem import Floats, Integers, Problem
+from ..static.budget import Budget
+from ..static.problem import Floats, Integers, Problem
 
 
-def dispatch(problem: Problem, limits: Limits) -> Integers:
+def dispatch(problem: Problem, budget: Budget) -> Integers:
     """Order by ST·exp(−FN/FC), compared as logarithms because the exponential underflows."""
     start, fraction = _first_demand(problem)
     load = (problem.area / problem.capacity).max(axis=1, initial=0)  # FC × ST
@@ -14,12 +14,12 @@ def dispatch(problem: Problem, limits: Limits) -> Integers:
         return _ascending(problem, np.log(start) - fraction * start / load, fraction)
 
 
-def by_duration(problem: Problem, limits: Limits) -> Integers:
+def by_duration(problem: Problem, budget: Budget) -> Integers:
     """Order by ST × the longest duration ÷ FN."""
     return _by_size(problem, problem.duration * problem.waiting)
 
 
-def by_area(problem: Problem, limits: Limits) -> Integers:
+def by_area(problem: Problem, budget: Budget) -> Integers:
     """Order by ST × the largest duration × crew ÷ FN."""
     return _by_size(problem, problem.area)
 

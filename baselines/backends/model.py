@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from numpy.typing import ArrayLike
 
-from ..limits import Limits
-from ..problem import Floats, Integers
+from ..static.budget import Budget
+from ..static.problem import Floats, Integers
 
 
-class Answer(NamedTuple):
+class Response(NamedTuple):
     """What one call of a solver found."""
 
     values: Integers | None  # By variable, for the best solution
@@ -49,5 +49,5 @@ class Model(ABC):
         """Set the objective."""
 
     @abstractmethod
-    def solve(self, limits: Limits) -> Answer:
-        """Solve within the limits, and charge the work to them. Constraints may be added after."""
+    def solve(self, budget: Budget) -> Response:
+        """Solve within the budget, and charge the work to it. Constraints may be added after."""

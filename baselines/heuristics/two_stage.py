@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from .limits import Limits
-from .models.size import MAX_TERMS, assignment_terms
-from .problem import Integers, Problem
-from .uncrowded import assign_due_dates, solve_uncrowded
+from ..models.size import MAX_TERMS, assignment_terms
+from ..static.budget import Budget
+from ..static.problem import Integers, Problem
+from ..static.relaxation import assign_due_dates, solve_relaxation
 
 _MOST_WORK = 1.0  # A rule must stay quick over many waves too.
 
 
-def two_stage(problem: Problem, limits: Limits) -> Integers:
+def two_stage(problem: Problem, budget: Budget) -> Integers:
     """Wave by wave, take as many jobs of each type as the first stage wants, smallest first."""
-    with limits.half(_MOST_WORK) as part:
+    with budget.half(_MOST_WORK) as part:
         repaired = _first_stage(problem, part)
     size = problem.area.max(axis=1, initial=0)
     smallest_first = np.argsort(size, kind="stable")
@@ -22,14 +22,14 @@ def two_stage(problem: Problem, limits: Limits) -> Integers:
     return np.lexsort((np.where(due < problem.waves, size, problem.work), due))
 
 
-def _first_stage(problem: Problem, limits: Limits) -> Integers | None:
+def _first_stage(problem: Problem, budget: Budget) -> Integers | None:
     """Return U for the optimum without capacity, with as few and then as late repairs as can be."""
     earliest = problem.first_wave(problem.duration.max(axis=1, initial=0))
     if not problem.waves_overlap:
-        optimum = solve_uncrowded(problem, earliest, limits, latest=True)
+        optimum = solve_relaxation(problem, earliest, budget, latest=True)
         return None if optimum is None else optimum.repaired
     if assignment_terms(problem) > MAX_TERMS:
         return None
-    from .models.overlap import repairs_without_capacity
+    from ..models.overlap import repairs_without_capacity
 
-    return repairs_without_capacity(problem, earliest, limits)
+    return repairs_without_capacity(problem, earliest, budget)

@@ -1,0 +1,1 @@
+"""Agents and rules that are quick and prove nothing."""
