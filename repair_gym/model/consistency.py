@@ -5,26 +5,42 @@ that has bad values, and all its mistakes can be listed at once.
 """
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator, Mapping
 from unicodedata import normalize
 
 from ..errors import suggest
 from .limits import MAX_TYPES
 from .mistakes import Mistake
+from .working_rules import (
+    Peaks,
+    Row,
+    Rows,
+    above_capacity,
+    never_on_duty,
+    regular_peaks,
+    shift_mistakes,
+    started_mistakes,
+    trade_mistakes,
+)
 
-Rows = Sequence[Mapping[str, Any]]
 
-
-def broken_rules(trades: Rows, aircraft: Rows, waves: Rows, repairs: Rows) -> Iterator[Mistake]:
+def broken_rules(
+    trades: Rows, aircraft: Rows, waves: Rows, repairs: Rows, shifts: Rows
+) -> Iterator[Mistake]:
     """Yield each mistake that lies between values, not in one."""
+    pools = by_key("name", trades)
+    peaks = regular_peaks(pools, shifts)
     yield from _repeated_names("trades", trades)
     yield from _trade_ranges(trades)
+    yield from trade_mistakes(trades, pools, peaks)
     yield from _repeated_names("aircraft", aircraft)
     yield from _types(aircraft)
     yield from _waves(waves, aircraft)
     yield from _repaired_aircraft(repairs, aircraft)
-    yield from _repair_crews(repairs, trades)
+    yield from _repair_crews(repairs, pools, peaks)
+    yield from _started_crews(repairs, pools, shifts)
+    yield from started_mistakes(repairs)
+    yield from shift_mistakes(shifts, pools, peaks)
 
 
 def _repeated_names(table: str, rows: Rows) -> Iterator[Mistake]:
@@ -72,7 +88,7 @@ def _types(aircraft: Rows) -> Iterator[Mistake]:
 
 
 def _waves(waves: Rows, aircraft: Rows) -> Iterator[Mistake]:
-    types = _by("type", aircraft)
+    types = by_key("type", aircraft)
     for index, wave in enumerate(waves):
         if "start" in wave and "end" in wave and wave["end"] <= wave["start"]:
             yield Mistake(
@@ -88,7 +104,7 @@ def _waves(waves: Rows, aircraft: Rows) -> Iterator[Mistake]:
 
 
 def _repaired_aircraft(repairs: Rows, aircraft: Rows) -> Iterator[Mistake]:
-    fleet = _by("name", aircraft)
+    fleet = by_key("name", aircraft)
     seen = set()
     for index, repair in enumerate(repairs):
         if not (name := repair.get("aircraft")):
@@ -96,50 +112,60 @@ def _repaired_aircraft(repairs: Rows, aircraft: Rows) -> Iterator[Mistake]:
         place = ("repairs", index, "aircraft")
         if fleet and name not in fleet:
             yield Mistake(place, f"Unknown aircraft {name!r}. {suggest(name, fleet)}")
-        elif fleet and fleet[name].get("lands_at") is not None:
+        elif fleet and fleet[name].get("lands_at") is not None and _is_in_shop(repair):
             yield Mistake(
                 place,
                 f"{name!r} is in the air, so it cannot be in the shop. "
-                "Remove this repair, or the aircraft's lands_at.",
+                "Say when the repair arrives, or remove it or the aircraft's lands_at.",
             )
-        if (trade := repair.get("trade")) and (name, trade) in seen:
+        trade, order = repair.get("trade"), repair.get("id")
+        if order and (name, trade, order) in seen:
             yield Mistake(
-                ("repairs", index, "trade"),
-                f"Duplicate repair: {name!r} already has one in {trade!r}. Merge the two.",
+                ("repairs", index, "id"),
+                f"Duplicate id: {name!r} already has {order!r} in {trade!r}. Rename or delete one.",
             )
-        seen.add((name, trade))
+        seen.add((name, trade, order))
 
 
-def _repair_crews(repairs: Rows, trades: Rows) -> Iterator[Mistake]:
-    pools = _by("name", trades)
-    busy: Counter[str] = Counter()
+def _is_in_shop(repair: Row) -> bool:
+    return bool(repair.get("started")) or repair.get("arrives", 0) is None
+
+
+def _repair_crews(repairs: Rows, pools: Mapping[str, Row], peaks: Peaks) -> Iterator[Mistake]:
     for index, repair in enumerate(repairs):
         if not pools or not (name := repair.get("trade")):
             continue
+        crew, place = repair.get("crew", 0), ("repairs", index, "crew")
         if name not in pools:
             message = f"Unknown trade {name!r}. {suggest(name, pools)}"
             yield Mistake(("repairs", index, "trade"), message)
-        elif (crew := repair.get("crew")) and (capacity := pools[name].get("capacity")):
-            if crew > capacity:
+        elif crew > (capacity := pools[name].get("capacity", crew)):
+            yield Mistake(place, above_capacity(crew, name, capacity))
+        elif (peak := peaks.get(name)) and crew > peak:
+            yield Mistake(place, never_on_duty(crew, name, peak))
+
+
+def _started_crews(repairs: Rows, pools: Mapping[str, Row], shifts: Rows) -> Iterator[Mistake]:
+    # With shifts, some of the started repairs may be paused.
+    pausing = by_key("trade", shifts)
+    busy: Counter[str] = Counter()
+    for index, repair in enumerate(repairs):
+        if not repair.get("started") or (name := repair.get("trade", "")) in pausing:
+            continue
+        if 0 < repair.get("crew", 0) <= (capacity := pools.get(name, {}).get("capacity", 0)):
+            busy[name] += repair["crew"]
+            if busy[name] > capacity:
                 yield Mistake(
-                    ("repairs", index, "crew"),
-                    f"A crew of {crew} is above the capacity of {name!r}, {capacity}. "
-                    "Lower the crew, or raise the capacity.",
+                    ("repairs", index, "started"),
+                    f"With this one, the started repairs in {name!r} hold {busy[name]} crew, "
+                    f"above its capacity of {capacity}. "
+                    "Mark one as not started, or raise the capacity.",
                 )
-            elif repair.get("started"):
-                busy[name] += crew
-                if busy[name] > capacity:
-                    yield Mistake(
-                        ("repairs", index, "started"),
-                        f"With this one, the started repairs in {name!r} hold {busy[name]} crew, "
-                        f"above its capacity of {capacity}. "
-                        "Mark one as not started, or raise the capacity.",
-                    )
 
 
-def _by(key: str, rows: Rows) -> dict[str, Mapping[str, Any]]:
+def by_key(key: str, rows: Rows) -> dict[str, Row]:
     """Index rows by a value. The first of each wins, as later ones are reported as duplicates."""
-    index: dict[str, Mapping[str, Any]] = {}
+    index: dict[str, Row] = {}
     for row in rows:
         if key in row:
             index.setdefault(row[key], row)

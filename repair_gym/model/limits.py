@@ -4,15 +4,22 @@ MAX_AIRCRAFT = 5_000
 MAX_WAVES = 10_000
 MAX_TRADES = 50
 MAX_TYPES = 1_000
+MAX_SHIFTS = 2_000
+MAX_SHIFTS_IN_PATTERN = 100_000  # Worked by one trade before all its periods come round together.
+MAX_REPAIRS = MAX_AIRCRAFT * MAX_TRADES
+# A scenario's repairs, and one for each aircraft and trade that a failure can bring.
+MAX_ORDERS = MAX_REPAIRS + MAX_AIRCRAFT * MAX_TRADES
 MAX_TIME = 1_000_000_000  # A start plus a duration must fit the simulator's 32-bit fields.
 MAX_CREW = 100_000
 MAX_NEEDS = 100_000
 MAX_RATE = 1e6  # Failure rates and check factors. Wear takes no rate past it.
+MAX_SPREAD = 5  # At this duration_spread, one repair in six takes 148 times its estimate.
 MAX_ROWS = {
     "trades": MAX_TRADES,
     "aircraft": MAX_AIRCRAFT,
     "waves": MAX_WAVES,
-    "repairs": MAX_AIRCRAFT * MAX_TRADES,
+    "repairs": MAX_REPAIRS,
+    "shifts": MAX_SHIFTS,
 }
 MAX_NAME_LENGTH = 255
 MAX_TEXT = 1_000  # No more than this is looked at in a name, a key or a cell.

@@ -1,7 +1,7 @@
 """The parts of a scenario. Each checks its own values; `consistency` checks their fit."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, NoReturn
+from typing import Annotated, Any, ClassVar, NoReturn
 
 from pydantic import (
     BaseModel,
@@ -12,8 +12,8 @@ from pydantic import (
     model_validator,
 )
 
-from .limits import MAX_CREW, MAX_NEEDS, MAX_RATE, MAX_TIME, MAX_TYPES
-from .values import read_flag, read_name, real_number, whole_number
+from .limits import MAX_CREW, MAX_NEEDS, MAX_RATE, MAX_SPREAD, MAX_TIME, MAX_TYPES
+from .values import read_description, read_flag, read_name, read_names, real_number, whole_number
 
 Name = Annotated[str, BeforeValidator(read_name)]
 Time = Annotated[int, whole_number(0, MAX_TIME, is_time=True)]
@@ -21,8 +21,18 @@ Duration = Annotated[int, whole_number(1, MAX_TIME, is_time=True)]
 Crew = Annotated[int, whole_number(1, MAX_CREW)]
 Need = Annotated[int, whole_number(0, MAX_NEEDS)]
 Rate = Annotated[float, real_number(MAX_RATE)]
+Probability = Annotated[float, real_number(1)]
+TypicalDuration = Annotated[float, real_number(MAX_TIME, low=0.01)]
+Flag = Annotated[bool, BeforeValidator(read_flag)]
+Text = Annotated[str | None, BeforeValidator(lambda v: v if v is None else read_description(v))]
 
 _SET_BY_SCENARIO: Any = None
+# What a key of format 2 holds when it is not used, if that is not None.
+UNUSED: dict[str, Any] = {
+    **dict.fromkeys(("parts_probability", "min_lead_time", "max_lead_time", "duration_spread"), 0),
+    "after": (),
+    "parked": True,
+}
 
 
 class Needs(dict[str, int]):
@@ -56,6 +66,13 @@ class Part(BaseModel):
     model_config = ConfigDict(
         frozen=True, extra="forbid", revalidate_instances="always", hide_input_in_errors=True
     )
+    # The keys that format 2 added: those that are rules of a working shop, and the others.
+    working_keys: ClassVar[tuple[str, ...]] = ()
+    descriptive_keys: ClassVar[tuple[str, ...]] = ()
+
+    def _uses(self, keys: tuple[str, ...]) -> bool:
+        """Tell whether any of these keys has a value that makes a difference."""
+        return any(getattr(self, key) != UNUSED.get(key) for key in keys)
 
     @model_validator(mode="before")
     @classmethod
@@ -85,11 +102,28 @@ class Trade(Part):
 
     name: Name
     capacity: Crew
-    probability: Annotated[float, real_number(1)] = 0.5
+    probability: Probability = 0.5
     min_duration: Duration = _SET_BY_SCENARIO
     max_duration: Duration = _SET_BY_SCENARIO
     min_crew: Crew = 1
     max_crew: Crew = _SET_BY_SCENARIO
+    parts_probability: Probability = 0.0
+    min_lead_time: Time = 0
+    max_lead_time: Time = 0
+    after: Annotated[tuple[str, ...], BeforeValidator(read_names)] = ()
+    median_duration: TypicalDuration | None = None
+    mean_duration: TypicalDuration | None = None
+    duration_spread: Annotated[float, real_number(MAX_SPREAD)] = 0.0
+
+    working_keys = (
+        "parts_probability",
+        "min_lead_time",
+        "max_lead_time",
+        "after",
+        "median_duration",
+        "mean_duration",
+        "duration_spread",
+    )
 
 
 class Aircraft(Part):
@@ -116,7 +150,24 @@ class Repair(Part):
     trade: Name
     duration: Duration
     crew: Crew
-    started: Annotated[bool, BeforeValidator(read_flag)] = False
+    started: Flag = False
+    id: Name | None = None
+    description: Text = None
+    not_before: Time | None = None
+    arrives: Time | None = None
+
+    working_keys = ("not_before", "arrives")
+    descriptive_keys = ("id", "description")
+
+
+class Shift(Part):
+    """A time in which some of a trade's crew are on duty."""
+
+    trade: Name
+    start: Time
+    end: Time
+    crew: Annotated[int, whole_number(0, MAX_CREW)] = _SET_BY_SCENARIO
+    every: Duration | None = None
 
 
 class Checks(Part):
@@ -125,6 +176,9 @@ class Checks(Part):
     pre_flight_factor: Rate = 1.0
     post_flight_factor: Rate = 3.0
     wear_percent: Annotated[float, real_number(MAX_RATE, in_percent=True)] = 5.0
+    parked: Flag = True
+
+    working_keys = ("parked",)
 
 
 ROW_TYPES: dict[str, type[Part]] = {
@@ -132,4 +186,5 @@ ROW_TYPES: dict[str, type[Part]] = {
     "aircraft": Aircraft,
     "waves": Wave,
     "repairs": Repair,
+    "shifts": Shift,
 }

@@ -1,6 +1,7 @@
 """The scenario type."""
 
 from collections.abc import Iterator, Mapping
+from datetime import datetime, timedelta
 from itertools import islice
 from typing import Annotated, Any, Literal, Self
 
@@ -9,25 +10,28 @@ from pydantic import (
     ConfigDict,
     FailFast,
     ModelWrapValidatorHandler,
+    NaiveDatetime,
     ValidationError,
     field_validator,
     model_validator,
 )
 
-from .consistency import broken_rules
+from ..errors import InputError
+from .consistency import broken_rules, by_key
 from .fingerprint import fingerprint
-from .limits import MAX_MISTAKES, MAX_ROWS
+from .limits import MAX_MISTAKES, MAX_ROWS, MAX_TIME
 from .mistakes import as_validation_error, mistakes_in
 from .numerals import parse_number
-from .parts import ROW_TYPES, Aircraft, Checks, Name, Part, Repair, Trade, Wave
-from .validation import mistakes_in_rows, reasons_to_stop
+from .parts import ROW_TYPES, Aircraft, Checks, Name, Part, Repair, Shift, Trade, Wave
+from .validation import given_values, mistakes_in_rows, reasons_to_stop
 from .values import show
+from .working_rules import regular_peaks
 
 
 def _read_format(value: Any) -> int:
-    if parse_number(str(value)) != 1:
-        raise ValueError(f"Must be 1, not {show(value)}.")
-    return 1
+    if (version := parse_number(str(value))) not in (1, 2):
+        raise ValueError(f"Must be 1 or 2, not {show(value)}.")
+    return int(version)
 
 
 class Scenario(Part):
@@ -55,14 +59,33 @@ class Scenario(Part):
 
     model_config = ConfigDict(revalidate_instances="never")
 
-    format: Annotated[Literal[1], BeforeValidator(_read_format)] = 1
+    format: Annotated[Literal[1, 2], BeforeValidator(_read_format)] = 1
     name: Name = "scenario"
     # One bad row is enough to hand over to `mistakes_in_rows`, whose work has a limit.
     trades: Annotated[tuple[Trade, ...], FailFast()]
     aircraft: Annotated[tuple[Aircraft, ...], FailFast()]
     waves: Annotated[tuple[Wave, ...], FailFast()]
     repairs: Annotated[tuple[Repair, ...], FailFast()] = ()
+    shifts: Annotated[tuple[Shift, ...], FailFast()] = ()
     checks: Checks = Checks()
+    now: NaiveDatetime | None = None
+
+    def at(self, minutes: float) -> datetime:
+        """Return the date and clock time that lies some minutes after `now`."""
+        if self.now is None:
+            raise InputError(f"The scenario {self.name!r} has no dates. Give it a `now`.")
+        return self.now + timedelta(minutes=round(float(minutes)))
+
+    @property
+    def is_working(self) -> bool:
+        """Whether it uses a rule that the paper's shop lacks, such as shifts or parts."""
+        queues = {(repair.aircraft, repair.trade) for repair in self.repairs}
+        parts = (self.checks, *self.trades, *self.repairs)
+        return (
+            bool(self.shifts)
+            or len(queues) < len(self.repairs)
+            or any(part._uses(part.working_keys) for part in parts)
+        )
 
     @property
     def types(self) -> tuple[str, ...]:
@@ -73,7 +96,11 @@ class Scenario(Part):
     def default_durations(self) -> tuple[str, ...]:
         """The trades whose durations were left to the defaults, which assume the paper's unit."""
         ends = {"min_duration", "max_duration"}
-        return tuple(trade.name for trade in self.trades if not ends <= trade.model_fields_set)
+        return tuple(
+            trade.name
+            for trade in self.trades
+            if not (ends <= trade.model_fields_set or trade.median_duration)
+        )
 
     def fingerprint(self) -> str:
         """Return a hash of everything but the name, the same in every format and version."""
@@ -103,13 +130,20 @@ class Scenario(Part):
         except ValidationError as error:
             outside = [m for m in mistakes_in(error, cls) if not _is_in_a_row(m.keys)]
             raise as_validation_error(cls, outside + mistakes_in_rows(given)) from None
-        tables = {table: [vars(row) for row in getattr(scenario, table)] for table in ROW_TYPES}
+        tables = {table: list(map(given_values, getattr(scenario, table))) for table in ROW_TYPES}
         if mistakes := list(islice(broken_rules(**tables), MAX_MISTAKES)):
             raise as_validation_error(cls, mistakes)
         # These objects are new and nobody holds them yet, so they can still be completed.
         vars(scenario)["waves"] = tuple(sorted(scenario.waves, key=lambda wave: wave.start))
-        for rank, trade in enumerate(tables["trades"], 1):
-            _fill_in_defaults(trade, rank)
+        pools = by_key("name", tables["trades"])
+        peaks = regular_peaks(pools, tables["shifts"])
+        for rank, trade in enumerate(scenario.trades, 1):
+            _fill_in_defaults(trade, rank, peaks.get(trade.name) or trade.capacity)
+        for shift in tables["shifts"]:
+            if shift["crew"] is None:
+                shift["crew"] = pools[shift["trade"]]["capacity"]
+        is_described = any(repair._uses(Repair.descriptive_keys) for repair in scenario.repairs)
+        vars(scenario)["format"] = 2 if scenario.is_working or scenario.now or is_described else 1
         return scenario
 
 
@@ -128,9 +162,15 @@ def _is_in_a_row(keys: tuple[str | int, ...]) -> bool:
     return len(keys) > 1 and keys[0] in ROW_TYPES
 
 
-def _fill_in_defaults(trade: dict[str, Any], rank: int) -> None:
+def _fill_in_defaults(trade: Trade, rank: int, peak: int) -> None:
     """Use the paper's ranges. A default end gives way to an end that the user set."""
-    shortest, longest = trade["min_duration"], trade["max_duration"]
-    trade["min_duration"] = shortest or min(rank, longest or rank)
-    trade["max_duration"] = longest or max(10 * rank, shortest or 0)
-    trade["max_crew"] = trade["max_crew"] or trade["capacity"]
+    values, given = vars(trade), trade.model_fields_set
+    shortest, longest = trade.min_duration, trade.max_duration
+    if trade.median_duration:  # Log-normal durations are cut off only where the user says so.
+        values["min_duration"] = shortest if "min_duration" in given and shortest else 1
+        values["max_duration"] = longest if "max_duration" in given and longest else MAX_TIME
+    else:
+        values["min_duration"] = shortest or min(rank, longest or rank)
+        values["max_duration"] = longest or max(10 * rank, shortest or 0)
+    values["max_crew"] = max(min(trade.max_crew or peak, peak), trade.min_crew)
+    values["max_lead_time"] = max(trade.max_lead_time, trade.min_lead_time)

@@ -10,17 +10,19 @@ from .consistency import broken_rules
 from .limits import MAX_MISTAKES, MAX_ROWS
 from .mistakes import Mistake, mistakes_in, newer_format
 from .numerals import parse_number
-from .parts import ROW_TYPES, Part
+from .parts import ROW_TYPES, UNUSED, Part, Trade
 
 # Well above the number that is listed, because a missing column is one line for many rows.
 _MOST_BAD_VALUES = 20_000
+NEWEST_FORMAT = 2
+_LEFT_OUT = UNUSED | {"max_lead_time": None}
 _STAND_INS: dict[str, Any] = {"needs": {}}
 
 
 def reasons_to_stop(given: Mapping[str, Any]) -> Iterator[Mistake]:
     """Yield what makes it pointless, or too costly, to look at the rest."""
     version = parse_number(str(given.get("format")))
-    if version is not None and version > 1:
+    if version is not None and version > NEWEST_FORMAT:
         yield Mistake(("format",), newer_format(given["format"]))
     for table, most in MAX_ROWS.items():
         if isinstance(rows := given.get(table), list | tuple) and len(rows) > most:
@@ -40,7 +42,7 @@ def mistakes_in_rows(given: Mapping[str, Any]) -> list[Mistake]:
         rows = given.get(table)
         for index, row in enumerate(rows if isinstance(rows, list | tuple) else ()):
             try:
-                tables[table].append(vars(part.model_validate(row)))
+                tables[table].append(given_values(part.model_validate(row)))
             except ValidationError as error:
                 found = list(mistakes_in(error, part))
                 mistakes += [Mistake((table, index, *keys), message) for keys, message in found]
@@ -48,6 +50,13 @@ def mistakes_in_rows(given: Mapping[str, Any]) -> list[Mistake]:
             if len(mistakes) > _MOST_BAD_VALUES:
                 return mistakes
     return mistakes + list(islice(broken_rules(**tables), MAX_MISTAKES))
+
+
+def given_values(row: Part) -> dict[str, Any]:
+    """Return a row's values, with None for the upper ends that the scenario is free to set."""
+    if not isinstance(row, Trade):
+        return vars(row)
+    return vars(row) | dict.fromkeys({"max_crew", "max_lead_time"} - row.model_fields_set)
 
 
 def _valid_values(part: type[Part], row: Any, mistakes: list[Mistake]) -> dict[str, Any]:
@@ -65,4 +74,6 @@ def _valid_values(part: type[Part], row: Any, mistakes: list[Mistake]) -> dict[s
         checked = part.model_validate(stand_ins | values)
     except ValidationError:
         return {}
-    return {key: getattr(checked, key) for key in values}
+    optional = (key for key, field in part.model_fields.items() if not field.is_required())
+    left_out = {key: _LEFT_OUT.get(key) for key in optional if row.get(key) is None}
+    return left_out | {key: getattr(checked, key) for key in values}

@@ -12,13 +12,14 @@ from typing import Any
 
 from pydantic import BeforeValidator
 
-from .limits import MAX_NAME_LENGTH, MAX_TEXT
+from .limits import MAX_NAME_LENGTH, MAX_TEXT, MAX_TRADES
 from .numerals import ambiguous_mark, parse_number, to_ascii
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\ufeff"))
 _NOT_TEXT = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _DATES = (datetime.date, datetime.time, datetime.timedelta)
 _DATE_TEXT = re.compile(r"\d{1,4}([-/.])\w{1,3}\1\d{1,4}\b|\d+:\d\d")
+_LISTED = re.compile(r'\s*"((?:[^"]|"")+)"\s*(?=[,;]|$)|([^,;\n]+)')
 _FLAGS = {
     **dict.fromkeys(("true", "yes", "y", "x", "1", "1.0", "1,0", "✓", "✔"), True),
     **dict.fromkeys(("false", "no", "n", "-", "0", "0.0", "0,0"), False),
@@ -73,6 +74,28 @@ def read_name(value: Any) -> str:
     return name
 
 
+def read_names(value: Any) -> tuple[str, ...]:
+    """Return names from a list, or from a text that parts them with commas or semicolons."""
+    if isinstance(value, str):
+        listed = (match[1] or match[2] for match in _LISTED.finditer(value[: 20 * MAX_TEXT]))
+        value = [name.replace('""', '"') for name in listed if tidy(name)]
+    elif not isinstance(value, list | tuple):
+        value = [value]
+    if len(value) > MAX_TRADES:
+        raise ValueError(f"Has {len(value):,} names. The limit is {MAX_TRADES}.")
+    return tuple(dict.fromkeys(map(read_name, value)))
+
+
+def read_description(value: Any) -> str | None:
+    """Return free text on one line, or None if it is blank."""
+    _refuse_unreadable(value)
+    if not isinstance(value, (str, Real, *_DATES)):
+        raise ValueError(f"Must be text, not {show(value)}. Put it in quotes.")
+    if len(text := str(value)) > MAX_TEXT:
+        raise ValueError(f"Is longer than {MAX_TEXT:,} characters. Shorten it.")
+    return tidy(_NOT_TEXT.sub(" ", text)) or None
+
+
 def read_flag(value: Any) -> bool:
     """Return a yes or a no."""
     if isinstance(value, bool):
@@ -104,9 +127,9 @@ def whole_number(low: int, high: int, *, is_time: bool = False) -> BeforeValidat
     return BeforeValidator(read)
 
 
-def real_number(high: float, *, in_percent: bool = False) -> BeforeValidator:
-    """Return the validator of a number from 0 to `high`. 5% is 0.05, or 5 if `in_percent`."""
-    wanted = f"a number from 0 to {high:,.0f}"
+def real_number(high: float, *, low: float = 0, in_percent: bool = False) -> BeforeValidator:
+    """Return the validator of a number in a range. 5% is 0.05, or 5 if `in_percent`."""
+    wanted = f"a number from {low:g} to {high:,.0f}"
 
     def read(value: Any) -> float:
         if isinstance(value, str) and (text := to_ascii(value[:MAX_TEXT])).endswith("%"):
@@ -114,7 +137,7 @@ def real_number(high: float, *, in_percent: bool = False) -> BeforeValidator:
             number = number if in_percent else float(Decimal(repr(number)) / 100)
         else:
             number = value if type(value) is float else _read_number(value, wanted)
-        if not 0 <= number <= high:
+        if not low <= number <= high:
             raise ValueError(f"Must be {wanted}, not {show(value)}.")
         return number + 0.0  # No negative zero.
 

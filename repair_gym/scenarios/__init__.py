@@ -1,6 +1,6 @@
 """Scenario files in four formats, and the public names of a scenario's parts."""
 
-from ..model import Aircraft, Checks, InputWarning, Repair, Scenario, Trade, Wave
+from ..model import Aircraft, Checks, InputWarning, Repair, Scenario, Shift, Trade, Wave
 from .saving import save_scenario
 
 __all__ = [
@@ -9,6 +9,7 @@ __all__ = [
     "InputWarning",
     "Repair",
     "Scenario",
+    "Shift",
     "Trade",
     "Wave",
     "save_scenario",

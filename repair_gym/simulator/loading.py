@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..model import Checks, Scenario
+from ..model import Scenario
 from .state import (
     FLYING,
     NOBODY,
@@ -17,7 +17,7 @@ from .state import (
 )
 
 TRADE_FACTS = ("capacity", "probability", "min_duration", "max_duration", "min_crew", "max_crew")
-CHECK_FACTS = tuple(Checks.model_fields)
+CHECK_FACTS = ("pre_flight_factor", "post_flight_factor", "wear_percent")
 _TRADE_NAMES = ("airframe", "avionics", "hydraulics", "engine")
 
 

@@ -120,8 +120,8 @@ def test_a_missing_file_is_an_input_error(tmp_path, refusal, name):
 
 
 def test_a_newer_format_is_the_only_complaint(write, refusal):
-    message = refusal(write("format: 2\nhangars: []"))
-    assert "cannot read format 2" in message
+    message = refusal(write("format: 3\nhangars: []"))
+    assert "cannot read format 3" in message
     assert "hangars" not in message
 
 
@@ -151,7 +151,7 @@ def test_other_documents_get_typed_values_without_yamls_surprises(write):
             "line 2, stages, item 1, step: Unknown key 'step'. Did you mean 'st",
         ),
         ("stages:\n- steps: many", "steps: Must be a valid integer.*not 'many'"),
-        ("format: 2\nnew: 1", "line 1, format: This repair-gym cannot read format 2"),
+        ("format: 2\nnew: 1", "line 1, format: This repair-gym cannot read format 3"),
     ],
 )
 def test_other_documents_get_the_same_messages(write, text, cause):
