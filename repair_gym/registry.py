@@ -21,10 +21,13 @@ class Entry(NamedTuple):
     description: str
     home: str
     is_method: bool = False  # A static method, which a rescheduling policy applies.
+    revision: int = 0  # Raise it when the agent's actions change: saved runs then keep both apart.
 
 
-def _method(description: str) -> Entry:
-    return Entry(description, "baselines.rescheduling:Rescheduler", is_method=True)
+def _method(description: str, revision: int = 0) -> Entry:
+    return Entry(
+        description, "baselines.rescheduling:Rescheduler", is_method=True, revision=revision
+    )
 
 
 AGENTS = {
@@ -45,7 +48,9 @@ AGENTS = {
     "dispatch-two-stage": _method("The rule in two stages"),
     "random": Entry("Repairs in a random order", "baselines.heuristics.yardsticks:Random"),
     "fifo": Entry("The oldest job first", "baselines.heuristics.yardsticks:Fifo"),
-    "least-work": Entry("The job with the least work first", "baselines.heuristics.yardsticks:LeastWork"),
+    "least-work": Entry(
+        "The job with the least work first", "baselines.heuristics.yardsticks:LeastWork"
+    ),
     "lowest-failure-rate": Entry(
         "The most reliable aircraft first", "baselines.heuristics.yardsticks:LowestFailureRate"
     ),
@@ -85,6 +90,16 @@ def agent_factory(name: str | os.PathLike[str], **options: Any) -> Callable[[], 
         cause = f"there is no option {unknown!r}. {hint}" if unknown else f"{error}."
         raise InputError(f"Agent {str(name)!r}: {cause}") from None
     return partial(_build, str(name), factory, options)
+
+
+def revision_of(agent: object) -> int:
+    """Return the revision of a built-in agent, given by name or as an object, and else 0."""
+    if isinstance(agent, str):
+        entry = AGENTS.get(re.split("[:,]", agent)[0])
+        return entry.revision if entry else 0
+    # An object does not know its name, so any revision of its class counts.
+    home = f"{type(agent).__module__}:{type(agent).__name__}"
+    return sum(e.revision for e in AGENTS.values() if f"{__package__}.{e.home}" == home)
 
 
 def _build(name: str, factory: Callable[..., Any], options: dict[str, Any]) -> Agent:

@@ -7,8 +7,7 @@ from pathlib import Path
 
 from ..errors import InputError, check_whole_number
 from ..model import InputWarning, Scenario
-from ..runs import Store, Task, run_tasks
-from ..runs.store import versions
+from ..runs import Identity, Store, Task, run_tasks, versions
 from ..seeds import derive_episode_seed
 from ..suites import ScenarioSource, load_scenarios, source_names
 from .entrants import Agents, enter
@@ -97,9 +96,12 @@ def evaluate(
         out,
         EPISODES_FILE,
         settings={"seed": seed},
-        fingerprints={
-            "scenario": dict(fingerprints),
-            "agent": {label: entrant.fingerprint for label, entrant in entrants.items()},
+        identities={
+            "scenario": {name: Identity(value) for name, value in fingerprints.items()},
+            "agent": {
+                label: Identity(entrant.fingerprint, entrant.revision)
+                for label, entrant in entrants.items()
+            },
         },
         request=request.model_dump(),
         outputs=(SUMMARY_FILE, REPORT_FILE),

@@ -12,7 +12,7 @@ import cloudpickle
 
 from ..agent import Agent
 from ..errors import InputError
-from ..registry import agent_factory, checked_agent
+from ..registry import agent_factory, checked_agent, revision_of
 
 AgentSource: TypeAlias = str | os.PathLike[str] | Agent
 Agents: TypeAlias = AgentSource | Sequence[AgentSource] | Mapping[str, AgentSource]
@@ -23,6 +23,7 @@ class Entrant(NamedTuple):
 
     build: Callable[[], Agent]
     fingerprint: str | None
+    revision: int
 
 
 def enter(agents: Agents, *, must_pickle: bool) -> dict[str, Entrant]:
@@ -53,13 +54,21 @@ def _enter(label: str, source: AgentSource, must_pickle: bool) -> Entrant:
         agent = build()
         if not hasattr(agent, "weights_fingerprint"):
             # A new agent for each episode, so that nothing depends on which worker played what.
-            return Entrant(build, _code_fingerprint(agent, None if source == label else source))
+            return Entrant(
+                build,
+                _code_fingerprint(agent, None if source == label else source),
+                revision_of(source),
+            )
     elif inspect.isclass(source):
         raise InputError(f"Give an agent, such as {source.__name__}(), and not its class.")
     else:
         agent = checked_agent(source, label)
     # A trained agent travels whole, since a worker may not see its folder.
-    return Entrant(partial(_same, agent), _state_fingerprint(label, agent) if must_pickle else None)
+    return Entrant(
+        partial(_same, agent),
+        _state_fingerprint(label, agent) if must_pickle else None,
+        revision_of(source),
+    )
 
 
 def _same(agent: Agent) -> Agent:

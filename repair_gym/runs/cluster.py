@@ -10,7 +10,7 @@ from typing import Any
 import cloudpickle
 
 from ..errors import InputError, RunError, needs_extra
-from .store import versions
+from .manifest import versions
 from .task import Record, Task
 
 with needs_extra("cluster", "Running on a cluster"):

@@ -1,27 +1,26 @@
 """A run's folder: a line for each finished task, and what the lines have in common."""
 
 import json
+import warnings
 from collections.abc import Sequence
 from contextlib import ExitStack
-from functools import cache
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any, Self
 
-from .. import __version__
 from ..errors import InputError
 from ..folders import locked_folder, replace_file
+from .manifest import (
+    FORMAT,
+    MANIFEST_FILE,
+    Identities,
+    Manifest,
+    carry_over,
+    conflicts,
+    held_identities,
+    new_manifest,
+    set_aside_revised,
+)
 from .task import Record
-
-FORMAT = 1
-_MANIFEST = "run.json"
-
-
-@cache
-def versions() -> dict[str, str]:
-    """Return the versions that results depend on."""
-    libraries = {name: version(name) for name in ("numba", "numpy", "ortools")}
-    return {"repair-gym": __version__, **libraries}
 
 
 class Store:
@@ -35,9 +34,10 @@ class Store:
         The name of the file of records, such as ``episodes.jsonl``.
     settings
         What must be the same for all records in the folder.
-    fingerprints
-        For a field of the records, such as ``scenario``, the fingerprint of each of its values.
-        Later runs may add values, but not change what one stands for.
+    identities
+        For a field of the records, such as ``scenario``, what each of its values stands for.
+        Later runs may add values, but not change one. Where a built-in agent has been revised,
+        its earlier records are kept under another name.
     request
         What this run asks for. It replaces the last run's, and may differ from it.
     outputs
@@ -50,33 +50,28 @@ class Store:
         file: str,
         *,
         settings: dict[str, Any],
-        fingerprints: dict[str, dict[str, str | None]],
+        identities: Identities,
         request: dict[str, Any],
         outputs: Sequence[str] = (),
     ) -> None:
         self.folder = Path(folder)
         self.records: list[Record] = []
-        self.manifest: dict[str, Any] = {
-            "format": FORMAT,
-            "file": file,
-            "settings": settings,
-            "versions": versions(),
-            "fingerprints": fingerprints,
-            "request": request,
-        }
+        self.manifest = new_manifest(file, settings, identities, request)
+        self._identities = identities
         self._path, self._outputs = self.folder / file, outputs
 
     def __enter__(self) -> Self:
         with ExitStack() as stack:
             stack.enter_context(locked_folder(self.folder))
-            if (self.folder / _MANIFEST).exists():
+            if (self.folder / MANIFEST_FILE).exists():
                 earlier, self.records = read_run(self.folder)
                 if self.records:
                     self._join(earlier)
             else:
                 self._refuse_strangers()
-            replace_file(self.folder / _MANIFEST, json.dumps(self.manifest, indent=1) + "\n")
-            self.rewrite(self.records)  # Drops a torn last line.
+            replace_file(self.folder / MANIFEST_FILE, json.dumps(self.manifest, indent=1) + "\n")
+            if not self.records:
+                self.rewrite([])  # Drops a torn first line.
             self._lock = stack.pop_all()
         return self
 
@@ -100,40 +95,38 @@ class Store:
         for name in (self._path.name, *self._outputs):
             if (self.folder / name).exists():
                 raise InputError(
-                    f"{self.folder} holds a {name} but no {_MANIFEST} that says what it is. "
+                    f"{self.folder} holds a {name} but no {MANIFEST_FILE} that says what it is. "
                     "It is left as it is. Choose another folder with --out."
                 )
 
-    def _join(self, earlier: dict[str, Any]) -> None:
-        now, conflicts = self.manifest, []
-        if earlier["file"] != now["file"]:
-            conflicts.append(f"it holds {earlier['file']}, from another kind of run")
-        for part in ("settings", "versions") if not conflicts else ():
-            for name in sorted(earlier[part].keys() | now[part].keys()):
-                if (old := earlier[part].get(name)) != (new := now[part].get(name)):
-                    conflicts.append(f"{name} was {old} and is now {new}")
-        for field, known in earlier["fingerprints"].items():
-            used = {record.get(field) for record in self.records}
-            current = now["fingerprints"].setdefault(field, {})
-            for name, old in known.items():
-                if name in used and current.setdefault(name, old) != old:
-                    conflicts.append(
-                        f"{field} {name!r} has changed since (to run it anew here, first remove "
-                        f"its lines from {now['file']})"
-                    )
-        if conflicts:
+    def _join(self, earlier: Manifest) -> None:
+        held = held_identities(earlier, self.records, self._identities)
+        renamed = set_aside_revised(held, self._identities, self.records)
+        if reasons := list(conflicts(earlier, self.manifest, held, self._identities)):
             raise InputError(
                 f"{self.folder} holds results that do not belong with this run: "
-                f"{'; '.join(conflicts[:5])}. Nothing was changed. Choose another folder with "
+                f"{'; '.join(reasons[:5])}. Nothing was changed. Choose another folder with "
                 "--out, or go back to what it was run with."
             )
+        carry_over(earlier, self.manifest, held)
+        for name, new_name in renamed:
+            warnings.warn(
+                f"The built-in {name!r} has changed since it ran in {self.folder}. Its earlier "
+                f"results are kept there as {new_name!r}, and {name!r} is run anew.",
+                stacklevel=4,
+            )
+        # This drops a torn last line. It comes before the manifest is written, so that a kill
+        # cannot leave old records under a new revision.
+        self.rewrite(self.records)
 
 
-def read_run(folder: str | Path) -> tuple[dict[str, Any], list[Record]]:
+def read_run(folder: str | Path) -> tuple[Manifest, list[Record]]:
     """Return a folder's manifest and records. The run may be unfinished, or still going."""
-    path = Path(folder) / _MANIFEST
+    path = Path(folder) / MANIFEST_FILE
     if not path.is_file():
-        raise InputError(f"{folder} has no {_MANIFEST}. Give a folder that `evaluate --out` wrote.")
+        raise InputError(
+            f"{folder} has no {MANIFEST_FILE}. Give a folder that `evaluate --out` wrote."
+        )
     manifest = _parse(path.read_bytes()) or {}
     if isinstance(manifest.get("format"), int) and manifest["format"] > FORMAT:
         raise InputError(

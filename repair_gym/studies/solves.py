@@ -9,7 +9,8 @@ from ..baselines import METHODS, solve
 from ..errors import InputError, check_choice
 from ..evaluation.comparison import scenario_fingerprints
 from ..model import Scenario
-from ..runs import Record, Store, Task, run_tasks
+from ..registry import revision_of
+from ..runs import Identity, Record, Store, Task, run_tasks
 
 SOLVES_FILE = "solves.jsonl"
 
@@ -49,7 +50,10 @@ def run_solves(
         out,
         SOLVES_FILE,
         settings={"time_limit": time_limit},
-        fingerprints={"scenario": dict(fingerprints)},
+        identities={
+            "scenario": {name: Identity(value) for name, value in fingerprints.items()},
+            "method": {method: Identity(revision=revision_of(method)) for method in methods},
+        },
         request={"scenarios": list(fingerprints), "methods": list(methods)},
         outputs=outputs,
     ) as store:

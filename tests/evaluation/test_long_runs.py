@@ -4,11 +4,12 @@ import shutil
 import numpy as np
 import pytest
 
-from repair_gym import InputError, evaluate, paper_dynamic
+from repair_gym import InputError, __version__, evaluate, paper_dynamic
 from repair_gym.agents.network.storage import SHIPPED
 from repair_gym.errors import RunError
 from repair_gym.evaluation import Results
 from repair_gym.folders import locked_folder
+from repair_gym.registry import AGENTS
 
 SHOPS = [paper_dynamic(fleet, waves=6, seed=0) for fleet in (6, 9)]
 
@@ -103,6 +104,40 @@ def test_results_that_do_not_belong_together_are_refused(users_folder):
     before["run.json"] = before["run.json"].replace(b'"ortools": "', b'"ortools": "0.')
     (out / "run.json").write_bytes(before["run.json"])
     check_refused("ortools was 0.")
+
+
+def set_version(out, version):
+    manifest = json.loads((out / "run.json").read_text())
+    manifest["versions"]["repair-gym"] = version
+    del manifest["revisions"]
+    (out / "run.json").write_text(json.dumps(manifest))
+
+
+def test_an_older_releases_folder_resumes_and_a_newer_ones_is_refused(tmp_path):
+    run(tmp_path)
+    earlier = lines(tmp_path)
+    set_version(tmp_path, "0.1.0")
+    run(tmp_path, episodes=3)
+    assert set(earlier) < set(lines(tmp_path))
+    assert Results.load(tmp_path).versions["repair-gym"] == f"0.1.0, {__version__}"
+    set_version(tmp_path, "10.0.0")
+    with pytest.raises(InputError, match=r"repair-gym was 10\.0\.0"):
+        run(tmp_path)
+
+
+def test_a_revised_agents_episodes_are_kept_apart_and_can_be_extended(tmp_path, monkeypatch):
+    before = run(tmp_path, ["random", "fifo"]).paired("decision_seconds")
+    monkeypatch.setitem(AGENTS, "fifo-v0", AGENTS["fifo"])
+    monkeypatch.setitem(AGENTS, "fifo", AGENTS["least-work"]._replace(revision=1))
+    run(tmp_path, ["random"])
+    assert Results.load(tmp_path).agents == ["random", "fifo"]
+    with pytest.warns(UserWarning, match="kept there as 'fifo-v0'"):
+        run(tmp_path, ["random", "fifo"])
+    results = run(tmp_path, ["fifo-v0", "fifo", "least-work"], episodes=3)
+    kept = results.paired("decision_seconds")["fifo-v0"]
+    assert kept[before.index].equals(before["fifo"])
+    assert results.paired()["fifo"].equals(results.paired()["least-work"])
+    assert not results.paired()["fifo"].equals(results.paired()["fifo-v0"])
 
 
 @pytest.mark.parametrize(
