@@ -40,7 +40,7 @@ def plan(
     """Say what to repair now, and forecast the coming waves."""
     from .. import planning
     from ..folders import replace_file
-    from ..planning.tables import orders_csv
+    from ..planning.printout import orders_csv
     from ..suites import load_scenario
 
     shop = load_scenario(scenario)

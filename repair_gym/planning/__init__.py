@@ -1,6 +1,6 @@
 """What to repair now, how many flights that will fill, and where one more crew would help."""
 
 from .planner import plan
-from .result import Plan
+from .work_plan import Plan
 
 __all__ = ["Plan", "plan"]

@@ -8,7 +8,7 @@ from scipy.special import stdtr
 
 from ..evaluation.statistics import Floats
 from ..model import Scenario
-from .futures import Futures
+from .simulations import Simulations
 
 
 class WaveForecast(TypedDict):
@@ -21,16 +21,16 @@ class WaveForecast(TypedDict):
     high: float
 
 
-def sample_coverage(scenario: Scenario, futures: Futures, tolerance: float) -> Floats:
+def sample_coverage(scenario: Scenario, simulations: Simulations, tolerance: float) -> Floats:
     """Simulate until we are 95% sure that all means are within the tolerance, all at once.
 
     The result has the shape (simulations, waves).
     """
     # With this many, a mishap that is common enough to matter is missed with a chance under 2%.
-    needed, coverage = math.ceil(4 / tolerance), np.empty((0, futures.waves))
+    needed, coverage = math.ceil(4 / tolerance), np.empty((0, simulations.waves))
     while len(coverage) < needed:
         purpose = "Forecast, refining" if len(coverage) else "Forecast"
-        more = futures.play([scenario], range(len(coverage), needed), purpose)
+        more = simulations.play([scenario], range(len(coverage), needed), purpose)
         coverage = np.concatenate([coverage, more[0]])
         spread = coverage.std(axis=0, ddof=1)
         while _risk(spread, needed, tolerance) > 0.05:

@@ -10,10 +10,10 @@ from ..model import InputWarning
 from ..runs import Task
 from ..suites import ScenarioSource, load_scenario
 from .forecast import forecast, sample_coverage
-from .futures import Futures
 from .orders import work_orders
-from .result import Plan
+from .simulations import Simulations
 from .what_if import rank_trades
+from .work_plan import Plan
 
 
 def plan(
@@ -62,14 +62,16 @@ def plan(
 
     key = {"scenario": shop.name, "agent": label}
     schedule = Task(key, lambda: {"orders": work_orders(shop, planner, seed)})()["orders"]
-    futures = Futures(label, entrant.build, min(waves, len(shop.waves)), seed, jobs, progress)
-    coverage = sample_coverage(shop, futures, tolerance)
+    simulations = Simulations(
+        label, entrant.build, min(waves, len(shop.waves)), seed, jobs, progress
+    )
+    coverage = sample_coverage(shop, simulations, tolerance)
     return Plan(
         scenario=shop,
         agent=label,
         schedule=schedule,
         forecast=forecast(shop, coverage),
-        what_if=rank_trades(shop, futures, coverage) if what_if else None,
+        what_if=rank_trades(shop, simulations, coverage) if what_if else None,
         simulations=len(coverage),
         tolerance=tolerance,
     )

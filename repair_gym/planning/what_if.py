@@ -7,7 +7,7 @@ import numpy as np
 from ..evaluation.statistics import Floats, estimate
 from ..model import Scenario
 from ..model.limits import MAX_CREW
-from .futures import Futures
+from .simulations import Simulations
 
 
 class Gain(TypedDict):
@@ -20,10 +20,10 @@ class Gain(TypedDict):
     high: float
 
 
-def rank_trades(scenario: Scenario, futures: Futures, coverage: Floats) -> list[Gain]:
+def rank_trades(scenario: Scenario, simulations: Simulations, coverage: Floats) -> list[Gain]:
     """Replay the futures that gave `coverage` with each trade enlarged. The best comes first."""
     shops = [with_one_more_crew(scenario, trade.name) for trade in scenario.trades]
-    enlarged = futures.play(shops, range(len(coverage)), "What if")
+    enlarged = simulations.play(shops, range(len(coverage)), "What if")
     gains = estimate((enlarged - coverage).mean(axis=2).T, np.zeros(len(coverage)))
     rows = [
         Gain(trade=trade.name, capacity=trade.capacity, gain=gain, low=low, high=high)

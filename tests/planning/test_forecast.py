@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from repair_gym import InputError, Scenario
-from repair_gym.planning import futures, plan
+from repair_gym.planning import plan, simulations
 from repair_gym.planning.forecast import forecast, sample_coverage
 from repair_gym.planning.what_if import with_one_more_crew
 from repair_gym.scenarios import InputWarning
@@ -59,7 +59,7 @@ def test_fewer_waves_change_neither_the_orders_nor_the_first_forecasts():
 def test_the_seed_changes_the_futures_and_the_jobs_do_not(shop, monkeypatch):
     scenario = shop(dict.fromkeys("ABCDEFGHIJ", 0.2), [(1, 10), (3, 10)])
     one, other = (plan(scenario, "fifo", seed=seed, **QUICK).forecast for seed in (0, 1))
-    monkeypatch.setattr(futures, "_WORTH_WORKERS", 0)
+    monkeypatch.setattr(simulations, "_WORTH_WORKERS", 0)
     assert plan(scenario, "fifo", jobs=2, **QUICK).forecast == one != other
 
 

@@ -3,21 +3,36 @@
 import csv
 import io
 from collections.abc import Iterator
+from dataclasses import dataclass
 
+from ..model import Scenario
 from ..scenarios.csv_text import csv_safe
 from ..terminal import format_table, printable
+from .forecast import WaveForecast
 from .orders import Order
-from .result import Plan
 from .what_if import Gain
 
 
-def plan_text(plan: Plan) -> str:
+@dataclass(frozen=True)
+class PlanContents:
+    """The figures of a `Plan`, whose docstring describes them."""
+
+    scenario: Scenario
+    agent: str
+    schedule: list[Order]
+    forecast: list[WaveForecast]
+    what_if: list[Gain] | None
+    simulations: int
+    tolerance: float
+
+
+def plan_text(plan: PlanContents) -> str:
     """Return the orders, the forecast and any what-if."""
     what_if = [] if plan.what_if is None else [_what_if_text(plan.what_if)]
     return "\n\n".join([*_orders_text(plan), _forecast_text(plan), *what_if])
 
 
-def orders_csv(plan: Plan) -> bytes:
+def orders_csv(plan: PlanContents) -> bytes:
     """Return the orders as UTF-8, with the byte-order mark by which Excel knows it."""
     text = io.StringIO()
     writer = csv.writer(text)
@@ -28,7 +43,7 @@ def orders_csv(plan: Plan) -> bytes:
     return text.getvalue().encode("utf-8-sig")
 
 
-def _status(plan: Plan, order: Order) -> str:
+def _status(plan: PlanContents, order: Order) -> str:
     if order["started"]:
         return "under way"
     if order["start"] == 0:
@@ -36,7 +51,7 @@ def _status(plan: Plan, order: Order) -> str:
     return "after the last take-off" if order["start"] >= plan.scenario.waves[-1].start else "later"
 
 
-def _orders_text(plan: Plan) -> Iterator[str]:
+def _orders_text(plan: PlanContents) -> Iterator[str]:
     yield printable(
         f"Work orders for {plan.scenario.name} from {plan.agent}, if nothing more fails"
     )
@@ -51,7 +66,7 @@ def _orders_text(plan: Plan) -> Iterator[str]:
         yield f"{heading}\n{table}" if rows else f"{heading}: nothing to do"
 
 
-def _forecast_text(plan: Plan) -> str:
+def _forecast_text(plan: PlanContents) -> str:
     rows = [
         [
             place,

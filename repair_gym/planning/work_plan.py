@@ -3,17 +3,14 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from ..model import Scenario
-from .forecast import WaveForecast
-from .orders import Order
-from .what_if import Gain
+from .printout import PlanContents, plan_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, repr=False)
-class Plan:
+class Plan(PlanContents):
     """Work orders and a forecast. Printing it shows the tables.
 
     Attributes
@@ -34,14 +31,6 @@ class Plan:
         The number of futures, and the error in a wave's mean that they allow.
     """
 
-    scenario: Scenario
-    agent: str
-    schedule: list[Order]
-    forecast: list[WaveForecast]
-    what_if: list[Gain] | None
-    simulations: int
-    tolerance: float
-
     def draw(self) -> "Figure":
         """Return the Gantt chart, with the forecast for the waves that it spans."""
         from ..figures import draw_schedule
@@ -51,6 +40,4 @@ class Plan:
         return draw_schedule(self.scenario, self.schedule, title, coverage=coverage)
 
     def __repr__(self) -> str:
-        from .tables import plan_text
-
         return plan_text(self)

@@ -18,7 +18,7 @@ _WORTH_WORKERS = 5.0  # Seconds of work. Less is done sooner than new processes 
 
 
 @dataclass
-class Futures:
+class Simulations:
     """Plays numbered futures with one agent. A number means the same luck in any shop."""
 
     label: str
