@@ -13,6 +13,21 @@ class Agent(Protocol):
 
     An agent may also keep a dictionary `counts` of whole numbers that `reset` clears. An evaluation
     stores it with the episode, and takes the number of fallbacks from ``counts["fallbacks"]``.
+
+    Examples
+    --------
+    This agent asks for every repair to start at once, the shortest first.
+
+    >>> import repair_gym
+    >>> class ShortestFirst:
+    ...     def reset(self, seed=None): ...
+    ...     def act(self, observation):
+    ...         return -1 / (1 + observation["duration"])
+    >>> isinstance(ShortestFirst(), repair_gym.Agent)
+    True
+    >>> results = repair_gym.evaluate("toy", ShortestFirst(), episodes=2, progress=False)
+    >>> len(results.episodes)
+    2
     """
 
     def reset(self, seed: int | None = None) -> None:

@@ -8,7 +8,17 @@ from typing import Any
 
 
 class InputError(ValueError):
-    """A file, name, option or action cannot be used. The message gives the place and the cause."""
+    """A file, name, option or action cannot be used. The message gives the place and the cause.
+
+    Examples
+    --------
+    >>> import repair_gym
+    >>> try:
+    ...     repair_gym.load_scenario("squadon")
+    ... except repair_gym.InputError as error:
+    ...     print(error)
+    squadon: there is no such file or suite. Did you mean 'squadron'?
+    """
 
 
 class MissingExtraError(ImportError):
@@ -16,7 +26,21 @@ class MissingExtraError(ImportError):
 
 
 class RunError(RuntimeError):
-    """An agent or a solver raised an error during a run, or a worker died."""
+    """An agent or a solver raised an error during a run, or a worker died.
+
+    Examples
+    --------
+    >>> import repair_gym
+    >>> class Broken:
+    ...     def reset(self, seed=None): ...
+    ...     def act(self, observation):
+    ...         raise KeyError("crews")
+    >>> try:
+    ...     repair_gym.evaluate("toy", Broken(), episodes=1, progress=False)
+    ... except repair_gym.RunError as error:
+    ...     print("KeyError" in str(error))
+    True
+    """
 
 
 def suggest(word: object, known: Iterable[str]) -> str:

@@ -24,6 +24,26 @@ def action_from_starts(observation: Observation, starts: ArrayLike) -> Values:
         Absolute times, of shape (aircraft, trades), with or without the padding. A time that has
         passed means now. One at or after the next check, or NaN, holds the repair back. Entries
         where no repair waits are ignored.
+
+    Returns
+    -------
+    numpy.ndarray
+        The action, of the observation's shape (aircraft, trades). Each start is given as a share of
+        the time until the next check, and 1 holds a repair back.
+
+    Raises
+    ------
+    InputError
+        If `starts` is not an array of numbers, or has another shape.
+
+    Examples
+    --------
+    The first check of ``toy`` is at time 4, and its second aircraft needs no repair.
+
+    >>> import gymnasium, repair_gym
+    >>> observation, info = gymnasium.make("RepairShop-v0", scenario="toy").reset(seed=0)
+    >>> repair_gym.action_from_starts(observation, [[9], [0], [0], [1]]).tolist()
+    [[1.0], [1.0], [0.0], [0.25]]
     """
     waiting = observation["repair_status"] == WAITING
     real = (np.count_nonzero(observation[mask]) for mask in ("aircraft_mask", "trade_mask"))

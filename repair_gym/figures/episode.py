@@ -32,6 +32,26 @@ def draw_episode(history: History, title: str | None = None) -> Figure:
         ``env.unwrapped.history``, of an environment made with ``keep_history=True``.
     title
         By default the scenario's name.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A figure that is not tied to pyplot. Save it with its ``savefig``.
+
+    Raises
+    ------
+    InputError
+        If the environment keeps no history, or has not been reset.
+
+    Examples
+    --------
+    >>> import gymnasium, repair_gym
+    >>> env = gymnasium.make("RepairShop-v0", scenario="toy", keep_history=True)
+    >>> agent = repair_gym.make_agent("fifo")
+    >>> observation, info = env.reset(seed=0)
+    >>> for _ in range(4):
+    ...     observation, *_ = env.step(agent.act(observation))
+    >>> repair_gym.figures.draw_episode(env.unwrapped.history).savefig("episode.png")
     """
     if not isinstance(history, History):
         raise InputError(

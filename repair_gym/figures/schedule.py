@@ -34,6 +34,26 @@ def draw_schedule(
         By default the scenario's name.
     coverage
         A forecast for each of the first waves, to fill their bars with.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A figure that is not tied to pyplot. Save it with its ``savefig``.
+
+    Raises
+    ------
+    InputError
+        If the scenario cannot be loaded, there is no schedule, or the schedule names a repair that
+        the scenario does not have.
+
+    Examples
+    --------
+    >>> from repair_gym.figures import draw_schedule
+    >>> schedule = [
+    ...     {"aircraft": "F1", "trade": "engine", "start": 0, "end": 4},
+    ...     {"aircraft": "T1", "trade": "engine", "start": 4, "end": 8},
+    ... ]
+    >>> draw_schedule("toy", schedule).savefig("schedule.png")
     """
     scenario = load_scenario(scenario)
     if schedule is None:

@@ -47,6 +47,28 @@ def plan(
         The number of processes. It changes no result.
     progress
         Show progress bars on standard error.
+
+    Returns
+    -------
+    Plan
+        The work orders, the forecast and, if it was asked for, the ranking of the trades.
+
+    Raises
+    ------
+    InputError
+        If the scenario or the agent cannot be loaded, or a number is out of range.
+    RunError
+        If the agent raises an error, or a worker dies.
+
+    Examples
+    --------
+    >>> from repair_gym.planning import plan
+    >>> result = plan("toy", "least-work", waves=2, tolerance=0.1, progress=False)
+    >>> first = result.schedule[0]
+    >>> first["trade"], first["start"]
+    ('engine', 0)
+    >>> [wave["wanted"] for wave in result.forecast]
+    [1, 2]
     """
     seed, jobs = check_whole_number("seed", seed, 0), check_whole_number("jobs", jobs, 1)
     if not isinstance(tolerance, Real) or not 0.005 <= tolerance <= 0.2:

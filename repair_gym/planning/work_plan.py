@@ -29,6 +29,14 @@ class Plan(PlanContents):
         more crew, and its paired 95% interval from ``low`` to ``high``. The best comes first.
     simulations, tolerance
         The number of futures, and the error in a wave's mean that they allow.
+
+    Examples
+    --------
+    >>> from repair_gym.planning import plan
+    >>> result = plan("toy", "fifo", waves=1, tolerance=0.1, progress=False)
+    >>> sorted(order["aircraft"] for order in result.schedule)
+    ['F1', 'T1', 'T2']
+    >>> result.draw().savefig("orders.png")
     """
 
     def draw(self) -> "Figure":

@@ -34,6 +34,27 @@ def run_experiment(
         As for `repair_gym.evaluate`.
     **overrides
         Values for the file's keys, such as ``episodes=4`` or ``stride=5``.
+
+    Returns
+    -------
+    Results or Study
+        A plain evaluation gives `repair_gym.evaluation.Results`. One of the paper's studies gives
+        an object with two data frames: ``summary`` is the paper's table, and ``findings`` holds
+        the comparisons with their 95% intervals.
+
+    Raises
+    ------
+    InputError
+        If the file or an override is not valid, or `out` holds a run with other settings.
+    RunError
+        If an agent or a solver raises an error, or a worker dies.
+
+    Examples
+    --------
+    >>> from repair_gym.studies import run_experiment
+    >>> results = run_experiment("toy", agents=["fifo", "random"], episodes=3, progress=False)
+    >>> results.agents, len(results.episodes)
+    (['fifo', 'random'], 6)
     """
     experiment = load_experiment(config, overrides)
     check_whole_number("jobs", jobs, 1)

@@ -52,6 +52,23 @@ def load_scenarios(source: ScenarioSource) -> list[Scenario]:
     source
         A `Scenario`; the path of a JSON, YAML or ``.xlsx`` file or of a folder of CSV files; the
         name of a suite, of one of its instances or of an example shop; or a list of these.
+
+    Returns
+    -------
+    list of Scenario
+        The scenarios in the order given, with each suite replaced by its instances.
+
+    Raises
+    ------
+    InputError
+        If a name is unknown, a file does not hold a valid scenario, or the list is empty.
+
+    Examples
+    --------
+    >>> import repair_gym
+    >>> shops = repair_gym.load_scenarios(["toy", "paper-dynamic"])
+    >>> len(shops), shops[0].name, shops[1].name
+    (26, 'toy', 'paper-dynamic-10-1')
     """
     if isinstance(source, Scenario):
         return [source]
@@ -68,7 +85,31 @@ def load_scenarios(source: ScenarioSource) -> list[Scenario]:
 
 
 def load_scenario(source: ScenarioSource) -> Scenario:
-    """Return the one scenario that a source stands for. See `load_scenarios`."""
+    """Return the one scenario that a source stands for.
+
+    Parameters
+    ----------
+    source
+        A `Scenario`, a path or a built-in name, as for `load_scenarios`.
+
+    Returns
+    -------
+    Scenario
+        The validated shop.
+
+    Raises
+    ------
+    InputError
+        If the name is unknown, the file does not hold a valid scenario, or the source stands for
+        several scenarios, as a suite does.
+
+    Examples
+    --------
+    >>> import repair_gym
+    >>> shop = repair_gym.load_scenario("toy")
+    >>> [plane.name for plane in shop.aircraft]
+    ['F1', 'F2', 'T1', 'T2']
+    """
     first, *others = load_scenarios(source)
     if others:
         raise InputError(

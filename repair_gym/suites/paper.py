@@ -20,6 +20,24 @@ def paper_static(aircraft: int, trades: int = 4, waves: int = 3, *, seed: int = 
         The sizes. The paper has 10 to 30 aircraft, 3 or 4 trades, and 3 or 4 waves.
     seed
         The same seed and sizes give the same instance in every version.
+
+    Returns
+    -------
+    Scenario
+        A shop with a backlog of repairs and a few waves, for `repair_gym.baselines.solve`.
+
+    Raises
+    ------
+    InputError
+        If a size or the seed is out of range, or the waves do not fit in the time that the repairs
+        take.
+
+    Examples
+    --------
+    >>> import repair_gym
+    >>> shop = repair_gym.paper_static(10, trades=3, seed=1)
+    >>> len(shop.aircraft), len(shop.trades), len(shop.waves)
+    (10, 3, 3)
     """
     block = _empty_block(aircraft, trades, waves, seed)
     if not draw_static(block, key_from_seed(seed), aircraft, trades, waves):
@@ -39,6 +57,25 @@ def paper_dynamic(aircraft: int, trades: int = 4, waves: int = 30, *, seed: int 
         The sizes. The paper has 10 to 30 aircraft, 4 trades and 30 waves.
     seed
         The same seed and sizes give the same instance in every version.
+
+    Returns
+    -------
+    Scenario
+        A shop with a long series of waves, for the environments and `repair_gym.evaluate`.
+
+    Raises
+    ------
+    InputError
+        If a size or the seed is out of range.
+
+    Examples
+    --------
+    >>> import repair_gym
+    >>> shop = repair_gym.paper_dynamic(20, seed=1)
+    >>> len(shop.aircraft), len(shop.trades), len(shop.waves)
+    (20, 4, 30)
+    >>> shop == repair_gym.paper_dynamic(20, seed=1)
+    True
     """
     block = _empty_block(aircraft, trades, waves, seed)
     draw_dynamic(block, key_from_seed(seed), aircraft, trades, waves)
