@@ -8,7 +8,7 @@ INSTALL = $(BIN)/python -m pip install --quiet --no-compile --constraint $(PINS)
 # Python compiles the few modules that get used, which is faster than pip compiling them all.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint pytest test-floors
+.PHONY: demo test lint pytest test-floors test-frameworks pytest-frameworks docs
 
 demo: $(VENV)/.run
 	$(BIN)/repair-gym evaluate --config demo --out results/demo
@@ -30,6 +30,20 @@ test-floors:
 	sed -n 's/^    "\([a-z0-9-]*\)>=\([0-9.]*\).*/\1==\2/p' pyproject.toml > .venv-floors/floors.txt
 	$(MAKE) pytest VENV=.venv-floors PINS=.venv-floors/floors.txt
 
+# Tianshou needs an older pandas and filelock than we pin, so these tests have their own set-up.
+test-frameworks:
+	$(MAKE) pytest-frameworks VENV=.venv-frameworks PINS=.venv-frameworks/pins.txt
+
+pytest-frameworks: $(VENV)/.frameworks
+	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m pytest -q tests/frameworks
+
+.venv-frameworks/pins.txt: constraints.txt
+	mkdir -p $(@D)
+	grep -v -e '^pandas==' -e '^filelock==' $< > $@
+
+docs: $(VENV)/.docs
+	$(BIN)/mkdocs build --strict
+
 $(VENV)/pyvenv.cfg:
 	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'Python 3.11 or later is needed. Try: make PYTHON=python3.11')"
 	$(PYTHON) -m venv $(VENV)
@@ -40,4 +54,12 @@ $(VENV)/.run: pyproject.toml $(PINS) | $(VENV)/pyvenv.cfg
 
 $(VENV)/.dev: pyproject.toml $(PINS) | $(VENV)/pyvenv.cfg
 	$(INSTALL) --editable ".[train,cluster,dev]"
+	touch $@
+
+$(VENV)/.docs: pyproject.toml $(PINS) | $(VENV)/pyvenv.cfg
+	$(INSTALL) --editable ".[docs]"
+	touch $@
+
+$(VENV)/.frameworks: pyproject.toml $(PINS) | $(VENV)/pyvenv.cfg
+	$(INSTALL) --editable ".[train,frameworks]" hypothesis pytest
 	touch $@
