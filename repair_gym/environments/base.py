@@ -12,9 +12,12 @@ from ..errors import check_choice
 from ..model import Scenario
 from ..simulator.history import History, log_size
 from ..simulator.luck import Key, key_from_seed
-from ..simulator.state import EVENT, open_shop
-from ..suites import ScenarioSource
-from .source import Padding, Source, next_key, score, start_episode
+from ..simulator.state import EVENT
+from .extras import StateReader, outcome, uniform_outcome
+from .options import checked_flag, scenario_option
+from .padding import Padding
+from .source import Choice, Scenarios, Source, change_luck, next_key
+from .specs import PlainSpec
 
 Action = TypeVar("Action")
 
@@ -23,15 +26,17 @@ class ShopEnv(gymnasium.Env[Observation, Action]):
     """The base of both environments. All state is plain arrays, so copies continue identically."""
 
     metadata: dict[str, Any] = {"render_modes": ["rgb_array", "human", "ansi"], "render_fps": 4}  # noqa: RUF012
+    spec: Any = PlainSpec()
 
     def __init__(
         self,
-        scenario: ScenarioSource | None = None,
+        scenario: Scenarios | None = None,
         *,
         aircraft: int | Sequence[int] | None = None,
         reward: str = "coverage",
         ignore_capacity: bool = False,
         pad_to: Padding = None,
+        uniform_info: bool = False,
         keep_history: bool = False,
         render_mode: str | None = None,
     ) -> None:
@@ -39,19 +44,74 @@ class ShopEnv(gymnasium.Env[Observation, Action]):
             check_choice("render_mode", render_mode, self.metadata["render_modes"])
         self.render_mode = render_mode
         self.history: History | None = None
+        self._uniform_info = checked_flag("uniform_info", uniform_info)
+        self._state: StateReader | None = None
         self._source = Source(scenario, aircraft, reward, ignore_capacity, pad_to)
         self._log_size = log_size(self._source.sizes) if keep_history or render_mode else 0
         self._block = np.zeros(self._source.block_size + self._log_size * EVENT.itemsize, np.uint8)
-        self._episode: tuple[Key, int] | None = None
+        self._episode: tuple[Key, Choice] | None = None
         self._is_running = False
         self._viewer: Any = None
 
     @property
     def scenario(self) -> Scenario:
         """The scenario of the current episode."""
-        if self._episode is None:
-            raise ResetNeeded("There is no episode yet. Call reset() first.")
-        return self._source.scenario(*self._episode)
+        return self._source.scenario(*self._current_episode())
+
+    def state(self) -> Observation:
+        """Return the whole public state of the shop at this moment.
+
+        Returns
+        -------
+        dict
+            New arrays, in the form of an observation of ``RepairShop-v0``. They hold nothing of
+            the episode's future.
+
+        Raises
+        ------
+        gymnasium.error.ResetNeeded
+            If no episode has begun.
+
+        Examples
+        --------
+        >>> env = gymnasium.make("repair_gym:RepairShopDispatch-v0", aircraft=10)
+        >>> _ = env.reset(seed=0)
+        >>> env.unwrapped.state()["repair_status"].shape
+        (10, 4)
+        """
+        self._current_episode()
+        self._state = self._state or StateReader(self._source.sizes)
+        return self._state.read(self._block)
+
+    def reseed(self, seed: int) -> None:
+        """Keep the present state, and draw all that is still to happen from a new seed.
+
+        A copy of an environment meets the same failures as the original, so a search on copies
+        would see the real future. Reseed each copy first.
+
+        Parameters
+        ----------
+        seed
+            A whole number from 0. Copies that get the same seed share their luck. No seed brings
+            back the real future, not even the one that the episode began with.
+
+        Raises
+        ------
+        gymnasium.error.ResetNeeded
+            If no episode has begun.
+        InputError
+            If the seed is not a whole number from 0.
+
+        Examples
+        --------
+        >>> import copy
+        >>> env = gymnasium.make("repair_gym:RepairShopDispatch-v0", aircraft=10)
+        >>> _ = env.reset(seed=0)
+        >>> rollout = copy.deepcopy(env)
+        >>> rollout.unwrapped.reseed(1)
+        """
+        self._current_episode()
+        change_luck(self._block, seed)
 
     def render(self) -> Any:
         """Draw the episode so far, in the mode that the environment was made with."""
@@ -75,8 +135,13 @@ class ShopEnv(gymnasium.Env[Observation, Action]):
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_viewer": None}
 
+    def _current_episode(self) -> tuple[Key, Choice]:
+        if self._episode is None:
+            raise ResetNeeded("There is no episode yet. Call reset() first.")
+        return self._episode
+
     def _start(self, seed: int | None, options: dict[str, Any] | None) -> None:
-        index = self._source.choice(options)
+        choice = self._source.choice(scenario_option(options))
         if isinstance(seed, np.integer):
             seed = int(seed)
         super().reset(seed=seed)
@@ -84,8 +149,9 @@ class ShopEnv(gymnasium.Env[Observation, Action]):
             key = np.uint64(next_key(self._block))
         else:
             key = key_from_seed(int(self.np_random.integers(2**63)) if seed is None else seed)
-        index = start_episode(self._block, self._source.stock, key, index, self._log_size)
-        self._episode, self._is_running = (key, index), True
+        choice = self._source.settled(choice, key)
+        choice = self._source.start(self._block, key, choice, self._log_size)
+        self._episode, self._is_running = (key, choice), True
         if self._log_size:
             self.history = History(self.scenario)
 
@@ -98,10 +164,9 @@ class ShopEnv(gymnasium.Env[Observation, Action]):
         if self.render_mode == "human":
             self.render()
 
-    def _finish(self) -> dict[str, Any]:
-        """End the episode, and return what the last step adds to its info."""
-        self._is_running = False
-        shop = open_shop(self._block)
-        coverage = shop.waves["coverage"].copy()
-        ready = shop.waves["ready"] / len(shop.aircraft)
-        return {"score": score(self._block), "coverage": coverage, "ready": ready}
+    def _report(self, over: bool) -> dict[str, Any]:
+        """Note whether the episode is over, and return what the info says of its outcome."""
+        self._is_running = not over
+        if self._uniform_info:
+            return uniform_outcome(self._block, self._source.sizes.waves)
+        return outcome(self._block) if over else {}

@@ -7,34 +7,67 @@ from gymnasium import spaces
 
 from ..agent import Observation
 from ..simulator.state import NOBODY
-from ..suites import ScenarioSource
 from .actions import checked_picks
 from .base import ShopEnv
-from .features import feature_space
+from .extras import DispatchView
 from .observation import shapes_of
+from .source import Scenarios
 from .steps import Flags, step_dispatch
 
 
 class RepairShopDispatchEnv(ShopEnv[int]):
     """Each trade in turn asks which waiting repair to start, while one fits its free crew.
 
-    The action is an aircraft's index, or the last index to wait. The arguments are those of
-    `RepairShopEnv`, without `epochs`.
+    The action is an aircraft's index, or the last index to wait.
+
+    Parameters
+    ----------
+    scenario, **settings
+        The arguments of `RepairShopEnv`, without `epochs`.
+    mask_in_observation
+        Make the observation ``{"obs": the usual one, "mask": the legal actions}``, which is the
+        form that Tianshou reads. TorchRL reads it with ``mask_key="mask"``.
+    state_in_observation
+        Add the key ``"state"`` beside the features. It holds what `state` returns.
+
+    Raises
+    ------
+    InputError
+        If an argument or a scenario cannot be used.
+
+    Examples
+    --------
+    >>> import gymnasium
+    >>> env = gymnasium.make("repair_gym:RepairShopDispatch-v0", mask_in_observation=True)
+    >>> observation, info = env.reset(seed=0)
+    >>> sorted(observation), sorted(observation["obs"])
+    (['mask', 'obs'], ['aircraft', 'shop', 'trade'])
     """
 
-    def __init__(self, scenario: ScenarioSource | None = None, **settings: Any) -> None:
+    def __init__(
+        self,
+        scenario: Scenarios | None = None,
+        *,
+        mask_in_observation: bool = False,
+        state_in_observation: bool = False,
+        **settings: Any,
+    ) -> None:
         super().__init__(scenario, **settings)
         self._wait = self._source.sizes.aircraft
-        space = feature_space(self._source.sizes)
-        self.observation_space = cast(Any, space)
+        self._view = DispatchView(self._source.sizes, mask_in_observation, state_in_observation)
+        self.observation_space = cast(Any, self._view.space)
         self.action_space = cast(Any, spaces.Discrete(self._wait + 1))
-        self._shapes = list(shapes_of(space).values())
+        self._shapes = list(shapes_of(self._view.features).values())
         self._mask = np.arange(self._wait + 1) == self._wait
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Observation, dict[str, Any]]:
-        """Begin an episode. ``options={"scenario": name or index}`` picks one from the source."""
+        """Begin an episode.
+
+        ``options={"scenario": ...}`` sets its scenario: a name or an index from the environment's
+        list, or any `Scenario` that fits the spaces.
+        """
         self._start(seed, options)
         observation, *_, info = self._advance(int(NOBODY))
         return observation, info
@@ -58,9 +91,15 @@ class RepairShopDispatchEnv(ShopEnv[int]):
         reward, over, illegal = step_dispatch(
             self._block, action, aircraft, shop, trade, self._mask
         )
-        info = {"action_mask": self._mask.copy(), "illegal_action": illegal}
+        info: dict[str, Any] = {"action_mask": self._mask.copy(), "illegal_action": illegal}
         if self.history is not None:
             self._record(self.history)
-        if over:
-            info |= self._finish()
-        return {"aircraft": aircraft, "shop": shop, "trade": trade}, reward, over, False, info
+        if self._uniform_info:
+            # Not np.bool_, which Gymnasium's vector environments would batch as objects.
+            info["illegal_action"] = np.array(illegal)
+        if over or self._uniform_info:
+            info |= self._report(over)
+        observation = {"aircraft": aircraft, "shop": shop, "trade": trade}
+        if not self._view.is_plain:
+            observation = self._view.show(observation, self._block, self._mask)
+        return observation, reward, over, False, info

@@ -1,16 +1,32 @@
 """The native vector environments as a Stable-Baselines3 ``VecEnv``."""
 
+import time
 from typing import Any, cast
 
 import gymnasium
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import check_choice, needs_extra
-from .vector import ShopVectorEnv
+from ..errors import InputError, check_choice, needs_extra
+from .batch import ShopVectorEnv
+from .extras import row_of
+from .options import scenario_option
 
 with needs_extra("train", "The Stable-Baselines3 environment"):
     from stable_baselines3.common.vec_env import VecEnv
+
+_ONE_BY_ONE = (
+    "To render, wrap or change single shops, use Stable-Baselines3's own make_vec_env, as in "
+    'make_vec_env(lambda: gymnasium.make("repair_gym:RepairShop-v0", render_mode="rgb_array"), 4).'
+)
+_REFUSED = {
+    "render_mode": _ONE_BY_ONE,
+    "vectorization_mode": _ONE_BY_ONE,
+    "vector_kwargs": _ONE_BY_ONE,
+    "wrappers": _ONE_BY_ONE,
+    "autoreset_mode": "A VecEnv always resets on the same step.",
+    "uniform_info": "A VecEnv gives each shop an info of its own, so none needs padding.",
+}
 
 
 def make_sb3_vec_env(
@@ -28,9 +44,30 @@ def make_sb3_vec_env(
         Shop i gets ``seed + i`` at the first reset.
     **settings
         The environment's arguments.
+
+    Returns
+    -------
+    VecEnv
+        A finished shop resets on the same step. Its info then holds ``terminal_observation``,
+        ``score`` and ``episode``, from which Stable-Baselines3 logs the episodes' rewards.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used, as with `render_mode`: the batch does not render.
+
+    Examples
+    --------
+    >>> envs = make_sb3_vec_env("RepairShopDispatch-v0", 8, seed=0, aircraft=10)
+    >>> envs.reset()["trade"].shape
+    (8, 4)
     """
     check_choice("environment", env_id, ("RepairShop-v0", "RepairShopDispatch-v0"))
-    env = ShopVecEnv(cast(ShopVectorEnv, gymnasium.make_vec(env_id, num_envs, **settings)))
+    for name, advice in _REFUSED.items():
+        if settings.get(name) and settings[name] != "vector_entry_point":
+            raise InputError(f"make_sb3_vec_env takes no {name}. {advice}")
+    shops = gymnasium.make_vec(env_id, num_envs, **settings | {"autoreset_mode": "SameStep"})
+    env = ShopVecEnv(cast(ShopVectorEnv, shops))
     if seed is not None:
         env.seed(seed)
     return env
@@ -41,10 +78,15 @@ class ShopVecEnv(VecEnv):
 
     def __init__(self, shops: ShopVectorEnv) -> None:
         self.shops = shops
+        self._returns = np.zeros(shops.num_envs)
+        self._first_steps = np.zeros(shops.num_envs, np.int64)
+        self._steps, self._began = 0, time.monotonic()
         super().__init__(shops.num_envs, shops.single_observation_space, shops.single_action_space)
 
     def reset(self) -> Any:
-        observation, _ = self.shops.reset(seed=self._seeds, options=self._options[0])
+        options = {"scenario": [scenario_option(own) for own in self._options]}
+        observation, _ = self.shops.reset(seed=self._seeds, options=options)
+        self._returns[:], self._first_steps[:] = 0, self._steps
         self._reset_seeds()
         self._reset_options()
         return observation
@@ -55,18 +97,13 @@ class ShopVecEnv(VecEnv):
     def step_wait(self) -> Any:
         observation, rewards, over, _, info = self.shops.step(self._actions)
         infos: list[dict[str, Any]] = [{} for _ in range(self.num_envs)]
+        self._returns += rewards
+        self._steps += 1
         for row in np.flatnonzero(info.get("illegal_action", ())):
             infos[row]["illegal_action"] = True
-        if over.any():
-            for row in np.flatnonzero(over):
-                infos[row] |= {
-                    "terminal_observation": {
-                        key: rows[row].copy() for key, rows in observation.items()
-                    },
-                    "TimeLimit.truncated": False,
-                    "score": float(info["score"][row]),
-                }
-            self.shops.restart_finished(observation)
+        if "final_info" in info:
+            for row in over.nonzero()[0].tolist():
+                infos[row] = self._finish(info, row)
         return observation, rewards.astype(np.float32), over, infos
 
     def close(self) -> None:
@@ -76,12 +113,38 @@ class ShopVecEnv(VecEnv):
         return [getattr(self.shops, attr_name) for _ in self._get_indices(indices)]
 
     def set_attr(self, attr_name: str, value: Any, indices: Any = None) -> None:
-        setattr(self.shops, attr_name, value)
+        raise InputError(
+            f"Setting {attr_name!r} would not change the shops, whose arguments are fixed when "
+            "they are made. To change scenarios during training, give scenario= a function."
+        )
 
     def env_method(self, method_name: str, *args: Any, indices: Any = None, **kwargs: Any) -> Any:
-        """Call a method that returns a row for each shop, such as ``action_masks``."""
-        rows = getattr(self.shops, method_name)(*args, **kwargs)
+        """Call ``action_masks`` or ``state``, and return the result of each shop."""
+        method = getattr(self.shops, method_name)
+        if method_name not in ("action_masks", "state"):
+            raise InputError(f"{method_name} cannot be called shop by shop. {_ONE_BY_ONE}")
+        rows = method(*args, **kwargs)
+        if isinstance(rows, dict):
+            return [row_of(rows, row) for row in self._get_indices(indices)]
         return list(rows) if indices is None else [rows[row] for row in self._get_indices(indices)]
 
     def env_is_wrapped(self, wrapper_class: type, indices: Any = None) -> list[bool]:
         return [False for _ in self._get_indices(indices)]
+
+    def _finish(self, info: dict[str, Any], row: int) -> dict[str, Any]:
+        """Return the last info of a shop's episode, and start counting its next."""
+        final = info["final_info"]
+        last = {
+            "terminal_observation": info["final_obs"][row],
+            "TimeLimit.truncated": False,
+            "score": float(final["score"][row]),
+            "episode": {
+                "r": float(self._returns[row]),
+                "l": int(self._steps - self._first_steps[row]),
+                "t": time.monotonic() - self._began,
+            },
+        }
+        if "illegal_action" in final and final["illegal_action"][row]:
+            last["illegal_action"] = True
+        self._returns[row], self._first_steps[row] = 0, self._steps
+        return last

@@ -6,12 +6,12 @@ import numpy as np
 from gymnasium import spaces
 
 from ..agent import Observation
-from ..errors import check_choice
+from ..errors import InputError, check_choice
 from ..simulator.scheduling import Values
-from ..suites import ScenarioSource
 from .actions import checked_values
 from .base import ShopEnv
 from .observation import Arrays, new_arrays, observation_space
+from .source import Scenarios
 from .steps import observe_start, step_schedule
 
 
@@ -21,11 +21,13 @@ class RepairShopEnv(ShopEnv[Values]):
     Parameters
     ----------
     scenario
-        A `Scenario`, a path, a suite's name, or a list of these. Each reset draws one. By default
+        A `Scenario`, a path, a suite's name, or a list of these. Each reset draws one. Or a
+        function, which each reset calls with a NumPy generator to get a `Scenario`. By default
         each reset draws a new instance from the paper's dynamic generator.
     epochs
-        ``"checks"`` asks at time 0 and after each check. ``"failures"`` asks only at time 0 and
-        when an aircraft fails, and applies the last action again at other checks.
+        The moments at which the agent is asked. ``"checks"`` asks at time 0 and after each check.
+        ``"failures"`` asks only at time 0 and when an aircraft fails, and applies the last action
+        again at other checks.
     aircraft
         The size of the generated instances, or a list of sizes. By default 10, 15, 20, 25 or 30.
     reward
@@ -36,15 +38,32 @@ class RepairShopEnv(ShopEnv[Values]):
     pad_to
         Larger sizes for the spaces: a number of aircraft, or a dict with any of ``aircraft``,
         ``trades``, ``types`` and ``waves``.
+    uniform_info
+        Give every info the same keys, NumPy types and shapes, for libraries that store or stack
+        infos. ``coverage`` and ``ready`` are then padded with zeros, and ``waves`` counts the real.
     keep_history
         Keep every repair and flight in `history`. Rendering does so anyway.
     render_mode
         ``"rgb_array"``, ``"human"`` or ``"ansi"``.
+
+    Raises
+    ------
+    InputError
+        If an argument or a scenario cannot be used.
+
+    Examples
+    --------
+    >>> import gymnasium
+    >>> env = gymnasium.make("repair_gym:RepairShop-v0", aircraft=10)
+    >>> observation, info = env.reset(seed=0)
+    >>> env.action_space.shape == observation["duration"].shape == (10, 4)
+    True
     """
 
     def __init__(
-        self, scenario: ScenarioSource | None = None, *, epochs: str = "checks", **settings: Any
+        self, scenario: Scenarios | None = None, *, epochs: str = "checks", **settings: Any
     ) -> None:
+        refuse_dispatch_arguments(settings)
         super().__init__(scenario, **settings)
         self._until_failure = asks_at_failures(epochs)
         self._shape = self._source.sizes.aircraft, self._source.sizes.trades
@@ -56,20 +75,24 @@ class RepairShopEnv(ShopEnv[Values]):
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Observation, dict[str, Any]]:
-        """Begin an episode. ``options={"scenario": name or index}`` picks one from the source."""
+        """Begin an episode.
+
+        ``options={"scenario": ...}`` sets its scenario: a name or an index from the environment's
+        list, or any `Scenario` that fits the spaces.
+        """
         self._start(seed, options)
         for array in self._arrays:
             array.fill(0)
         observe_start(self._block, self._arrays, 0)
-        return self._observe(), {}
+        return self._observe(), self._report(False)
 
     def step(self, action: Values) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
-        """Place the waiting repairs by their values, and run to the next decision epoch."""
+        """Place the waiting repairs by their values, and run to the agent's next decision."""
         if not self._is_running:
             raise self._refuse_step()
         values = checked_values(action, self._shape)
         reward, over = step_schedule(self._block, values, self._until_failure, self._arrays, 0)
-        return self._observe(), reward, over, False, self._finish() if over else {}
+        return self._observe(), reward, over, False, self._report(over)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state)
@@ -83,6 +106,17 @@ class RepairShopEnv(ShopEnv[Values]):
         if self.history is not None:
             self._record(self.history)
         return {key: view.copy() for key, view in self._views}
+
+
+def refuse_dispatch_arguments(settings: dict[str, Any]) -> None:
+    """Refuse the arguments that only ``RepairShopDispatch-v0`` has a use for."""
+    reasons = {
+        "mask_in_observation": "every action is legal",
+        "state_in_observation": "the observation is already the whole state",
+    }
+    for name, reason in reasons.items():
+        if name in settings:
+            raise InputError(f"{name} is for RepairShopDispatch-v0. In RepairShop-v0, {reason}.")
 
 
 def asks_at_failures(epochs: str) -> bool:

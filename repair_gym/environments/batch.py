@@ -1,0 +1,216 @@
+"""What the two native vector environments share: seeds, scenarios, autoreset and infos."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from gymnasium import spaces
+from gymnasium.error import ResetNeeded
+from gymnasium.vector import AutoresetMode, VectorEnv
+from gymnasium.vector.utils import batch_space
+from numpy.typing import ArrayLike, NDArray
+
+from ..agent import Observation
+from ..errors import InputError, check_whole_number
+from ..simulator.luck import Key, key_from_seed
+from .extras import StateReader, row_of, uniform_outcome
+from .options import checked_flag, scenario_option
+from .padding import Padding
+from .source import DRAWN, Choice, Scenarios, Source, change_luck, next_key, score
+from .specs import PlainSpec
+from .steps import Flags
+
+Rows = NDArray[np.int64]
+Columns = dict[str, NDArray[Any]]  # Entries of the info, with a row for each shop.
+Advance = tuple[Observation, NDArray[np.float64], Flags, Columns]
+Step = tuple[Observation, NDArray[np.float64], Flags, Flags, dict[str, Any]]
+
+
+class ShopVectorEnv(VectorEnv[Observation, Any, Any]):
+    """The base of both. Shop i, reset with seed s, plays a single environment's seed s + i.
+
+    Parameters
+    ----------
+    num_envs
+        The number of shops.
+    autoreset_mode
+        With ``"NextStep"``, a shop whose episode is over resets on the next step, whose action it
+        ignores. With ``"SameStep"`` it resets at once, and the info holds ``final_obs`` and
+        ``final_info``. Gymnasium's `AutoresetMode` values are taken too.
+    scenario, aircraft, reward, ignore_capacity, pad_to, uniform_info
+        As for `RepairShopEnv`.
+    """
+
+    metadata: dict[str, Any] = {"autoreset_mode": AutoresetMode.NEXT_STEP, "render_modes": []}  # noqa: RUF012
+    spec: Any = PlainSpec()
+
+    def __init__(
+        self,
+        num_envs: int = 1,
+        scenario: Scenarios | None = None,
+        *,
+        aircraft: int | Sequence[int] | None = None,
+        reward: str = "coverage",
+        ignore_capacity: bool = False,
+        pad_to: Padding = None,
+        uniform_info: bool = False,
+        autoreset_mode: AutoresetMode | str = AutoresetMode.NEXT_STEP,
+        render_mode: None = None,
+    ) -> None:
+        if render_mode is not None:
+            raise InputError('To render, give make_vec the argument vectorization_mode="sync".')
+        self.num_envs = check_whole_number("num_envs", num_envs, 1)
+        self.autoreset_mode = _checked_mode(autoreset_mode)
+        self.metadata = self.metadata | {"autoreset_mode": self.autoreset_mode}
+        self._uniform_info = checked_flag("uniform_info", uniform_info)
+        self._source = Source(scenario, aircraft, reward, ignore_capacity, pad_to)
+        self._state: StateReader | None = None
+        self._blocks = np.zeros((num_envs, self._source.block_size), np.uint8)
+        self._over = np.zeros(num_envs, np.bool_)
+        self._all = ~self._over
+        self._has_begun = False
+
+    def reset(
+        self,
+        *,
+        seed: int | Sequence[int | None] | None = None,
+        options: dict[str, Any] | None = None,
+    ) -> tuple[Observation, dict[str, Any]]:
+        """Begin an episode in every shop.
+
+        `seed` and the option ``scenario`` may each be a list with an entry for every shop.
+        """
+        if options and "reset_mask" in options:
+            raise InputError('To reset some shops only, give make_vec vectorization_mode="sync".')
+        wanted = self._for_each_shop("scenario", scenario_option(options))
+        choices = [self._source.choice(own) for own in wanted]
+        keys = self._keys_for(seed)
+        choices = list(map(self._source.settled, choices, keys))
+        for row, (key, choice) in enumerate(zip(keys, choices, strict=True)):
+            self._start(row, key, choice)
+        self._has_begun = True
+        self._over[:] = False
+        unused = np.zeros(self.action_space.shape or (), self.action_space.dtype)
+        observation, *_, columns = self._advance(unused, self._all)
+        return self._show(observation), self._info(columns)
+
+    def step(self, actions: ArrayLike) -> Step:
+        """Step every shop."""
+        self._check_begun("step")
+        checked = self._checked(actions)
+        self._restart(self._over.nonzero()[0])
+        observation, rewards, over, columns = self._advance(checked, self._over)
+        self._over = over.copy()
+        info, rows = self._info(columns), over.nonzero()[0]
+        if len(rows) and not self._uniform_info:
+            info["score"], info["_score"] = np.zeros(self.num_envs), over.copy()
+            info["score"][rows] = [score(self._blocks[row]) for row in rows]
+        if len(rows) and self.autoreset_mode is AutoresetMode.SAME_STEP:
+            final = _final(self._show(observation), info, over)
+            self._restart(rows)
+            self._over[:] = False
+            info = self._info(self._overwrite(observation, columns, rows)) | final
+        return self._show(observation), rewards, over, ~self._all, info
+
+    def state(self) -> Observation:
+        """Return the whole public state: the observation of ``RepairShop-v0``, a row a shop."""
+        self._check_begun("state")
+        self._state = self._state or StateReader(self._source.sizes)
+        return self._state.read(self._blocks)
+
+    def reseed(self, seed: int) -> None:
+        """Give shop i the future that a single environment gets from ``reseed(seed + i)``."""
+        self._check_begun("reseed")
+        for own, block in enumerate(self._blocks, check_whole_number("seed", seed, 0)):
+            change_luck(block, own)
+
+    def _check_begun(self, method: str) -> None:
+        if not self._has_begun:
+            raise ResetNeeded(f"The episodes have not begun. Call reset() before {method}().")
+
+    def _for_each_shop(self, name: str, given: Any) -> list[Any]:
+        if not isinstance(given, list | tuple | range | np.ndarray):
+            return [given] * self.num_envs
+        if len(given) != self.num_envs:
+            raise InputError(f"Give one {name}, or {self.num_envs}; not {len(given)}.")
+        return list(given)
+
+    def _keys_for(self, seed: int | Sequence[int | None] | None) -> list[Key]:
+        if isinstance(seed, int | np.integer):
+            super().reset(seed=int(seed))
+            seed = range(seed, seed + self.num_envs)
+        seeds = self._for_each_shop("seed", None if seed is None else list(seed))
+        if not self._has_begun:
+            seeds = [int(self.np_random.integers(2**63)) if own is None else own for own in seeds]
+        return [
+            np.uint64(next_key(block)) if own is None else key_from_seed(own)
+            for block, own in zip(self._blocks, seeds, strict=True)
+        ]
+
+    def _restart(self, rows: Rows) -> None:
+        if not len(rows):
+            return
+        keys = [np.uint64(next_key(self._blocks[row])) for row in rows]
+        choices = [self._source.settled(DRAWN, key) for key in keys]  # All, before any shop changes
+        for row, key, choice in zip(rows.tolist(), keys, choices, strict=True):
+            self._start(row, key, choice)
+
+    def _start(self, row: int, key: Key, choice: Choice) -> None:
+        self._source.start(self._blocks[row], key, choice)
+
+    def _info(self, columns: Columns) -> dict[str, Any]:
+        """Return an info in Gymnasium's form, where ``_key`` tells which shops have ``key``."""
+        info = dict(columns)
+        if self._uniform_info:
+            each = [uniform_outcome(block, self._source.sizes.waves) for block in self._blocks]
+            info |= {key: np.array([own[key] for own in each]) for key in each[0]}
+        for key in list(info):
+            info[f"_{key}"] = self._all.copy()
+        return info
+
+    def _set_spaces(self, observations: spaces.Dict, actions: spaces.Space[Any]) -> None:
+        self.single_observation_space, self.single_action_space = observations, actions
+        self.observation_space = batch_space(observations, self.num_envs)
+        self.action_space = batch_space(actions, self.num_envs)
+
+    def _show(self, observation: Observation) -> Observation:
+        """Return the observation that the user gets."""
+        return observation
+
+    def _checked(self, actions: ArrayLike) -> NDArray[Any]:
+        raise NotImplementedError
+
+    def _advance(self, actions: NDArray[Any], started: Flags) -> Advance:
+        """Step the shops, except for those that have just started, and observe all."""
+        raise NotImplementedError
+
+    def _overwrite(self, observation: Observation, columns: Columns, rows: Rows) -> Columns:
+        """Put the first observations of restarted shops into a batch, and return new columns."""
+        raise NotImplementedError
+
+
+def _checked_mode(mode: object) -> AutoresetMode:
+    for known in (AutoresetMode.NEXT_STEP, AutoresetMode.SAME_STEP):
+        if mode in (known, known.value):
+            return known
+    raise InputError(
+        f"autoreset_mode must be 'NextStep' or 'SameStep', not {mode!r}. To reset the shops "
+        'yourself, give make_vec vectorization_mode="sync" and '
+        'vector_kwargs={"autoreset_mode": "Disabled"}.'
+    )
+
+
+def _final(observation: Observation, info: dict[str, Any], over: Flags) -> dict[str, Any]:
+    """Return what Gymnasium's same-step autoreset adds to the info."""
+    final_obs = np.full(len(over), None, object)
+    for row in over.nonzero()[0]:
+        final_obs[row] = row_of(observation, row)
+    final_info = {key: rows.copy() for key, rows in info.items()}
+    for rows in final_info.values():
+        rows[~over] = 0
+    return {
+        "final_obs": final_obs,
+        "_final_obs": over.copy(),
+        "final_info": final_info,
+        "_final_info": over.copy(),
+    }

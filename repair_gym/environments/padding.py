@@ -1,0 +1,54 @@
+"""The sizes of an environment's spaces: what `pad_to` makes of them, and what fits in them."""
+
+from collections.abc import Mapping, Sequence
+from numbers import Integral
+from typing import Any, TypeAlias
+
+from ..errors import InputError, check_whole_number, suggest
+from ..model import Scenario
+from ..model.limits import MAX_AIRCRAFT, MAX_TRADES, MAX_TYPES, MAX_WAVES
+from ..simulator.loading import sizes_of
+from ..simulator.state import Sizes
+from ..suites.generators import paper_sizes
+
+Padding: TypeAlias = int | Mapping[str, int] | Sequence[int] | None
+_LIMITS = Sizes(MAX_AIRCRAFT, MAX_TRADES, MAX_TYPES, MAX_WAVES)
+
+
+def padded(largest: Sizes, pad_to: Any) -> Sizes:
+    """Return the sizes of the spaces, given the largest that the source needs."""
+    if pad_to is None:
+        return largest
+    if isinstance(pad_to, Integral):
+        # Enough types for the paper's instances of that size, so that their spaces are equal.
+        fleet = check_whole_number("pad_to", pad_to, 1, MAX_AIRCRAFT)
+        pad_to = {"aircraft": fleet, "types": max(largest.types, paper_sizes(fleet).types)}
+    elif isinstance(pad_to, list | tuple) and _has_every_required_axis(pad_to):
+        pad_to = dict(zip(Sizes._fields, pad_to, strict=False))
+    elif not isinstance(pad_to, Mapping):
+        raise InputError(
+            "pad_to must be a number of aircraft, or a dict with any of "
+            f"{', '.join(Sizes._fields)}; not {pad_to!r}."
+        )
+    for name, size in pad_to.items():
+        if name not in Sizes._fields:
+            raise InputError(f"pad_to has no size {name!r}. {suggest(name, Sizes._fields)}")
+        check_whole_number(f"pad_to's {name}", size, getattr(largest, name), getattr(_LIMITS, name))
+    return largest._replace(**{name: int(size) for name, size in pad_to.items()})
+
+
+def check_fits(scenario: Scenario, room: Sizes) -> None:
+    """Refuse a scenario that is larger than the spaces on some axis."""
+    needed = sizes_of(scenario)._asdict()
+    if beyond := {axis: size for axis, size in needed.items() if size > getattr(room, axis)}:
+        excess = ", ".join(
+            f"{size} {axis} where they hold {getattr(room, axis)}" for axis, size in beyond.items()
+        )
+        raise InputError(
+            f"The scenario {scenario.name!r} does not fit the environment's spaces: it has "
+            f"{excess}. Make the environment with a pad_to of at least {beyond}."
+        )
+
+
+def _has_every_required_axis(sizes: Sequence[Any]) -> bool:
+    return len(Sizes._fields) - len(Sizes._field_defaults) <= len(sizes) <= len(Sizes._fields)
