@@ -15,6 +15,13 @@ EXAMPLES = {
     "solve_and_draw.py": ([], r"optimal: \d flights.*A5 engine"),
     "torch_loop.py": (["100000"], r"steps: coverage 0\.\d+"),
 }
+# An example that needs one of these libraries is run in tests/frameworks.
+FRAMEWORKS = re.compile(r"^(import|from) (skrl|tensordict|tianshou|torchrl)\b", re.MULTILINE)
+SCRIPTS = sorted(
+    path.name
+    for path in (ROOT / "examples").glob("*.py")
+    if not FRAMEWORKS.search(path.read_text(encoding="utf-8"))
+)
 PAGES = {
     page.name: "\n".join(blocks)
     for page in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))
@@ -30,7 +37,7 @@ def run(folder, *arguments):
     return result.stdout
 
 
-@pytest.mark.parametrize("name", sorted(path.name for path in (ROOT / "examples").glob("*.py")))
+@pytest.mark.parametrize("name", SCRIPTS)
 def test_an_example_runs(name, tmp_path):
     arguments, expected = EXAMPLES[name]
     assert re.search(expected, run(tmp_path, ROOT / "examples" / name, *arguments), re.DOTALL)
@@ -43,7 +50,7 @@ def test_a_pages_code_runs(page, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "page", [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))], ids=lambda p: p.name
+    "page", sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]), ids=lambda page: page.name
 )
 def test_a_pages_links_lead_to_files(page):
     links = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8"))
