@@ -24,7 +24,7 @@ from ..network.storage import (
     save_agent,
     write_arrays,
 )
-from .config import TrainingConfig
+from .config import TrainingConfig, load_config
 from .curve import draw_learning_curve
 
 FORMAT = 1
@@ -64,6 +64,11 @@ class RunFolder:
         """The steps that have been trained."""
         return int(self._notes["curve"][-1]["steps"]) if self._notes["curve"] else 0
 
+    @property
+    def description(self) -> Description | None:
+        """The network of the checkpoint, if there is one."""
+        return Description(**self._notes["agent"]) if self.checkpoint else None
+
     def save(
         self, description: Description, weights: Weights, optimiser: Weights, point: dict[str, Any]
     ) -> None:
@@ -102,8 +107,14 @@ class RunFolder:
             raise InputError(f"{file} is damaged. Restore it, or choose another folder.") from error
         if is_newer:
             raise InputError(f"{file} has a newer format than {FORMAT}. Upgrade repair-gym.")
+        if earlier.get("start_from") and self._config.start_from == "ppo" == self._started_from():
+            del earlier["start_from"]  # A later release ships other weights under that name.
         if changed := [key for key, value in earlier.items() if self._settings.get(key) != value]:
             raise InputError(
                 f"{self.path} holds a run with another {', '.join(changed)}; see its {_CONFIG}. "
                 "Nothing was changed. Choose another folder with --out, or use those settings."
             )
+
+    def _started_from(self) -> str | None:
+        file = self.path / _CONFIG
+        return load_config(file, {}).start_from if file.is_file() else None

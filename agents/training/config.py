@@ -30,7 +30,7 @@ class TrainingConfig(BaseModel):
     rollout_steps: Annotated[int, Field(ge=2)] = 64
     batch_size: Annotated[int, Field(ge=2)] = 1024
     epochs: PositiveInt = 2
-    learning_rate: Annotated[float, Field(gt=0)] = 5e-3  # It falls to 0 in a straight line.
+    learning_rate: Annotated[float, Field(gt=0)] = 5e-3  # It falls towards 0 in a line.
     discount: Share = 0.85  # For each wave; on RepairShop-v0, for each step.
     gae_lambda: Share = 0.97
     clip_range: Annotated[float, Field(gt=0)] = 0.2
@@ -39,6 +39,16 @@ class TrainingConfig(BaseModel):
     training_shops: PositiveInt = 1000
     validate_every: PositiveInt = 100_000  # A checkpoint is written each time, too.
     validation_episodes: PositiveInt = 500
+
+    @property
+    def rollout_size(self) -> int:
+        """The steps between two updates, in all environments together."""
+        return self.environments * self.rollout_steps
+
+    @property
+    def rollouts(self) -> int:
+        """The number of updates in the whole run."""
+        return -(-self.steps // self.rollout_size)
 
 
 def load_config(source: str | Path, overrides: dict[str, Any]) -> TrainingConfig:

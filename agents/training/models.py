@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 
 import numpy as np
 import torch
@@ -10,7 +11,6 @@ from sb3_contrib import MaskablePPO
 from stable_baselines3 import PPO
 from stable_baselines3.common.on_policy_algorithm import OnPolicyAlgorithm
 from stable_baselines3.common.torch_layers import BaseFeaturesExtractor
-from stable_baselines3.common.utils import LinearSchedule
 from stable_baselines3.common.vec_env import VecEnv
 
 from ..network.flat import INPUT_SCALE
@@ -36,7 +36,7 @@ class LogInputs(BaseFeaturesExtractor):
 def make_model(config: TrainingConfig, env: VecEnv, width: int, seed: int) -> OnPolicyAlgorithm:
     """Return MaskablePPO with our policy for the dispatch environment, or else plain PPO."""
     settings: dict = {
-        "learning_rate": LinearSchedule(config.learning_rate, 0, 1),
+        "learning_rate": partial(_falling_rate, config.learning_rate, config.rollouts),
         "n_steps": config.rollout_steps,
         "batch_size": config.batch_size,
         "n_epochs": config.epochs,
@@ -50,9 +50,17 @@ def make_model(config: TrainingConfig, env: VecEnv, width: int, seed: int) -> On
     if config.environment == "RepairShopDispatch-v0":
         policy = {"width": width, "optimizer_kwargs": {"eps": 1e-5, "fused": True}}
         settings["rollout_buffer_class"] = WaveDiscountBuffer
+        # The advantages of a minibatch are divided by their spread, and one step has none.
+        while config.rollout_size % settings["batch_size"] == 1:
+            settings["batch_size"] += 1
         return MaskablePPO(ShopPolicy, env, policy_kwargs=policy, **settings)
     plain = {"net_arch": [width, width], "features_extractor_class": LogInputs, "log_std_init": -1}
     return PPO("MultiInputPolicy", env, policy_kwargs=plain, **settings)
+
+
+def _falling_rate(first: float, rollouts: int, share_left: float) -> float:
+    """Count the rollout in hand as still to come, so that the last update learns too."""
+    return first * min(share_left + 1 / rollouts, 1)
 
 
 @contextmanager

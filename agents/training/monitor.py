@@ -1,14 +1,18 @@
 """What happens between updates: the progress bar, the logs, validation and checkpoints."""
 
-from collections.abc import Callable, Iterator
+import inspect
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import cast
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 from stable_baselines3.common.callbacks import BaseCallback
 from stable_baselines3.common.logger import Logger, TensorBoardOutputFormat
 from stable_baselines3.common.on_policy_algorithm import OnPolicyAlgorithm
+
+from repair_gym.agent import Agent
+from repair_gym.errors import InputError
 
 from ..network.loading import build_agent
 from ..network.storage import Description
@@ -16,6 +20,31 @@ from .checkpoints import RunFolder
 from .config import TrainingConfig
 from .models import get_optimiser, get_weights
 from .validation import Validation
+
+Listener: TypeAlias = Callable[[dict[str, Any], Agent], bool | None]
+Callbacks: TypeAlias = BaseCallback | Listener | Sequence[BaseCallback | Listener]
+
+
+def listed_callbacks(callbacks: Callbacks | None) -> list[BaseCallback | Listener]:
+    """Return a user's callbacks as a list, and refuse anything that is none."""
+    if callbacks is None:
+        return []
+    listed = list(callbacks) if isinstance(callbacks, Sequence) else [callbacks]
+    for callback in listed:
+        if not isinstance(callback, BaseCallback) and not _is_listener(callback):
+            raise InputError(
+                "A callback must be an instance of Stable-Baselines3's BaseCallback, or a function "
+                f"of (point, agent), not {callback!r}."
+            )
+    return listed
+
+
+def _is_listener(callback: Any) -> bool:
+    try:
+        inspect.signature(callback).bind({}, None)
+    except (TypeError, ValueError):
+        return False
+    return not inspect.isclass(callback)
 
 
 @contextmanager
@@ -38,10 +67,12 @@ class Monitor(BaseCallback):
         validation: Validation,
         folder: RunFolder,
         advance: Callable[[int], None],
+        listeners: Sequence[Listener],
     ) -> None:
         super().__init__()
         self._config, self._description, self._validation = config, description, validation
         self._folder, self._advance = folder, advance
+        self._listeners, self._goes_on = listeners, True
         self._scores: list[float] = []
 
     def _on_step(self) -> bool:
@@ -51,7 +82,7 @@ class Monitor(BaseCallback):
         )
         infos = self.locals["infos"]
         self._scores += [infos[row]["score"] for row in np.flatnonzero(self.locals["dones"])]
-        return True
+        return self._goes_on
 
     def _on_rollout_start(self) -> None:
         every = self._config.validate_every
@@ -60,14 +91,18 @@ class Monitor(BaseCallback):
             self._save()
 
     def _on_training_end(self) -> None:
-        self._save()
+        # A callback may stop the run within a rollout, from which nothing has been learned.
+        self.model.num_timesteps -= self.model.num_timesteps % self._config.rollout_size
+        if self.model.num_timesteps > self._folder.steps:
+            self._save()
 
     def _save(self) -> None:
         model = cast(OnPolicyAlgorithm, self.model)
         weights = get_weights(model)
+        agent = build_agent(self._description, weights)
         scores = {
             "training": float(np.mean(self._scores)) if self._scores else None,
-            "validation": self._validation.score(build_agent(self._description, weights)),
+            "validation": self._validation.score(agent),
         }
         self._scores = []
         for name, score in scores.items():
@@ -76,3 +111,6 @@ class Monitor(BaseCallback):
         self.logger.dump(model.num_timesteps)
         point = {"steps": model.num_timesteps, **scores}
         self._folder.save(self._description, weights, get_optimiser(model), point)
+        for listener in self._listeners:
+            answer = listener(dict(point), agent)
+            self._goes_on &= answer is None or bool(answer)

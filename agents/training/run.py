@@ -1,5 +1,6 @@
 """`train`: from a config to a folder that holds the best policy so far."""
 
+import threading
 from pathlib import Path
 from typing import Any
 
@@ -23,13 +24,17 @@ from .validation import Validation
 
 with needs_extra("train", "Training"):
     import tensorboard  # noqa: F401 (Stable-Baselines3 would only find it missing later.)
+    from stable_baselines3.common.callbacks import BaseCallback
 
     from repair_gym.environments.sb3 import make_sb3_vec_env
 
     from .models import make_model, one_thread, set_optimiser, set_weights
-    from .monitor import Monitor, tensorboard_logger
+    from .monitor import Callbacks, Listener, Monitor, listed_callbacks, tensorboard_logger
+    from .returns import WaveCounter, WaveDiscountBuffer
 
 _VALIDATION_SHOPS = 250
+# Stable-Baselines3 draws from the global generators of numpy and torch, so threads take turns.
+_ONE_RUN_AT_A_TIME = threading.RLock()
 
 
 def train(
@@ -38,6 +43,7 @@ def train(
     out: str | Path,
     scenarios: ScenarioSource | None = None,
     progress: bool = True,
+    callbacks: Callbacks | None = None,
     **settings: Any,
 ) -> Agent:
     """Train a policy, or go on with the run in `out`, and return the best one.
@@ -52,9 +58,36 @@ def train(
         Shops to train on, in place of the config's.
     progress
         Show a progress bar on standard error.
+    callbacks
+        One callback, or a list. A Stable-Baselines3 ``BaseCallback`` works as it does in
+        ``learn``. A function is called after each validation with ``(point, agent)``: the new row
+        of ``progress.csv`` as a dict, and the current policy. Either kind stops the run by
+        returning False.
     **settings
         Any key of a config, such as ``steps``, ``seed`` or ``start_from``.
+
+    Returns
+    -------
+    Agent
+        The policy with the best validation score so far.
+
+    Raises
+    ------
+    InputError
+        If a setting cannot be used, or `out` holds a run with other settings or is in use.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> def show(point, agent):
+    ...     print("validated at step", point["steps"])
+    >>> small = {"environments": 2, "rollout_steps": 8, "batch_size": 16, "progress": False}
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     agent = train(out=folder, scenarios="toy", steps=32, callbacks=show, **small)
+    validated at step 0
+    validated at step 32
     """
+    hooks = listed_callbacks(callbacks)
     chosen = load_config(config, settings)
     source = scenarios or chosen.scenarios
     own_shops = load_scenarios(source) if source else []
@@ -70,14 +103,14 @@ def train(
         "scenarios": [shop.fingerprint() for shop in own_shops],
         "start_from": fingerprint(start[1]) if start else None,
     }
-    with locked_folder(Path(out)):
+    with locked_folder(Path(out)), _ONE_RUN_AT_A_TIME:
         folder = RunFolder(Path(out), chosen, inputs)
         if folder.steps < chosen.steps:
             shops = own_shops or varied_shops("training", chosen.training_shops)
             count = min(_VALIDATION_SHOPS, chosen.validation_episodes)
             unseen = own_shops or varied_shops("validation", count)
             with one_thread():
-                _learn(chosen, shops, unseen, start, folder, progress)
+                _learn(chosen, shops, unseen, start, folder, progress, hooks)
         folder.publish()
     return load_agent(Path(out))
 
@@ -89,10 +122,11 @@ def _learn(
     start: tuple[Description, Weights] | None,
     folder: RunFolder,
     progress: bool,
+    callbacks: list[BaseCallback | Listener],
 ) -> None:
     sizes = Sizes(*map(max, zip(*map(sizes_of, shops + unseen), strict=True)))
     fixed_sizes = sizes if config.environment == "RepairShop-v0" else None
-    description = (
+    description = folder.description or (
         start[0]
         if start
         else Description(
@@ -123,5 +157,12 @@ def _learn(
         progress_bar("Training" if progress else None, config.steps, folder.steps) as advance,
     ):
         model.set_logger(logger)
-        monitor = Monitor(config, description, validation, folder, advance)
-        model.learn(config.steps - folder.steps, monitor, reset_num_timesteps=False)
+        listeners = [each for each in callbacks if not isinstance(each, BaseCallback)]
+        hooks: list[BaseCallback] = [
+            Monitor(config, description, validation, folder, advance, listeners)
+        ]
+        if isinstance(model.rollout_buffer, WaveDiscountBuffer):
+            hooks.append(WaveCounter(model.rollout_buffer))
+        hooks += [each for each in callbacks if isinstance(each, BaseCallback)]
+        steps = config.rollouts * config.rollout_size - folder.steps
+        model.learn(steps, hooks, reset_num_timesteps=False)

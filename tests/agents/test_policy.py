@@ -12,6 +12,7 @@ from repair_gym.agents import ShopPolicy
 from repair_gym.agents.network.inference import estimate_value, new_workspace, score_actions
 from repair_gym.agents.network.loading import read_agent
 from repair_gym.agents.training.models import set_weights
+from repair_gym.registry import AGENTS
 
 DISPATCH = "RepairShopDispatch-v0"
 
@@ -83,7 +84,9 @@ def test_the_unit_of_time_changes_no_decision(name, shop):
     assert starts[0] == pytest.approx(starts[1])
 
 
-def test_the_shipped_policy_beats_the_best_simple_rule():
+def test_the_shipped_policy_beats_every_simple_rule():
+    rules = ["random", "fifo", "least-work", "lowest-failure-rate"]
+    rules += [name for name in AGENTS if name.startswith("dispatch")]
     shops = [paper_dynamic(20, seed=seed) for seed in range(4)]
-    summary = evaluate(shops, ["least-work", "ppo"], episodes=8, progress=False).summary
-    assert summary["difference_low"][1] > 0
+    summary = evaluate(shops, ["ppo", *rules], episodes=8, progress=False).summary
+    assert summary["agent"][summary["difference_high"] < 0].tolist() == rules

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 from gymnasium.wrappers import FlattenObservation
 from sb3_contrib import MaskablePPO
-from shops import play, small_shop
+from shops import play
 from stable_baselines3 import DQN, PPO
 from stable_baselines3.common.vec_env import VecNormalize
 
@@ -13,6 +13,7 @@ from repair_gym.agents import ShopPolicy, from_sb3, train
 from repair_gym.agents.network.loading import read_agent
 from repair_gym.agents.training.config import load_config
 from repair_gym.agents.training.models import make_model, set_weights
+from repair_gym.agents.training.validation import Validation
 from repair_gym.shipped import shipped_files
 
 TINY = {
@@ -62,9 +63,27 @@ def test_a_run_resumes_keeps_its_best_policy_and_refuses_other_settings(tmp_path
     assert make_agent(tmp_path).weights_fingerprint == agent.weights_fingerprint
 
 
-def test_fine_tuning_keeps_the_starting_policy_unless_it_finds_a_better_one(tmp_path):
-    agent = train(out=tmp_path, scenarios=small_shop(), start_from="ppo", steps=128, **TINY)
-    assert agent.weights_fingerprint == make_agent("ppo").weights_fingerprint
+@pytest.mark.parametrize(("scores", "best"), [([0.5, 0.4, 0.5], 0), ([0.5, 0.6, 0.55], 1)])
+def test_fine_tuning_keeps_the_starting_policy_unless_it_finds_a_better_one(
+    tmp_path, monkeypatch, scores, best
+):
+    seen = []
+    monkeypatch.setattr(Validation, "score", lambda self, agent: scores[len(seen)])
+    settings = TINY | {"callbacks": lambda point, agent: seen.append(agent.weights_fingerprint)}
+    agent = train(out=tmp_path, start_from="ppo", steps=256, **settings)
+    assert len(set(seen)) == 3
+    assert seen[0] == make_agent("ppo").weights_fingerprint
+    assert agent.weights_fingerprint == seen[best]
+
+
+def test_a_run_that_began_from_ppo_resumes_after_other_weights_ship(tmp_path, monkeypatch):
+    train(out=tmp_path / "tuned", start_from="ppo", steps=128, **TINY)
+    train(out=tmp_path / "other", width=8, steps=128, **TINY)
+    monkeypatch.setattr("repair_gym.agents.network.loading.SHIPPED", tmp_path / "other")
+    train(out=tmp_path / "tuned", start_from="ppo", steps=256, **TINY)
+    assert pd.read_csv(tmp_path / "tuned" / "progress.csv")["steps"].tolist() == [0, 128, 256]
+    with pytest.raises(InputError, match="another start_from"):
+        train(out=tmp_path / "tuned", start_from=str(tmp_path / "other"), steps=256, **TINY)
 
 
 def test_a_folder_with_someone_elses_files_is_left_alone(tmp_path):
