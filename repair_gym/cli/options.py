@@ -18,6 +18,10 @@ Jobs = Annotated[
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
 ]
+Now = Annotated[
+    str | None,
+    typer.Option(metavar="DATE", help='Plan a dated scenario from then, as in "2026-12-21 06:00".'),
+]
 Seed = Annotated[int, typer.Option(min=0, metavar="N", help="The random seed.")]
 
 

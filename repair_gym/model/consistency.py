@@ -93,7 +93,7 @@ def _waves(waves: Rows, aircraft: Rows) -> Iterator[Mistake]:
         if "start" in wave and "end" in wave and wave["end"] <= wave["start"]:
             yield Mistake(
                 ("waves", index, "end"),
-                f"{wave['end']} is not after the start, {wave['start']}. Give a later end.",
+                "The end is not after the start. Give a later end.",
             )
         for name in wave.get("needs", ()):
             if types and name not in types:

@@ -23,4 +23,5 @@ MAX_ROWS = {
 }
 MAX_NAME_LENGTH = 255
 MAX_TEXT = 1_000  # No more than this is looked at in a name, a key or a cell.
+MAX_NOTES = 10_000
 MAX_MISTAKES = 200  # Listed in one message.

@@ -10,11 +10,12 @@ from pydantic_core import ErrorDetails, InitErrorDetails, PydanticCustomError
 
 from ..errors import InputError, suggest
 from .limits import MAX_MISTAKES
-from .values import show
+from .values import Unreadable, show
 
 Keys = tuple[str | int, ...]
 Findings = list[tuple[str, str]]  # Places in files, and what is wrong at each.
 MISSING = "Is missing. Fill it in."
+_DAYS_NEED_NOW = "Days of the week need dates. Give the scenario a `now`."
 _SHAPES = {
     **dict.fromkeys(("tuple_type", "list_type"), "a list"),
     **dict.fromkeys(("dict_type", "model_type"), "a mapping of keys to values"),
@@ -81,7 +82,10 @@ def mistakes_in(error: ValidationError, model: type[BaseModel]) -> Iterator[Mist
     misspelt = {(keys[:-1], hint) for keys, hint in hints.items()}
     for detail in details:
         keys = detail["loc"]
-        if detail["type"] == "extra_forbidden":
+        if detail["type"] == "extra_forbidden" and keys[-1] == "days" and model.__name__ == "Shift":
+            given = detail["input"]
+            yield Mistake(keys, given.reason if isinstance(given, Unreadable) else _DAYS_NEED_NOW)
+        elif detail["type"] == "extra_forbidden":
             yield Mistake(keys, f"Unknown key {show(keys[-1])}. {hints.get(keys, 'Remove it.')}")
         elif detail["type"] != "missing":
             yield Mistake(tuple(key for key in keys if key != "[key]"), _reword(detail))
@@ -111,7 +115,7 @@ def _hint(model: type[BaseModel], detail: ErrorDetails) -> str:
         fields = [m.model_fields[str(parent)] for m in models if parent in m.model_fields]
         models = [inner for field in fields for inner in _models_in(field.annotation)] or models
     known = [field.alias or name for m in models for name, field in m.model_fields.items()]
-    return suggest(str(key)[:100], known)
+    return suggest(str(key)[:100], known + ["days"] * ("every" in known))
 
 
 def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:

@@ -27,6 +27,12 @@ Flag = Annotated[bool, BeforeValidator(read_flag)]
 Text = Annotated[str | None, BeforeValidator(lambda v: v if v is None else read_description(v))]
 
 _SET_BY_SCENARIO: Any = None
+# The keys that a dated scenario may give as dates, and those that it may give with a unit.
+TIME_KEYS = frozenset({"start", "end", "lands_at", "not_before", "arrives"})
+DURATION_KEYS = frozenset(
+    {"duration", "min_duration", "max_duration", "median_duration", "mean_duration"}
+    | {"min_lead_time", "max_lead_time", "every"}
+)
 # What a key of format 2 holds when it is not used, if that is not None.
 UNUSED: dict[str, Any] = {
     **dict.fromkeys(("parts_probability", "min_lead_time", "max_lead_time", "duration_spread"), 0),

@@ -12,20 +12,23 @@ from pydantic import (
     ModelWrapValidatorHandler,
     NaiveDatetime,
     ValidationError,
+    ValidationInfo,
     field_validator,
     model_validator,
 )
 
 from ..errors import InputError
-from .consistency import broken_rules, by_key
+from .consistency import broken_rules
+from .defaults import fill_in_defaults
+from .durations import read_unit
 from .fingerprint import fingerprint
-from .limits import MAX_MISTAKES, MAX_ROWS, MAX_TIME
-from .mistakes import as_validation_error, mistakes_in
+from .limits import MAX_MISTAKES, MAX_ROWS
+from .mistakes import as_validation_error, mistakes_in, warn
 from .numerals import parse_number
 from .parts import ROW_TYPES, Aircraft, Checks, Name, Part, Repair, Shift, Trade, Wave
+from .preparation import AIRCRAFT_NAMES, Draft
 from .validation import given_values, mistakes_in_rows, reasons_to_stop
-from .values import show
-from .working_rules import regular_peaks
+from .values import read_notes, show
 
 
 def _read_format(value: Any) -> int:
@@ -69,6 +72,8 @@ class Scenario(Part):
     shifts: Annotated[tuple[Shift, ...], FailFast()] = ()
     checks: Checks = Checks()
     now: NaiveDatetime | None = None
+    unit: Annotated[str, BeforeValidator(read_unit)] | None = None
+    notes: Annotated[str | None, BeforeValidator(read_notes)] = None
 
     def at(self, minutes: float) -> datetime:
         """Return the date and clock time that lies some minutes after `now`."""
@@ -119,36 +124,38 @@ class Scenario(Part):
 
     @model_validator(mode="wrap")
     @classmethod
-    def _validate(cls, given: Any, handler: ModelWrapValidatorHandler[Self]) -> Self:
+    def _validate(
+        cls, given: Any, handler: ModelWrapValidatorHandler[Self], info: ValidationInfo
+    ) -> Self:
+        """Validate in full. The context may give the `now` to plan from and the file's `path`."""
         if not isinstance(given, Mapping):
             return handler(given)
+        context = info.context if isinstance(info.context, dict) else {}
         given = {key: _as_list(key, value) for key, value in given.items()}
         if mistakes := list(reasons_to_stop(given)):
             raise as_validation_error(cls, mistakes)
+        draft = Draft(given, context.get("now"))
+        if draft.mistakes:
+            raise as_validation_error(cls, draft.mistakes)
         try:
-            scenario = handler(given)
+            scenario = handler(draft.content)
         except ValidationError as error:
-            outside = [m for m in mistakes_in(error, cls) if not _is_in_a_row(m.keys)]
-            raise as_validation_error(cls, outside + mistakes_in_rows(given)) from None
-        tables = {table: list(map(given_values, getattr(scenario, table))) for table in ROW_TYPES}
-        if mistakes := list(islice(broken_rules(**tables), MAX_MISTAKES)):
-            raise as_validation_error(cls, mistakes)
-        # These objects are new and nobody holds them yet, so they can still be completed.
-        vars(scenario)["waves"] = tuple(sorted(scenario.waves, key=lambda wave: wave.start))
-        pools = by_key("name", tables["trades"])
-        peaks = regular_peaks(pools, tables["shifts"])
-        for rank, trade in enumerate(scenario.trades, 1):
-            _fill_in_defaults(trade, rank, peaks.get(trade.name) or trade.capacity)
-        for shift in tables["shifts"]:
-            if shift["crew"] is None:
-                shift["crew"] = pools[shift["trade"]]["capacity"]
-        is_described = any(repair._uses(Repair.descriptive_keys) for repair in scenario.repairs)
-        vars(scenario)["format"] = 2 if scenario.is_working or scenario.now or is_described else 1
+            mistakes = [m for m in mistakes_in(error, cls) if not _is_in_a_row(m.keys)]
+            mistakes += mistakes_in_rows(draft.content)
+        else:
+            tables = {key: list(map(given_values, getattr(scenario, key))) for key in ROW_TYPES}
+            mistakes = list(islice(broken_rules(**tables), MAX_MISTAKES))
+        if mistakes:
+            raise as_validation_error(cls, dict.fromkeys(map(draft.as_written, mistakes)))
+        fill_in_defaults(scenario, draft.minutes_per_unit)
+        for remark in draft.remarks:
+            warn(context.get("path", scenario.name), remark)
         return scenario
 
 
 def _as_list(key: Any, value: Any) -> Any:
     """Turn any rows into a list, because they are counted and may be read twice."""
+    key = "aircraft" if key in AIRCRAFT_NAMES else key
     if key not in MAX_ROWS or isinstance(value, str | bytes | Mapping | Part):
         return value
     try:
@@ -160,17 +167,3 @@ def _as_list(key: Any, value: Any) -> Any:
 
 def _is_in_a_row(keys: tuple[str | int, ...]) -> bool:
     return len(keys) > 1 and keys[0] in ROW_TYPES
-
-
-def _fill_in_defaults(trade: Trade, rank: int, peak: int) -> None:
-    """Use the paper's ranges. A default end gives way to an end that the user set."""
-    values, given = vars(trade), trade.model_fields_set
-    shortest, longest = trade.min_duration, trade.max_duration
-    if trade.median_duration:  # Log-normal durations are cut off only where the user says so.
-        values["min_duration"] = shortest if "min_duration" in given and shortest else 1
-        values["max_duration"] = longest if "max_duration" in given and longest else MAX_TIME
-    else:
-        values["min_duration"] = shortest or min(rank, longest or rank)
-        values["max_duration"] = longest or max(10 * rank, shortest or 0)
-    values["max_crew"] = max(min(trade.max_crew or peak, peak), trade.min_crew)
-    values["max_lead_time"] = max(trade.max_lead_time, trade.min_lead_time)

@@ -11,6 +11,7 @@ from .limits import MAX_MISTAKES, MAX_ROWS
 from .mistakes import Mistake, mistakes_in, newer_format
 from .numerals import parse_number
 from .parts import ROW_TYPES, UNUSED, Part, Trade
+from .preparation import AIRCRAFT_NAMES
 
 # Well above the number that is listed, because a missing column is one line for many rows.
 _MOST_BAD_VALUES = 20_000
@@ -24,9 +25,10 @@ def reasons_to_stop(given: Mapping[str, Any]) -> Iterator[Mistake]:
     version = parse_number(str(given.get("format")))
     if version is not None and version > NEWEST_FORMAT:
         yield Mistake(("format",), newer_format(given["format"]))
-    for table, most in MAX_ROWS.items():
-        if isinstance(rows := given.get(table), list | tuple) and len(rows) > most:
-            yield Mistake((table,), too_many_rows(table))
+    for key, rows in given.items():
+        table = "aircraft" if key in AIRCRAFT_NAMES else key
+        if table in MAX_ROWS and isinstance(rows, list | tuple) and len(rows) > MAX_ROWS[table]:
+            yield Mistake((key,), too_many_rows(table))
 
 
 def too_many_rows(table: str) -> str:

@@ -12,13 +12,18 @@ from typing import Any
 
 from pydantic import BeforeValidator
 
-from .limits import MAX_NAME_LENGTH, MAX_TEXT, MAX_TRADES
+from .limits import MAX_NAME_LENGTH, MAX_NOTES, MAX_TEXT, MAX_TRADES
 from .numerals import ambiguous_mark, parse_number, to_ascii
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\ufeff"))
 _NOT_TEXT = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _DATES = (datetime.date, datetime.time, datetime.timedelta)
 _DATE_TEXT = re.compile(r"\d{1,4}([-/.])\w{1,3}\1\d{1,4}\b|\d+:\d\d")
+_UNIT_TEXT = re.compile(r"[\d.,]{1,20} ?(m|mins?|minutes?|h|hrs?|hours?|d|days?)\b")
+_NEEDS_NOW = (
+    "Give the scenario a `now` (in tables, a column of 'repair-gym'), "
+    "or write all times as whole numbers from now."
+)
 _LISTED = re.compile(r'\s*"((?:[^"]|"")+)"\s*(?=[,;]|$)|([^,;\n]+)')
 _FLAGS = {
     **dict.fromkeys(("true", "yes", "y", "x", "1", "1.0", "1,0", "✓", "✔"), True),
@@ -58,7 +63,7 @@ def tidy(text: str) -> str:
 def read_name(value: Any) -> str:
     """Return a name. A number is one too: tail numbers often are."""
     if not isinstance(value, str):
-        _refuse_unreadable(value)
+        refuse_unreadable(value)
         if isinstance(value, _DATES):
             raise ValueError(f"{show(value)} is a date. Format the cell as text and retype it.")
         if isinstance(value, bool) or not isinstance(value, Real):
@@ -87,20 +92,29 @@ def read_names(value: Any) -> tuple[str, ...]:
 
 
 def read_description(value: Any) -> str | None:
-    """Return free text on one line, or None if it is blank."""
-    _refuse_unreadable(value)
+    """Return free text on one line, cut to its limit, or None if it is blank."""
+    refuse_unreadable(value)
     if not isinstance(value, (str, Real, *_DATES)):
         raise ValueError(f"Must be text, not {show(value)}. Put it in quotes.")
-    if len(text := str(value)) > MAX_TEXT:
-        raise ValueError(f"Is longer than {MAX_TEXT:,} characters. Shorten it.")
-    return tidy(_NOT_TEXT.sub(" ", text)) or None
+    text = tidy(_NOT_TEXT.sub(" ", str(value)[:MAX_NOTES]))
+    return (text if len(text) <= MAX_TEXT else f"{text[: MAX_TEXT - 1]}…") or None
+
+
+def read_notes(value: Any) -> str | None:
+    """Return a text, or a list of texts, as lines."""
+    listed = value if isinstance(value, list | tuple) else [value or ""]
+    texts = [item if isinstance(item, str) else read_description(item) or "" for item in listed]
+    if sum(map(len, texts)) + len(texts) - 1 > MAX_NOTES:
+        raise ValueError(f"Is longer than {MAX_NOTES:,} characters. Shorten it.")
+    lines = "\n".join(texts).splitlines()
+    return "\n".join(tidy(_NOT_TEXT.sub(" ", line)) for line in lines).strip() or None
 
 
 def read_flag(value: Any) -> bool:
     """Return a yes or a no."""
     if isinstance(value, bool):
         return value
-    _refuse_unreadable(value)
+    refuse_unreadable(value)
     flag = _FLAGS.get(to_ascii(str(value)[:MAX_TEXT]).casefold())
     if flag is None:
         raise ValueError(f"Must be yes or no (or true or false), not {show(value)}.")
@@ -115,7 +129,7 @@ def whole_number(low: int, high: int, *, is_time: bool = False) -> BeforeValidat
     def read(value: Any) -> int:
         if type(value) is int and low <= value <= high:
             return value
-        number = _read_number(value, wanted, is_time)
+        number = read_number(value, wanted, is_time)
         # A formula's result may miss a whole number by a rounding error.
         if math.isfinite(number) and abs(number - round(number)) > 1e-9:
             remedy = f"Round it, or {finer}." if is_time else f"It must be {wanted}."
@@ -133,10 +147,10 @@ def real_number(high: float, *, low: float = 0, in_percent: bool = False) -> Bef
 
     def read(value: Any) -> float:
         if isinstance(value, str) and (text := to_ascii(value[:MAX_TEXT])).endswith("%"):
-            number = _read_number(text[:-1], wanted)
+            number = read_number(text[:-1], wanted)
             number = number if in_percent else float(Decimal(repr(number)) / 100)
         else:
-            number = value if type(value) is float else _read_number(value, wanted)
+            number = value if type(value) is float else read_number(value, wanted)
         if not low <= number <= high:
             raise ValueError(f"Must be {wanted}, not {show(value)}.")
         return number + 0.0  # No negative zero.
@@ -151,22 +165,26 @@ def ambiguity(text: str) -> str:
     return f"{text!r} is ambiguous: it may mean {thousands} or {decimals:g}. Write one of those."
 
 
-def _read_number(value: Any, wanted: str, is_time: bool = False) -> float:
+def read_number(value: Any, wanted: str, is_time: bool = False) -> float:
+    """Return a number. `wanted` says what should have been written, if it is none."""
     if isinstance(value, str) and (number := parse_number(value)) is not None:
         return number
     if isinstance(value, Integral) and not isinstance(value, bool):
         return float(max(-(2**63), min(int(value), 2**63)))
     if isinstance(value, Real | Decimal) and not isinstance(value, bool):
         return float(value)
-    _refuse_unreadable(value)
+    refuse_unreadable(value)
     if isinstance(value, str) and ambiguous_mark(value):
         raise ValueError(ambiguity(value))
     if isinstance(value, _DATES) or (isinstance(value, str) and _DATE_TEXT.match(value)):
-        remedy = "a whole number of time units, such as hours from now" if is_time else wanted
-        raise ValueError(f"{show(value)} is a date or a clock time. Write {remedy}.")
+        remedy = _NEEDS_NOW if is_time else f"Write {wanted}."
+        raise ValueError(f"{show(value)} is a date or a clock time. {remedy}")
+    if is_time and isinstance(value, str) and _UNIT_TEXT.match(value):
+        raise ValueError(f"{show(value)} has a unit. {_NEEDS_NOW}")
     raise ValueError(f"Must be {wanted}, not {show(value)}.")
 
 
-def _refuse_unreadable(value: Any) -> None:
+def refuse_unreadable(value: Any) -> None:
+    """Raise the reason why a value is unreadable, if it is."""
     if isinstance(value, Unreadable):
         raise ValueError(value.reason)

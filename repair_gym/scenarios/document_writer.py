@@ -5,8 +5,8 @@ from typing import Any
 
 import yaml
 
-from ..model.parts import UNUSED
 from ..model.scenario import Scenario
+from .content import content_of, date_text
 
 _DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
@@ -51,14 +51,8 @@ def yaml_text(scenario: Scenario) -> str:
 
 
 def _content(scenario: Scenario) -> dict[str, Any]:
-    content = scenario.model_dump(mode="json", exclude_none=True)
-    if not scenario.shifts:
-        del content["shifts"]
-    for row in (*content["trades"], content["checks"]):
-        for key, unused in UNUSED.items():
-            if key in row and row[key] in (unused, []):
-                del row[key]
+    content = content_of(scenario)
     for repair in content["repairs"]:
         if not repair["started"]:
             del repair["started"]
-    return content
+    return json.loads(json.dumps(content, default=date_text))

@@ -28,6 +28,7 @@ def read_document(
     defaults: Mapping[str, Any] | None = None,
     as_text: bool = False,
     longest: Mapping[str, int] | None = None,
+    context: Mapping[str, Any] | None = None,
 ) -> Model:
     """Read a user's JSON or YAML file into a model, or raise one `InputError` for all mistakes.
 
@@ -43,6 +44,8 @@ def read_document(
         Hand every number to the model as it was written, so that a name such as 1.10 survives.
     longest
         Limits on top-level lists, at which the slow YAML parser stops early.
+    context
+        What the model's validators are told.
     """
     path = Path(path)
     text = read_text(path)
@@ -52,7 +55,7 @@ def read_document(
         raise InputError(f"{path}: {found}. It needs keys: {', '.join(model.model_fields)}.")
     content |= {key: value for key, value in (defaults or {}).items() if content.get(key) is None}
     try:
-        result = model.model_validate(content)
+        result = model.model_validate(content, context=context)
         if not mistakes:
             return result
     except ValidationError as error:

@@ -1,10 +1,14 @@
 """Reading a scenario file of any format."""
 
+from datetime import datetime
 from pathlib import Path
 
+from pydantic import ValidationError
+
 from ..errors import InputError
+from ..model.dates import DateReader
 from ..model.limits import MAX_NAME_LENGTH, MAX_ROWS
-from ..model.mistakes import Findings
+from ..model.mistakes import Findings, mistakes_in, refusal
 from ..model.scenario import Scenario
 from ..model.values import tidy
 from .documents import read_document
@@ -22,28 +26,53 @@ _WRONG_FORMATS = {
 }
 
 
-def read_scenario(path: str | Path) -> Scenario:
+def read_scenario(path: str | Path, now: datetime | None = None) -> Scenario:
     """Read a JSON, YAML or ``.xlsx`` file, or a folder of CSV files.
 
     All mistakes are raised in one `InputError`. What is ignored or guessed gives an `InputWarning`.
     """
     path, findings = Path(path), Findings()
-    suffix = path.suffix.lower()
+    suffix, context = path.suffix.lower(), {"path": path, "now": now}
     try:
         if path.is_dir():
             name = default_name(path, is_folder=True)
-            return scenario_from_sheets(path, name, read_csv_folder(path, findings), findings)
+            return scenario_from_sheets(path, name, read_csv_folder(path, findings), findings, now)
         if suffix in (".xlsx", ".xlsm"):
             from .tables.workbook import read_workbook  # openpyxl is slow to import.
 
             sheets = read_workbook(path, findings)
-            return scenario_from_sheets(path, default_name(path), sheets, findings)
+            return scenario_from_sheets(path, default_name(path), sheets, findings, now)
     except OSError as error:
         raise InputError(f"{path}: Cannot be read: {error.strerror}. Check the path.") from None
     if suffix in _WRONG_FORMATS:
         raise InputError(f"{path}: {_WRONG_FORMATS[suffix]}")
     defaults = {"name": default_name(path)}
-    return read_document(path, Scenario, defaults=defaults, as_text=True, longest=MAX_ROWS)
+    return read_document(
+        path, Scenario, defaults=defaults, as_text=True, longest=MAX_ROWS, context=context
+    )
+
+
+def read_now(now: datetime | str | None) -> datetime | None:
+    """Return the moment that a user asks to plan from. The word "now" is this computer's time."""
+    try:
+        if isinstance(now, str) and now.strip().lower() == "now":
+            now = datetime.now()
+        return None if now is None else DateReader().read(now)
+    except ValueError as error:
+        raise InputError(f"now: {error}") from None
+
+
+def at_moment(scenario: Scenario, now: datetime | None) -> Scenario:
+    """Return a dated scenario as its saved file would be read at another moment."""
+    if now is None or now == scenario.now:
+        return scenario
+    if scenario.now is None:
+        raise InputError(f"now: The scenario {scenario.name!r} has no dates to count from.")
+    try:
+        return Scenario.model_validate(vars(scenario), context={"now": now})
+    except ValidationError as error:
+        findings = [(scenario.name, mistake.message) for mistake in mistakes_in(error, Scenario)]
+        raise refusal(scenario.name, findings) from None
 
 
 def default_name(path: Path, *, is_folder: bool = False) -> str:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from datetime import datetime
 from functools import cache, partial
 from itertools import product
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import NamedTuple, TypeAlias
 
 from ..errors import InputError, suggest
 from ..model import Scenario
-from ..scenarios.files import read_scenario
+from ..scenarios.files import at_moment, read_now, read_scenario
 from ..scenarios.tables.csv_folder import holds_tables
 from ..seeds import derive_seed
 from ..shipped import shipped_files
@@ -44,7 +45,7 @@ SUITES = {
 }
 
 
-def load_scenarios(source: ScenarioSource) -> list[Scenario]:
+def load_scenarios(source: ScenarioSource, *, now: datetime | str | None = None) -> list[Scenario]:
     """Return the scenarios that a source stands for.
 
     Parameters
@@ -52,6 +53,8 @@ def load_scenarios(source: ScenarioSource) -> list[Scenario]:
     source
         A `Scenario`; the path of a JSON, YAML or ``.xlsx`` file or of a folder of CSV files; the
         name of a suite, of one of its instances or of an example shop; or a list of these.
+    now
+        The date and time to plan from, in place of a dated scenario's own `now`.
 
     Returns
     -------
@@ -70,10 +73,11 @@ def load_scenarios(source: ScenarioSource) -> list[Scenario]:
     >>> len(shops), shops[0].name, shops[1].name
     (26, 'toy', 'paper-dynamic-10-1')
     """
+    now = read_now(now)
     if isinstance(source, Scenario):
-        return [source]
+        return [at_moment(source, now)]
     if isinstance(source, str | os.PathLike):
-        return _load_named(source)
+        return _load_named(source, now)
     if not isinstance(source, Sequence) or isinstance(source, bytes):
         raise InputError(
             f"A scenario must be a Scenario, a path, a suite's name or a list of these, "
@@ -81,10 +85,10 @@ def load_scenarios(source: ScenarioSource) -> list[Scenario]:
         )
     if not source:
         raise InputError("The list of scenarios is empty.")
-    return [scenario for part in source for scenario in load_scenarios(part)]
+    return [scenario for part in source for scenario in load_scenarios(part, now=now)]
 
 
-def load_scenario(source: ScenarioSource) -> Scenario:
+def load_scenario(source: ScenarioSource, *, now: datetime | str | None = None) -> Scenario:
     """Return the one scenario that a source stands for.
 
     Parameters
@@ -110,7 +114,7 @@ def load_scenario(source: ScenarioSource) -> Scenario:
     >>> [plane.name for plane in shop.aircraft]
     ['F1', 'F2', 'T1', 'T2']
     """
-    first, *others = load_scenarios(source)
+    first, *others = load_scenarios(source, now=now)
     if others:
         raise InputError(
             f"One scenario is needed here, not {len(others) + 1}. Name one, such as {first.name}."
@@ -125,19 +129,19 @@ def source_names(scenarios: ScenarioSource) -> list[str] | None:
     return [str(source) for source in listed] if is_named else None
 
 
-def _load_named(source: str | os.PathLike[str]) -> list[Scenario]:
+def _load_named(source: str | os.PathLike[str], now: datetime | None) -> list[Scenario]:
     examples = shipped_files("shops")
     if isinstance(source, str):
         if source in SUITES:
-            return [_instance(name) for name in SUITES[source].instances]
+            return [at_moment(_instance(name), now) for name in SUITES[source].instances]
         if source in _INSTANCES:
-            return [_instance(source)]
+            return [at_moment(_instance(source), now)]
     path = Path(source)
     # A user's own shop wins over an example of its name. A folder of results does not.
     if source in examples and not (path.is_dir() and holds_tables(path)):
-        return [read_scenario(examples[str(source)])]
+        return [read_scenario(examples[str(source)], now)]
     if path.exists():
-        return [read_scenario(path)]
+        return [read_scenario(path, now)]
     hint = "" if path.suffix else " " + suggest(source, [*SUITES, *examples])
     raise InputError(f"{source}: there is no such file or suite.{hint}")
 

@@ -151,7 +151,7 @@ def test_other_documents_get_typed_values_without_yamls_surprises(write):
             "line 2, stages, item 1, step: Unknown key 'step'. Did you mean 'st",
         ),
         ("stages:\n- steps: many", "steps: Must be a valid integer.*not 'many'"),
-        ("format: 2\nnew: 1", "line 1, format: This repair-gym cannot read format 3"),
+        ("format: 2\nnew: 1", "line 1, format: This repair-gym cannot read format 2"),
     ],
 )
 def test_other_documents_get_the_same_messages(write, text, cause):

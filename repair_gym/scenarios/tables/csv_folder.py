@@ -3,15 +3,17 @@
 import csv
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
+from datetime import datetime, time
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from ...errors import InputError
-from ...model.limits import MAX_TEXT
+from ...model.limits import MAX_NOTES
 from ...model.mistakes import Findings
+from ..content import date_text
 from ..csv_text import csv_safe, undo_csv_safe
 from ..decoding import read_text
 from ..input_limits import MAX_VALUES
@@ -49,7 +51,7 @@ def read_csv_folder(folder: Path, findings: Findings) -> Iterator[Sheet]:
     """Yield the tables of a folder. A file that cannot be read does not hide the others."""
     for table, name in choose_tables(folder, text_files(folder), "CSV file", findings).items():
         try:
-            yield _read_csv(folder / name, table)
+            yield read_csv(folder / name, table, COLUMNS[table])
         except InputError as error:
             findings.append(("", str(error)))
 
@@ -57,21 +59,26 @@ def read_csv_folder(folder: Path, findings: Findings) -> Iterator[Sheet]:
 def csv_bytes(rows: Sequence[Sequence[Any]]) -> bytes:
     """Return a table as a CSV file."""
     text = io.StringIO()
-    csv.writer(text).writerows(
-        [csv_safe(cell) if isinstance(cell, str) else cell for cell in row] for row in rows
-    )
+    csv.writer(text).writerows(map(_written, row) for row in rows)
     # Without a byte-order mark, Excel takes UTF-8 for its own code page.
     return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")
 
 
-def _read_csv(path: Path, table: str) -> Sheet:
+def _written(cell: Any) -> Any:
+    if isinstance(cell, datetime | time):
+        return date_text(cell)
+    return csv_safe(cell) if isinstance(cell, str) else cell
+
+
+def read_csv(path: Path, table: str, columns: Collection[str]) -> Sheet:
+    """Return a CSV file's cells. Its separator is the one that brings out some `columns`."""
     text = read_text(path).rstrip("\x1a")
     if sum(map(text.count, _SEPARATORS + "\n")) > _MOST_FIELDS:
         raise InputError(f"{path}: Has more than the limit of {MAX_VALUES:,} cells.")
     if declared := re.match(r'"?sep=(.)"?[,;\t ]*\n', text, re.IGNORECASE):
         separator, text = declared[1], text[declared.end() - 1 :]
     else:
-        separator = max(_SEPARATORS, key=lambda mark: _header_score(text, mark, table))
+        separator = max(_SEPARATORS, key=lambda mark: _header_score(text, mark, columns))
     sheet = Sheet(str(path), table, separator=separator)
     number = 0
     try:
@@ -95,19 +102,20 @@ def _records(text: str, separator: str, strict: bool = True) -> Iterator[list[st
     return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
 
 
-def _header_score(text: str, separator: str, table: str) -> tuple[int, int]:
-    """Count the known names that a separator brings out, and the fields in their rows."""
-    keys = set(map(squash, COLUMNS[table]))
-    names = fields = 0
+def _header_score(text: str, separator: str, columns: Collection[str]) -> tuple[int, int, int]:
+    """Count the known names that a separator brings out, and then the fields."""
+    keys = set(map(squash, columns))
+    names = fields = everywhere = 0
     with suppress(csv.Error):
         for row in islice(filter(any, _records(text[:200_000], separator, False)), HEADER_ROWS):
+            everywhere += len(row)
             if found := keys.intersection(map(squash, row)):
                 names, fields = names + len(found), fields + len(row)
-    return names, fields
+    return names, fields, 0 if names else everywhere
 
 
 def _text(cell: str) -> str:
-    cell = cell[:MAX_TEXT]
+    cell = cell[: MAX_NOTES + 1]
     if cell.startswith('="') and cell.endswith('"'):  # How exports keep the zeros of 007.
         return cell[2:-1]
     return undo_csv_safe(cell)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from ...model.mistakes import Keys
 from ...model.numerals import ambiguous_mark, decimal_mark, to_ascii
 from ...model.values import Unreadable, ambiguity
-from .labels import FRACTIONS, NAME_COLUMNS
+from .labels import FRACTIONS, TEXT_COLUMNS
 from .table import Record, Table
 
 
@@ -28,7 +28,7 @@ def _cells_with_marks(tables: list[Table]) -> Iterator[tuple[Record, Keys]]:
     for table in tables:
         for record in table.records.values():
             for keys, cell in record.items():
-                if isinstance(cell, str) and not cell.isdigit() and keys[0] not in NAME_COLUMNS:
+                if isinstance(cell, str) and not cell.isdigit() and keys[0] not in TEXT_COLUMNS:
                     yield record, keys
 
 

@@ -13,14 +13,19 @@ ABOUT = "repair-gym"  # The table with a saved scenario's format and name.
 COLUMNS = {
     **{table: [k for k in part.model_fields if k != "needs"] for table, part in ROW_TYPES.items()},
     "checks": list(Checks.model_fields),
-    ABOUT: ["format", "name"],
+    ABOUT: ["format", "name", "now", "unit", "notes"],
 }
+COLUMNS["shifts"].insert(1, "days")
 REQUIRED_COLUMNS = {
-    table: [key for key in COLUMNS[table] if part.model_fields[key].is_required()]
+    table: [
+        key for key, field in part.model_fields.items() if field.is_required() and key != "needs"
+    ]
     for table, part in ROW_TYPES.items()
 }
 NAME_COLUMNS = {"name", "type", "aircraft", "trade"}
-FRACTIONS = {"probability", "failure_rate", *Checks.model_fields}
+TEXT_COLUMNS = NAME_COLUMNS | {"id", "description", "after", "days", "notes"}
+FRACTIONS = {"probability", "parts_probability", "duration_spread", "failure_rate"}
+FRACTIONS |= {"pre_flight_factor", "post_flight_factor", "wear_percent"}
 NEEDS = "needs."  # Before a type, it tells the type from a column of the same name.
 
 

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from datetime import datetime
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -12,19 +14,23 @@ from ...model.scenario import Scenario
 from ...model.values import read_name
 from .choosing import REQUIRED
 from .decimals import settle_decimals
-from .labels import ABOUT, COLUMNS, REQUIRED_COLUMNS
-from .sheet import Sheet
+from .labels import ABOUT, COLUMNS, REQUIRED_COLUMNS, label_of, squash
+from .sheet import HEADER_ROWS, Sheet
 from .table import Record, Table
 
 
 def scenario_from_sheets(
-    path: Path, name: str, sheets: Iterable[Sheet], findings: Findings
+    path: Path, name: str, sheets: Iterable[Sheet], findings: Findings, now: datetime | None
 ) -> Scenario:
     """Return the scenario in some sheets, or raise all their mistakes, with those in `findings`."""
     by_table = {sheet.table: sheet for sheet in sheets}
     tables: dict[str, Table] = {}
     for key in COLUMNS:
-        if key in by_table and (by_table[key].rows or key in REQUIRED):
+        if (
+            key in by_table
+            and not _is_own_roster(by_table[key])
+            and (by_table[key].rows or key in REQUIRED)
+        ):
             types = _types(tables.get("aircraft")) if key == "waves" else []
             tables[key] = Table(by_table[key], types, findings)
     settle_decimals(tables.values())
@@ -39,7 +45,7 @@ def scenario_from_sheets(
             for row in list(table.records)[1:2]:
                 findings.append((table.place(row, ()), "Is a second row of values. Keep one."))
     try:
-        scenario = Scenario.model_validate(content)
+        scenario = Scenario.model_validate(content, context={"path": path, "now": now})
     except ValidationError as error:
         findings += _locate(mistakes_in(error, Scenario), tables)
         raise refusal(path, findings) from None
@@ -52,6 +58,17 @@ def scenario_from_sheets(
                 f"Has no column for the type {unwanted!r}, so no wave wants those aircraft.",
             )
     return scenario
+
+
+def _is_own_roster(sheet: Sheet) -> bool:
+    """Tell, with a warning, whether a sheet named shifts has nothing to do with that table."""
+    if sheet.table != "shifts" or not sheet.rows:
+        return False
+    labels = (label_of(c) for row in islice(sheet.rows.values(), HEADER_ROWS) for c in row.values())
+    if any(squash(label) in ("trade", "start", "end") for label in labels):
+        return False
+    warn(sheet.source, "Is ignored, because it has no column trade, start or end.")
+    return True
 
 
 def _types(aircraft: Table | None) -> list[str]:

@@ -8,7 +8,7 @@ import io
 import re
 import warnings
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from decimal import Decimal
 from pathlib import Path
@@ -35,7 +35,14 @@ _MERGED = Unreadable("Is merged with the cell to its left. Unmerge them and fill
 
 
 def read_workbook(path: Path, findings: Findings) -> list[Sheet]:
-    """Return the sheets of a workbook that are tables."""
+    """Return the sheets of a workbook that are a scenario's tables."""
+    return read_sheets(
+        path, lambda names: choose_tables(path, {name: name for name in names}, "sheet", findings)
+    )
+
+
+def read_sheets(path: Path, choose: Callable[[list[str]], Mapping[str, str]]) -> list[Sheet]:
+    """Return some sheets. From all their names, `choose` gives the sheet of each table."""
     if path.stat().st_size > MAX_FILE_BYTES:
         raise InputError(f"{path}: Is larger than the limit of {MAX_FILE_BYTES // 10**6} MB.")
     with _parsing(path):
@@ -49,7 +56,7 @@ def read_workbook(path: Path, findings: Findings) -> list[Sheet]:
             reader.read_workbook()
             apply_stylesheet(archive, reader.wb)
             parts = {sheet.name: link.target for sheet, link in reader.parser.find_sheets()}
-        chosen = choose_tables(path, {name: name for name in parts}, "sheet", findings)
+        chosen = choose(list(parts))
         with _parsing(path):
             return [
                 _SheetReader(reader, parts[name]).read(Sheet(f"{path}, sheet {name!r}", table))

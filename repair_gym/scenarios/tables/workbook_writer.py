@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Mapping, Sequence
+from datetime import datetime, time
 from typing import Any
 
 from openpyxl import Workbook
@@ -31,6 +32,10 @@ def workbook_bytes(tables: Mapping[str, Sequence[Sequence[Any]]]) -> bytes:
 
 
 def _cell(sheet: Any, value: Any, font: Font | None = None) -> Any:
+    if isinstance(value, datetime | time):
+        cell = WriteOnlyCell(sheet, value)
+        cell.number_format = "hh:mm" if isinstance(value, time) else "yyyy-mm-dd hh:mm"
+        return cell
     if not isinstance(value, str | float):
         return value
     # openpyxl would take a leading = for a formula, and round a number to 16 digits.

@@ -1,36 +1,52 @@
 """From a scenario to its tables."""
 
+import re
 from typing import Any
 
-from ...model.parts import ROW_TYPES, Checks
 from ...model.scenario import Scenario
+from ..content import Row, content_of
 from .labels import ABOUT, COLUMNS, NEEDS, squash
 
+Rows = list[list[Any]]
+# Other columns are written only where a row uses them.
+_ALWAYS = {
+    "trades": COLUMNS["trades"][:7],
+    "aircraft": COLUMNS["aircraft"],
+    "repairs": COLUMNS["repairs"][:5],
+    ABOUT: ["format", "name"],
+}
 
-def tables_of(scenario: Scenario, stem: str) -> dict[str, list[list[Any]]]:
+
+def tables_of(scenario: Scenario, stem: str, *, all_columns: bool = False) -> dict[str, Rows]:
     """Return each table's rows, with its header first, for a workbook or folder named `stem`."""
-    parts = {**vars(scenario), "checks": [scenario.checks]}
+    content = content_of(scenario)
+    # Without a name of its own, a copy of the file goes by the copy's name.
+    about = content | {"name": None if scenario.name == stem else scenario.name}
+    records = content | {"checks": [content["checks"]], ABOUT: [about]}
     tables = {
-        table: _rows(table, parts[table])
-        for table in COLUMNS
-        if table != ABOUT and (table != "shifts" or scenario.shifts)
+        table: _rows(table, records[table], all_columns) for table in COLUMNS if table in records
     }
     header, *rows = tables["waves"]
     types = scenario.types
     header += map(_type_label, types)
     for row, wave in zip(rows, scenario.waves, strict=True):
         row += (wave.needs.get(name, 0) for name in types)
-    # Without a name of its own, a copy of the file goes by the copy's name.
-    name = None if scenario.name == stem else scenario.name
-    return tables | {ABOUT: [list(COLUMNS[ABOUT]), [scenario.format, name]]}
+    return tables
 
 
-def _rows(table: str, parts: Any) -> list[list[Any]]:
-    kind = ROW_TYPES.get(table, Checks)
-    new = (*kind.working_keys, *kind.descriptive_keys)
-    keys = [k for k in COLUMNS[table] if k not in new or any(p._uses((k,)) for p in parts)]
-    values = ([getattr(part, key) for key in keys] for part in parts)
-    return [keys, *([", ".join(v) if type(v) is tuple else v for v in row] for row in values)]
+def _rows(table: str, records: list[Row], all_columns: bool) -> Rows:
+    used = set(_ALWAYS.get(table, ())).union(*records)
+    keys = [key for key in COLUMNS[table] if all_columns or key in used]
+    return [keys, *([_cell(record.get(key)) for key in keys] for record in records)]
+
+
+def _cell(value: Any) -> Any:
+    return ", ".join(map(_listed, value)) if isinstance(value, tuple) else value
+
+
+def _listed(name: str) -> str:
+    """Quote a name that would be taken for several in a list, or for an empty cell."""
+    return '"{}"'.format(name.replace('"', '""')) if re.search('[,;"]|^[-–—]$', name) else name
 
 
 def _type_label(name: str) -> str:

@@ -1,0 +1,155 @@
+"""From the dates, clock times and units of a dated scenario to whole minutes from its `now`.
+
+A value that cannot be read becomes an `Unreadable`, which the row's own validation then reports.
+"""
+
+from collections.abc import Callable, Iterator, Mapping
+from datetime import datetime
+from typing import Any
+
+from .dates import DAY, MINUTE, WEEK, DateReader, is_clock, is_date, read_clock
+from .durations import read_minutes
+from .limits import MAX_TIME
+from .parts import DURATION_KEYS, TIME_KEYS, Part, Shift
+from .values import Unreadable, show
+from .weekdays import read_weekdays
+
+Row = dict[str, Any]
+_A_TIME = "a date and time such as 2026-12-21 06:00, or a time from now such as 3 h"
+_TOO_LONG = f"Is past the limit of {MAX_TIME:,} minutes."
+
+
+class Calendar:
+    """Reads the rows of one dated scenario.
+
+    Parameters
+    ----------
+    now
+        The moment that becomes time 0.
+    written_at
+        The moment from which bare numbers count: the file's own `now`, even in a later replan.
+    unit
+        What bare numbers count. If None, that is hours, but minutes in a `Part`.
+    dates
+        The reader that has seen all the scenario's dates.
+    """
+
+    def __init__(
+        self, now: datetime, written_at: datetime, unit: str | None, dates: DateReader
+    ) -> None:
+        self._now, self._unit, self._dates = now, unit, dates
+        self._elapsed = (now - written_at) // MINUTE
+
+    def rows(self, table: str, given: Any) -> list[Any]:
+        """Return what a row becomes: none if it is over, and one for each of a shift's days."""
+        if isinstance(given, Part) and self._unit in (None, "minutes"):
+            if table == "trades" or not (self._elapsed or isinstance(given, Shift)):
+                return [given]
+            row, unit = dict(vars(given)), "minutes"
+        elif isinstance(given, Part):
+            row, unit = {key: vars(given)[key] for key in given.model_fields_set}, self._unit
+        elif isinstance(given, Mapping):
+            row, unit = dict(given), self._unit or "hours"
+        else:
+            return [given]
+        return list(self._convert(table, row, unit or "hours"))
+
+    def _convert(self, table: str, row: Row, unit: str) -> Iterator[Row]:
+        for key in DURATION_KEYS.intersection(row):
+            row[key] = _attempt(_duration, row[key], unit, key)
+        days = row.pop("days", None) if table == "shifts" else None
+        if table == "shifts" and (days is not None or is_clock(row.get("start"))):
+            yield from self._rostered(row, _attempt(read_weekdays, days))
+            return
+        ends_by_clock = is_clock(row.get("end"))
+        for key in TIME_KEYS.intersection(row) - ({"end"} if ends_by_clock else set()):
+            row[key] = _attempt(self._time, row[key], unit)
+        if ends_by_clock:
+            row["end"] = _attempt(self._next_clock, row["end"], row.get("start"))
+        if table == "shifts" and _is_time(row.get("every")):
+            yield _in_first_period(row)
+        elif not _is_over(table, row):
+            yield row | {key: max(row[key], 0) for key in TIME_KEYS if _is_time(row.get(key))}
+
+    def _time(self, value: Any, unit: str) -> int:
+        if is_clock(value):
+            raise ValueError(f"{show(value)} is a clock time without a date. Write {_A_TIME}.")
+        if is_date(value):
+            minutes = (self._dates.read(value) - self._now) // MINUTE
+        else:
+            minutes = read_minutes(value, unit, _A_TIME) - self._elapsed
+        if minutes > MAX_TIME:
+            raise ValueError(_TOO_LONG)
+        return minutes
+
+    def _next_clock(self, value: Any, start: Any) -> int:
+        """Return the first time after a start at which the clock shows a value."""
+        clock = read_clock(value)
+        if not _is_time(start):
+            return MAX_TIME  # The mistake lies in the start.
+        return start + ((clock - self._into_week(start)) % DAY or DAY)
+
+    def _into_week(self, minutes: int) -> int:
+        """Return a time as minutes from the Monday midnight before now."""
+        return self._now.weekday() * DAY + self._now.hour * 60 + self._now.minute + minutes
+
+    def _rostered(self, row: Row, days: Any) -> Iterator[Row]:
+        """Yield the repeating shifts of a row with clock times."""
+        period = DAY if days is None else WEEK
+        start = row["start"] = _attempt(read_clock, row.get("start"))
+        end = row["end"] = _attempt(read_clock, row.get("end"))
+        if row.get("every") not in (None, period):
+            row["every"] = Unreadable(
+                "Clock times repeat daily, or weekly with days. Remove this, or give the start "
+                "as a date and time, and no days."
+            )
+        else:
+            row["every"] = period
+        if isinstance(days, Unreadable):
+            row["days"], days = days, None
+        if not (_is_time(start) and _is_time(end)):
+            yield row
+            return
+        length = (end - start) % DAY or DAY
+        for day in days or [0]:
+            first = (day * DAY + start - self._into_week(0)) % period
+            yield row | {"start": first, "end": first + length}
+
+
+def _attempt(read: Callable[..., Any], value: Any, *arguments: Any) -> Any:
+    try:
+        return None if value is None else read(value, *arguments)
+    except ValueError as error:
+        return Unreadable(str(error))
+
+
+def _duration(value: Any, unit: str, key: str) -> int:
+    minutes = read_minutes(value, unit)
+    least = 0 if key.endswith("lead_time") else 1
+    if minutes < least:
+        raise ValueError(f"Must be at least {least} min, not {show(value)}.")
+    if minutes > MAX_TIME:
+        raise ValueError(_TOO_LONG)
+    return minutes
+
+
+def _is_time(value: Any) -> bool:
+    return type(value) is int
+
+
+def _is_over(table: str, row: Row) -> bool:
+    """Tell whether a wave has taken off, or a one-off shift has ended, before now."""
+    start, end = row.get("start"), row.get("end")
+    if not (isinstance(start, int) and isinstance(end, int) and start < end):
+        return False
+    return start < 0 if table == "waves" else end <= 0 and row.get("every") is None
+
+
+def _in_first_period(row: Row) -> Row:
+    """Move a repeating shift to its first start from now on."""
+    if not _is_time(row.get("start")):
+        return row | ({"end": MAX_TIME} if _is_time(row.get("end")) else {})
+    start = row["start"] % row["every"]
+    if not _is_time(row.get("end")):
+        return row | {"start": start}
+    return row | {"start": start, "end": max(start + row["end"] - row["start"], 0)}

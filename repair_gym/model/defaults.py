@@ -1,0 +1,58 @@
+"""The defaults that depend on the rest of a scenario.
+
+They are written into a scenario that is new and valid, while nobody else holds it or its parts.
+"""
+
+from typing import TYPE_CHECKING
+
+from .consistency import by_key
+from .limits import MAX_TIME
+from .parts import Repair, Trade
+from .working_rules import regular_peaks
+
+if TYPE_CHECKING:
+    from .scenario import Scenario
+
+
+def fill_in_defaults(scenario: "Scenario", minutes_per_unit: int) -> None:
+    """Complete the trades and shifts, sort the waves, and set the lowest format that will do."""
+    pools = by_key("name", [vars(trade) for trade in scenario.trades])
+    for shift in scenario.shifts:
+        if shift.crew is None:
+            vars(shift)["crew"] = pools[shift.trade]["capacity"]
+    peaks = regular_peaks(pools, [vars(shift) for shift in scenario.shifts])
+    for rank, trade in enumerate(scenario.trades, 1):
+        _fill_in_durations(trade, rank * minutes_per_unit)
+        _fill_in_upper_ends(trade, peaks.get(trade.name) or trade.capacity)
+        if scenario.now and trade.median_duration:
+            for key in ("median_duration", "mean_duration"):
+                vars(trade)[key] = float(max(1, round(vars(trade)[key])))
+    vars(scenario).update(
+        waves=tuple(sorted(scenario.waves, key=lambda wave: wave.start)),
+        unit="minutes" if scenario.now else None,
+        format=2 if _needs_format_2(scenario) else 1,
+    )
+
+
+def _fill_in_durations(trade: Trade, rank: int) -> None:
+    """Use the paper's range. A default end gives way to an end that the user set."""
+    values, given = vars(trade), trade.model_fields_set
+    shortest, longest = trade.min_duration, trade.max_duration
+    if trade.median_duration:  # Log-normal durations are cut off only where the user says so.
+        values["min_duration"] = shortest if "min_duration" in given and shortest else 1
+        values["max_duration"] = longest if "max_duration" in given and longest else MAX_TIME
+    else:
+        values["min_duration"] = shortest or min(rank, longest or rank)
+        values["max_duration"] = longest or max(10 * rank, shortest or 0)
+
+
+def _fill_in_upper_ends(trade: Trade, peak: int) -> None:
+    vars(trade).update(
+        max_crew=max(min(trade.max_crew or peak, peak), trade.min_crew),
+        max_lead_time=max(trade.max_lead_time, trade.min_lead_time),
+    )
+
+
+def _needs_format_2(scenario: "Scenario") -> bool:
+    is_described = any(repair._uses(Repair.descriptive_keys) for repair in scenario.repairs)
+    return bool(scenario.is_working or scenario.now or scenario.notes or is_described)

@@ -1,0 +1,64 @@
+"""Lengths of time as people type them: 90 min, 1.5 h, 1:30, 2 d, 1 h 30 min."""
+
+import math
+import re
+from datetime import date, datetime, time, timedelta
+from typing import Any
+
+from .dates import DAY, MINUTE, WEEK, is_date
+from .numerals import to_ascii
+from .values import read_number, refuse_unreadable, show
+
+UNITS = {"minutes": 1, "hours": 60, "days": DAY}  # What a bare number may count, in minutes.
+_SUFFIXES = {
+    **dict.fromkeys(("m", "min", "mins", "minute", "minutes"), 1),
+    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 60),
+    **dict.fromkeys(("d", "day", "days"), DAY),
+    **dict.fromkeys(("w", "wk", "week", "weeks"), WEEK),
+}
+_TERM = r"(\d[\d.,' ]*+|[.,]\d++) ?([a-z]++)\.?,? ?"
+_HOURS_AND_MINUTES = re.compile(r"(\d+)[:h]([0-5]\d)(?::([0-5]\d))?(?: ?h)?")
+_WANTED = "a duration such as 90 min, 1.5 h, 1:30 or 2 d"
+
+
+def read_unit(value: Any) -> str:
+    """Return the name of the unit that a bare number is in."""
+    refuse_unreadable(value)
+    size = _SUFFIXES.get(value.strip().lower()) if isinstance(value, str) else None
+    for name, minutes in UNITS.items():
+        if size == minutes:
+            return name
+    raise ValueError(f"Must be hours, minutes or days, not {show(value)}.")
+
+
+def read_minutes(value: Any, unit: str = "hours", wanted: str = _WANTED) -> int:
+    """Return a length of time to the nearest minute. Only a bare number can be negative."""
+    minutes = _exact_minutes(value, UNITS[unit], wanted)
+    if not math.isfinite(minutes):
+        raise ValueError(f"Must be {wanted}, not {show(value)}.")
+    return math.floor(minutes + 0.5 + 1e-9)
+
+
+def format_minutes(minutes: int) -> str:
+    """Return a length of time in the largest unit that shows it exactly."""
+    if minutes >= 2 * DAY and minutes % DAY == 0:
+        return f"{minutes // DAY} d"
+    if minutes >= 60 and minutes % 15 == 0:
+        return f"{minutes / 60:.12g} h"
+    return f"{minutes // 60} h {minutes % 60} min" if minutes > 120 else f"{minutes} min"
+
+
+def _exact_minutes(value: Any, unit: int, wanted: str) -> float:
+    if isinstance(value, time):  # How a spreadsheet holds 1:30.
+        value = datetime.combine(date.min, value.replace(tzinfo=None)) - datetime.min
+    if isinstance(value, timedelta):
+        return value / MINUTE
+    if is_date(value):
+        raise ValueError(f"{show(value)} is a date. Write {wanted}.")
+    text = " ".join(to_ascii(value[:100]).lower().split()) if isinstance(value, str) else ""
+    if match := _HOURS_AND_MINUTES.fullmatch(text):
+        return 60 * int(match[1]) + int(match[2]) + int(match[3] or 0) / 60
+    terms = re.findall(_TERM, text) if re.fullmatch(f"(?:{_TERM})+", text) else []
+    if terms and all(suffix in _SUFFIXES for _, suffix in terms):
+        return sum(read_number(number, wanted) * _SUFFIXES[suffix] for number, suffix in terms)
+    return read_number(value, wanted) * unit

@@ -1,0 +1,134 @@
+"""What happens to a scenario's content before it is validated: other names, notes and dates."""
+
+from collections.abc import Iterator, Mapping
+from datetime import datetime
+from typing import Any
+
+from .dates import DateReader
+from .dating import Calendar
+from .durations import UNITS, read_unit
+from .limits import MAX_ROWS
+from .mistakes import Mistake
+from .parts import ROW_TYPES, TIME_KEYS
+
+AIRCRAFT_NAMES = ("vehicles", "vehicle")  # Buses and trains have the same problem.
+NOTE_NAMES = ("notes", "note", "remarks", "remark", "comments", "comment")
+_OTHER_NAMES = frozenset((*AIRCRAFT_NAMES, *NOTE_NAMES))
+
+
+class Draft:
+    """A scenario's content under its standard keys, with any dates turned into minutes.
+
+    Parameters
+    ----------
+    given
+        The content as the user wrote it, with each table as a list.
+    now
+        The moment to plan from, in place of the content's own `now`.
+
+    Attributes
+    ----------
+    content
+        What is to be validated.
+    mistakes
+        What makes the rest impossible to read.
+    remarks
+        What the user should be told, if the scenario is valid.
+    minutes_per_unit
+        The length of the unit that bare numbers were in. It is 1 without dates.
+    """
+
+    def __init__(self, given: Mapping[str, Any], now: datetime | None = None) -> None:
+        self.content = dict(given)
+        self.mistakes: list[Mistake] = []
+        self.remarks: list[str] = []
+        self.minutes_per_unit = 1
+        self._origins: dict[str, list[int]] = {}  # For each row, its place in the given table.
+        self._fleet_key = _rename(self.content, AIRCRAFT_NAMES, "aircraft")
+        _rename(self.content, NOTE_NAMES, "notes")
+        for table in self._tables():
+            self.content[table] = [_standard_row(table, row) for row in self.content[table]]
+        if "checks" in self.content:
+            self.content["checks"] = _standard_row("checks", self.content["checks"])
+        if now is not None or self.content.get("now") is not None:
+            self._read_dates(now)
+
+    def as_written(self, mistake: Mistake) -> Mistake:
+        """Return a mistake in the content at its place in what the user wrote."""
+        table, *rest = mistake.keys or ("",)
+        if rest and isinstance(rest[0], int) and table in self._origins:
+            rest[0] = self._origins[str(table)][rest[0]]
+        return Mistake((self._fleet_key if table == "aircraft" else table, *rest), mistake.message)
+
+    def _tables(self) -> list[str]:
+        return [table for table in ROW_TYPES if isinstance(self.content.get(table), list)]
+
+    def _read_dates(self, now: datetime | None) -> None:
+        dates = DateReader([self.content.get("now"), *self._times()])
+        written_at, unit = self._setting("now", dates.read), self._setting("unit", read_unit)
+        if self.mistakes:
+            return
+        now = now or written_at
+        calendar = Calendar(now, written_at or now, unit, dates)
+        waves = self.content.get("waves")
+        for table in self._tables():
+            became = [calendar.rows(table, row) for row in self.content[table]]
+            self._origins[table] = [index for index, rows in enumerate(became) for _ in rows]
+            self.content[table] = [row for rows in became for row in rows]
+        self.content |= {"now": now, "unit": "minutes"}
+        self.minutes_per_unit = UNITS[unit or "hours"]
+        if isinstance(waves, list):
+            self._remark_on_waves(len(waves) - len(self.content["waves"]), now)
+        self._remark_on_moment(now, written_at, unit)
+        if len(self._origins.get("shifts", ())) > MAX_ROWS["shifts"]:
+            limit = f"the limit of {MAX_ROWS['shifts']:,} shifts"
+            self.mistakes.append(Mistake(("shifts",), f"With one for each day, is past {limit}."))
+
+    def _setting(self, key: str, read: Any) -> Any:
+        try:
+            return None if self.content.get(key) is None else read(self.content[key])
+        except ValueError as error:
+            self.mistakes.append(Mistake((key,), str(error)))
+            return None
+
+    def _times(self) -> Iterator[Any]:
+        for table in self._tables():
+            for row in self.content[table]:
+                if isinstance(row, Mapping):
+                    yield from (row[key] for key in TIME_KEYS.intersection(row))
+
+    def _remark_on_waves(self, left_out: int, now: datetime) -> None:
+        before = f"took off before now, {now:%Y-%m-%d %H:%M}"
+        if left_out and not self.content["waves"]:
+            message = f"Every wave {before}. Add later waves, or plan from an earlier moment."
+            self.mistakes.append(Mistake(("waves",), message))
+        elif left_out:
+            count, verb = ("1 wave", "is") if left_out == 1 else (f"{left_out:,} waves", "are")
+            self.remarks.append(f"{count} {before}, and {verb} left out.")
+
+    def _remark_on_moment(self, now: datetime, written_at: datetime | None, unit: Any) -> None:
+        if written_at is None and unit is None:
+            self.remarks.append("Has no `now` or `unit`, so any bare number is read as hours.")
+        elif written_at and now != written_at:
+            self.remarks.append(
+                f"Its own now is {written_at:%Y-%m-%d %H:%M}. The repairs, the time left of those "
+                "that have started, and the aircraft in the air are taken as written, so keep "
+                "them up to date."
+            )
+
+
+def _rename(values: dict[str, Any], names: tuple[str, ...], standard: str) -> str:
+    """Give a key its standard name unless that is taken, and return the name that it had."""
+    name = next((name for name in (standard, *names) if name in values), standard)
+    if name != standard:
+        values[standard] = values.pop(name)
+    return name
+
+
+def _standard_row(table: str, row: Any) -> Any:
+    if not isinstance(row, dict) or _OTHER_NAMES.isdisjoint(row):
+        return row
+    row = {key: value for key, value in row.items() if key not in NOTE_NAMES}
+    if table == "repairs":
+        _rename(row, AIRCRAFT_NAMES, "aircraft")
+    return row

@@ -1,0 +1,74 @@
+"""What a saved scenario holds, in any format: its keys in use, and its times as dates."""
+
+from datetime import time
+from typing import Any
+
+from ..model.dates import DAY, WEEK
+from ..model.durations import format_minutes
+from ..model.limits import MAX_TIME
+from ..model.parts import DURATION_KEYS, ROW_TYPES, TIME_KEYS, UNUSED
+from ..model.scenario import Scenario
+from ..model.weekdays import format_weekdays
+
+Row = dict[str, Any]
+_FIRST = ("format", "name", "now", "unit", "notes")
+
+
+def content_of(scenario: Scenario) -> dict[str, Any]:
+    """Return a scenario as dictionaries and lists. Dates and clock times stay objects."""
+    content = scenario.model_dump(exclude_none=True)
+    content["checks"] = _in_use(content["checks"])
+    for table in ROW_TYPES:
+        content[table] = [_in_use(row) for row in content[table]]
+    if scenario.now:
+        # No bare number is saved, so the unit is that of what the user adds.
+        content["unit"] = "hours"
+        for table in ROW_TYPES.keys() - {"shifts"}:
+            content[table] = [_dated(row, scenario) for row in content[table]]
+        content["shifts"] = _dated_shifts(content["shifts"], scenario)
+    if not scenario.shifts:
+        del content["shifts"]
+    return {key: content[key] for key in _FIRST if key in content} | content
+
+
+def _in_use(row: Row) -> Row:
+    unused = UNUSED | (
+        {"min_duration": 1, "max_duration": MAX_TIME} if "mean_duration" in row else {}
+    )
+    return {key: value for key, value in row.items() if key not in unused or value != unused[key]}
+
+
+def _dated(row: Row, scenario: Scenario) -> Row:
+    times = {key: scenario.at(row[key]) for key in TIME_KEYS.intersection(row)}
+    lengths = {key: format_minutes(int(row[key])) for key in DURATION_KEYS.intersection(row)}
+    return row | times | lengths
+
+
+def _dated_shifts(shifts: list[Row], scenario: Scenario) -> list[Row]:
+    """Write daily and weekly shifts by the clock, with one row for those that differ by day."""
+    rows: list[tuple[Row, list[int]]] = []
+    for shift in shifts:
+        if shift.get("every") not in (DAY, WEEK) or shift["end"] - shift["start"] > DAY:
+            rows.append((_dated(shift, scenario), []))
+            continue
+        start, end = scenario.at(shift["start"]), scenario.at(shift["end"])
+        row = {
+            "trade": shift["trade"],
+            "start": start.time(),
+            "end": end.time(),
+            "crew": shift["crew"],
+        }
+        days = [start.weekday()] if shift["every"] == WEEK else []
+        if days and rows and rows[-1][0] == row and rows[-1][1] and rows[-1][1][-1] < days[0]:
+            rows[-1][1].extend(days)
+        else:
+            rows.append((row, days))
+    return [
+        {"trade": row["trade"], "days": format_weekdays(days)} | row if days else row
+        for row, days in rows
+    ]
+
+
+def date_text(value: Any) -> str:
+    """Return a date and time, or a clock time, as a text file holds it."""
+    return f"{value:%H:%M}" if isinstance(value, time) else f"{value:%Y-%m-%d %H:%M}"
