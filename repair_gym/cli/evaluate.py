@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from ..errors import InputError
-from .options import Jobs, Json, Scheduler, jobs_or_cores
+from .options import Jobs, Json, Now, Scheduler, jobs_or_cores
 from .output import note, print_json
 
 
@@ -46,6 +46,7 @@ def evaluate(
     budget: Annotated[
         float | None, typer.Option(metavar="WORK", help="For each plan of a dynamic study.")
     ] = None,
+    now: Now = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     json: Json = False,
@@ -53,6 +54,7 @@ def evaluate(
     """Compare agents on the same episodes. With no arguments, a quick comparison."""
     from .. import evaluation, studies
     from ..registry import AGENTS
+    from ..suites import load_scenarios
 
     for_studies = {"stride": stride, "method": method, "time-limit": time_limit, "budget": budget}
     for option, value in for_studies.items():
@@ -63,6 +65,9 @@ def evaluate(
             raise InputError(
                 f"{name} is an agent, and not a scenario. Put --agent before each agent."
             )
+    if now is not None and (config is not None or not scenarios):
+        raise InputError("--now needs dated scenarios as arguments, and no --config.")
+    shops = load_scenarios(scenarios, now=now) if scenarios and now is not None else scenarios
     how: dict[str, Any] = {"first_waves": first_waves, "out": out}
     how |= {"jobs": jobs_or_cores(jobs), "scheduler": scheduler}
     with redirect_stdout(sys.stderr):  # What an agent prints must not end up among the results.
@@ -73,7 +78,7 @@ def evaluate(
             )
         else:
             results = evaluation.evaluate(
-                scenarios or [f"paper-dynamic-{fleet}-1" for fleet in (10, 20, 30)],
+                shops or [f"paper-dynamic-{fleet}-1" for fleet in (10, 20, 30)],
                 agent or ["lbbd:P31", "dispatch:P11", "ppo"],
                 episodes=episodes or 10,
                 seed=seed or 0,

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from ..errors import InputError
-from .options import AgentOption, Force, Jobs, Json, ScenarioArgument, Seed, jobs_or_cores
+from .options import AgentOption, Force, Jobs, Json, Now, ScenarioArgument, Seed, jobs_or_cores
 from .output import note, print_json
 
 _MANY_WAVES = 100
@@ -32,6 +32,7 @@ def plan(
     tolerance: Annotated[
         float, typer.Option(metavar="X", help="The error allowed in a wave's mean coverage.")
     ] = 0.02,
+    now: Now = None,
     seed: Seed = 0,
     jobs: Jobs = None,
     force: Force = False,
@@ -43,7 +44,7 @@ def plan(
     from ..planning.printout import orders_csv
     from ..suites import load_scenario
 
-    shop = load_scenario(scenario)
+    shop = load_scenario(scenario, now=now)
     _check_outputs(csv, gantt, force)
     if waves is None and len(shop.waves) > _MANY_WAVES:
         note(f"Forecasting all {len(shop.waves):,} waves. Give --waves N for a quicker answer.")

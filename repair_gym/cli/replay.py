@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ..errors import InputError
-from .options import AgentOption, Force, ScenarioArgument
+from .options import AgentOption, Force, Now, ScenarioArgument
 from .output import note
 
 if TYPE_CHECKING:
@@ -27,6 +27,7 @@ def replay(
     seed: Annotated[
         int, typer.Option(min=0, metavar="N", help="An episode's seed, as in episodes.jsonl.")
     ] = 0,
+    now: Now = None,
     force: Force = False,
 ) -> None:
     """Play one episode, and write it as a picture, a film or data."""
@@ -40,7 +41,7 @@ def replay(
     if kind not in _KINDS:
         raise InputError(f"{out}: the name must end in one of .{', .'.join(_KINDS)}.")
     with redirect_stdout(sys.stderr):
-        shop, player = load_scenario(scenario), make_agent(agent)
+        shop, player = load_scenario(scenario, now=now), make_agent(agent)
         check_new_file(out, force)
         env = make_env(shop, player, keep_history=True)
         key = {"scenario": shop.name, "agent": agent, "seed": seed}

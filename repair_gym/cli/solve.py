@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from .options import Json
+from .options import Json, Now
 from .output import note, print_json
 
 
@@ -18,6 +18,7 @@ def solve(
         int | None, typer.Option(min=1, metavar="N", help="The first N waves.  [default: all]")
     ] = None,
     time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="For each scenario.")] = 60,
+    now: Now = None,
     json: Json = False,
 ) -> None:
     """Schedule the repairs that are in the shop, for the most expected flights."""
@@ -25,7 +26,7 @@ def solve(
     from ..progress import progress_bar
     from ..suites import load_scenarios
 
-    shops, results = load_scenarios(scenarios), []
+    shops, results = load_scenarios(scenarios, now=now), []
     try:
         with progress_bar(
             "Solving" if len(shops) > 1 and not json else None, len(shops)

@@ -113,7 +113,11 @@ def read_clock(value: Any) -> int:
         value = datetime.combine(date.min, value.replace(tzinfo=None)) - datetime.min
     if isinstance(value, timedelta) and 0 <= value / MINUTE <= DAY:
         return round(value / MINUTE)
-    if isinstance(value, str) and is_clock(value) and (clock := _clock_in(_plain(value))) is not None:
+    if (
+        isinstance(value, str)
+        and is_clock(value)
+        and (clock := _clock_in(_plain(value))) is not None
+    ):
         return clock
     raise ValueError(f"Must be a clock time such as 06:00, not {show(value)}.")
 
