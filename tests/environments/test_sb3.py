@@ -8,9 +8,10 @@ from sb3_contrib.common.maskable.utils import get_action_masks, is_masking_suppo
 from shops import random_shop
 from stable_baselines3 import PPO
 from stable_baselines3.common.env_checker import check_env
+from stable_baselines3.common.env_util import make_vec_env
 from stable_baselines3.common.vec_env import DummyVecEnv, VecMonitor
 
-from repair_gym import make_sb3_vec_env
+from repair_gym import InputError, make_sb3_vec_env, paper_dynamic
 
 NAMES = ["RepairShop-v0", "RepairShopDispatch-v0"]
 
@@ -67,3 +68,40 @@ def test_masked_evaluation_makes_no_illegal_pick():
     )
     assert illegal
     assert not any(illegal)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_episodes_are_logged_as_a_monitor_would(name):
+    ours, monitored = (make_sb3_vec_env(name, 2, seed=0, scenario=random_shop(1)) for _ in "ab")
+    logs = []
+    for env in (ours, VecMonitor(monitored)):
+        model = PPO("MultiInputPolicy", env, n_steps=64, batch_size=64, n_epochs=1, seed=0)
+        logs.append(np.array([(e["r"], e["l"]) for e in model.learn(128).ep_info_buffer]))
+    assert len(logs[0]) > 2
+    assert logs[0] == pytest.approx(logs[1])
+
+
+def test_each_shop_gets_its_own_options():
+    env = make_sb3_vec_env(
+        NAMES[1], 2, scenario=[paper_dynamic(5, seed=0), paper_dynamic(8, seed=0)]
+    )
+    env.set_options([{"scenario": 1}, {"scenario": 0}])
+    env.reset()
+    assert [state["aircraft_mask"].sum() for state in env.env_method("state")] == [8, 5]
+    env.set_options([{}, {"senario": 0}])
+    with pytest.raises(InputError, match="no option 'senario'"):
+        env.reset()
+
+
+def test_what_the_batch_cannot_do_is_refused_with_advice_that_works():
+    env = make_sb3_vec_env(NAMES[0], 2)
+    with pytest.raises(InputError, match="would not change the shops"):
+        env.set_attr("aircraft", 10)
+    with pytest.raises(InputError, match="shop by shop"):
+        env.env_method("reset", indices=[0])
+    for settings in ({"render_mode": "rgb_array"}, {"vectorization_mode": "sync"}):
+        with pytest.raises(InputError, match="own make_vec_env"):
+            make_sb3_vec_env(NAMES[0], 2, **settings)
+    advised = make_vec_env(lambda: gymnasium.make(NAMES[0], aircraft=5, render_mode="rgb_array"), 1)
+    advised.reset()
+    assert advised.render().ndim == 3

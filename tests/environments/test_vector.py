@@ -8,7 +8,7 @@ from gymnasium.vector import AutoresetMode
 from gymnasium.wrappers import vector as wrappers
 from shops import random_shop
 
-from repair_gym import InputError
+from repair_gym import InputError, paper_dynamic
 
 pytestmark = pytest.mark.parametrize("name", ["RepairShop-v0", "RepairShopDispatch-v0"])
 
@@ -74,3 +74,55 @@ def test_gymnasiums_async_environment_works(name):
     actions = envs.action_space.sample()
     assert data_equivalence(envs.step(actions)[:4], native.step(actions)[:4], exact=True)
     envs.close()
+
+
+def assert_within(ours, theirs):
+    """Each entry of the native info is as in Gymnasium's, which also has `coverage` and `ready`."""
+    for key, value in ours.items():
+        if isinstance(value, dict):
+            assert_within(value, theirs[key])
+        elif key == "final_obs":
+            assert data_equivalence(list(value), list(theirs[key]), exact=True)
+        else:
+            assert data_equivalence(value, theirs[key], exact=True), key
+
+
+@pytest.mark.parametrize("mode", [AutoresetMode.SAME_STEP, "SameStep", "NextStep"])
+@pytest.mark.parametrize("is_rich", [False, True])
+def test_autoreset_and_the_options_are_as_in_gymnasiums_own_vector(name, mode, is_rich):
+    shops = [random_shop(seed) for seed in range(30)]
+    settings = {"scenario": [shop for shop in shops if len(shop.waves) == len(shops[0].waves)]}
+    if is_rich:
+        room = {"aircraft": 12, "trades": 8, "types": 12, "waves": 30}
+        settings = {"scenario": lambda rng: shops[rng.integers(30)], "pad_to": room}
+        settings["uniform_info"] = True
+        if "Dispatch" in name:
+            settings |= {"mask_in_observation": True, "state_in_observation": True}
+    native = gymnasium.make_vec(name, 3, autoreset_mode=mode, **settings)
+    plain = gymnasium.make_vec(name, 3, "sync", {"autoreset_mode": mode}, **settings)
+    assert native.metadata["autoreset_mode"] is AutoresetMode(mode)
+    assert native.observation_space == plain.observation_space
+    assert data_equivalence(native.reset(seed=5), plain.reset(seed=5), exact=True)
+    native.action_space.seed(0)
+    episodes = 0
+    while episodes < 10:
+        actions = native.action_space.sample()
+        (*ours, info), (*theirs, their_info) = native.step(actions), plain.step(actions)
+        assert data_equivalence(ours, theirs, exact=True)
+        assert_within(info, their_info)
+        assert ("final_obs" in info) == ("final_obs" in their_info)
+        episodes += ours[2].sum()
+
+
+def test_each_shop_can_be_given_its_scenario(name):
+    small, large = paper_dynamic(5, seed=0), paper_dynamic(8, seed=0)
+    envs = gymnasium.make_vec(name, 3, scenario=[small, large])
+    envs.reset(options={"scenario": [1, paper_dynamic(6, seed=0), 0]})
+    assert envs.state()["aircraft_mask"].sum(axis=1).tolist() == [8, 6, 5]
+    with pytest.raises(InputError, match="Give one scenario, or 3; not 2"):
+        envs.reset(options={"scenario": [0, 1]})
+
+
+def test_an_autoreset_mode_that_it_lacks_is_refused(name):
+    with pytest.raises(InputError, match="'NextStep' or 'SameStep'"):
+        gymnasium.make_vec(name, 2, autoreset_mode=AutoresetMode.DISABLED)
