@@ -1,10 +1,10 @@
 """``repair-gym init``."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from ..errors import check_choice
 from .options import Force
 from .output import note
 
@@ -12,21 +12,22 @@ _FILE = "A .yaml, .json or .xlsx file, or a name with no extension for a folder 
 
 
 def init(
-    file: Annotated[str, typer.Argument(metavar="FILE", help=_FILE)], force: Force = False
+    file: Annotated[str, typer.Argument(metavar="FILE", help=_FILE)],
+    example: Annotated[
+        str, typer.Option(metavar="NAME", help="The example shop to start from (see `list`).")
+    ] = "flight-line",
+    force: Force = False,
 ) -> None:
     """Write an example scenario, to fill in with your own shop."""
-    from ..scenarios import save_scenario
-    from ..scenarios.files import default_name, read_scenario
-    from ..scenarios.saving import YAML_SUFFIXES, format_of, write_files
+    from ..scenarios.files import read_scenario
+    from ..scenarios.saving import save_example
     from ..shipped import shipped_files
 
-    example, path, suffix = shipped_files("shops")["squadron"], Path(file), format_of(file)
-    if suffix in YAML_SUFFIXES:  # The example itself, for its comments.
-        write_files({path: example.read_bytes()}, overwrite=force)
-    else:
-        name = default_name(path, is_folder=not suffix)
-        scenario = read_scenario(example).model_copy(update={"name": name})
-        save_scenario(scenario, file, overwrite=force)
+    examples = shipped_files("shops")
+    check_choice("example", example, examples)
+    save_example(examples[example], file, overwrite=force)
+    now = read_scenario(examples[example]).now
+    times = f"It starts on {now:%A %Y-%m-%d at %H:%M}" if now else "Its times count from 0"
     argument = f'"{file}"' if " " in file else file
-    note(f"Wrote an invented example squadron to {file}. Its times are hours from now.")
+    note(f"Wrote an invented example to {file}. {times}.")
     note(f"Edit it, then run: repair-gym plan {argument}")

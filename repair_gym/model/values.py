@@ -25,12 +25,12 @@ _NEEDS_NOW = (
     "or write all times as whole numbers from now."
 )
 _LISTED = re.compile(r'\s*"((?:[^"]|"")+)"\s*(?=[,;]|$)|([^,;\n]+)')
+# Excel writes its booleans to CSV in the language of its menus.
+FALSE_WORDS = ("false", "falsch", "faux", "falso", "onwaar")
 _FLAGS = {
     **dict.fromkeys(("true", "yes", "y", "x", "1", "1.0", "1,0", "✓", "✔"), True),
-    **dict.fromkeys(("false", "no", "n", "-", "0", "0.0", "0,0"), False),
-    # Excel writes its booleans to CSV in the language of its menus.
+    **dict.fromkeys((*FALSE_WORDS, "no", "n", "-", "0", "0.0", "0,0"), False),
     **dict.fromkeys(("wahr", "vrai", "verdadero", "verdadeiro", "vero", "waar"), True),
-    **dict.fromkeys(("falsch", "faux", "falso", "onwaar"), False),
 }
 _SHORT = reprlib.Repr()
 _SHORT.maxstring = _SHORT.maxother = 60

@@ -9,17 +9,20 @@ from ..errors import InputError
 from ..model.dates import DateReader
 from ..model.limits import MAX_NAME_LENGTH, MAX_ROWS
 from ..model.mistakes import Findings, mistakes_in, refusal
+from ..model.preparation import AIRCRAFT_NAMES
 from ..model.scenario import Scenario
 from ..model.values import tidy
 from .documents import read_document
 from .tables.csv_folder import read_csv_folder
 from .tables.reading import scenario_from_sheets
+from .tables.workbook import read_workbook
 
 _ONE_TABLE = (
     "One CSV file holds only one table. Give the folder that has trades.csv, aircraft.csv and "
     "waves.csv, or an .xlsx workbook."
 )
 _OTHER_WORKBOOK = "This kind of workbook cannot be read. Save it as .xlsx."
+_LONGEST = MAX_ROWS | dict.fromkeys(AIRCRAFT_NAMES, MAX_ROWS["aircraft"])
 _WRONG_FORMATS = {
     **dict.fromkeys((".csv", ".tsv"), _ONE_TABLE),
     **dict.fromkeys((".xls", ".xlsb", ".ods", ".fods", ".numbers"), _OTHER_WORKBOOK),
@@ -38,8 +41,6 @@ def read_scenario(path: str | Path, now: datetime | None = None) -> Scenario:
             name = default_name(path, is_folder=True)
             return scenario_from_sheets(path, name, read_csv_folder(path, findings), findings, now)
         if suffix in (".xlsx", ".xlsm"):
-            from .tables.workbook import read_workbook  # openpyxl is slow to import.
-
             sheets = read_workbook(path, findings)
             return scenario_from_sheets(path, default_name(path), sheets, findings, now)
     except OSError as error:
@@ -48,7 +49,7 @@ def read_scenario(path: str | Path, now: datetime | None = None) -> Scenario:
         raise InputError(f"{path}: {_WRONG_FORMATS[suffix]}")
     defaults = {"name": default_name(path)}
     return read_document(
-        path, Scenario, defaults=defaults, as_text=True, longest=MAX_ROWS, context=context
+        path, Scenario, defaults=defaults, as_text=True, longest=_LONGEST, context=context
     )
 
 

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from ..errors import InputError
-from ..model.scenario import Scenario
+from ..model import Repair, Scenario
 from .document_writer import json_text, yaml_text
-from .files import default_name
+from .files import default_name, read_scenario
 from .input_limits import MAX_FILE_BYTES, MAX_JSON_VALUES, MAX_VALUES
 from .tables.csv_folder import csv_bytes, text_files
 from .tables.labels import table_named
@@ -34,13 +34,30 @@ def save_scenario(scenario: Scenario, path: str | Path, *, overwrite: bool = Fal
     if not suffix:
         _save_folder(scenario, path, overwrite)
     elif suffix == ".xlsx":
-        from .tables.workbook_writer import workbook_bytes  # openpyxl is slow to import.
-
-        content = workbook_bytes(tables_of(scenario, default_name(path)))
-        write_files({path: content}, overwrite=overwrite)
+        write_files({path: _workbook(scenario, path)}, overwrite=overwrite)
     else:
         text = json_text(scenario) if suffix == ".json" else yaml_text(scenario)
         write_files({path: text.encode("utf-8")}, overwrite=overwrite)
+
+
+def save_example(example: Path, path: str | Path, *, overwrite: bool) -> None:
+    """Write a shipped YAML file in any format, with its explanations if the format has room."""
+    target, suffix = Path(path), format_of(path)
+    name = default_name(target, is_folder=not suffix)
+    scenario = read_scenario(example).model_copy(update={"name": name})
+    if suffix in YAML_SUFFIXES:
+        write_files({target: example.read_bytes()}, overwrite=overwrite)
+    elif suffix == ".xlsx":
+        write_files({target: _workbook(scenario, target, explained=True)}, overwrite=overwrite)
+    else:
+        save_scenario(scenario, path, overwrite=overwrite)
+
+
+def _workbook(scenario: Scenario, path: Path, *, explained: bool = False) -> bytes:
+    from .tables.workbook_writer import workbook_bytes  # openpyxl is slow to import.
+
+    tables = tables_of(scenario, default_name(path), all_columns=explained)
+    return workbook_bytes(tables, explained=explained)
 
 
 def format_of(path: str | Path) -> str:
@@ -96,12 +113,21 @@ def _save_folder(scenario: Scenario, folder: Path, overwrite: bool) -> None:
 def _check_size(scenario: Scenario, path: Path, suffix: str) -> None:
     """Refuse to write what would be past the limits of reading it again."""
     waves, repairs = len(scenario.waves), len(scenario.repairs)
+    new_keys = (*Repair.working_keys, *Repair.descriptive_keys)
+    more = sum(getattr(row, key) is not None for row in scenario.repairs for key in new_keys)
     if suffix in ("", ".xlsx"):
-        values = (waves + 1) * (len(scenario.types) + 2) + 5 * (repairs + 1)
+        values = (waves + 1) * (len(scenario.types) + 2) + 5 * (repairs + 1) + more
         most = MAX_VALUES if not suffix else MAX_VALUES // 2  # Its XML takes the most room.
     else:
-        rows = waves + repairs + len(scenario.aircraft) + 2 * len(scenario.trades) + 2
-        values = 6 * rows + sum(len(wave.needs) for wave in scenario.waves)
+        rows = (
+            waves
+            + repairs
+            + len(scenario.aircraft)
+            + len(scenario.shifts)
+            + 2 * len(scenario.trades)
+            + 2
+        )
+        values = 6 * rows + more + sum(len(wave.needs) for wave in scenario.waves)
         most = MAX_JSON_VALUES if suffix == ".json" else MAX_VALUES
     if values > most:
         remedy = "Split the scenario." if suffix == ".json" else "Save it as .json."

@@ -49,13 +49,17 @@ def test_a_file_is_refused_by_its_size(tmp_path, refusal, name):
         (" ", 50_000_000, "inflates past"),
         (" ", 2_000_000, "text past the limit"),
         ("<a>", 100, "32 levels"),
-        ("<a/>", 250_000, "number of cells"),
         ("<row/>", 450_000, "400,000 rows"),
         ("<row><c><v>1</v></c></row>", 10_300, "limit of 10,000 waves"),
     ],
 )
 def test_a_workbook_past_a_limit_is_refused(book, saved, refusal, piece, times, limit):
     assert limit in refusal(saved(book, WAVES, END, piece * times + END))
+
+
+def test_the_elements_of_all_parts_count_together(book, saved, refusal, monkeypatch):
+    monkeypatch.setattr("repair_gym.scenarios.tables.archive.MAX_ELEMENTS", 5000)
+    assert "number of cells" in refusal(saved(book, WAVES, END, "<a/>" * 4900 + END))
 
 
 def test_a_workbook_may_not_declare_entities(book, saved, refusal):

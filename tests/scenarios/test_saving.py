@@ -129,11 +129,11 @@ def test_what_could_not_be_read_again_is_not_written(tmp_path):
 
 
 @FORMATS
-def test_init_writes_the_squadron_and_replaces_it_only_by_force(tmp_path, name):
+def test_init_writes_the_example_and_replaces_it_only_by_force(tmp_path, name):
     command = ["init", str(tmp_path / name)]
     assert "invented" in CliRunner().invoke(app, command).stderr
     assert "Already exists" in str(CliRunner().invoke(app, command).exception)
     assert CliRunner().invoke(app, [*command, "--force"]).exit_code == 0
     written = read_scenario(tmp_path / name)
-    assert written == load_scenario("squadron").model_copy(update={"name": "copy"})
+    assert written == load_scenario("flight-line").model_copy(update={"name": "copy"})
     assert written.default_durations == ()

@@ -1,101 +1,130 @@
-"""A workbook's zip archive, which hands out only parts that are cheap to parse."""
+"""A workbook's zip archive of XML parts, read as a stream and within limits."""
 
-import io
+import posixpath
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+from urllib.parse import unquote
 from xml.parsers import expat
 from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
 
 from ...errors import InputError
-from ..input_limits import MAX_DEPTH, MAX_FILE_BYTES, MAX_VALUES
+from ..input_limits import MAX_DEPTH, MAX_ELEMENTS, MAX_FILE_BYTES, MAX_SHEET_ROWS
 
 _CHUNK = 2**16
 _LONGEST_TAG = 2**20
-_MOST_ELEMENTS = 2 * MAX_VALUES  # In all parts together. A cell is two or three.
-_MOST_ROWS = 400_000  # Or shared texts. Empty rows that only carry a format count too.
-_MOST_HELD = 200_000  # Elements that openpyxl keeps in memory at once.
 
 
-class GuardedArchive(ZipFile):
-    """Each part is inflated within a budget and inspected before openpyxl sees it.
+class Element(NamedTuple):
+    """An XML element. Names have no namespace, which differs in Excel's Strict format."""
 
-    Parts that nobody opens, such as pictures and other sheets, cost nothing.
-    """
+    name: str
+    parent: str
+    attributes: dict[str, str]
+    text: str
+
+
+class Link(NamedTuple):
+    """What one part says of another: its kind, such as "styles", and its name."""
+
+    kind: str
+    part: str
+
+
+class _PastLimitError(Exception):
+    """A part could exhaust time or memory."""
+
+
+class Archive(ZipFile):
+    """Parts that nobody opens, such as pictures and other sheets, cost nothing."""
 
     def __init__(self, path: Path) -> None:
         super().__init__(path)
-        self._bytes_left, self._elements_left = MAX_FILE_BYTES, _MOST_ELEMENTS
+        self._parts = {_standard_name(part.filename): part for part in self.infolist()}
+        self._bytes_left, self._elements_left = MAX_FILE_BYTES, MAX_ELEMENTS
 
-    def open(self, name: Any, *args: Any, **kwargs: Any) -> io.BytesIO:
-        """Return a part that is parsed row by row."""
-        return io.BytesIO(self._inspect(name, self._elements_left))
+    def has(self, name: str) -> bool:
+        """Tell whether a part exists."""
+        return _standard_name(name) in self._parts
 
-    def read(self, name: Any, pwd: bytes | None = None) -> bytes:
-        """Return a part that is parsed as a whole."""
-        return self._inspect(name, min(_MOST_HELD, self._elements_left))
+    def links(self, name: str) -> dict[str, Link]:
+        """Return a part's links to others, by ID. The name "" stands for the whole archive."""
+        folder, file = posixpath.split(name)
+        listed = self.elements(posixpath.join(folder, "_rels", f"{file}.rels"))
+        return {
+            link["Id"]: Link(
+                link["Type"].rpartition("/")[2],
+                posixpath.join(folder, link["Target"].replace("\\", "/")),
+            )
+            for link in (element.attributes for element in listed if element.name == "Relationship")
+        }
 
-    def _inspect(self, name: str, most_elements: int) -> bytes:
-        part = self.getinfo(name)
+    def elements(self, name: str) -> Iterator[Element]:
+        """Yield a part's elements as they close, so each comes after its children."""
+        part, parser = self._parts[_standard_name(name)], _Parser(self._elements_left)
         self._bytes_left -= part.file_size
         try:
             if self._bytes_left < 0:
-                raise ValueError(f"inflates past the limit of {MAX_FILE_BYTES // 10**6} MB")
+                raise _PastLimitError(f"inflates past the limit of {MAX_FILE_BYTES // 10**6} MB")
             if part.compress_type not in (ZIP_STORED, ZIP_DEFLATED):
-                raise ValueError("is compressed in a way that no spreadsheet program uses")
-            inspector, content = _Inspector(most_elements), io.BytesIO()
+                raise _PastLimitError("is compressed in a way that no spreadsheet program uses")
             # In chunks, because only then does zipfile stop at the size that the part declares.
-            with super().open(part) as source:
+            with self.open(part) as source:
                 while chunk := source.read(_CHUNK):
-                    inspector.feed(chunk)
-                    content.write(chunk)
-        except ValueError as error:
+                    yield from parser.feed(chunk)
+            yield from parser.feed(b"")
+        except _PastLimitError as error:
             raise InputError(
-                f"{self.filename}: The workbook's part {name!r} {error}. "
+                f"{self.filename}: The workbook's part {part.filename!r} {error}. "
                 "Copy the tables, and only the cells in use, into a new workbook."
             ) from None
-        self._elements_left -= inspector.elements
-        return content.getvalue()
+        self._elements_left = parser.elements_left
 
 
-class _Inspector:
-    """Raises `ValueError` at XML that could exhaust time or memory."""
+def _standard_name(name: str) -> str:
+    """Programs differ in the case, the slashes and the escapes with which they name one part."""
+    return posixpath.normpath(unquote(name).replace("\\", "/")).lstrip("/").lower()
 
-    def __init__(self, most_elements: int) -> None:
-        self._most = most_elements
-        self.elements = self._held = self._in_row = self._depth = self._since_tag = 0
-        self._rows = self._row_depth = 0
-        self._parser = expat.ParserCreate()
-        self._parser.StartElementHandler = self._start
-        self._parser.EndElementHandler = self._end
-        self._parser.StartDoctypeDeclHandler = self._doctype
 
-    def feed(self, chunk: bytes) -> None:
-        before = self.elements
-        self._parser.Parse(chunk)
-        self._since_tag = 0 if self.elements > before else self._since_tag + len(chunk)
+class _Parser:
+    def __init__(self, elements_left: int) -> None:
+        self.elements_left = elements_left
+        self._rows = self._since_tag = 0
+        self._open: list[tuple[str, dict[str, str]]] = [("", {})]
+        self._closed: list[Element] = []
+        self._text: list[str] = []
+        self._expat = expat.ParserCreate()
+        self._expat.buffer_text = True
+        self._expat.StartElementHandler = self._start
+        self._expat.EndElementHandler = self._end
+        self._expat.CharacterDataHandler = self._text.append
+        self._expat.StartDoctypeDeclHandler = self._doctype
+
+    def feed(self, chunk: bytes) -> list[Element]:
+        """Return the elements that a chunk closes. An empty chunk is the end."""
+        before, self._closed = self.elements_left, []
+        self._expat.Parse(chunk, not chunk)
+        self._since_tag = 0 if self.elements_left < before else self._since_tag + len(chunk)
         if self._since_tag > _LONGEST_TAG:
-            raise ValueError("has a tag or a text past the limit of 1 MB")
-        if self.elements > self._most or max(self._held, self._in_row) > _MOST_HELD:
-            raise ValueError("is past the limit on its number of cells or formats")
-        if self._rows > _MOST_ROWS:
-            raise ValueError(f"is past the limit of {_MOST_ROWS:,} rows or texts")
+            raise _PastLimitError("has a tag or a text past the limit of 1 MB")
+        if self.elements_left < 0:
+            raise _PastLimitError("is past the limit on its number of cells or formats")
+        if self._rows > MAX_SHEET_ROWS:
+            raise _PastLimitError(f"is past the limit of {MAX_SHEET_ROWS:,} rows or texts")
+        return self._closed
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
-        self.elements += 1
-        self._depth += 1
-        if self._depth > MAX_DEPTH:
-            raise ValueError(f"is nested past the limit of {MAX_DEPTH} levels")
-        if self._row_depth:
-            self._in_row += 1
-        elif name.endswith(("row", "si")):  # These are dropped one by one, once they are parsed.
-            self._row_depth, self._in_row, self._rows = self._depth, 0, self._rows + 1
-        else:
-            self._held += 1
+        self.elements_left -= 1
+        if len(self._open) > MAX_DEPTH:
+            raise _PastLimitError(f"is nested past the limit of {MAX_DEPTH} levels")
+        self._open.append((name.rpartition(":")[2], attributes))
+        self._text.clear()
 
-    def _end(self, name: str) -> None:
-        if self._depth == self._row_depth:
-            self._row_depth = 0
-        self._depth -= 1
+    def _end(self, _: str) -> None:
+        name, attributes = self._open.pop()
+        self._rows += name in ("row", "si")
+        self._closed.append(Element(name, self._open[-1][0], attributes, "".join(self._text)))
+        self._text.clear()
 
     def _doctype(self, *declaration: Any) -> None:
-        raise ValueError("declares XML entities, which can expand without limit")
+        raise _PastLimitError("declares XML entities, which can expand without limit")

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from ...model.mistakes import Findings, warn
+from ...model.preparation import AIRCRAFT_NAMES
 from .labels import ABOUT, COLUMNS, misspelt, squash, table_named
 
 REQUIRED = ("trades", "aircraft", "waves")
@@ -14,6 +15,8 @@ def choose_tables(
 ) -> dict[str, str]:
     """Return each table's sheet or file. `names` gives each of those without its extension."""
     chosen: dict[str, str] = {}
+    if any(squash(name) == "aircraft" for name in names.values()):
+        names = {item: name for item, name in names.items() if squash(name) not in AIRCRAFT_NAMES}
     for item, name in names.items():
         if (table := table_named(name)) and chosen.setdefault(table, item) != item:
             message = f"Both {chosen[table]!r} and {item!r} are the {table} {kind}. Keep one."

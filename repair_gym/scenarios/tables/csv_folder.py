@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import Any
 
 from ...errors import InputError
-from ...model.limits import MAX_NOTES
 from ...model.mistakes import Findings
 from ..content import date_text
 from ..csv_text import csv_safe, undo_csv_safe
@@ -115,7 +114,6 @@ def _header_score(text: str, separator: str, columns: Collection[str]) -> tuple[
 
 
 def _text(cell: str) -> str:
-    cell = cell[: MAX_NOTES + 1]
     if cell.startswith('="') and cell.endswith('"'):  # How exports keep the zeros of 007.
         return cell[2:-1]
     return undo_csv_safe(cell)

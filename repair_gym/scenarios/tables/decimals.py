@@ -25,10 +25,11 @@ def settle_decimals(tables: Iterable[Table]) -> None:
 
 
 def _cells_with_marks(tables: list[Table]) -> Iterator[tuple[Record, Keys]]:
+    """Yield the numbers that were typed as text, which a `Percentage` was not."""
     for table in tables:
         for record in table.records.values():
             for keys, cell in record.items():
-                if isinstance(cell, str) and not cell.isdigit() and keys[0] not in TEXT_COLUMNS:
+                if type(cell) is str and not cell.isdigit() and keys[0] not in TEXT_COLUMNS:
                     yield record, keys
 
 

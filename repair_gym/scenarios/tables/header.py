@@ -5,10 +5,12 @@ from itertools import islice
 from typing import Any
 
 from ...errors import suggest
+from ...model import Repair
 from ...model.mistakes import Findings, Keys, warn
 from ...model.numerals import ambiguous_mark, parse_number
+from ...model.preparation import NOTE_NAMES
 from ...model.values import Unreadable, show
-from .labels import COLUMNS, NEEDS, REQUIRED_COLUMNS, label_of, misspelt, squash
+from .labels import COLUMNS, NEEDS, REQUIRED_COLUMNS, SYNONYMS, label_of, misspelt, squash
 from .sheet import HEADER_ROWS, Sheet
 
 _MOST_REPORTED = 100  # Unknown columns.
@@ -49,6 +51,7 @@ class Header:
             names = ", ".join(self._keys.values())
             findings.append((sheet.place(), f"Has no header. Add a row with the columns {names}."))
             return
+        self._add_synonyms(self.row)
         unknown = self._match(self.row)
         meant = self._judge(self.row, unknown)
         for key in REQUIRED_COLUMNS.get(sheet.table, ()):
@@ -66,6 +69,11 @@ class Header:
         if name := self._type_names.get(folded) or self._loose_types.get(squashed):
             return "needs", name
         return None
+
+    def _add_synonyms(self, row: int) -> None:
+        labels = {squash(label_of(cell)) for cell in self._sheet.rows[row].values()}
+        synonyms = SYNONYMS.get(self._sheet.table, {})
+        self._keys |= {other: key for other, key in synonyms.items() if key not in labels}
 
     def _score(self, row: int) -> tuple[int, int]:
         found = {keys for keys in map(self.meaning, self._sheet.rows[row].values()) if keys}
@@ -95,7 +103,11 @@ class Header:
         for column in sorted(columns, key=lambda at: at not in numeric)[:_MOST_REPORTED]:
             label, place = unknown.get(column, ""), sheet.place(row, column)
             what = f"Unknown column {show(label)}" if label else "A column without a header"
-            if like := misspelt(label, absent):
+            if squash(label) in NOTE_NAMES:
+                continue
+            if (like := misspelt(label, absent)) in Repair.descriptive_keys:  # No plan rests on it.
+                warn(place, f"{what} is ignored. To have it read, head it {like!r}.")
+            elif like:
                 meant.add(like)
                 self._findings.append((place, f"{what}. Did you mean {like!r}?"))
             elif like := misspelt(label, self._keys.values(), closely=True):

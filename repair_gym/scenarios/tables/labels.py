@@ -7,6 +7,7 @@ from difflib import SequenceMatcher
 from typing import Any
 
 from ...model.parts import ROW_TYPES, Checks
+from ...model.preparation import AIRCRAFT_NAMES, NOTE_NAMES
 from ...model.values import Unreadable, tidy
 
 ABOUT = "repair-gym"  # The table with a saved scenario's format and name.
@@ -21,6 +22,11 @@ REQUIRED_COLUMNS = {
         key for key, field in part.model_fields.items() if field.is_required() and key != "needs"
     ]
     for table, part in ROW_TYPES.items()
+}
+# Other names for a column, which count where no column has its own name.
+SYNONYMS = {
+    "repairs": dict.fromkeys(AIRCRAFT_NAMES, "aircraft"),
+    ABOUT: dict.fromkeys(NOTE_NAMES, "notes"),
 }
 NAME_COLUMNS = {"name", "type", "aircraft", "trade"}
 TEXT_COLUMNS = NAME_COLUMNS | {"id", "description", "after", "days", "notes"}
@@ -58,4 +64,5 @@ def misspelt(label: str, names: Iterable[str], *, closely: bool = False) -> str 
 
 def table_named(name: str) -> str | None:
     """Return the table that a sheet or a file of this name holds, if any."""
-    return next((table for table in COLUMNS if squash(table) == squash(name)), None)
+    name = "aircraft" if squash(name) in AIRCRAFT_NAMES else squash(name)
+    return next((table for table in COLUMNS if squash(table) == name), None)

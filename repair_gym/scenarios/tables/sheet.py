@@ -4,13 +4,18 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ...errors import InputError
-from ...model.limits import MAX_ROWS
+from ...model.limits import MAX_NOTES, MAX_ROWS, MAX_TEXT
 from ...model.validation import too_many_rows
-from ...model.values import tidy
+from ...model.values import FALSE_WORDS, tidy
 from ..input_limits import MAX_KEYS, MAX_VALUES
+from .labels import ABOUT
 
 Row = dict[int, Any]
 HEADER_ROWS = 100  # The header is among this many rows that are not empty.
+
+
+class Percentage(str):
+    """A number that a workbook shows as a percentage. Nobody typed its decimal mark."""
 
 
 @dataclass
@@ -27,8 +32,9 @@ class Sheet:
 
     def add_row(self, number: int, cells: Row) -> None:
         """Keep a row's cells, and refuse a sheet as soon as it is past a limit."""
-        cells = {at: c for at, c in cells.items() if c is not None and not _is_blank(c)}
-        if not cells:
+        longest = MAX_NOTES if self.table == ABOUT else MAX_TEXT
+        cells = {at: _cut(cell, longest) for at, cell in cells.items() if not _is_blank(cell)}
+        if not cells or (self.table in MAX_ROWS and all(map(is_unticked, cells.values()))):
             return
         self.rows[number] = cells
         self.count(len(cells))
@@ -54,7 +60,17 @@ class Sheet:
 
 
 def _is_blank(cell: Any) -> bool:
-    return isinstance(cell, str) and not tidy(cell)
+    return cell is None or (isinstance(cell, str) and not tidy(cell[:MAX_TEXT]))
+
+
+def _cut(cell: Any, longest: int) -> Any:
+    """Keep one character more than is allowed, so that a text that is too long still shows."""
+    return cell[: longest + 1] if isinstance(cell, str) and len(cell) > longest else cell
+
+
+def is_unticked(cell: Any) -> bool:
+    """Tell whether a cell is an empty checkbox. A column of them often runs on below the data."""
+    return cell is False or (isinstance(cell, str) and cell.strip().lower() in FALSE_WORDS)
 
 
 def _letters(column: int) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 
 from ...model.mistakes import Findings, Keys, warn
 from ...model.numerals import parse_number
+from ...model.values import read_flag
 from .header import Header, is_number
 from .key_values import upright
 from .labels import FRACTIONS, NAME_COLUMNS, REQUIRED_COLUMNS, label_of, squash
@@ -14,7 +15,8 @@ from .sheet import Row, Sheet
 Record = dict[Keys, Any]
 _TOTAL = re.compile(r"(grand|sub)?totals?|sum")
 _DASHES = {"-", "–", "—"}
-_NOT_FLYING = {"na", "n/a", "none", "null"}
+_MAY_NOT_APPLY = {"lands_at", "not_before", "arrives", "every"}
+_NOT_APPLICABLE = {"na", "n/a", "none", "null"}
 
 
 class Table:
@@ -43,11 +45,13 @@ class Table:
             isinstance(cell, str) and not is_number(cell) and self._header.meaning(cell) == keys
             for keys, cell in record.items()
         )
+        if record.keys() == {("started",)} and _is_no(record[("started",)]):
+            return {}
         # A header may be repeated, as on each page of a printout.
         return {} if is_header else {k: c for k, c in record.items() if not _means_nothing(k, c)}
 
     def _check_width(self, header: int, number: int, row: Row) -> None:
-        """Catch a comma in a number that has pushed the cells of a CSV row to the right."""
+        """Catch a comma in a number or a list that has pushed a CSV row to the right."""
         width = self.sheet.widths.get(header, 0)
         if self.sheet.separator != "," or self.sheet.widths.get(number, 0) <= width:
             return
@@ -58,6 +62,9 @@ class Table:
         )
         if beyond or split:
             message = "Has more cells than the header. Write numbers without commas, as in 0.5."
+            self._findings.append((self.sheet.place(number), message))
+        elif self.columns.get(("after",)) in row and max(row) > width:
+            message = 'Has more cells than the header. Put a list in quotes, as in "a, b".'
             self._findings.append((self.sheet.place(number), message))
 
     def _leave_out_totals(self) -> None:
@@ -79,6 +86,13 @@ class Table:
                 self._findings.append((self.sheet.place(last), message))
 
 
+def _is_no(cell: Any) -> bool:
+    try:
+        return not read_flag(cell)
+    except ValueError:
+        return False
+
+
 def _capacity(record: Record) -> float:
     return parse_number(str(record.get(("capacity",)))) or 0
 
@@ -87,5 +101,5 @@ def _means_nothing(keys: Keys, cell: Any) -> bool:
     if keys[0] in NAME_COLUMNS or not isinstance(cell, str):
         return False
     return cell.strip() in _DASHES or (
-        keys == ("lands_at",) and cell.strip().lower() in _NOT_FLYING
+        keys[0] in _MAY_NOT_APPLY and cell.strip().lower() in _NOT_APPLICABLE
     )

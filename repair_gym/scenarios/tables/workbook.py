@@ -1,37 +1,32 @@
 """An .xlsx workbook, with a sheet for each table.
 
-`openpyxl.load_workbook` either parses every sheet, or hides merged cells and trusts the sheet's
-declared size. So its steps are called one by one here, for the sheets that are tables only.
+No library is used, because none tells all that a safe reading needs. openpyxl opens neither
+Strict workbooks nor parts that are named in another case, and streams sheets only without their
+merged cells. python-calamine gives errors and formulas without a result as empty cells, hides
+number formats, and holds every sheet as a full grid.
 """
 
-import io
 import re
-import warnings
+import zlib
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from decimal import Decimal
 from pathlib import Path
-from typing import Any
-
-from openpyxl.reader.excel import ExcelReader
-from openpyxl.styles.numbers import BUILTIN_FORMATS, BUILTIN_FORMATS_MAX_SIZE
-from openpyxl.styles.stylesheet import apply_stylesheet
-from openpyxl.worksheet._reader import FORMULA_TAG, VALUE_TAG, WorkSheetParser
+from xml.parsers.expat import ExpatError
+from zipfile import BadZipFile
 
 from ...errors import InputError
-from ...model.limits import MAX_TEXT
 from ...model.mistakes import Findings
 from ...model.values import Unreadable
 from ..input_limits import MAX_FILE_BYTES
-from .archive import GuardedArchive
+from .archive import Archive, Element
+from .cells import CellReader
 from .choosing import choose_tables
-from .sheet import Sheet
+from .sheet import Row, Sheet
 
-_NO_RESULT = Unreadable(
-    "Is a formula with no saved result. Open the workbook in a spreadsheet program and save it."
-)
 _MERGED = Unreadable("Is merged with the cell to its left. Unmerge them and fill in each.")
+_REFERENCE = re.compile(r"\$?([A-Za-z]{1,3})\$?(\d+)")
+_DAMAGE = (BadZipFile, EOFError, ExpatError, LookupError, RuntimeError, ValueError, zlib.error)
 
 
 def read_workbook(path: Path, findings: Findings) -> list[Sheet]:
@@ -45,98 +40,91 @@ def read_sheets(path: Path, choose: Callable[[list[str]], Mapping[str, str]]) ->
     """Return some sheets. From all their names, `choose` gives the sheet of each table."""
     if path.stat().st_size > MAX_FILE_BYTES:
         raise InputError(f"{path}: Is larger than the limit of {MAX_FILE_BYTES // 10**6} MB.")
-    with _parsing(path):
-        archive = GuardedArchive(path)
-    with archive:
-        with _parsing(path):
-            reader = ExcelReader(io.BytesIO(b"PK\x05\x06" + bytes(18)), keep_links=False)
-            reader.archive = archive  # In place of the empty one above.
-            reader.read_manifest()
-            reader.read_strings()
-            reader.read_workbook()
-            apply_stylesheet(archive, reader.wb)
-            parts = {sheet.name: link.target for sheet, link in reader.parser.find_sheets()}
-        chosen = choose(list(parts))
-        with _parsing(path):
-            return [
-                _SheetReader(reader, parts[name]).read(Sheet(f"{path}, sheet {name!r}", table))
-                for table, name in chosen.items()
-            ]
+    with _naming_damage(path), Archive(path) as archive:
+        parts, cells = _open_book(archive)
+        return [
+            _fill(Sheet(f"{path}, sheet {name!r}", table), archive.elements(parts[name]), cells)
+            for table, name in choose(list(parts)).items()
+        ]
 
 
 @contextmanager
-def _parsing(path: Path) -> Iterator[None]:
-    """Silence openpyxl's remarks on styles, and name the file in whatever it raises."""
+def _naming_damage(path: Path) -> Iterator[None]:
     try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
-    except (InputError, PermissionError):
+        yield
+    except InputError:
         raise
-    except Exception as error:  # A damaged workbook makes openpyxl raise errors of every kind.
+    except _DAMAGE as error:
         raise InputError(
             f"{path}: Is not an .xlsx workbook, or is empty, damaged or protected by a password "
             f"({type(error).__name__}). Open it in a spreadsheet program and save it as .xlsx."
         ) from error
 
 
-class _SheetReader(WorkSheetParser):
-    """Reads each cell as its user sees it."""
-
-    def __init__(self, reader: ExcelReader, part: str) -> None:
-        book = reader.wb
-        super().__init__(
-            reader.archive.open(part),
-            reader.shared_strings,
-            data_only=True,
-            epoch=book.epoch,
-            date_formats=book._date_formats,
-            timedelta_formats=book._timedelta_formats,
-        )
-        formats = BUILTIN_FORMATS | dict(enumerate(book._number_formats, BUILTIN_FORMATS_MAX_SIZE))
-        # Without what a format only prints: 0"%" shows 5 as 5%, but 0% shows 0.05 so.
-        self.formats = {
-            index: re.sub(r'"[^"]*"|[\\_*].', "", formats.get(style.numFmtId) or "")
-            for index, style in enumerate(book._cell_styles)
-        }
-
-    def read(self, sheet: Sheet) -> Sheet:
-        for number, cells in self.parse():
-            sheet.add_row(number, dict(cells))
-            self.row_dimensions.clear()
-        sheet.rows = dict(sorted(sheet.rows.items()))
-        numbers = list(sheet.rows)
-        for merged in self.merged_cells.mergeCell if self.merged_cells else ():
-            rows = numbers[
-                bisect_left(numbers, merged.min_row) : bisect_right(numbers, merged.max_row)
-            ]
-            _spread(sheet, rows, merged)
-        return sheet
-
-    def parse_cell(self, element: Any) -> tuple[int, Any]:
-        cell = super().parse_cell(element)
-        value, shown_as = cell["value"], self.formats.get(cell["style_id"], "")
-        if value is None:
-            # A formula whose result is "" is saved as text.
-            has_result = cell["data_type"] == "str" and element.find(VALUE_TAG) is not None
-            if element.find(FORMULA_TAG) is not None and not has_result:
-                value = _NO_RESULT
-        elif cell["data_type"] == "e":
-            value = Unreadable(f"Holds the error {value[:20]!r}. Mend it, or type a value.")
-        elif isinstance(value, str):
-            value = value[:MAX_TEXT].replace("_x000D_", "")
-        elif cell["data_type"] == "n" and "%" in shown_as:
-            value = f"{Decimal(repr(value)).scaleb(2):g}%"
-        elif type(value) is int and re.fullmatch("0{2,20}", shown_as):
-            value = f"{value:0{len(shown_as)}}"
-        return cell["column"], value
+def _open_book(archive: Archive) -> tuple[dict[str, str], CellReader]:
+    """Return the part that holds each sheet, and the reader of their cells."""
+    book = dict(archive.links("").values())["officeDocument"]
+    links, parts, is_1904 = archive.links(book), {}, False
+    for name, _, attributes, _ in archive.elements(book):
+        if name == "workbookPr":
+            is_1904 |= attributes.get("date1904") in ("1", "true")
+        elif name == "sheet":
+            ids = (value for key, value in attributes.items() if key.endswith(":id"))
+            if (link := links.get(next(ids, ""))) and link.kind == "worksheet":
+                parts[attributes["name"]] = link.part
+    shared = {kind: part for kind, part in links.values() if archive.has(part)}
+    texts, styles = (
+        archive.elements(shared[kind]) if kind in shared else ()
+        for kind in ("sharedStrings", "styles")
+    )
+    return parts, CellReader(texts, styles, is_1904)
 
 
-def _spread(sheet: Sheet, rows: list[int], merged: Any) -> None:
+def _fill(sheet: Sheet, elements: Iterable[Element], cells: CellReader) -> Sheet:
+    """Read a sheet's cells. A row or a cell that does not give its place follows the last."""
+    row: Row = {}
+    number = column = 0
+    children: list[Element] = []
+    merged: list[str] = []
+    for element in elements:
+        name, _, attributes, _ = element
+        if name in ("v", "f", "t", "is"):
+            children.append(element)
+        elif name == "c":
+            column = _position(attributes["r"])[1] if "r" in attributes else column + 1
+            if children:
+                row[column], children = cells.read(element, children), []
+        elif name == "row" and element.parent == "sheetData":
+            number = int(float(attributes.get("r", number + 1)))
+            sheet.add_row(number, row)
+            row, column = {}, 0
+        elif name == "mergeCell":
+            merged.append(attributes["ref"])
+    sheet.rows = dict(sorted(sheet.rows.items()))
+    numbers = list(sheet.rows)
+    for area in merged:
+        _spread(sheet, numbers, area)
+    return sheet
+
+
+def _position(reference: str) -> tuple[int, int]:
+    """Return the row and the column of a cell such as AB12."""
+    if not (match := _REFERENCE.fullmatch(reference)):
+        raise ValueError(reference)
+    column = 0
+    for letter in match[1].upper():
+        column = 26 * column + ord(letter) - ord("A") + 1
+    return int(match[2]), column
+
+
+def _spread(sheet: Sheet, numbers: list[int], area: str) -> None:
     """Give a merged cell's value to each of its rows. One number for two columns is ambiguous."""
-    value = sheet.rows.get(merged.min_row, {}).get(merged.min_col)
-    if value is None:
+    corners = area.split(":")
+    (top, left), (bottom, right) = _position(corners[0]), _position(corners[-1])
+    if (value := sheet.rows.get(top, {}).get(left)) is None:
         return
-    beside = range(merged.min_col + 1, merged.max_col + 1) if not isinstance(value, str) else ()
+    rows = numbers[bisect_left(numbers, top) : bisect_right(numbers, bottom)]
+    beside = range(left + 1, right + 1) if not isinstance(value, str) else ()
     sheet.count((len(rows) - 1) + len(rows) * len(beside))
     for row in rows:
-        sheet.rows[row] |= {merged.min_col: value} | dict.fromkeys(beside, _MERGED)
+        sheet.rows[row] |= {left: value} | dict.fromkeys(beside, _MERGED)

@@ -1,0 +1,136 @@
+"""The value in a workbook's cell, as its user sees it through its number format."""
+
+import re
+from collections.abc import Iterable
+from datetime import datetime, timedelta
+from decimal import Decimal
+from typing import Any
+
+from ...model.limits import MAX_NOTES
+from ...model.values import Unreadable
+from .archive import Element
+from .sheet import Percentage
+
+# What Excel's numbered formats show. Those from 27 to 36 and from 50 on are East Asian.
+_BUILT_IN = {
+    **dict.fromkeys((9, 10), "0%"),
+    **dict.fromkeys((*range(14, 18), 22, *range(27, 37), *range(50, 59)), "ymd"),
+    **dict.fromkeys((*range(18, 22), 32, 33, 45, 46, 47), "h:m:s"),
+}
+# What a format only prints, or a colour or locale: 0"%" shows 5 as 5%, but 0% shows 0.05 so.
+_DECORATION = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general|standard')
+_ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
+_EPOCH, _EPOCH_1904 = datetime(1899, 12, 30), datetime(1904, 1, 1)
+_NO_RESULT = Unreadable(
+    "Is a formula with no saved result. Open the workbook in a spreadsheet program and save it."
+)
+
+
+class CellReader:
+    """Reads the cells of one workbook, given the elements of its shared texts and its styles."""
+
+    def __init__(self, texts: Iterable[Element], styles: Iterable[Element], is_1904: bool) -> None:
+        self._texts = _shared_texts(texts)
+        self._formats = _number_formats(styles)
+        self._epoch = _EPOCH_1904 if is_1904 else _EPOCH
+
+    def read(self, cell: Element, children: list[Element]) -> Any:
+        """Return a cell's value, or None if it is empty."""
+        kind = cell.attributes.get("t", "n")
+        inside = {child.name: child.text for child in children}
+        if "is" in inside:
+            return _text_of(children)
+        if not (value := inside.get("v", "")).strip():
+            # A formula whose result is "" is saved as text.
+            has_result = kind == "str" and "v" in inside
+            return _NO_RESULT if "f" in inside and not has_result else None
+        shown_as = self._formats.get(cell.attributes.get("s", "0"), "")
+        match kind:
+            case "s":
+                return self._texts[int(value)]
+            case "b":
+                return value.strip() in ("1", "true")
+            case "e":
+                return Unreadable(f"Holds the error {value[:20]!r}. Mend it, or type a value.")
+            case "n":
+                return self._number(value, shown_as)
+            case "d":
+                return self._iso_date(value.strip(), shown_as)
+        return _unescape(value)
+
+    def _number(self, text: str, shown_as: str) -> Any:
+        number = int(text) if text.isdigit() and len(text) < 100 else float(text)
+        if not shown_as:
+            return number
+        if "%" in shown_as:
+            return Percentage(f"{Decimal(repr(number)).scaleb(2):g}%")
+        if re.search("[ymdhs]", shown_as):
+            return self._date(number, shown_as)
+        if type(number) is int and re.fullmatch("0{2,20}", shown_as):
+            return f"{number:0{len(shown_as)}}"
+        return number
+
+    def _date(self, days: float, shown_as: str) -> Any:
+        """Return a date, a clock time or a length of time. Spreadsheets count each in days."""
+        try:
+            length = timedelta(seconds=round(days * 86_400))
+            if timedelta(0) <= length < timedelta(days=1):
+                return (datetime.min + length).time()
+            # A cell that shows only its clock time may still hold a whole date.
+            is_length = "[" in shown_as or (days < 366 and not re.search("[yd]", shown_as))
+            return length if is_length else self._epoch + length
+        except (OverflowError, ValueError):
+            return Unreadable(f"Is formatted as a date, but {days} is none. Change its format.")
+
+    def _iso_date(self, text: str, shown_as: str) -> Any:
+        if span := re.fullmatch(r"PT(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?", text):
+            hours, minutes, seconds = (float(field or 0) for field in span.groups())
+            return timedelta(hours=hours, minutes=minutes, seconds=seconds)
+        if re.match(r"T?\d\d:", text):
+            text = f"{self._epoch:%Y-%m-%d}T{text.removeprefix('T')}"
+        moment = datetime.fromisoformat(text).replace(tzinfo=None)
+        return self._date((moment - self._epoch) / timedelta(days=1), shown_as)
+
+
+def escape(text: str) -> str:
+    """Return a text for a cell, in which nothing reads as the escape of another character."""
+    return re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", text)
+
+
+def _unescape(text: str) -> str:
+    if "_x" not in text:
+        return text
+    text = _ESCAPE.sub(lambda match: chr(int(match[1], 16)), text)
+    # A character past the first 65,536 is escaped as two halves.
+    return text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+
+
+def _text_of(children: Iterable[Element]) -> str:
+    """Join a text's runs, without the guide to its pronunciation."""
+    runs = (child.text for child in children if child.name == "t" and child.parent != "rPh")
+    return _unescape("".join(runs)[: MAX_NOTES + 1])
+
+
+def _shared_texts(elements: Iterable[Element]) -> list[str]:
+    texts, runs = [], list[Element]()
+    for element in elements:
+        if element.name == "si":
+            texts.append(_text_of(runs))
+            runs = []
+        elif element.name == "t":
+            runs.append(element)
+    return texts
+
+
+def _number_formats(elements: Iterable[Element]) -> dict[str, str]:
+    """Return the number format of each cell style, by the style's number."""
+    codes, styles = dict(_BUILT_IN), list[int]()
+    for name, parent, attributes, _ in elements:
+        if name == "numFmt" and parent == "numFmts":
+            code = attributes.get("formatCode", "")[:255].lower()
+            codes[int(attributes["numFmtId"])] = _DECORATION.sub("", code).partition(";")[0]
+        elif name == "xf" and parent != "Choice":  # Such a choice has a fallback, which counts.
+            styles.append(int(attributes.get("numFmtId", 0)))
+        elif name == "cellStyleXfs":
+            styles = []
+    return {str(style): codes[code] for style, code in enumerate(styles) if code in codes}

@@ -1,0 +1,78 @@
+"""What each column means, for the workbook that `init` writes."""
+
+from .labels import ABOUT, COLUMNS
+
+GUIDE = "guide"  # The sheet that lists them. It is not read.
+_LENGTH = "as in 90 min, 1.5 h or 2 d"
+_TYPE = "The number of aircraft of this type that the wave wants. Each type has a column."
+_MEANINGS = {
+    "trades": {
+        "name": "A pool of crew who do one kind of work.",
+        "capacity": "The most crew who are on duty at once.",
+        "probability": "The chance that a future failure needs this trade, from 0 to 1.",
+        "min_duration": f"The least working time of a future repair, {_LENGTH}.",
+        "max_duration": "The most working time of a future repair.",
+        "min_crew": "The fewest people that a future repair needs.",
+        "max_crew": "The most people that a future repair needs.",
+        "parts_probability": "The chance that a future repair waits for parts, from 0 to 1.",
+        "min_lead_time": f"The shortest wait for parts, {_LENGTH}.",
+        "max_lead_time": "The longest wait for parts.",
+        "after": "Trades whose work on an aircraft must end first, with commas between them.",
+        "median_duration": "Half of all future repairs take less. Give mean_duration too.",
+        "mean_duration": "The average working time of future repairs. It is at least the median.",
+        "duration_spread": (
+            "How far real durations stray from their estimates. At 0.2, two repairs in three end "
+            "within about 20%. Leave it empty if durations are exact."
+        ),
+    },
+    "aircraft": {
+        "name": "The aircraft's or vehicle's own name or number.",
+        "type": "Waves ask for aircraft by type.",
+        "failure_rate": "About the chance of failing the check before a flight: 0.05 is 5%.",
+        "lands_at": "For an aircraft that is in the air now, the date and time of its landing.",
+    },
+    "waves": {
+        "start": "The date and time at which a group of aircraft takes off.",
+        "end": "When they land. A clock time alone means the next such time after the start.",
+    },
+    "repairs": {
+        "aircraft": "The aircraft that this work order is for.",
+        "trade": "The trade that does the work.",
+        "duration": f"The working time, {_LENGTH}. For a started repair, the time left.",
+        "crew": "The number of people that it needs at once.",
+        "started": "Yes if the work has begun, even if it is paused now.",
+        "id": "Your own number for the work order. It is optional, and shown in plans.",
+        "description": "What the work is. It is optional, and shown in plans.",
+        "not_before": "The earliest date and time that it can start, as when its parts come.",
+        "arrives": "For a planned visit, when the aircraft comes in. It flies until then.",
+    },
+    "shifts": {
+        "trade": "The trade that is on duty. A trade with no repeating shift is always on duty.",
+        "days": "The days on which the shift starts, as in Mon-Fri. With none it is daily.",
+        "start": (
+            "A clock time, for a shift that repeats. With a date too, the row happens once and "
+            "replaces the usual crew, as for a holiday."
+        ),
+        "end": "A clock time, which may be on the next day, or a date and time.",
+        "crew": "The number on duty. Repeating shifts that overlap add up. Empty is the capacity.",
+        "every": "For a shift with a date that repeats, its period, as in 14 d.",
+    },
+    "checks": {
+        "pre_flight_factor": "Multiplies the failure rate at the check before a flight.",
+        "post_flight_factor": "Multiplies the failure rate at the check after a flight.",
+        "wear_percent": "By how many percent an aircraft's failure rate grows with each flight.",
+        "parked": "Yes checks every ready aircraft at each take-off, no only those that are drawn.",
+    },
+    ABOUT: {
+        "format": "The version of this file's layout. Leave it as it is.",
+        "name": "What results call this scenario. Empty is the file's name.",
+        "now": "The date and time that the workbook describes, from which plans start.",
+        "unit": "What a number without a unit counts: hours, minutes or days.",
+        "notes": "Any text of your own.",
+    },
+}
+
+
+def meaning(table: str, column: str) -> str:
+    """Return what a column of a table holds."""
+    return _MEANINGS[table][column] if column in COLUMNS[table] else _TYPE
