@@ -1,7 +1,7 @@
-"""What a shop is: the validated `Scenario` and its parts. It knows nothing of files."""
+"""What a shop is: the validated `Scenario` and its entities. It knows nothing of files."""
 
+from .entities import Aircraft, Checks, Repair, Shift, Trade, Wave
 from .mistakes import InputWarning
-from .parts import Aircraft, Checks, Repair, Shift, Trade, Wave
 from .scenario import Scenario
 
 __all__ = ["Aircraft", "Checks", "InputWarning", "Repair", "Scenario", "Shift", "Trade", "Wave"]

@@ -1,4 +1,4 @@
-"""How a scenario's parts must fit together.
+"""How a scenario's entities must fit together.
 
 The rules see each row as a dictionary of its valid values only. So they also run on a scenario
 that has bad values, and all its mistakes can be listed at once.
@@ -11,7 +11,7 @@ from unicodedata import normalize
 from ..errors import suggest
 from .limits import MAX_TYPES
 from .mistakes import Mistake
-from .working_rules import (
+from .working_shop import (
     Peaks,
     Row,
     Rows,

@@ -1,14 +1,14 @@
 """The defaults that depend on the rest of a scenario.
 
-They are written into a scenario that is new and valid, while nobody else holds it or its parts.
+They are written into a scenario that is new and valid, while nobody else holds it or its rows.
 """
 
 from typing import TYPE_CHECKING
 
 from .consistency import by_key
+from .entities import Repair, Trade
 from .limits import MAX_TIME
-from .parts import Repair, Trade
-from .working_rules import regular_peaks
+from .working_shop import regular_peaks
 
 if TYPE_CHECKING:
     from .scenario import Scenario

@@ -4,7 +4,7 @@ import hashlib
 import json
 from typing import Any
 
-from .parts import Trade
+from .entities import Trade
 
 
 def fingerprint(scenario: Any) -> str:

@@ -20,13 +20,13 @@ from pydantic import (
 from ..errors import InputError
 from .consistency import broken_rules
 from .defaults import fill_in_defaults
+from .draft import AIRCRAFT_NAMES, Draft
 from .durations import read_unit
+from .entities import ROW_TYPES, Aircraft, Checks, Entity, Name, Repair, Shift, Trade, Wave
 from .fingerprint import fingerprint
 from .limits import MAX_MISTAKES, MAX_ROWS
 from .mistakes import as_validation_error, mistakes_in, warn
 from .numerals import parse_number
-from .parts import ROW_TYPES, Aircraft, Checks, Name, Part, Repair, Shift, Trade, Wave
-from .preparation import AIRCRAFT_NAMES, Draft
 from .validation import given_values, mistakes_in_rows, reasons_to_stop
 from .values import read_notes, show
 
@@ -37,7 +37,7 @@ def _read_format(value: Any) -> int:
     return int(version)
 
 
-class Scenario(Part):
+class Scenario(Entity):
     """A shop, its fleet and its flying programme at time 0.
 
     It is checked in full when it is made, from parts or from dictionaries, and cannot be changed.
@@ -85,11 +85,11 @@ class Scenario(Part):
     def is_working(self) -> bool:
         """Whether it uses a rule that the paper's shop lacks, such as shifts or parts."""
         queues = {(repair.aircraft, repair.trade) for repair in self.repairs}
-        parts = (self.checks, *self.trades, *self.repairs)
+        entities = (self.checks, *self.trades, *self.repairs)
         return (
             bool(self.shifts)
             or len(queues) < len(self.repairs)
-            or any(part._uses(part.working_keys) for part in parts)
+            or any(entity._uses(entity.working_keys) for entity in entities)
         )
 
     @property
@@ -117,7 +117,7 @@ class Scenario(Part):
 
     @field_validator("trades", "aircraft", "waves")
     @classmethod
-    def _not_empty(cls, rows: tuple[Part, ...]) -> tuple[Part, ...]:
+    def _not_empty(cls, rows: tuple[Entity, ...]) -> tuple[Entity, ...]:
         if not rows:
             raise ValueError("Is empty. Add at least one.")
         return rows
@@ -156,7 +156,7 @@ class Scenario(Part):
 def _as_list(key: Any, value: Any) -> Any:
     """Turn any rows into a list, because they are counted and may be read twice."""
     key = "aircraft" if key in AIRCRAFT_NAMES else key
-    if key not in MAX_ROWS or isinstance(value, str | bytes | Mapping | Part):
+    if key not in MAX_ROWS or isinstance(value, str | bytes | Mapping | Entity):
         return value
     try:
         rows: Iterator[Any] = iter(value)

@@ -7,11 +7,11 @@ from typing import Any
 from pydantic import ValidationError
 
 from .consistency import broken_rules
+from .draft import AIRCRAFT_NAMES
+from .entities import ROW_TYPES, UNUSED, Entity, Trade
 from .limits import MAX_MISTAKES, MAX_ROWS
 from .mistakes import Mistake, mistakes_in, newer_format
 from .numerals import parse_number
-from .parts import ROW_TYPES, UNUSED, Part, Trade
-from .preparation import AIRCRAFT_NAMES
 
 # Well above the number that is listed, because a missing column is one line for many rows.
 _MOST_BAD_VALUES = 20_000
@@ -40,42 +40,42 @@ def mistakes_in_rows(given: Mapping[str, Any]) -> list[Mistake]:
     """Return the mistakes in every row, and those between the values that are valid."""
     mistakes: list[Mistake] = []
     tables: dict[str, list[dict[str, Any]]] = {table: [] for table in ROW_TYPES}
-    for table, part in ROW_TYPES.items():
+    for table, entity in ROW_TYPES.items():
         rows = given.get(table)
         for index, row in enumerate(rows if isinstance(rows, list | tuple) else ()):
             try:
-                tables[table].append(given_values(part.model_validate(row)))
+                tables[table].append(given_values(entity.model_validate(row)))
             except ValidationError as error:
-                found = list(mistakes_in(error, part))
+                found = list(mistakes_in(error, entity))
                 mistakes += [Mistake((table, index, *keys), message) for keys, message in found]
-                tables[table].append(_valid_values(part, row, found))
+                tables[table].append(_valid_values(entity, row, found))
             if len(mistakes) > _MOST_BAD_VALUES:
                 return mistakes
     return mistakes + list(islice(broken_rules(**tables), MAX_MISTAKES))
 
 
-def given_values(row: Part) -> dict[str, Any]:
+def given_values(row: Entity) -> dict[str, Any]:
     """Return a row's values, with None for the upper ends that the scenario is free to set."""
     if not isinstance(row, Trade):
         return vars(row)
     return vars(row) | dict.fromkeys({"max_crew", "max_lead_time"} - row.model_fields_set)
 
 
-def _valid_values(part: type[Part], row: Any, mistakes: list[Mistake]) -> dict[str, Any]:
+def _valid_values(entity: type[Entity], row: Any, mistakes: list[Mistake]) -> dict[str, Any]:
     """Return a row without its bad values, by validating it with stand-ins for those."""
-    row = vars(row) if isinstance(row, part) else row
+    row = vars(row) if isinstance(row, entity) else row
     if not isinstance(row, Mapping):
         return {}
     wrong = {keys for keys, _ in mistakes}
-    given = (key for key in part.model_fields if row.get(key) is not None)
+    given = (key for key in entity.model_fields if row.get(key) is not None)
     values = {key: row[key] for key in given if (key,) not in wrong}
     if "needs" in values:
         values["needs"] = {k: v for k, v in values["needs"].items() if ("needs", k) not in wrong}
-    stand_ins = {key: _STAND_INS.get(key, 1) for key in part.model_fields}
+    stand_ins = {key: _STAND_INS.get(key, 1) for key in entity.model_fields}
     try:
-        checked = part.model_validate(stand_ins | values)
+        checked = entity.model_validate(stand_ins | values)
     except ValidationError:
         return {}
-    optional = (key for key, field in part.model_fields.items() if not field.is_required())
+    optional = (key for key, field in entity.model_fields.items() if not field.is_required())
     left_out = {key: _LEFT_OUT.get(key) for key in optional if row.get(key) is None}
     return left_out | {key: getattr(checked, key) for key in values}

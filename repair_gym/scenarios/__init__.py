@@ -1,4 +1,4 @@
-"""Scenario files in four formats, and the public names of a scenario's parts."""
+"""Scenario files in four formats, and the public names of a scenario's entities."""
 
 from ..model import Aircraft, Checks, InputWarning, Repair, Scenario, Shift, Trade, Wave
 from .saving import save_scenario

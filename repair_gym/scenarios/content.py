@@ -5,8 +5,8 @@ from typing import Any
 
 from ..model.dates import DAY, WEEK
 from ..model.durations import format_minutes
+from ..model.entities import DURATION_KEYS, ROW_TYPES, TIME_KEYS, UNUSED
 from ..model.limits import MAX_TIME
-from ..model.parts import DURATION_KEYS, ROW_TYPES, TIME_KEYS, UNUSED
 from ..model.scenario import Scenario
 from ..model.weekdays import format_weekdays
 

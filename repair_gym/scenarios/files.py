@@ -7,9 +7,9 @@ from pydantic import ValidationError
 
 from ..errors import InputError
 from ..model.dates import DateReader
+from ..model.draft import AIRCRAFT_NAMES
 from ..model.limits import MAX_NAME_LENGTH, MAX_ROWS
 from ..model.mistakes import Findings, mistakes_in, refusal
-from ..model.preparation import AIRCRAFT_NAMES
 from ..model.scenario import Scenario
 from ..model.values import tidy
 from .documents import read_document

@@ -16,8 +16,8 @@ from ..content import date_text
 from ..csv_text import csv_safe, undo_csv_safe
 from ..decoding import read_text
 from ..input_limits import MAX_VALUES
-from .choosing import choose_tables
 from .labels import ABOUT, COLUMNS, squash, table_named
+from .selection import choose_tables
 from .sheet import HEADER_ROWS, Sheet
 
 _SEPARATORS = ",;\t|"

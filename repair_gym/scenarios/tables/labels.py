@@ -6,22 +6,25 @@ from collections.abc import Iterable
 from difflib import SequenceMatcher
 from typing import Any
 
-from ...model.parts import ROW_TYPES, Checks
-from ...model.preparation import AIRCRAFT_NAMES, NOTE_NAMES
+from ...model.draft import AIRCRAFT_NAMES, NOTE_NAMES
+from ...model.entities import ROW_TYPES, Checks
 from ...model.values import Unreadable, tidy
 
 ABOUT = "repair-gym"  # The table with a saved scenario's format and name.
 COLUMNS = {
-    **{table: [k for k in part.model_fields if k != "needs"] for table, part in ROW_TYPES.items()},
+    **{
+        table: [k for k in entity.model_fields if k != "needs"]
+        for table, entity in ROW_TYPES.items()
+    },
     "checks": list(Checks.model_fields),
     ABOUT: ["format", "name", "now", "unit", "notes"],
 }
 COLUMNS["shifts"].insert(1, "days")
 REQUIRED_COLUMNS = {
     table: [
-        key for key, field in part.model_fields.items() if field.is_required() and key != "needs"
+        key for key, field in entity.model_fields.items() if field.is_required() and key != "needs"
     ]
-    for table, part in ROW_TYPES.items()
+    for table, entity in ROW_TYPES.items()
 }
 # Other names for a column, which count where no column has its own name.
 SYNONYMS = {

@@ -12,9 +12,9 @@ from pydantic import ValidationError
 from ...model.mistakes import MISSING, Findings, Mistake, mistakes_in, refusal, warn
 from ...model.scenario import Scenario
 from ...model.values import read_name
-from .choosing import REQUIRED
 from .decimals import settle_decimals
 from .labels import ABOUT, COLUMNS, REQUIRED_COLUMNS, label_of, squash
+from .selection import REQUIRED
 from .sheet import HEADER_ROWS, Sheet
 from .table import Record, Table
 

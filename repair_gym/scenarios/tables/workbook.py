@@ -21,7 +21,7 @@ from ...model.values import Unreadable
 from ..input_limits import MAX_FILE_BYTES
 from .archive import Archive, Element
 from .cells import CellReader
-from .choosing import choose_tables
+from .selection import choose_tables
 from .sheet import Row, Sheet
 
 _MERGED = Unreadable("Is merged with the cell to its left. Unmerge them and fill in each.")

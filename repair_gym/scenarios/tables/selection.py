@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from pathlib import Path
 
+from ...model.draft import AIRCRAFT_NAMES
 from ...model.mistakes import Findings, warn
-from ...model.preparation import AIRCRAFT_NAMES
 from .labels import ABOUT, COLUMNS, misspelt, squash, table_named
 
 REQUIRED = ("trades", "aircraft", "waves")

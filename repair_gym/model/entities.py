@@ -1,4 +1,4 @@
-"""The parts of a scenario. Each checks its own values; `consistency` checks their fit."""
+"""The entities of a scenario. Each checks its own values; `consistency` checks their fit."""
 
 from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, NoReturn
@@ -65,10 +65,10 @@ def _read_needs(given: Any, handler: ValidatorFunctionWrapHandler) -> Needs:
     return Needs({name: need for name, need in needs.items() if need})
 
 
-class Part(BaseModel):
+class Entity(BaseModel):
     """A frozen record, in which None stands for a value that is left out."""
 
-    # A part may come from `model_copy`, which checks nothing, so a scenario checks it again.
+    # One may come from `model_copy`, which checks nothing, so a scenario checks it again.
     model_config = ConfigDict(
         frozen=True, extra="forbid", revalidate_instances="always", hide_input_in_errors=True
     )
@@ -91,7 +91,7 @@ class Part(BaseModel):
         return given
 
 
-class Trade(Part):
+class Trade(Entity):
     """A pool of crew, and the repairs that future failures ask of it.
 
     Attributes
@@ -132,7 +132,7 @@ class Trade(Part):
     )
 
 
-class Aircraft(Part):
+class Aircraft(Entity):
     """One aircraft. It is in the air at time 0 if it has a `lands_at`."""
 
     name: Name
@@ -141,7 +141,7 @@ class Aircraft(Part):
     lands_at: Time | None = None
 
 
-class Wave(Part):
+class Wave(Entity):
     """A flight. `needs` holds the number wanted of each type; types with none are left out."""
 
     start: Time
@@ -149,7 +149,7 @@ class Wave(Part):
     needs: Annotated[dict[Name, Need], WrapValidator(_read_needs)]
 
 
-class Repair(Part):
+class Repair(Entity):
     """One aircraft's work in one trade at time 0. If `started`, `duration` is the time left."""
 
     aircraft: Name
@@ -166,7 +166,7 @@ class Repair(Part):
     descriptive_keys = ("id", "description")
 
 
-class Shift(Part):
+class Shift(Entity):
     """A time in which some of a trade's crew are on duty."""
 
     trade: Name
@@ -176,7 +176,7 @@ class Shift(Part):
     every: Duration | None = None
 
 
-class Checks(Part):
+class Checks(Entity):
     """The factors on the failure rate at the two checks, and its growth with each flight."""
 
     pre_flight_factor: Rate = 1.0
@@ -187,7 +187,7 @@ class Checks(Part):
     working_keys = ("parked",)
 
 
-ROW_TYPES: dict[str, type[Part]] = {
+ROW_TYPES: dict[str, type[Entity]] = {
     "trades": Trade,
     "aircraft": Aircraft,
     "waves": Wave,

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Mapping
 from datetime import datetime
 from typing import Any
 
+from .calendar import Calendar
 from .dates import DateReader
-from .dating import Calendar
 from .durations import UNITS, read_unit
+from .entities import ROW_TYPES, TIME_KEYS
 from .limits import MAX_ROWS
 from .mistakes import Mistake
-from .parts import ROW_TYPES, TIME_KEYS
 
 AIRCRAFT_NAMES = ("vehicles", "vehicle")  # Buses and trains have the same problem.
 NOTE_NAMES = ("notes", "note", "remarks", "remark", "comments", "comment")

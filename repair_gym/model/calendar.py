@@ -9,8 +9,8 @@ from typing import Any
 
 from .dates import DAY, MINUTE, WEEK, DateReader, is_clock, is_date, read_clock
 from .durations import read_minutes
+from .entities import DURATION_KEYS, TIME_KEYS, Entity, Shift
 from .limits import MAX_TIME
-from .parts import DURATION_KEYS, TIME_KEYS, Part, Shift
 from .values import Unreadable, show
 from .weekdays import read_weekdays
 
@@ -29,7 +29,7 @@ class Calendar:
     written_at
         The moment from which bare numbers count: the file's own `now`, even in a later replan.
     unit
-        What bare numbers count. If None, that is hours, but minutes in a `Part`.
+        What bare numbers count. If None, that is hours, but minutes in an `Entity`.
     dates
         The reader that has seen all the scenario's dates.
     """
@@ -42,11 +42,11 @@ class Calendar:
 
     def rows(self, table: str, given: Any) -> list[Any]:
         """Return what a row becomes: none if it is over, and one for each of a shift's days."""
-        if isinstance(given, Part) and self._unit in (None, "minutes"):
+        if isinstance(given, Entity) and self._unit in (None, "minutes"):
             if table == "trades" or not (self._elapsed or isinstance(given, Shift)):
                 return [given]
             row, unit = dict(vars(given)), "minutes"
-        elif isinstance(given, Part):
+        elif isinstance(given, Entity):
             row, unit = {key: vars(given)[key] for key in given.model_fields_set}, self._unit
         elif isinstance(given, Mapping):
             row, unit = dict(given), self._unit or "hours"
