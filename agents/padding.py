@@ -5,9 +5,8 @@ from gymnasium import spaces
 from numpy.typing import NDArray
 
 from repair_gym.agent import Observation
-from repair_gym.environments.observation import shapes_of
 from repair_gym.errors import InputError
-from repair_gym.simulator.state import Sizes
+from repair_gym.interface import Sizes, shapes_of
 
 
 def check_fits(shop: Sizes, model: Sizes) -> None:

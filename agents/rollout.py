@@ -9,15 +9,19 @@ from numpy.typing import NDArray
 
 from repair_gym.agent import Observation
 from repair_gym.baselines.rescheduling import Rescheduler
-from repair_gym.environments.actions import action_from_starts
-from repair_gym.environments.observation import block_from_observation, observed_sizes
 from repair_gym.errors import InputError, check_whole_number
+from repair_gym.interface import (
+    NEVER,
+    Block,
+    Values,
+    action_from_starts,
+    block_from_observation,
+    observed_sizes,
+)
 from repair_gym.seeds import agent_generator
-from repair_gym.simulator.scheduling import Values
-from repair_gym.simulator.state import NEVER, Block
 
 from .lookahead import simulate
-from .network.acting import Starts, plan_to_check, warm_up
+from .network.acting import Starts, plan_to_epoch, warm_up
 from .network.inference import Workspace, network_from_weights, new_workspace
 from .network.loading import read_agent
 from .network.storage import fingerprint
@@ -71,7 +75,14 @@ class Rollout:
         self._generator = agent_generator(seed)
         self.counts = {"simulations": 0, "changed_plans": 0}
         block, starts, space = warm_up(self._network)
-        simulate(block, starts, self._network, space, self._keys(0), self._depth)
+        simulate(
+            block,
+            np.ones(starts.shape, np.float32),
+            self._network,
+            space,
+            self._keys(0),
+            self._depth,
+        )
         if self._optimiser is not None:
             self._optimiser.reset()
 
@@ -83,10 +94,10 @@ class Rollout:
             plans.setdefault(starts.tobytes(), starts)
             if len(plans) == self._candidates:
                 break
-        different = list(plans.values())
+        different = [action_from_starts(observation, starts) for starts in plans.values()]
         best = self._choose(block, space, different)
         self.counts["changed_plans"] += best != 0
-        return action_from_starts(observation, different[best])
+        return different[best]
 
     def _propose(
         self, observation: Observation, block: Block, space: Workspace
@@ -95,11 +106,11 @@ class Rollout:
         keys = self._keys(_TRIES_FOR_A_PLAN * self._candidates)
         for attempt, key in enumerate(keys):
             noise = _MOST_NOISE * attempt / len(keys)
-            yield plan_to_check(block.copy(), self._network, space, noise, key)
+            yield plan_to_epoch(block.copy(), self._network, space, noise, key)
             if attempt == 0 and self._optimiser is not None:
                 yield _starts_before_check(observation, self._optimiser.act(observation))
 
-    def _choose(self, block: Block, space: Workspace, plans: list[Starts]) -> int:
+    def _choose(self, block: Block, space: Workspace, plans: list[Values]) -> int:
         """Successive halving, with the same futures for all plans. A tie goes to the earlier."""
         left, totals = list(range(len(plans))), np.zeros(len(plans))
         rounds = math.ceil(math.log2(len(plans)))
@@ -118,7 +129,7 @@ class Rollout:
 
 def _starts_before_check(observation: Observation, action: Values) -> Starts:
     """Undo `action_from_starts`."""
-    aircraft, trades, _, _ = observed_sizes(observation)
+    aircraft, trades, *_ = observed_sizes(observation)
     now, next_check = int(observation["time"][0]), int(observation["next_check"][0])
     starts = now + np.round(action[:aircraft, :trades].astype(float) * (next_check - now))
     return np.where(starts < next_check, starts, NEVER).astype(np.int64, order="C")

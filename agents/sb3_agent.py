@@ -8,7 +8,7 @@ from gymnasium import spaces
 
 from repair_gym.agent import Agent, Observation
 from repair_gym.environments.actions import action_from_starts
-from repair_gym.environments.features import Features, feature_space
+from repair_gym.environments.feature_names import Features, feature_space
 from repair_gym.environments.observation import (
     block_from_observation,
     observation_space,
@@ -17,10 +17,10 @@ from repair_gym.environments.observation import (
 )
 from repair_gym.environments.steps import Flags, observe_dispatch
 from repair_gym.errors import InputError
+from repair_gym.interface import NEVER, Block, Sizes, open_shop
 from repair_gym.simulator.compiler import compiled
 from repair_gym.simulator.dispatching import find_pick_before_check
 from repair_gym.simulator.scheduling import Values
-from repair_gym.simulator.state import NEVER, Block, Sizes, open_shop
 
 from .network.acting import Starts, pick_and_note
 from .network.storage import fingerprint
@@ -132,7 +132,7 @@ def _observe_pick(
     shop = open_shop(block)
     is_asked = find_pick_before_check(shop)
     if is_asked:
-        observe_dispatch(shop, aircraft, summary, trade, mask)
+        observe_dispatch(shop, aircraft, summary, trade, None, None, mask)
     return is_asked
 
 

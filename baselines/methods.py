@@ -6,7 +6,7 @@ from functools import cache, partial
 import numpy as np
 
 from repair_gym.errors import check_choice
-from repair_gym.simulator.placement import place_in_order
+from repair_gym.interface import place_in_order
 
 from .heuristics import dispatch
 from .static.budget import Budget

@@ -13,11 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from repair_gym.agent import Observation
-from repair_gym.environments.actions import action_from_starts
-from repair_gym.environments.observation import observed_sizes
 from repair_gym.errors import InputError
-from repair_gym.simulator.scheduling import Values
-from repair_gym.simulator.state import FLYING, RUNNING
+from repair_gym.interface import FLYING, RUNNING, Values, action_from_starts, observed_sizes
 
 _MOST_STATES, _MOST_AIRCRAFT, _MOST_TIME, _MOST_JOBS = 2_000_000, 6, 100, 100
 _TOO_LARGE = "This shop is too large to solve exactly. Use a shop like `toy`, or the agent rollout."
@@ -183,7 +180,9 @@ def _plane_ticked(plane: _Plane) -> _Plane:
 
 
 def _read(observation: Observation) -> tuple[_Program, int, _Fleet]:
-    aircraft, trades, types, waves = observed_sizes(observation)
+    aircraft, trades, types, waves, *_ = observed_sizes(observation)
+    if observation.get("asks_at_events", [0])[0]:
+        raise InputError("The exact optimum knows no shifts, parts or other such rules. Use lbbd.")
     seen = {key: array.tolist() for key, array in observation.items()}
     if aircraft > _MOST_AIRCRAFT or seen["wave_start"][waves - 1] > _MOST_TIME:
         raise InputError(_TOO_LARGE)

@@ -4,9 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from repair_gym.agent import Observation
-from repair_gym.environments.actions import action_from_starts
-from repair_gym.environments.observation import observed_sizes
 from repair_gym.errors import InputError, check_choice, check_whole_number
+from repair_gym.interface import action_from_starts, observed_sizes
 
 from .heuristics.dispatch import dispatch
 from .methods import METHODS, RULES, load_rule, load_solver, warm_up

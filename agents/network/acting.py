@@ -5,20 +5,26 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from repair_gym.environments.features import write_features
-from repair_gym.scenarios.files import read_scenario
-from repair_gym.shipped import shipped_files
-from repair_gym.simulator.compiler import compiled, inner
-from repair_gym.simulator.dispatching import (
+from repair_gym.interface import (
+    NEVER,
+    Block,
+    Key,
+    Shop,
     asking_trade,
-    find_pick_before_check,
+    block_from_observation,
+    branch,
+    compiled,
+    find_pick_before_epoch,
+    inner,
+    observe,
+    open_shop,
     pick,
     run_to_next_pick,
+    uniform,
+    write_features,
 )
-from repair_gym.simulator.loading import block_from_scenario
-from repair_gym.simulator.luck import Key, branch, uniform
-from repair_gym.simulator.setup import prepare
-from repair_gym.simulator.state import NEVER, Block, Shop, open_shop
+from repair_gym.scenarios.files import read_scenario
+from repair_gym.shipped import shipped_files
 
 from .inference import ILLEGAL, Network, Workspace, new_workspace, score_actions
 
@@ -48,14 +54,14 @@ def pick_and_note(shop: Shop, action: int, starts: Starts) -> None:
 
 
 @compiled
-def plan_to_check(
+def plan_to_epoch(
     block: Block, network: Network, space: Workspace, noise: float, key: Key
 ) -> Starts:
-    """Play until the next check, which is not run, and return the starts that were chosen."""
+    """Play until the agent would be asked again, and return the starts that were chosen."""
     shop = open_shop(block)
     starts = np.empty((len(shop.aircraft), len(shop.trades)), np.int64)
     starts.fill(NEVER)
-    while find_pick_before_check(shop):
+    while find_pick_before_epoch(shop):
         key = branch(key, len(space.logits))
         pick_and_note(shop, _choose(shop, network, space, noise, key), starts)
     return starts
@@ -74,11 +80,9 @@ def warm_up(network: Network) -> tuple[Block, Starts, Workspace]:
     """Plan for a toy shop, so that no measured decision includes loading the compiled code."""
     block = _toy_block()
     space = new_workspace(network, len(open_shop(block).aircraft))
-    return block, plan_to_check(block.copy(), network, space, 0.0, np.uint64(0)), space
+    return block, plan_to_epoch(block.copy(), network, space, 0.0, np.uint64(0)), space
 
 
 @cache
 def _toy_block() -> Block:
-    block = block_from_scenario(read_scenario(shipped_files("shops")["toy"]))
-    prepare(block)
-    return block
+    return block_from_observation(observe(read_scenario(shipped_files("shops")["toy"])))

@@ -4,9 +4,7 @@ import numpy as np
 from gymnasium import spaces
 
 from repair_gym.agent import Observation
-from repair_gym.environments.observation import observation_space, observed_sizes
-from repair_gym.simulator.scheduling import Values
-from repair_gym.simulator.state import Sizes
+from repair_gym.interface import Sizes, Values, observation_space, observed_sizes
 
 from ..padding import check_fits, repadded, resized
 from .storage import Weights, fingerprint

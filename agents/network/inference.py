@@ -9,8 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from repair_gym.environments.features import AIRCRAFT_FEATURES, SHOP_FEATURES
-from repair_gym.simulator.compiler import compiled, inlined, inner
+from repair_gym.interface import AIRCRAFT_FEATURES, SHOP_FEATURES, compiled, inlined, inner
 
 Floats = NDArray[np.float32]
 

@@ -5,18 +5,16 @@ from pathlib import Path
 import numpy as np
 
 from repair_gym.agent import Agent, Observation
-from repair_gym.environments.actions import action_from_starts
-from repair_gym.environments.observation import block_from_observation, observed_sizes
-from repair_gym.simulator.scheduling import Values
+from repair_gym.interface import Values, action_from_starts, block_from_observation, observed_sizes
 
-from .acting import plan_to_check, warm_up
+from .acting import plan_to_epoch, warm_up
 from .flat import PlainPolicy, plain_shapes
 from .inference import network_from_weights, new_workspace, weight_shapes
 from .storage import SHIPPED, Description, Weights, fingerprint, read_description, read_weights
 
 
 class DispatchPolicy:
-    """Fills its plan by running ahead to the next check, on its own copy of the shop."""
+    """Fills its plan by running ahead to its next decision, on its own copy of the shop."""
 
     def __init__(self, weights: Weights) -> None:
         self.network = network_from_weights(weights)
@@ -28,7 +26,7 @@ class DispatchPolicy:
     def act(self, observation: Observation) -> Values:
         block = block_from_observation(observation)
         space = new_workspace(self.network, observed_sizes(observation).aircraft)
-        starts = plan_to_check(block, self.network, space, 0.0, np.uint64(0))
+        starts = plan_to_epoch(block, self.network, space, 0.0, np.uint64(0))
         return action_from_starts(observation, starts)
 
 

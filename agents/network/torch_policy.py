@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from gymnasium import spaces
 
-from repair_gym.environments.features import AIRCRAFT_FEATURES, SHOP_FEATURES
 from repair_gym.errors import InputError, needs_extra
+from repair_gym.interface import AIRCRAFT_FEATURES, SHOP_FEATURES
 
 from .inference import ILLEGAL, LEGAL, REAL, VALUE_SCALE, WAVES_LEFT
 

@@ -13,8 +13,7 @@ from sb3_contrib.common.maskable.buffers import MaskableDictRolloutBuffer
 from stable_baselines3.common.callbacks import BaseCallback
 
 from repair_gym.environments.sb3 import ShopVecEnv
-from repair_gym.simulator.compiler import compiled
-from repair_gym.simulator.state import Block, open_shop
+from repair_gym.interface import Block, compiled, open_shop
 
 
 class WaveDiscountBuffer(MaskableDictRolloutBuffer):

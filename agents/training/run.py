@@ -7,11 +7,10 @@ from typing import Any
 from repair_gym.agent import Agent
 from repair_gym.errors import InputError, needs_extra
 from repair_gym.folders import locked_folder
+from repair_gym.interface import Sizes, sizes_of
 from repair_gym.model import Scenario
 from repair_gym.progress import progress_bar
 from repair_gym.seeds import derive_seed
-from repair_gym.simulator.loading import sizes_of
-from repair_gym.simulator.state import Sizes
 from repair_gym.suites import ScenarioSource, load_scenarios, source_names
 
 from ..network.loading import load_agent, read_agent
@@ -125,7 +124,7 @@ def _learn(
     callbacks: list[BaseCallback | Listener],
 ) -> None:
     sizes = Sizes(*map(max, zip(*map(sizes_of, shops + unseen), strict=True)))
-    fixed_sizes = sizes if config.environment == "RepairShop-v0" else None
+    fixed_sizes = sizes[:4] if config.environment == "RepairShop-v0" else None
     description = folder.description or (
         start[0]
         if start

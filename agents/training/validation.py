@@ -5,11 +5,10 @@ from itertools import cycle, islice
 import numpy as np
 
 from repair_gym.agent import Agent
-from repair_gym.environments.source import Source, start_episode
 from repair_gym.evaluation.play import make_env, play
+from repair_gym.interface import begin_episode
 from repair_gym.model import Scenario
 from repair_gym.seeds import derive_seed
-from repair_gym.simulator.luck import key_from_seed
 
 from ..network.acting import play_on
 from ..network.inference import new_workspace
@@ -20,7 +19,7 @@ class Validation:
     """The same episodes for every policy, so that their scores differ by little but skill."""
 
     def __init__(self, shops: list[Scenario], episodes: int) -> None:
-        self._source = Source(shops, None, "expected", False, None)
+        self._shops = shops
         seeds = (derive_seed("validation episode", episode) for episode in range(episodes))
         self._episodes = list(zip(islice(cycle(range(len(shops))), episodes), seeds, strict=True))
 
@@ -29,11 +28,10 @@ class Validation:
         return float(np.mean([self._play(agent, index, seed) for index, seed in self._episodes]))
 
     def _play(self, agent: Agent, index: int, seed: int) -> float:
-        shop = self._source.scenarios[index]
+        shop = self._shops[index]
         if not isinstance(agent, DispatchPolicy):
             return float(np.mean(play(make_env(shop, agent), agent, seed)["coverage"]))
         # The whole episode runs in compiled code, which is ten times as fast.
-        block = np.empty(self._source.block_size, np.uint8)
-        start_episode(block, self._source.stock, key_from_seed(seed), index, 0)
+        block = begin_episode(shop, seed, "expected")
         space = new_workspace(agent.network, len(shop.aircraft))
         return play_on(block, agent.network, space, len(shop.waves)) / len(shop.waves)

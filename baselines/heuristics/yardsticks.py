@@ -7,9 +7,8 @@ from numpy.typing import NDArray
 
 from repair_gym.agent import Observation
 from repair_gym.errors import InputError
+from repair_gym.interface import WAITING, Values
 from repair_gym.seeds import agent_generator
-from repair_gym.simulator.scheduling import Values
-from repair_gym.simulator.state import WAITING
 
 
 class _Ranking:
@@ -55,6 +54,10 @@ class LeastWork(_Ranking):
     """Takes the job with the least waiting work, the sum of duration × crew."""
 
     def _keys(self, observation: Observation) -> NDArray[Any]:
+        if "order_mask" in observation:
+            work = observation["order_duration"].astype(np.int64) * observation["order_crew"]
+            work *= observation["order_status"] == WAITING
+            return np.bincount(observation["order_aircraft"], work, len(observation["status"]))
         work = observation["duration"].astype(np.int64) * observation["crew"]
         return work.sum(axis=1, where=observation["repair_status"] == WAITING)
 

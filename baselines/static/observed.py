@@ -3,9 +3,8 @@
 import numpy as np
 
 from repair_gym.agent import Observation
-from repair_gym.environments.observation import observed_sizes
+from repair_gym.interface import FLYING, RUNNING, observed_sizes
 from repair_gym.model import Scenario
-from repair_gym.simulator.state import FLYING, RUNNING
 
 from .problem import Flags, Floats, Integers, Problem
 
@@ -41,7 +40,7 @@ def problem_from_scenario(scenario: Scenario, waves: int | None = None) -> Probl
 
 def problem_from_observation(observation: Observation, horizon: int) -> Problem:
     """Return the problem over the next waves that have not started."""
-    aircraft, trades, types, waves = observed_sizes(observation)
+    aircraft, trades, types, waves, *_ = observed_sizes(observation)
     now, first = int(observation["time"][0]), int(observation["next_wave"][0])
     fleet, repairs = np.s_[:aircraft], np.s_[:aircraft, :trades]
     planned = slice(first, min(first + horizon, waves))

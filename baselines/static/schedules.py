@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from repair_gym.simulator.placement import place_in_order
+from repair_gym.interface import place_in_order
 
 from .problem import Integers, Problem
 

@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..agent import Observation
 from ..errors import InputError
+from ..model.facts import WAITING
 from ..simulator.scheduling import Values
-from ..simulator.state import WAITING
 
 
 def action_from_starts(observation: Observation, starts: ArrayLike) -> Values:

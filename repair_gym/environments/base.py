@@ -1,6 +1,6 @@
 """What the two single environments share: arguments, episodes, history and rendering."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 import gymnasium
@@ -10,9 +10,9 @@ from gymnasium.error import ResetNeeded
 from ..agent import Observation
 from ..errors import check_choice
 from ..model import Scenario
-from ..simulator.history import History, log_size
+from ..simulator.history import History, log_size, run_with_log
+from ..simulator.layout import new_blocks
 from ..simulator.luck import Key, key_from_seed
-from ..simulator.state import EVENT
 from .extras import StateReader, outcome, uniform_outcome
 from .options import checked_flag, scenario_option
 from .padding import Padding
@@ -48,7 +48,7 @@ class ShopEnv(gymnasium.Env[Observation, Action]):
         self._state: StateReader | None = None
         self._source = Source(scenario, aircraft, reward, ignore_capacity, pad_to)
         self._log_size = log_size(self._source.sizes) if keep_history or render_mode else 0
-        self._block = np.zeros(self._source.block_size + self._log_size * EVENT.itemsize, np.uint8)
+        self._block = new_blocks(self._source.sizes, log=self._log_size)
         self._episode: tuple[Key, Choice] | None = None
         self._is_running = False
         self._viewer: Any = None
@@ -158,6 +158,12 @@ class ShopEnv(gymnasium.Env[Observation, Action]):
     def _refuse_step(self) -> ResetNeeded:
         state = "has not begun" if self._episode is None else "is over"
         return ResetNeeded(f"The episode {state}. Call reset() before step().")
+
+    def _recorded(self, history: History, step: Callable[..., Any], *arguments: Any) -> Any:
+        """Take a compiled step, and add its events to the history."""
+        self._block, result = run_with_log(self._block, step, *arguments)
+        self._record(history)
+        return result
 
     def _record(self, history: History) -> None:
         history.read_log(self._block)

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..agent import Observation
 from ..errors import InputError, check_whole_number
+from ..simulator.layout import new_blocks
 from ..simulator.luck import Key, key_from_seed
 from .extras import StateReader, row_of, uniform_outcome
 from .options import checked_flag, scenario_option
@@ -65,7 +66,7 @@ class ShopVectorEnv(VectorEnv[Observation, Any, Any]):
         self._uniform_info = checked_flag("uniform_info", uniform_info)
         self._source = Source(scenario, aircraft, reward, ignore_capacity, pad_to)
         self._state: StateReader | None = None
-        self._blocks = np.zeros((num_envs, self._source.block_size), np.uint8)
+        self._blocks = new_blocks(self._source.sizes, num_envs)
         self._over = np.zeros(num_envs, np.bool_)
         self._all = ~self._over
         self._has_begun = False

@@ -14,6 +14,8 @@ from .observation import shapes_of
 from .source import Scenarios
 from .steps import Flags, step_dispatch
 
+_FLOAT = np.dtype(np.float32)
+
 
 class RepairShopDispatchEnv(ShopEnv[int]):
     """Each trade in turn asks which waiting repair to start, while one fits its free crew.
@@ -57,7 +59,7 @@ class RepairShopDispatchEnv(ShopEnv[int]):
         self._view = DispatchView(self._source.sizes, mask_in_observation, state_in_observation)
         self.observation_space = cast(Any, self._view.space)
         self.action_space = cast(Any, spaces.Discrete(self._wait + 1))
-        self._shapes = list(shapes_of(self._view.features).values())
+        self._shapes = shapes_of(self._view.features)
         self._mask = np.arange(self._wait + 1) == self._wait
 
     def reset(
@@ -85,21 +87,24 @@ class RepairShopDispatchEnv(ShopEnv[int]):
         return self._mask.copy()
 
     def _advance(self, action: int) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
-        aircraft_shape, shop_shape, trade_shape = self._shapes
-        aircraft = np.empty(aircraft_shape, np.float32)
-        shop, trade = np.empty(shop_shape, np.float32), np.empty(trade_shape, np.float32)
-        reward, over, illegal = step_dispatch(
-            self._block, action, aircraft, shop, trade, self._mask
-        )
+        shapes, rows, shop_row = self._shapes, None, None
+        aircraft, shop = np.empty(shapes["aircraft"], _FLOAT), np.empty(shapes["shop"], _FLOAT)
+        trade = np.empty(shapes["trade"], _FLOAT)
+        observation = {"aircraft": aircraft, "shop": shop, "trade": trade}
+        if "shop_working" in shapes:
+            rows = observation["aircraft_working"] = np.empty(shapes["aircraft_working"], _FLOAT)
+            shop_row = observation["shop_working"] = np.empty(shapes["shop_working"], _FLOAT)
+        arguments = action, aircraft, shop, trade, rows, shop_row, self._mask
+        if self.history is None:
+            reward, over, illegal = step_dispatch(self._block, *arguments)
+        else:
+            reward, over, illegal = self._recorded(self.history, step_dispatch, *arguments)
         info: dict[str, Any] = {"action_mask": self._mask.copy(), "illegal_action": illegal}
-        if self.history is not None:
-            self._record(self.history)
         if self._uniform_info:
             # Not np.bool_, which Gymnasium's vector environments would batch as objects.
             info["illegal_action"] = np.array(illegal)
         if over or self._uniform_info:
             info |= self._report(over)
-        observation = {"aircraft": aircraft, "shop": shop, "trade": trade}
         if not self._view.is_plain:
             observation = self._view.show(observation, self._block, self._mask)
         return observation, reward, over, False, info

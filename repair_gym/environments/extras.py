@@ -7,28 +7,29 @@ import numpy as np
 from gymnasium import spaces
 
 from ..agent import Observation
-from ..simulator.state import Block, Sizes, open_shop
-from .features import feature_space
-from .observation import new_arrays, observation_space
+from ..model.facts import Sizes
+from ..simulator.layout import Block, open_shop
+from .buffer import ObservationBuffer
+from .feature_names import feature_space
+from .observation import observation_space
 from .options import checked_flag
 from .source import score
-from .steps import Flags, observe_start
+from .steps import Flags
 
 
 class StateReader:
     """Reads the observation of ``RepairShop-v0`` from shops at any moment of their episodes."""
 
     def __init__(self, sizes: Sizes) -> None:
-        self.space = observation_space(sizes)
+        self._sizes, self.space = sizes, observation_space(sizes)
 
     def read(self, blocks: Block) -> Observation:
         """Return new arrays: those of one block, or with a row for each block of a batch."""
         rows = np.atleast_2d(blocks)
-        arrays = new_arrays(self.space, len(rows))
+        buffer = ObservationBuffer(self._sizes, len(rows))
         for row, block in enumerate(rows):
-            observe_start(block, arrays, row)
-        state = {key: getattr(arrays, key) for key in self.space}
-        return state if blocks.ndim == 2 else row_of(state, 0)
+            buffer.write_all(block, row)
+        return buffer.copy_all() if blocks.ndim == 2 else buffer.copy_first()
 
 
 class DispatchView:

@@ -1,100 +1,43 @@
-"""The observation of ``RepairShop-v0``: the whole public state, as named arrays."""
+"""The observation of ``RepairShop-v0``, which is the whole public state, and the way back from it.
 
-from typing import Any, NamedTuple
+Its keys are the public facts of `model.facts`, and a mask for each axis. Padding is zero.
+"""
+
+from collections import defaultdict
+from functools import cache
+from typing import Any
 
 import numpy as np
 from gymnasium import spaces
 
 from ..agent import Observation
 from ..errors import InputError
-from ..model.limits import MAX_AIRCRAFT, MAX_CREW, MAX_NEEDS, MAX_RATE, MAX_TIME, MAX_WAVES
-from ..simulator.compiler import inner
-from ..simulator.loading import CHECK_FACTS, TRADE_FACTS
+from ..model.facts import AXES, MASKS, REAL, RUNNING, Fact, Sizes, public_axes, public_facts
+from ..simulator.layout import Block
+from ..simulator.loading import block_from_facts
 from ..simulator.setup import prepare
-from ..simulator.state import (
-    FLYING,
-    IN_SHOP,
-    NO_REPAIR,
-    NOBODY,
-    RUNNING,
-    Block,
-    Shop,
-    Sizes,
-    blank_shop,
-    block_size,
-)
 
 
-class Arrays(NamedTuple):
-    """One entry for each key of the observation. Times are absolute, and padding is zero."""
-
-    time: Any
-    next_check: Any
-    next_wave: Any  # Also the number of waves that have taken off.
-    aircraft_mask: Any
-    aircraft_type: Any
-    status: Any  # READY, FLYING or IN_SHOP
-    failure_rate: Any
-    lands_at: Any  # Zero unless it is flying.
-    arrived: Any  # Zero unless it is in the shop.
-    repair_status: Any  # NO_REPAIR, WAITING or RUNNING
-    duration: Any  # For a running repair, the time left.
-    crew: Any
-    trade_mask: Any
-    capacity: Any
-    probability: Any
-    min_duration: Any
-    max_duration: Any
-    min_crew: Any
-    max_crew: Any
-    type_mask: Any
-    wave_mask: Any
-    wave_start: Any
-    wave_end: Any
-    needs: Any
-    checks: Any  # The pre-flight factor, the post-flight factor and the wear in percent.
-    ignore_capacity: Any
+@cache
+def facts_by_key(is_working: bool) -> dict[str, list[Fact]]:
+    """Return the facts under each key. Those without an axis are the entries of a short array."""
+    keys = defaultdict(list)
+    for fact in public_facts(is_working):
+        keys[str(fact.key)].append(fact)
+    return dict(keys)
 
 
 def observation_space(sizes: Sizes) -> spaces.Dict:
     """Return the space. Its bounds depend on no scenario, so equal sizes give equal spaces."""
-
-    def whole(high: int, *shape: int) -> spaces.Box:
-        return spaces.Box(0, high, shape, np.int32)
-
-    def real(high: float, *shape: int) -> spaces.Box:
-        return spaces.Box(0, high, shape, np.float64)
-
-    aircraft, trades, types, waves = sizes
-    boxes = Arrays(
-        time=whole(MAX_TIME, 1),
-        next_check=whole(MAX_TIME, 1),
-        next_wave=whole(MAX_WAVES, 1),
-        aircraft_mask=whole(1, aircraft),
-        aircraft_type=whole(MAX_AIRCRAFT, aircraft),
-        status=whole(int(IN_SHOP), aircraft),
-        failure_rate=real(MAX_RATE, aircraft),
-        lands_at=whole(MAX_TIME, aircraft),
-        arrived=whole(MAX_TIME, aircraft),
-        repair_status=whole(int(RUNNING), aircraft, trades),
-        duration=whole(MAX_TIME, aircraft, trades),
-        crew=whole(MAX_CREW, aircraft, trades),
-        trade_mask=whole(1, trades),
-        capacity=whole(MAX_CREW, trades),
-        probability=real(1, trades),
-        min_duration=whole(MAX_TIME, trades),
-        max_duration=whole(MAX_TIME, trades),
-        min_crew=whole(MAX_CREW, trades),
-        max_crew=whole(MAX_CREW, trades),
-        type_mask=whole(1, types),
-        wave_mask=whole(1, waves),
-        wave_start=whole(MAX_TIME, waves),
-        wave_end=whole(MAX_TIME, waves),
-        needs=whole(MAX_NEEDS, waves, types),
-        checks=real(MAX_RATE, 3),
-        ignore_capacity=whole(1, 1),
-    )
-    return spaces.Dict(boxes._asdict())
+    boxes: dict[str, Any] = {
+        MASKS[axis]: spaces.Box(0, 1, (getattr(sizes, axis),), np.int32)
+        for axis in public_axes(sizes.is_working)
+    }
+    for key, (fact, *others) in facts_by_key(sizes.is_working).items():
+        shape = [getattr(sizes, axis) for axis in AXES[fact.table]] or [1 + len(others)]
+        dtype: Any = np.float64 if fact.dtype is REAL else np.int32
+        boxes[key] = spaces.Box(fact.low, fact.high, shape, dtype)
+    return spaces.Dict(boxes)
 
 
 def shapes_of(space: spaces.Dict) -> dict[str, tuple[int, ...]]:
@@ -102,86 +45,64 @@ def shapes_of(space: spaces.Dict) -> dict[str, tuple[int, ...]]:
     return {key: box.shape or () for key, box in space.items()}
 
 
-def new_arrays(space: spaces.Dict, shops: int) -> Arrays:
-    """Return zeroed arrays with a leading axis, for the two functions below to write to."""
-    shapes = shapes_of(space).items()
-    return Arrays(**{key: np.zeros((shops, *shape), space[key].dtype) for key, shape in shapes})
-
-
-@inner
-def write_fixed(shop: Shop, out: Arrays, row: int) -> None:
-    """Write what stays the same during an episode, to arrays that are zero in this row."""
-    for aircraft, plane in enumerate(shop.aircraft):
-        out.aircraft_mask[row, aircraft], out.aircraft_type[row, aircraft] = 1, plane.type
-    for trade, pool in enumerate(shop.trades):
-        out.trade_mask[row, trade], out.capacity[row, trade] = 1, pool.capacity
-        out.probability[row, trade] = pool.probability
-        out.min_duration[row, trade] = pool.min_duration
-        out.max_duration[row, trade] = pool.max_duration
-        out.min_crew[row, trade], out.max_crew[row, trade] = pool.min_crew, pool.max_crew
-    for wave, record in enumerate(shop.waves):
-        out.wave_mask[row, wave] = 1
-        out.wave_start[row, wave], out.wave_end[row, wave] = record.start, record.end
-        for aircraft_type in range(len(shop.types)):
-            out.type_mask[row, aircraft_type] = 1
-            out.needs[row, wave, aircraft_type] = shop.needs[wave, aircraft_type]
-    head = shop.head
-    out.checks[row, 0], out.checks[row, 1] = head.pre_flight_factor, head.post_flight_factor
-    out.checks[row, 2], out.ignore_capacity[row, 0] = head.wear_percent, head.ignore_capacity
-
-
-@inner
-def write_changing(shop: Shop, out: Arrays, row: int) -> None:
-    """Write what changes from step to step."""
-    head = shop.head
-    out.time[row, 0], out.next_check[row, 0] = head.time, head.next_check
-    out.next_wave[row, 0] = head.next_wave
-    for aircraft, plane in enumerate(shop.aircraft):
-        out.status[row, aircraft], out.failure_rate[row, aircraft] = (
-            plane.status,
-            plane.failure_rate,
-        )
-        out.lands_at[row, aircraft] = plane.lands_at if plane.status == FLYING else 0
-        out.arrived[row, aircraft] = plane.arrived if plane.status == IN_SHOP else 0
-        for trade in range(len(shop.trades)):
-            repair = shop.repairs[trade, aircraft]
-            left = repair.end - head.time if repair.status == RUNNING else repair.duration
-            out.repair_status[row, aircraft, trade] = repair.status
-            out.duration[row, aircraft, trade] = left if repair.status != NO_REPAIR else 0
-            out.crew[row, aircraft, trade] = repair.crew if repair.status != NO_REPAIR else 0
-
-
 def observed_sizes(observation: Observation) -> Sizes:
-    """Return the real dimensions of an observed shop, without the padding."""
-    if not isinstance(observation, dict) or not observation.keys() >= set(Arrays._fields):
+    """Return the real lengths of an observed shop's axes, without the padding."""
+    is_working = isinstance(observation, dict) and MASKS["orders"] in observation
+    if not isinstance(observation, dict) or not observation.keys() >= _keys(is_working):
         raise InputError("Agents need an observation of RepairShop-v0, as the environment gave it.")
     if observation["time"].shape != (1,):
         raise InputError("Agents take the observation of one environment, not of a batch.")
-    masks = ("aircraft_mask", "trade_mask", "type_mask", "wave_mask")
-    return Sizes(*(int(np.count_nonzero(observation[mask])) for mask in masks))
+    masks = (observation[MASKS[axis]] for axis in public_axes(is_working))
+    return Sizes(*(int(np.count_nonzero(mask)) for mask in masks))
 
 
-def block_from_observation(observation: Observation) -> Block:
-    """Return an agent's own copy of the shop. It holds nothing of the episode's luck."""
-    aircraft, trades, types, waves = sizes = observed_sizes(observation)
-    kinds, next_wave = observation["aircraft_type"][:aircraft], observation["next_wave"][0]
-    if min(sizes) < 1 or not (0 <= kinds.min() <= kinds.max() < types and 0 <= next_wave <= waves):
+def observed_facts(observation: Observation) -> tuple[dict[str, Any], Sizes]:
+    """Return the facts of an observation by their places, without the padding, and the sizes."""
+    sizes = observed_sizes(observation)
+    real = {table: tuple(slice(getattr(sizes, a)) for a in axes) for table, axes in AXES.items()}
+    facts = {
+        fact.place: observation[key][real[fact.table] or entry]
+        for key, sharing in facts_by_key(sizes.is_working).items()
+        for entry, fact in enumerate(sharing)
+    }
+    if not (_is_a_fleet(facts, sizes) and (not sizes.is_working or _has_orders(facts, sizes))):
         raise InputError("The observation describes no shop. Was it scaled or changed?")
-    block = np.empty(block_size(sizes), np.uint8)
-    shop = blank_shop(block, *sizes)
-    for fact in ("time", "next_check", "next_wave", "ignore_capacity"):
-        shop.head[fact] = observation[fact][0]
-    for fact, value in zip(CHECK_FACTS, observation["checks"], strict=True):
-        shop.head[fact] = value
-    for fact in TRADE_FACTS:
-        shop.trades[fact] = observation[fact][:trades]
-    for fact in ("status", "failure_rate", "lands_at", "arrived"):
-        shop.aircraft[fact] = observation[fact][:aircraft]
-    shop.aircraft["type"], shop.aircraft["wave"] = kinds, NOBODY
-    for fact, key in (("status", "repair_status"), ("duration", "duration"), ("crew", "crew")):
-        shop.repairs[fact] = observation[key][:aircraft, :trades].T
-    shop.waves["start"] = observation["wave_start"][:waves]
-    shop.waves["end"] = observation["wave_end"][:waves]
-    shop.needs[:] = observation["needs"][:waves, :types]
+    return facts, sizes
+
+
+def block_from_observation(observation: Observation, is_working: bool = False) -> Block:
+    """Return an agent's own copy of the shop, which holds nothing of the episode's luck.
+
+    `is_working` lays out even a paper shop as a working one, which has the further features.
+    """
+    facts, sizes = observed_facts(observation)
+    block = block_from_facts(facts, sizes.as_working() if is_working else sizes)
     prepare(block)
     return block
+
+
+@cache
+def _keys(is_working: bool) -> set[str]:
+    return {*facts_by_key(is_working), *(MASKS[axis] for axis in public_axes(is_working))}
+
+
+# Compiled code checks no bounds, so these two check each number that it uses as an index.
+
+
+def _is_a_fleet(facts: dict[str, Any], sizes: Sizes) -> bool:
+    types = facts["aircraft.type"]
+    has_parts = min(sizes[:4]) >= 1 and 0 <= facts["head.next_wave"] <= sizes.waves
+    return bool(has_parts and 0 <= types.min() <= types.max() < sizes.types)
+
+
+def _has_orders(facts: dict[str, Any], sizes: Sizes) -> bool:
+    trades, pairs = facts["orders.trade"], sizes.aircraft * sizes.trades
+    backlogs = facts["orders.aircraft"].astype(np.int64) * sizes.trades + trades
+    steps, shifts = np.diff(backlogs, prepend=-1, append=pairs), facts["shifts.trade"]
+    return bool(
+        0 <= trades.min() <= trades.max() < sizes.trades
+        and 0 <= steps.min() <= steps.max() == steps[0] == steps[-1] == 1
+        and np.diff(backlogs[facts["orders.status"] == RUNNING]).all()
+        and np.diff(shifts, prepend=0, append=sizes.trades - 1).min() >= 0
+        and (facts["head.asks_at_events"] or sizes.orders == pairs)
+    )

@@ -6,19 +6,37 @@ from typing import Any, TypeAlias
 
 from ..errors import InputError, check_whole_number, suggest
 from ..model import Scenario
-from ..model.limits import MAX_AIRCRAFT, MAX_TRADES, MAX_TYPES, MAX_WAVES
+from ..model.facts import Sizes
+from ..model.limits import MAX_AIRCRAFT, MAX_ORDERS, MAX_SHIFTS, MAX_TRADES, MAX_TYPES, MAX_WAVES
 from ..simulator.loading import sizes_of
-from ..simulator.state import Sizes
 from ..suites.generators import paper_sizes
 
 Padding: TypeAlias = int | Mapping[str, int] | Sequence[int] | None
-_LIMITS = Sizes(MAX_AIRCRAFT, MAX_TRADES, MAX_TYPES, MAX_WAVES)
+_LIMITS = Sizes(MAX_AIRCRAFT, MAX_TRADES, MAX_TYPES, MAX_WAVES, MAX_ORDERS, MAX_SHIFTS)
 
 
-def padded(largest: Sizes, pad_to: Any) -> Sizes:
-    """Return the sizes of the spaces, given the largest that the source needs."""
+def padded(shops: Sequence[Sizes], pad_to: Any) -> Sizes:
+    """Return the sizes of the spaces that hold these shops.
+
+    Room for orders or shifts makes them the spaces of a working shop.
+    """
+    largest = Sizes(*map(max, zip(*shops, strict=True)))
+    wanted = _sizes_by_axis(largest, pad_to)
+    sizes = largest._replace(**wanted)
+    if not (sizes.orders or sizes.shifts):
+        return sizes
+    needed = max(shop.as_working().orders for shop in shops)
+    if wanted.get("orders"):
+        check_whole_number("pad_to's orders", sizes.orders, needed, MAX_ORDERS)
+    else:  # Each added aircraft and trade needs its rows for failures.
+        added = sizes.aircraft * sizes.trades - largest.aircraft * largest.trades
+        sizes = sizes._replace(orders=needed + added)
+    return sizes._replace(shifts=max(sizes.shifts, 1))  # Not every library takes an empty array.
+
+
+def _sizes_by_axis(largest: Sizes, pad_to: Any) -> dict[str, int]:
     if pad_to is None:
-        return largest
+        return {}
     if isinstance(pad_to, Integral):
         # Enough types for the paper's instances of that size, so that their spaces are equal.
         fleet = check_whole_number("pad_to", pad_to, 1, MAX_AIRCRAFT)
@@ -34,12 +52,13 @@ def padded(largest: Sizes, pad_to: Any) -> Sizes:
         if name not in Sizes._fields:
             raise InputError(f"pad_to has no size {name!r}. {suggest(name, Sizes._fields)}")
         check_whole_number(f"pad_to's {name}", size, getattr(largest, name), getattr(_LIMITS, name))
-    return largest._replace(**{name: int(size) for name, size in pad_to.items()})
+    return {name: int(size) for name, size in pad_to.items()}
 
 
 def check_fits(scenario: Scenario, room: Sizes) -> None:
     """Refuse a scenario that is larger than the spaces on some axis."""
-    needed = sizes_of(scenario)._asdict()
+    sizes = sizes_of(scenario)
+    needed = (sizes.as_working() if room.is_working else sizes)._asdict()
     if beyond := {axis: size for axis, size in needed.items() if size > getattr(room, axis)}:
         excess = ", ".join(
             f"{size} {axis} where they hold {getattr(room, axis)}" for axis, size in beyond.items()

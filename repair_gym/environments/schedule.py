@@ -10,9 +10,10 @@ from ..errors import InputError, check_choice
 from ..simulator.scheduling import Values
 from .actions import checked_values
 from .base import ShopEnv
-from .observation import Arrays, new_arrays, observation_space
+from .buffer import ObservationBuffer
+from .observation import observation_space
 from .source import Scenarios
-from .steps import observe_start, step_schedule
+from .steps import step_schedule
 
 
 class RepairShopEnv(ShopEnv[Values]):
@@ -37,7 +38,7 @@ class RepairShopEnv(ShopEnv[Values]):
         Give every trade unlimited crew: the shop of the ``relaxed`` reference.
     pad_to
         Larger sizes for the spaces: a number of aircraft, or a dict with any of ``aircraft``,
-        ``trades``, ``types`` and ``waves``.
+        ``trades``, ``types`` and ``waves``, and for working shops ``orders`` and ``shifts``.
     uniform_info
         Give every info the same keys, NumPy types and shapes, for libraries that store or stack
         infos. ``coverage`` and ``ready`` are then padded with zeros, and ``waves`` counts the real.
@@ -67,10 +68,9 @@ class RepairShopEnv(ShopEnv[Values]):
         super().__init__(scenario, **settings)
         self._until_failure = asks_at_failures(epochs)
         self._shape = self._source.sizes.aircraft, self._source.sizes.trades
-        space = observation_space(self._source.sizes)
-        self.observation_space = cast(Any, space)
+        self.observation_space = cast(Any, observation_space(self._source.sizes))
         self.action_space = spaces.Box(-1, 1, self._shape, np.float32)
-        self._use(new_arrays(space, 1))
+        self._buffer = ObservationBuffer(self._source.sizes, 1)
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
@@ -81,31 +81,22 @@ class RepairShopEnv(ShopEnv[Values]):
         list, or any `Scenario` that fits the spaces.
         """
         self._start(seed, options)
-        for array in self._arrays:
-            array.fill(0)
-        observe_start(self._block, self._arrays, 0)
-        return self._observe(), self._report(False)
+        self._buffer.write_all(self._block, 0)
+        if self.history is not None:
+            self._record(self.history)
+        return self._buffer.copy_first(), self._report(False)
 
     def step(self, action: Values) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
         """Place the waiting repairs by their values, and run to the agent's next decision."""
         if not self._is_running:
             raise self._refuse_step()
         values = checked_values(action, self._shape)
-        reward, over = step_schedule(self._block, values, self._until_failure, self._arrays, 0)
-        return self._observe(), reward, over, False, self._report(over)
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(state)
-        self._use(self._arrays)  # A copy of a view is no longer a view.
-
-    def _use(self, arrays: Arrays) -> None:
-        self._arrays = arrays
-        self._views = [(key, getattr(arrays, key)[0]) for key in sorted(Arrays._fields)]
-
-    def _observe(self) -> Observation:
-        if self.history is not None:
-            self._record(self.history)
-        return {key: view.copy() for key, view in self._views}
+        arguments = values, self._until_failure, self._buffer.words, self._buffer.changing, 0
+        if self.history is None:
+            reward, over = step_schedule(self._block, *arguments)
+        else:
+            reward, over = self._recorded(self.history, step_schedule, *arguments)
+        return self._buffer.copy_first(), reward, over, False, self._report(over)
 
 
 def refuse_dispatch_arguments(settings: dict[str, Any]) -> None:

@@ -1,7 +1,7 @@
 """Where an environment's episodes come from: its arguments, checked and made ready to compile."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,30 +12,23 @@ from ..model.limits import MAX_AIRCRAFT
 from ..seeds import derive_seed
 from ..simulator.checks import run_checks
 from ..simulator.compiler import compiled
-from ..simulator.loading import block_from_scenario, scenario_from_block, sizes_of
+from ..simulator.layout import Block, keep_log, new_blocks, open_shop
+from ..simulator.loading import block_from_scenario, sizes_of
 from ..simulator.luck import INSTANCE, NEXT_EPISODE, Key, branch, key_from_seed, whole_number
-from ..simulator.setup import prepare
-from ..simulator.state import NOBODY, Block, Sizes, block_size, open_shop
+from ..simulator.setup import give_luck, prepare
+from ..simulator.state import NOBODY
 from ..suites import ScenarioSource, load_scenarios
 from ..suites.generators import draw_dynamic, paper_sizes
+from ..suites.naming import scenario_from_block
 from .options import checked_flag
 from .padding import Padding, check_fits, padded
 from .specs import with_scenarios_restored
 
 Curriculum: TypeAlias = Callable[[np.random.Generator], Scenario]
 Scenarios: TypeAlias = ScenarioSource | Mapping[str, Any] | Curriculum
-Choice: TypeAlias = int | Scenario  # An index into the stock, DRAWN, or a scenario from outside it.
+Choice: TypeAlias = int | Scenario  # An index into the source, DRAWN, or a scenario of its own.
 DRAWN = int(NOBODY)
 PAPER_FLEETS = (10, 15, 20, 25, 30)
-
-
-class Stock(NamedTuple):
-    """What compiled code needs to start an episode. One of the two arrays has no rows."""
-
-    blocks: NDArray[np.uint8]  # (scenarios, bytes)
-    sizes: NDArray[np.int64]  # (fleets, axes): the sizes of the paper's instances to draw
-    pay_expected: bool
-    ignore_capacity: bool
 
 
 class Source:
@@ -50,7 +43,7 @@ class Source:
         pad_to: Padding,
     ) -> None:
         check_choice("reward", reward, ("coverage", "expected"))
-        ignore_capacity = checked_flag("ignore_capacity", ignore_capacity)
+        self._settings = reward == "expected", checked_flag("ignore_capacity", ignore_capacity)
         if scenario is not None and aircraft is not None:
             raise InputError("aircraft= sizes generated instances, so it cannot go with scenario=.")
         self._curriculum = scenario if callable(scenario) else None
@@ -59,14 +52,9 @@ class Source:
             self.scenarios = load_scenarios(with_scenarios_restored(scenario))
         shown = [_ask(self._curriculum, np.uint64(0))] if self._curriculum else self.scenarios
         drawn = [paper_sizes(fleet) for fleet in _fleets(aircraft)] if scenario is None else []
-        largest = Sizes(*map(max, zip(*drawn, *map(sizes_of, shown), strict=True)))
-        self.sizes = padded(largest, pad_to)
-        self.block_size = block_size(self.sizes)
-        blocks = np.zeros((len(self.scenarios), block_size(largest)), np.uint8)
-        for row, block in zip(blocks, map(block_from_scenario, self.scenarios), strict=True):
-            row[: len(block)] = block
-        sizes = np.array(drawn, np.int64).reshape(-1, len(Sizes._fields))
-        self.stock = Stock(blocks, sizes, reward == "expected", ignore_capacity)
+        self.sizes = padded([*drawn, *map(sizes_of, shown)], pad_to)
+        self._drawn = np.array(drawn, np.int64) if drawn else None
+        self._stored = self._stack(self.scenarios) if self.scenarios else None
 
     def choice(self, wanted: Any) -> Choice:
         """Check the option ``scenario`` of a reset, and return what it asks for."""
@@ -95,21 +83,36 @@ class Source:
     def start(self, block: Block, key: Key, choice: Choice, log_size: int = 0) -> Choice:
         """Begin an episode in a block. Return the choice, which is no longer DRAWN."""
         if isinstance(choice, int):
-            return start_episode(block, self.stock, key, choice, log_size)
-        blocks = block_from_scenario(choice)[np.newaxis]
-        stock = self.stock._replace(blocks=blocks, sizes=self.stock.sizes[:0])
-        start_episode(block, stock, key, 0, log_size)
+            shops = self._stored, self._drawn
+            return _start_episode(block, *shops, key, choice, *self._settings, log_size)
+        _start_episode(block, self._stack([choice]), None, key, 0, *self._settings, log_size)
         return choice
 
     def scenario(self, key: Key, choice: Choice) -> Scenario:
         """Return the scenario of the episode that `start` began with this key."""
         if isinstance(choice, Scenario):
             return choice
-        if self.scenarios:
+        if self._drawn is None:
             return self.scenarios[choice]
-        block = np.empty(self.block_size, np.uint8)
-        _fill(block, self.stock, key, choice)
-        return scenario_from_block(block, f"dynamic-{self.stock.sizes[choice, 0]}")
+        aircraft, trades, _, waves, *_ = self._drawn[choice].tolist()
+        block = new_blocks(self.sizes)
+        draw_dynamic(block, np.uint64(_instance_key(key)), aircraft, trades, waves)
+        return scenario_from_block(block, f"dynamic-{aircraft}")
+
+    def _stack(self, scenarios: list[Scenario]) -> Block:
+        blocks = [block_from_scenario(scenario, self.sizes.is_working) for scenario in scenarios]
+        stack = np.zeros((len(blocks), max(map(len, blocks))), blocks[0].dtype)
+        for row, block in zip(stack, blocks, strict=True):
+            row[: len(block)] = block
+        return stack
+
+
+def begin_episode(scenario: Scenario, seed: int, reward: str) -> Block:
+    """Return the shop that ``reset(seed=seed)`` begins. It has its luck, so no agent may see it."""
+    source = Source(scenario, None, reward, False, None)
+    block = new_blocks(source.sizes)
+    source.start(block, key_from_seed(seed), 0)
+    return block
 
 
 def _ask(curriculum: Curriculum, key: Key) -> Scenario:
@@ -125,32 +128,51 @@ def _ask(curriculum: Curriculum, key: Key) -> Scenario:
 def change_luck(block: Block, seed: int) -> None:
     """Give a shop a new future. It is not the one that ``reset`` gives for the same seed."""
     key = key_from_seed(derive_seed("reseed", check_whole_number("seed", seed, 0)))
-    open_shop(block).head["key"] = key
+    _give_luck(block, key)
 
 
 @compiled
-def _fill(block: Block, stock: Stock, key: Key, index: int) -> None:
-    if len(stock.blocks):
-        for byte in range(stock.blocks.shape[1]):
-            block[byte] = stock.blocks[index, byte]
-    else:
-        aircraft, trades, _, waves = stock.sizes[index, :4]
-        draw_dynamic(block[: stock.blocks.shape[1]], branch(key, INSTANCE), aircraft, trades, waves)
+def _start_episode(
+    block: Block,
+    stored: Block | None,
+    drawn: NDArray[np.int64] | None,
+    key: Key,
+    index: int,
+    pay_expected: bool,
+    ignore_capacity: bool,
+    log: int,
+) -> int:
+    """Fill a block and run the checks at time 0. Return the index, drawn if it was NOBODY.
 
-
-@compiled
-def start_episode(block: Block, stock: Stock, key: Key, index: int, log_size: int) -> int:
-    """Fill a block and run the checks at time 0. Return the index, drawn if it was NOBODY."""
-    if index == NOBODY:
-        choices = len(stock.blocks) + len(stock.sizes)
-        index = whole_number(branch(key, INSTANCE), NOBODY, 0, choices - 1)
-    _fill(block, stock, key, index)
-    head = open_shop(block).head
-    head.key, head.log_size = key, log_size
-    head.pay_expected, head.ignore_capacity = stock.pay_expected, stock.ignore_capacity
+    The shop is one of the stored blocks, or else a new instance with one of the rows of sizes.
+    The other of the two is None, so that its code is not compiled.
+    """
+    luck = branch(key, INSTANCE)
+    if stored is not None:
+        index = whole_number(luck, NOBODY, 0, len(stored) - 1) if index == NOBODY else index
+        for byte in range(stored.shape[1]):
+            block[byte] = stored[index, byte]
+    if drawn is not None:
+        index = whole_number(luck, NOBODY, 0, len(drawn) - 1) if index == NOBODY else index
+        aircraft, trades, _, waves = drawn[index, :4]
+        draw_dynamic(block, luck, aircraft, trades, waves)
+    keep_log(block, log)
+    shop = open_shop(block)
+    shop.head.pay_expected, shop.head.ignore_capacity = pay_expected, ignore_capacity
     prepare(block)
-    run_checks(open_shop(block))
+    give_luck(shop, key)
+    run_checks(shop)
     return index
+
+
+@compiled
+def _instance_key(key: Key) -> Key:
+    return branch(key, INSTANCE)
+
+
+@compiled
+def _give_luck(block: Block, key: Key) -> None:
+    give_luck(open_shop(block), key)
 
 
 @compiled

@@ -4,13 +4,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..simulator.checks import is_over
-from ..simulator.compiler import compiled, compiled_inline, inlined
+from ..simulator.compiler import compiled, inlined
 from ..simulator.dispatching import asking_trade, pick, run_to_next_pick
-from ..simulator.prefetch import prefetch
-from ..simulator.scheduling import Values, run_to_next_check
-from ..simulator.state import NOBODY, Block, Shop, open_shop, waiting_in
-from .features import AIRCRAFT_FEATURES, Features, write_features
-from .observation import Arrays, write_changing, write_fixed
+from ..simulator.layout import Block, Shop, open_shop
+from ..simulator.queues import waiting_in
+from ..simulator.scheduling import Values, run_to_next_epoch
+from ..simulator.state import NOBODY
+from .buffer import Words, write_facts
+from .feature_names import AIRCRAFT_FEATURES, Features
+from .features import write_features
+from .working_features import write_working_features
 
 Flags = NDArray[np.bool_]
 _LEGAL = AIRCRAFT_FEATURES.index("legal")
@@ -23,25 +26,17 @@ def _pay(shop: Shop) -> float:
 
 
 @compiled
-def observe_start(block: Block, out: Arrays, row: int) -> None:
-    """Write the first observation of ``RepairShop-v0``, to arrays that are zero in this row."""
-    shop = open_shop(block)
-    write_fixed(shop, out, row)
-    write_changing(shop, out, row)
-
-
-@compiled
 def step_schedule(
-    block: Block, values: Values, until_failure: bool, out: Arrays, row: int
+    block: Block, values: Values, until_news: bool, out: Words, copies: Words, row: int
 ) -> tuple[float, bool]:
     """Take a step of ``RepairShop-v0``. Return the reward, and whether the episode is over."""
     shop = open_shop(block)
-    failures = shop.head.failures
+    news = shop.head.news
     while not is_over(shop):
-        run_to_next_check(shop, values)
-        if not until_failure or shop.head.failures > failures:
+        run_to_next_epoch(shop, values)
+        if not until_news or shop.head.news > news:
             break
-    write_changing(shop, out, row)
+    write_facts(block, out, copies, row)
     return _pay(shop), is_over(shop)
 
 
@@ -49,9 +44,10 @@ def step_schedule(
 def step_schedules(
     blocks: Block,
     values: Values,
-    until_failure: bool,
+    until_news: bool,
     skip: Flags,
-    out: Arrays,
+    out: Words,
+    copies: Words,
     rewards: NDArray[np.float64],
     over: Flags,
 ) -> None:
@@ -59,16 +55,24 @@ def step_schedules(
     for row in range(len(blocks)):
         if not skip[row]:
             rewards[row], over[row] = step_schedule(
-                blocks[row], values[row], until_failure, out, row
+                blocks[row], values[row], until_news, out, copies, row
             )
 
 
 @inlined
 def observe_dispatch(
-    shop: Shop, aircraft: Features, summary: Features, trade: Features, mask: Flags
+    shop: Shop,
+    aircraft: Features,
+    summary: Features,
+    trade: Features,
+    aircraft_working: Features | None,
+    summary_working: Features | None,
+    mask: Flags,
 ) -> None:
     """Write the observation of ``RepairShopDispatch-v0``, and its action mask."""
     write_features(shop, aircraft, summary)
+    if aircraft_working is not None and summary_working is not None:
+        write_working_features(shop, aircraft_working, summary_working)
     trade.fill(0)
     mask.fill(False)
     mask[-1], asking = True, asking_trade(shop)
@@ -78,24 +82,37 @@ def observe_dispatch(
             mask[index] = aircraft[index, _LEGAL] > 0
 
 
-@compiled_inline
+@inlined
+def _step(shop: Shop, action: int, wait: int) -> tuple[float, bool, bool]:
+    is_illegal = action != NOBODY and not pick(shop, action) and action != wait
+    run_to_next_pick(shop, len(shop.waves))
+    if action == NOBODY:
+        return 0.0, False, False
+    return _pay(shop), is_over(shop), is_illegal
+
+
+@compiled
 def step_dispatch(
-    block: Block, action: int, aircraft: Features, summary: Features, trade: Features, mask: Flags
+    block: Block,
+    action: int,
+    aircraft: Features,
+    summary: Features,
+    trade: Features,
+    aircraft_working: Features | None,
+    summary_working: Features | None,
+    mask: Flags,
 ) -> tuple[float, bool, bool]:
     """Take a step of ``RepairShopDispatch-v0``, or with NOBODY only run to the first pick.
 
     Return the reward, whether the episode is over, and whether the action was illegal.
     """
     shop = open_shop(block)
-    is_illegal = action != NOBODY and not pick(shop, action) and action != len(mask) - 1
-    run_to_next_pick(shop, len(shop.waves))
-    observe_dispatch(shop, aircraft, summary, trade, mask)
-    if action == NOBODY:
-        return 0.0, False, False
-    return _pay(shop), is_over(shop), is_illegal
+    outcome = _step(shop, action, len(mask) - 1)
+    observe_dispatch(shop, aircraft, summary, trade, aircraft_working, summary_working, mask)
+    return outcome
 
 
-@compiled_inline
+@compiled
 def step_dispatches(
     blocks: Block,
     actions: NDArray[np.int64],
@@ -103,6 +120,8 @@ def step_dispatches(
     aircraft: Features,
     summary: Features,
     trade: Features,
+    aircraft_working: Features | None,
+    summary_working: Features | None,
     mask: Flags,
     rewards: NDArray[np.float64],
     over: Flags,
@@ -110,7 +129,8 @@ def step_dispatches(
 ) -> None:
     """Take `step_dispatch` in the shops with the given rows."""
     for row in rows:
-        prefetch(blocks[min(row + 1, len(blocks) - 1)])
-        rewards[row], over[row], illegal[row] = step_dispatch(
-            blocks[row], actions[row], aircraft[row], summary[row], trade[row], mask[row]
-        )
+        shop = open_shop(blocks[row])
+        rewards[row], over[row], illegal[row] = _step(shop, actions[row], mask.shape[1] - 1)
+        observe_dispatch(shop, aircraft[row], summary[row], trade[row], None, None, mask[row])
+        if aircraft_working is not None and summary_working is not None:
+            write_working_features(shop, aircraft_working[row], summary_working[row])

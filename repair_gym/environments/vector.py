@@ -11,11 +11,12 @@ from ..simulator.luck import Key
 from ..simulator.state import NOBODY
 from .actions import checked_picks, checked_values
 from .batch import Advance, Columns, Rows, ShopVectorEnv
+from .buffer import ObservationBuffer
 from .extras import DispatchView
-from .observation import new_arrays, observation_space, shapes_of
+from .observation import observation_space, shapes_of
 from .schedule import asks_at_failures, refuse_dispatch_arguments
 from .source import Choice
-from .steps import Flags, observe_start, step_dispatches, step_schedules
+from .steps import Flags, step_dispatches, step_schedules
 
 
 class RepairShopVectorEnv(ShopVectorEnv):
@@ -29,28 +30,24 @@ class RepairShopVectorEnv(ShopVectorEnv):
         self._shape = num_envs, sizes.aircraft, sizes.trades
         space = observation_space(sizes)
         self._set_spaces(space, spaces.Box(-1, 1, self._shape[1:], np.float32))
-        self._keys, self._arrays = list(space), new_arrays(space, num_envs)
+        self._buffer = ObservationBuffer(sizes, num_envs)
 
     def _start(self, row: int, key: Key, choice: Choice) -> None:
         super()._start(row, key, choice)
-        for array in self._arrays:
-            array[row] = 0
-        observe_start(self._blocks[row], self._arrays, row)
+        self._buffer.write_all(self._blocks[row], row)
 
     def _checked(self, actions: ArrayLike) -> NDArray[Any]:
         return checked_values(actions, self._shape)
 
     def _advance(self, actions: NDArray[Any], started: Flags) -> Advance:
         rewards, over = np.zeros(self.num_envs), np.zeros(self.num_envs, np.bool_)
-        step_schedules(
-            self._blocks, actions, self._until_failure, started, self._arrays, rewards, over
-        )
-        observation = {key: getattr(self._arrays, key).copy() for key in self._keys}
-        return observation, rewards, over, {}
+        out = self._buffer.words, self._buffer.changing
+        step_schedules(self._blocks, actions, self._until_failure, started, *out, rewards, over)
+        return self._buffer.copy_all(), rewards, over, {}
 
     def _overwrite(self, observation: Observation, columns: Columns, rows: Rows) -> Columns:
         for key, array in observation.items():
-            array[rows] = getattr(self._arrays, key)[rows]
+            array[rows] = self._buffer.arrays[key][rows]
         return columns
 
 
@@ -102,5 +99,6 @@ class RepairShopDispatchVectorEnv(ShopVectorEnv):
         count = self.num_envs
         results = np.empty(count), np.empty(count, np.bool_), np.empty(count, np.bool_)
         features = observation["aircraft"], observation["shop"], observation["trade"]
-        step_dispatches(self._blocks, actions, rows, *features, self._masks, *results)
+        working = observation.get("aircraft_working"), observation.get("shop_working")
+        step_dispatches(self._blocks, actions, rows, *features, *working, self._masks, *results)
         return results

@@ -1,27 +1,33 @@
-"""A hash of a scenario's facts."""
+"""A hash of a scenario's facts, which follows from their declaration."""
 
 import hashlib
 import json
 from typing import Any
 
-from .entities import Trade
+from .facts import FACTS, NAMES, PAPER_FACTS, Fact, source_keys
 
 
 def fingerprint(scenario: Any) -> str:
-    """Return a hash of everything but the name."""
-    # Stored results depend on this layout. It is spelt out so that no new field can alter it.
-    checks = scenario.checks
-    facts = [
-        [(t.name, t.capacity, t.probability.hex(), *_ranges(t)) for t in scenario.trades],
-        [(a.name, a.type, a.failure_rate.hex(), a.lands_at) for a in scenario.aircraft],
-        [(w.start, w.end, sorted(w.needs.items())) for w in scenario.waves],
-        sorted((r.aircraft, r.trade, r.duration, r.crew, r.started) for r in scenario.repairs),
-        checks.pre_flight_factor.hex(),
-        checks.post_flight_factor.hex(),
-        checks.wear_percent.hex(),
-    ]
-    return hashlib.sha256(json.dumps(facts).encode("ascii")).hexdigest()[:16]
+    """Return a hash of everything that an episode depends on, and of the parts' names."""
+    # Stored results depend on this layout, so the paper's shop has only the paper's facts in it.
+    facts = FACTS if scenario.is_working else PAPER_FACTS
+    tables = [_rows(scenario, table, facts) for table in ("trades", "aircraft", "waves", "repairs")]
+    tables[-1].sort(key=lambda row: row[:2])  # Only the order within one backlog matters.
+    checks = [_plain(getattr(scenario.checks, key)) for key in source_keys("checks", facts)]
+    shifts = [sorted(_rows(scenario, "shifts", facts), key=repr)] if scenario.is_working else []
+    return hashlib.sha256(json.dumps([*tables, *checks, *shifts]).encode("ascii")).hexdigest()[:16]
 
 
-def _ranges(trade: Trade) -> tuple[int, ...]:
-    return trade.min_duration, trade.max_duration, trade.min_crew, trade.max_crew
+def _rows(scenario: Any, table: str, facts: tuple[Fact, ...]) -> list[list[Any]]:
+    names = [name.partition(".")[2] for name in NAMES if name.startswith(f"{table}.")]
+    keys = [*names, *source_keys(table, facts)]
+    return [[_plain(getattr(row, key)) for key in keys] for row in getattr(scenario, table)]
+
+
+def _plain(value: Any) -> Any:
+    """Return a value in a form that is the same in every format and version."""
+    if isinstance(value, float):
+        return value.hex()
+    if isinstance(value, dict):
+        return sorted(value.items())
+    return sorted(value) if isinstance(value, tuple) else value

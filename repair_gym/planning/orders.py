@@ -7,9 +7,9 @@ import numpy as np
 from ..agent import Agent
 from ..evaluation.play import make_env
 from ..model import Scenario
+from ..model.facts import PAPER_FACTS, source_keys
 from ..seeds import derive_agent_seed, derive_seed
 from ..simulator.history import RepairRecord
-from ..simulator.loading import CHECK_FACTS
 from ..simulator.placement import place_in_order
 
 
@@ -51,7 +51,7 @@ def _play_without_failures(scenario: Scenario, agent: Agent, seed: int) -> list[
     """Play in a shop whose checks find nothing, while the agent is shown the true factors."""
     lenient = scenario.checks.model_copy(update={"pre_flight_factor": 0, "post_flight_factor": 0})
     env = make_env(scenario.model_copy(update={"checks": lenient}), agent, keep_history=True)
-    checks = [getattr(scenario.checks, fact) for fact in CHECK_FACTS]
+    checks = [getattr(scenario.checks, fact) for fact in source_keys("checks", PAPER_FACTS)]
     observation, _ = env.reset(seed=derive_seed("orders", seed))
     agent.reset(seed=derive_agent_seed(seed))
     assert env.history is not None

@@ -1,25 +1,18 @@
-"""Take-offs, landings and the failures that they find."""
+"""Take-offs and landings, and the checks that go with them."""
 
 import math
 from typing import Any
 
+from ..model.facts import FLYING, READY
 from ..model.limits import MAX_RATE
+from .clock import settle
 from .compiler import inlined, inner
-from .luck import (
-    CREW,
-    DURATION,
-    FAILURE,
-    FLYING_LOT,
-    LANDING,
-    TAKE_OFF,
-    TRADE_NEEDED,
-    Key,
-    branch,
-    uniform,
-    whole_number,
-)
-from .repairs import add_repair, log_event
-from .state import FLEW, FLYING, NEVER, READY, Shop
+from .failures import fail
+from .layout import Shop, working_only
+from .log import log_event
+from .luck import FAILURE, FLYING_LOT, LANDING, TAKE_OFF, Key, branch, uniform
+from .state import FLEW, NEVER
+from .visits import receive_visits
 
 _PATIENCE = 0.85  # Discounts later flights, so that an aircraft that never fails has a finite life.
 
@@ -37,11 +30,16 @@ def run_checks(shop: Shop) -> None:
     for aircraft, plane in enumerate(shop.aircraft):
         if plane.status == FLYING and plane.lands_at == head.time:
             _land(shop, aircraft)
+    if shop.is_working:
+        receive_visits(shop)
     while not is_over(shop) and shop.waves[head.next_wave].start == head.time:
         _take_off(shop, head.next_wave)
         head.next_wave += 1
     for group in shop.types:
         group.has_outlook = False
+    if shop.is_working:
+        settle(shop)
+    head.turn = 0
     _find_next_check(shop)
 
 
@@ -76,10 +74,10 @@ def set_failure_rate(shop: Shop, plane: Any, failure_rate: float) -> None:
 def _land(shop: Shop, aircraft: int) -> None:
     plane = shop.aircraft[aircraft]
     set_failure_rate(shop, plane, plane.failure_rate * (1 + shop.head.wear_percent / 100))
-    plane.status = READY
+    plane.status, plane.lands_at = READY, 0
     luck = branch(branch(branch(shop.head.key, LANDING), plane.wave), aircraft)
     if uniform(luck, FAILURE) >= plane.passes_post:
-        _fail(shop, aircraft, luck)
+        fail(shop, aircraft, luck)
 
 
 @inlined
@@ -92,47 +90,74 @@ def _take_off(shop: Shop, wave: int) -> None:
         needs = shop.needs[wave, aircraft_type]
         if shop.head.pay_expected:
             expected += _expected_flyers(shop, members, needs)
-        passed = 0
-        for aircraft in members:
-            plane = shop.aircraft[aircraft]
-            if plane.status != READY:
-                continue
-            record.ready += 1
-            luck = branch(check, aircraft)
-            if uniform(luck, FAILURE) >= plane.passes_pre:
-                _fail(shop, aircraft, luck)
-            else:
-                plane.draw = uniform(luck, FLYING_LOT)
-                passed += 1
-        _send(shop, wave, members, passed, needs)
-        flown += min(passed, needs)
+        if shop.is_working and not shop.head.parked:
+            flown += _check_until_filled(shop, wave, members, needs, check)
+        else:
+            flown += _check_all(shop, wave, members, needs, check)
     record.coverage = flown / record.wanted if record.wanted else 1.0
     use_expected = shop.head.pay_expected and record.wanted
     shop.head.unpaid += expected / record.wanted if use_expected else record.coverage
 
 
 @inlined
-def _send(shop: Shop, wave: int, members: Any, passed: int, needs: int) -> None:
-    """Send the aircraft of one type that passed, or those with the lowest lots if too many did."""
-    if passed <= needs:
-        for aircraft in members:
-            if shop.aircraft[aircraft].status == READY:
-                _fly(shop, aircraft, wave)
-        return
-    for _ in range(needs):
-        winner, lowest = 0, 1.0
-        for aircraft in members:
-            plane = shop.aircraft[aircraft]
-            if plane.status == READY and plane.draw < lowest:
-                winner, lowest = aircraft, plane.draw
-        _fly(shop, winner, wave)
+def _check_all(shop: Shop, wave: int, members: Any, needs: int, check: Key) -> int:
+    """Check every ready aircraft of one type, draw lots if too many pass, and count the flyers."""
+    passed = 0
+    for aircraft in members:
+        plane = shop.aircraft[aircraft]
+        if plane.status != READY:
+            continue
+        shop.waves[wave].ready += 1
+        luck = branch(check, aircraft)
+        if uniform(luck, FAILURE) >= plane.passes_pre:
+            fail(shop, aircraft, luck)
+        else:
+            plane.lot = uniform(luck, FLYING_LOT)
+            passed += 1
+    if passed > needs:
+        for _ in range(needs):
+            _fly(shop, _lowest_lot(shop, members), wave)
+        return needs
+    for aircraft in members:
+        if shop.aircraft[aircraft].status == READY:
+            _fly(shop, aircraft, wave)
+    return passed
+
+
+@working_only
+def _check_until_filled(shop: Shop, wave: int, members: Any, needs: int, check: Key) -> int:
+    """Draw and check ready aircraft of one type until enough have passed. Count those that fly."""
+    left = flown = 0
+    for aircraft in members:
+        shop.aircraft[aircraft].lot = uniform(branch(check, aircraft), FLYING_LOT)
+        left += shop.aircraft[aircraft].status == READY
+    shop.waves[wave].ready += left
+    while left and flown < needs:
+        aircraft, left = _lowest_lot(shop, members), left - 1
+        luck = branch(check, aircraft)
+        if uniform(luck, FAILURE) >= shop.aircraft[aircraft].passes_pre:
+            fail(shop, aircraft, luck)
+        else:
+            _fly(shop, aircraft, wave)
+            flown += 1
+    return flown
+
+
+@inlined
+def _lowest_lot(shop: Shop, members: Any) -> int:
+    winner, lowest = 0, 1.0
+    for aircraft in members:
+        plane = shop.aircraft[aircraft]
+        if plane.status == READY and plane.lot < lowest:
+            winner, lowest = aircraft, plane.lot
+    return winner
 
 
 @inlined
 def _fly(shop: Shop, aircraft: int, wave: int) -> None:
     plane = shop.aircraft[aircraft]
     plane.status, plane.wave, plane.lands_at = FLYING, wave, shop.waves[wave].end
-    log_event(shop, FLEW, shop.head.time, aircraft, wave, 0, 0)
+    log_event(shop, FLEW, shop.head.time, aircraft, wave)
 
 
 @inlined
@@ -155,22 +180,3 @@ def _expected_flyers(shop: Shop, members: Any, needs: int) -> float:
     for count in range(1, most + 1):
         mean += count * chance[count]
     return mean
-
-
-@inner
-def _fail(shop: Shop, aircraft: int, luck: Key) -> None:
-    """Draw a job that needs at least one trade."""
-    plane = shop.aircraft[aircraft]
-    plane.arrived = shop.head.time
-    shop.head.failures += 1
-    needed, durations, crews = (
-        branch(luck, TRADE_NEEDED),
-        branch(luck, DURATION),
-        branch(luck, CREW),
-    )
-    for trade, pool in enumerate(shop.trades):
-        probability = pool.probability if plane.waiting else pool.probability_if_first
-        if uniform(needed, trade) < probability:
-            duration = whole_number(durations, trade, pool.min_duration, pool.max_duration)
-            crew = whole_number(crews, trade, pool.min_crew, pool.max_crew)
-            add_repair(shop, aircraft, trade, duration, crew)

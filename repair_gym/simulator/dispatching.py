@@ -1,9 +1,11 @@
-"""Running the shop one pick at a time, whenever a waiting repair fits its trade's free crew."""
+"""Running the shop one pick at a time, whenever a repair may start."""
 
 from .checks import is_over, run_checks
+from .clock import advance, next_event
 from .compiler import inlined
-from .repairs import end_repairs, start_repair
-from .state import NOBODY, WAITING, Shop
+from .layout import Shop
+from .repairs import has_choice, may_start, start_repair
+from .state import NOBODY
 
 
 @inlined
@@ -18,29 +20,28 @@ def pick(shop: Shop, aircraft: int) -> bool:
     trade = asking_trade(shop)
     if trade == NOBODY:
         return False
-    if 0 <= aircraft < len(shop.aircraft):
-        repair = shop.repairs[trade, aircraft]
-        if repair.status == WAITING and repair.crew <= shop.trades[trade].free:
-            start_repair(shop, aircraft, trade, shop.head.time)
-            return True
+    if 0 <= aircraft < len(shop.aircraft) and may_start(shop, aircraft, trade):
+        start_repair(shop, aircraft, trade)
+        return True
     shop.head.turn += 1
     return False
 
 
 @inlined
+def find_pick_before_epoch(shop: Shop) -> bool:
+    """Run until a trade has a choice, but not into the next decision of ``RepairShop-v0``."""
+    if shop.is_working and shop.head.asks_at_events:
+        return shop.head.time < shop.head.next_check and _find_pick_now(shop)
+    return find_pick_before_check(shop)
+
+
+@inlined
 def find_pick_before_check(shop: Shop) -> bool:
     """Run until a trade has a choice. If none has before the next check, stop there, unchecked."""
-    head = shop.head
-    while head.time < head.next_check:
-        while head.turn < len(shop.trades):
-            pool = shop.trades[asking_trade(shop)]
-            if pool.smallest_crew <= min(pool.free, pool.capacity):
-                return True
-            head.turn += 1
-        head.time, head.turn = head.next_check, 0
-        for pool in shop.trades:
-            head.time = min(head.time, pool.next_end)
-        end_repairs(shop)
+    while shop.head.time < shop.head.next_check:
+        if _find_pick_now(shop):
+            return True
+        advance(shop, next_event(shop))
     return False
 
 
@@ -53,4 +54,14 @@ def run_to_next_pick(shop: Shop, waves: int) -> bool:
         run_checks(shop)
     if is_over(shop):
         shop.head.turn = len(shop.trades)
+    return False
+
+
+@inlined
+def _find_pick_now(shop: Shop) -> bool:
+    head = shop.head
+    while head.turn < len(shop.trades):
+        if has_choice(shop, shop.trades[head.turn].asked):
+            return True
+        head.turn += 1
     return False

@@ -1,14 +1,33 @@
 """What happened in an episode, gathered from the simulator's log."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
 
 from ..model import Scenario
-from .state import ARRIVED, STARTED, Block, Sizes, open_shop
+from ..model.facts import Sizes
+from .layout import Block, keep_log, open_shop
+from .loading import order_rows
+from .state import ARRIVED, ENDED, FLEW, PAUSED, STARTED, TABLES
 
 
 @dataclass
 class RepairRecord:
-    """A repair that has arrived. If it was running at time 0, `duration` is the time left."""
+    """A repair that has arrived.
+
+    Attributes
+    ----------
+    duration
+        Its estimate. If it was running at time 0, this is the time that was left then.
+    start, end, actual
+        When it started and ended, and its real duration. Each is None until it is known.
+    not_before
+        When its parts come, or else when it arrived.
+    pieces
+        The [from, to] in which it was worked on so far.
+    """
 
     aircraft: str
     trade: str
@@ -16,6 +35,11 @@ class RepairRecord:
     duration: int
     crew: int
     start: int | None = None
+    id: str | None = None
+    not_before: int = 0
+    actual: int | None = None
+    end: int | None = None
+    pieces: list[list[int]] = field(default_factory=list)
 
 
 @dataclass
@@ -29,39 +53,85 @@ class WaveRecord:
 
 
 class History:
-    """An episode up to `time`. The scenario's own repairs come first."""
+    """An episode up to `time`. The repairs are in the order of their arrival."""
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
         self.time = 0
         self.repairs: list[RepairRecord] = []
         self.waves: list[WaveRecord] = []
-        self._latest: dict[tuple[int, int], RepairRecord] = {}
+        self._ids = {row: repair.id for row, repair in enumerate(order_rows(scenario)) if repair}
+        self._latest: dict[int, RepairRecord] = {}  # By row of the orders.
+        self._staffed: dict[int, int] = {}  # Since when, for the repairs that are worked on.
 
     def read_log(self, block: Block) -> None:
         """Take in the events since the last call, and empty the log."""
         shop = open_shop(block)
-        self.time = int(shop.head["time"])
         for wave in shop.waves[len(self.waves) : shop.head["next_wave"]]:
             times = int(wave["start"]), int(wave["end"])
             self.waves.append(WaveRecord(*times, coverage=float(wave["coverage"])))
-        for kind, time, aircraft, subject, duration, crew in shop.log[
-            : shop.head["logged"]
-        ].tolist():
-            name = self.scenario.aircraft[aircraft].name
-            if kind == ARRIVED:
-                repair = RepairRecord(
-                    name, self.scenario.trades[subject].name, time, duration, crew
-                )
-                self._latest[aircraft, subject] = repair
-                self.repairs.append(repair)
-            elif kind == STARTED:
-                self._latest[aircraft, subject].start = time
+        events = shop.log[: shop.head["logged"]]
+        fields = ["kind", "time", "aircraft", "subject", "order", "duration", "crew", "not_before"]
+        for kind, time, aircraft, subject, row, *details in events[fields].tolist():
+            row = row if shop.is_working else aircraft * len(self.scenario.trades) + subject
+            if kind == FLEW:
+                self.waves[subject].flown.append(self.scenario.aircraft[aircraft].name)
+            elif kind == ARRIVED:
+                self._arrive(row, time, aircraft, subject, *details)
             else:
-                self.waves[subject].flown.append(name)
+                self._change(row, kind, time)
+        self.time = int(shop.head["time"])
+        for row in self._staffed:
+            self._work(row, self.time)
         shop.head["logged"] = 0
+
+    def _arrive(
+        self, row: int, time: int, aircraft: int, trade: int, duration: int, crew: int, parts: int
+    ) -> None:
+        names = self.scenario.aircraft[aircraft].name, self.scenario.trades[trade].name
+        own_id = self._ids.pop(row, None)  # The row may hold a failure later.
+        repair = RepairRecord(*names, time, duration, crew, id=own_id, not_before=parts)
+        self._latest[row] = repair
+        self.repairs.append(repair)
+
+    def _change(self, row: int, kind: int, time: int) -> None:
+        repair = self._latest[row]
+        if kind in (PAUSED, ENDED):
+            self._work(row, time)
+            del self._staffed[row]
+        else:
+            self._staffed[row] = time
+        if kind == STARTED:
+            repair.start = time
+        elif kind == ENDED:
+            repair.end, repair.actual = time, sum(to - since for since, to in repair.pieces)
+
+    def _work(self, row: int, time: int) -> None:
+        """Note that a repair has been worked on until this time."""
+        pieces, since = self._latest[row].pieces, self._staffed[row]
+        if pieces and pieces[-1][0] == since:
+            pieces[-1][1] = time
+        elif time > since:
+            pieces.append([since, time])
 
 
 def log_size(sizes: Sizes) -> int:
-    """Return the most events in one step: a start and two arrivals of each repair, and flights."""
-    return sizes.aircraft * (3 * sizes.trades + sizes.waves)
+    """Return the most events in one step, not counting pauses."""
+    return 5 * max(sizes.orders, sizes.aircraft * sizes.trades) + sizes.aircraft * sizes.waves
+
+
+def run_with_log(block: Block, run: Callable[..., Any], *arguments: Any) -> tuple[Block, Any]:
+    """Call a function of a block, and return the block and the result.
+
+    Pauses have no bound. If they overflow the log, the call is made anew on a longer block.
+    """
+    if not open_shop(block).is_working:
+        return block, run(block, *arguments)
+    before, result = block.copy(), run(block, *arguments)
+    shop = open_shop(block)
+    missing = int(shop.head["logged"]) - len(shop.log)
+    if missing <= 0:
+        return block, result
+    longer = np.concatenate([before, np.zeros(missing * TABLES["log"].dtype.itemsize, block.dtype)])
+    keep_log(longer, len(shop.log) + missing)
+    return longer, run(longer, *arguments)

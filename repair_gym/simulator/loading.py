@@ -1,98 +1,134 @@
-"""Scenarios into blocks, and back."""
+"""From a scenario, or from any other set of facts, to a block."""
+
+from collections.abc import Mapping
+from itertools import product
+from typing import Any
 
 import numpy as np
 
-from ..model import Scenario
-from .state import (
+from ..model import Repair, Scenario
+from ..model.facts import (
+    AXES,
+    FACTS,
     FLYING,
-    NOBODY,
+    IN_SHOP,
+    PAPER_FACTS,
+    PLANNED,
     READY,
     RUNNING,
     WAITING,
-    Block,
     Sizes,
-    blank_shop,
-    block_size,
-    open_shop,
 )
-
-TRADE_FACTS = ("capacity", "probability", "min_duration", "max_duration", "min_crew", "max_crew")
-CHECK_FACTS = ("pre_flight_factor", "post_flight_factor", "wear_percent")
-_TRADE_NAMES = ("airframe", "avionics", "hydraulics", "engine")
+from .layout import Block, clear_block, new_blocks, open_shop
+from .state import NOBODY
 
 
 def sizes_of(scenario: Scenario) -> Sizes:
-    """Return a scenario's dimensions."""
-    parts = scenario.aircraft, scenario.trades, scenario.types, scenario.waves
-    return Sizes(*map(len, parts))
+    """Return the lengths of a scenario's axes."""
+    sizes = Sizes(*map(len, (scenario.aircraft, scenario.trades, scenario.types, scenario.waves)))
+    if not scenario.is_working:
+        return sizes
+    orders = len(scenario.repairs) + sizes.aircraft * sizes.trades
+    return sizes._replace(orders=orders, shifts=len(scenario.shifts))
 
 
-def block_from_scenario(scenario: Scenario) -> Block:
-    """Return a block with a scenario's facts, ready for `prepare`."""
-    sizes = sizes_of(scenario)
-    block = np.empty(block_size(sizes), np.uint8)
-    shop = blank_shop(block, *sizes)
-    for fact in CHECK_FACTS:
-        shop.head[fact] = getattr(scenario.checks, fact)
-    for fact in TRADE_FACTS:
-        shop.trades[fact] = [getattr(trade, fact) for trade in scenario.trades]
+def order_rows(scenario: Scenario) -> list[Repair | None]:
+    """Return the repair in each row of a working shop's orders, and None in each failure's row.
 
-    fleet = scenario.aircraft
-    types = {name: index for index, name in enumerate(scenario.types)}
-    shop.aircraft["type"] = [types[plane.type] for plane in fleet]
-    shop.aircraft["failure_rate"] = [plane.failure_rate for plane in fleet]
-    shop.aircraft["status"] = [READY if plane.lands_at is None else FLYING for plane in fleet]
-    shop.aircraft["lands_at"] = [plane.lands_at or 0 for plane in fleet]
-    shop.aircraft["wave"] = NOBODY
-
-    shop.waves["start"] = [wave.start for wave in scenario.waves]
-    shop.waves["end"] = [wave.end for wave in scenario.waves]
-    for row, wave in zip(shop.needs, scenario.waves, strict=True):
-        row[[types[name] for name in wave.needs]] = list(wave.needs.values())
-
-    aircraft = {plane.name: index for index, plane in enumerate(fleet)}
-    trades = {trade.name: index for index, trade in enumerate(scenario.trades)}
+    A paper shop among working ones has one row for each aircraft and trade, which its repair takes.
+    """
+    pairs = product(scenario.aircraft, scenario.trades)
+    backlogs: dict[Any, list[Any]] = {(plane.name, trade.name): [] for plane, trade in pairs}
     for repair in scenario.repairs:
-        record = shop.repairs[trades[repair.trade], aircraft[repair.aircraft]]
-        record["status"] = RUNNING if repair.started else WAITING
-        record["duration"], record["crew"] = repair.duration, repair.crew
+        backlogs[repair.aircraft, repair.trade].append(repair)
+    if not scenario.is_working:
+        return [backlog[0] if backlog else None for backlog in backlogs.values()]
+    return [row for backlog in backlogs.values() for row in (*backlog, None)]
+
+
+def block_from_facts(facts: Mapping[str, Any], sizes: Sizes, log: int = 0) -> Block:
+    """Return a block that holds some facts, by their places, and is ready for `prepare`."""
+    block = new_blocks(sizes, log=log)
+    clear_block(block, sizes)
+    shop = open_shop(block)
+    for place, values in facts.items():
+        table, _, field = place.partition(".")
+        getattr(shop, table)[field or ...] = values
+    shop.aircraft["wave"] = NOBODY
     return block
 
 
-def scenario_from_block(block: Block, name: str) -> Scenario:
-    """Return the scenario of a generated block, with made-up names for its parts."""
-    shop = open_shop(block)
-    trades = [*_TRADE_NAMES, *(f"trade-{n + 1}" for n in range(4, len(shop.trades)))]
-    return Scenario.model_validate(
-        {
-            "name": name,
-            "checks": {fact: shop.head[fact].item() for fact in CHECK_FACTS},
-            "trades": [
-                {"name": trade, **dict(zip(TRADE_FACTS, facts, strict=True))}
-                for trade, facts in zip(
-                    trades, shop.trades[list(TRADE_FACTS)].tolist(), strict=False
-                )
-            ],
-            "aircraft": [
-                {"name": f"A{n}", "type": f"T{kind + 1}", "failure_rate": rate}
-                for n, (kind, rate) in enumerate(
-                    shop.aircraft[["type", "failure_rate"]].tolist(), 1
-                )
-            ],
-            "waves": [
-                {"start": start, "end": end, "needs": {f"T{k}": n for k, n in enumerate(needs, 1)}}
-                for (start, end), needs in zip(
-                    shop.waves[["start", "end"]].tolist(), shop.needs.tolist(), strict=True
-                )
-            ],
-            "repairs": [
-                {
-                    "aircraft": f"A{aircraft + 1}",
-                    "trade": trades[trade],
-                    "duration": int(shop.repairs["duration"][trade, aircraft]),
-                    "crew": int(shop.repairs["crew"][trade, aircraft]),
-                }
-                for aircraft, trade in np.argwhere(shop.repairs["status"].T == WAITING)
-            ],
-        }
+def block_from_scenario(scenario: Scenario, is_working: bool = False) -> Block:
+    """Return a block with a scenario's facts. `is_working` lays out even a paper shop as such."""
+    sizes = sizes_of(scenario)
+    facts = _plain_facts(scenario, sizes) | _repairs(scenario, sizes)
+    places = {name: index for index, name in enumerate(scenario.types)}
+    facts["aircraft.type"] = [places[plane.type] for plane in scenario.aircraft]
+    facts["needs"] = np.zeros([getattr(sizes, axis) for axis in AXES["needs"]], np.int32)
+    for row, wave in zip(facts["needs"], scenario.waves, strict=True):
+        row[[places[name] for name in wave.needs]] = list(wave.needs.values())
+    in_shop = {repair.aircraft for repair in scenario.repairs if repair.arrives is None}
+    facts["aircraft.status"] = [
+        IN_SHOP if plane.name in in_shop else READY if plane.lands_at is None else FLYING
+        for plane in scenario.aircraft
+    ]
+    if sizes.is_working:
+        facts |= {"head.asks_at_events": 1, "after": _closed_order(scenario)}
+        facts |= _shifts(scenario)
+    return block_from_facts(facts, sizes.as_working() if is_working else sizes)
+
+
+def _plain_facts(scenario: Scenario, sizes: Sizes) -> dict[str, Any]:
+    """Return the facts that are one number in each row of a scenario's table. None counts as 0."""
+    facts: dict[str, Any] = {}
+    for fact in FACTS if sizes.is_working else PAPER_FACTS:
+        table, _, key = fact.source.partition(".")
+        if table == "checks":
+            facts[fact.place] = getattr(scenario.checks, key)
+        elif table == fact.table and table != "repairs":
+            facts[fact.place] = [getattr(row, key) or 0 for row in getattr(scenario, table)]
+    return facts
+
+
+def _repairs(scenario: Scenario, sizes: Sizes) -> dict[str, Any]:
+    """Return a working shop's orders, or the repairs of the paper's."""
+    rows = order_rows(scenario)
+    values = np.array([_order(repair) if repair else [0] * 6 for repair in rows]).T
+    fields = dict(
+        zip(("status", "duration", "crew", "started", "arrives", "not_before"), values, strict=True)
     )
+    if not sizes.is_working:
+        shape = sizes.aircraft, sizes.trades
+        return {
+            f"repairs.{key}": fields[key].reshape(shape) for key in ("status", "duration", "crew")
+        }
+    is_last = np.array([repair is None for repair in rows])
+    fields["aircraft"], fields["trade"] = np.divmod(np.cumsum(is_last) - is_last, sizes.trades)
+    return {f"orders.{key}": column for key, column in fields.items()}
+
+
+def _order(repair: Repair) -> tuple[Any, ...]:
+    if repair.started:
+        return RUNNING, repair.duration, repair.crew, -1, 0, 0
+    if repair.arrives is None:
+        return WAITING, repair.duration, repair.crew, 0, 0, repair.not_before or 0
+    not_before = -1 if repair.not_before is None else repair.not_before
+    return PLANNED, repair.duration, repair.crew, 0, repair.arrives, not_before
+
+
+def _shifts(scenario: Scenario) -> dict[str, Any]:
+    """Return the shifts, with each trade's together."""
+    places = {trade.name: index for index, trade in enumerate(scenario.trades)}
+    rows = sorted((places[s.trade], s.start, s.end, s.crew, s.every or 0) for s in scenario.shifts)
+    columns = np.array(rows, np.int64).reshape(-1, 5).T
+    keys = "trade", "start", "end", "crew", "every"
+    return {f"shifts.{key}": column for key, column in zip(keys, columns, strict=True)}
+
+
+def _closed_order(scenario: Scenario) -> Any:
+    """Return which trade comes after which, directly or through a chain."""
+    trades = scenario.trades
+    after = np.array([[other.name in trade.after for other in trades] for trade in trades])
+    for middle in range(len(trades)):
+        after |= np.outer(after[:, middle], after[middle])
+    return after

@@ -4,6 +4,8 @@ A key is a 64-bit number. `branch` derives the key of a part, such as one wave o
 one aircraft in a check, with the SplitMix64 mixing function (Steele, Lea and Flood, 2014).
 """
 
+import math
+
 import numpy as np
 
 from .compiler import inlined
@@ -11,9 +13,9 @@ from .compiler import inlined
 Key = np.uint64
 
 # The branches of an episode's key.
-TAKE_OFF, LANDING, INSTANCE, NEXT_EPISODE = np.arange(4)
+TAKE_OFF, LANDING, INSTANCE, NEXT_EPISODE, OVERRUNS = np.arange(5)
 # The purposes of an aircraft's numbers in one check.
-FAILURE, FLYING_LOT, TRADE_NEEDED, DURATION, CREW = np.arange(5)
+FAILURE, FLYING_LOT, TRADE_NEEDED, DURATION, CREW, PARTS_NEEDED, LEAD_TIME, OVERRUN = np.arange(8)
 
 
 def key_from_seed(seed: int) -> Key:
@@ -40,3 +42,9 @@ def uniform(key: Key, part: int | np.int64) -> float:
 def whole_number(key: Key, part: int | np.int64, low: int, high: int) -> int:
     """Return a part's whole number, from `low` to `high` inclusive."""
     return low + int(uniform(key, part) * (high - low + 1))
+
+
+@inlined
+def normal(key: Key) -> float:
+    """Return a standard normal number, by the method of Box and Muller."""
+    return math.sqrt(-2 * math.log(1 - uniform(key, 0))) * math.cos(2 * math.pi * uniform(key, 1))

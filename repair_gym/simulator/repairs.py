@@ -1,127 +1,94 @@
-"""A repair's life: it arrives, starts and ends. The running totals change only here."""
+"""A repair's life: it arrives, may start, starts and ends. Both drivers use these rules alone."""
 
-from typing import Any
-
-import numpy as np
-
+from ..model.facts import IN_SHOP, NO_REPAIR, READY, RUNNING, WAITING
+from .backlog import add_order, begin_order, close_order
 from .compiler import inlined
-from .state import (
-    ARRIVED,
-    IN_SHOP,
-    NEVER,
-    NO_REPAIR,
-    READY,
-    RUNNING,
-    STARTED,
-    WAITING,
-    Shop,
-    running_in,
-    waiting_in,
-)
+from .holds import is_held
+from .layout import Shop
+from .log import log_arrival, log_repair
+from .queues import move_to_running, offer, running_in, total_work
+from .state import ENDED, NEVER, STARTED
 
 
 @inlined
-def add_repair(shop: Shop, aircraft: int, trade: int, duration: int, crew: int) -> None:
-    """Put a repair in its trade's queue, and its aircraft in the shop."""
-    repair, owner, pool = shop.repairs[trade, aircraft], shop.aircraft[aircraft], shop.trades[trade]
-    repair.status, repair.duration, repair.crew = WAITING, duration, crew
-    owner.status = IN_SHOP
+def add_repair(shop: Shop, aircraft: int, trade: int, duration: int, crew: int, row: int) -> None:
+    """Let a repair arrive. In a working shop it is this row of the orders, which is filled in."""
+    owner = shop.aircraft[aircraft]
+    if owner.status != IN_SHOP:
+        owner.status, owner.arrived = IN_SHOP, shop.head.time
     owner.waiting += 1
-    shop.lists[trade, pool.waiting] = aircraft
-    pool.waiting += 1
-    pool.queue += repair.duration * repair.crew
-    pool.smallest_crew = min(pool.smallest_crew, crew)
-    _total_work(shop, aircraft)
-    log_event(shop, ARRIVED, owner.arrived, aircraft, trade, duration, crew)
+    shop.trades[trade].queue += duration * crew
+    if shop.is_working:
+        add_order(shop, row)
+    else:
+        offer(shop, aircraft, trade, duration, crew)
+    total_work(shop, aircraft)
+    log_arrival(shop, aircraft, trade, duration, crew, row)
 
 
 @inlined
-def start_repair(shop: Shop, aircraft: int, trade: int, time: int) -> None:
-    """Start a waiting repair. The caller has made sure that it fits."""
-    repair, owner, pool = shop.repairs[trade, aircraft], shop.aircraft[aircraft], shop.trades[trade]
-    repair.status, repair.end = RUNNING, time + repair.duration
+def may_start(shop: Shop, aircraft: int, trade: int) -> bool:
+    """Return whether an aircraft's next repair in a trade may start now."""
+    repair = shop.repairs[aircraft, trade]
+    fits = repair.status == WAITING and repair.crew <= shop.trades[trade].free
+    return fits and not (shop.is_working and is_held(shop, aircraft, trade))
+
+
+@inlined
+def has_choice(shop: Shop, trade: int) -> bool:
+    """Return whether `may_start` holds for any repair in a trade."""
+    pool = shop.trades[trade]
+    return pool.smallest_crew <= min(pool.free, pool.capacity)
+
+
+@inlined
+def start_repair(shop: Shop, aircraft: int, trade: int) -> None:
+    """Start a repair that may start."""
+    repair, owner, pool = shop.repairs[aircraft, trade], shop.aircraft[aircraft], shop.trades[trade]
+    move_to_running(shop, aircraft, trade)
+    left = begin_order(shop, aircraft, trade) if shop.is_working else repair.duration
+    repair.status, repair.end = RUNNING, shop.head.time + left
     owner.waiting -= 1
     owner.running += 1
     shop.types[owner.type].has_outlook &= owner.waiting > 0
-    owner.busy_until = max(owner.busy_until, repair.end)
+    if not shop.is_working:  # There, real ends are hidden, and `estimates` sets this.
+        owner.busy_until = max(owner.busy_until, repair.end)
     pool.free -= repair.crew
     pool.queue -= repair.duration * repair.crew
     pool.next_end = min(pool.next_end, repair.end)
-    queue = waiting_in(shop, trade)
-    own, smallest = 0, NEVER
-    for place, other in enumerate(queue):
-        own = place if other == aircraft else own
-        smallest = min(smallest, NEVER if other == aircraft else shop.repairs[trade, other].crew)
-    queue[own], pool.smallest_crew = queue[-1], smallest
-    pool.waiting -= 1
-    pool.running += 1
-    running_in(shop, trade)[0] = aircraft
-    _total_work(shop, aircraft)
-    log_event(shop, STARTED, time, aircraft, trade, repair.duration, repair.crew)
+    total_work(shop, aircraft)
+    log_repair(shop, STARTED, shop.head.time, aircraft, trade)
 
 
 @inlined
-def end_repairs(shop: Shop) -> None:
-    """End the repairs that are due by now. An aircraft is ready when its last one ends."""
+def end_repairs(shop: Shop) -> bool:
+    """End the repairs that are due by now, and return whether there were any."""
+    has_ended = False
     for trade, pool in enumerate(shop.trades):
         if pool.next_end > shop.head.time:
             continue
-        pool.next_end = NEVER
-        running = running_in(shop, trade)
-        for place, aircraft in enumerate(running):
-            repair = shop.repairs[trade, aircraft]
-            if repair.end > shop.head.time:
-                pool.next_end = min(pool.next_end, repair.end)
-                continue
-            running[place] = running[len(running) - pool.running]  # The list loses its front.
-            pool.running -= 1
-            repair.status = NO_REPAIR
-            pool.free += repair.crew
-            owner = shop.aircraft[aircraft]
-            owner.running -= 1
-            if owner.running + owner.waiting == 0:
-                owner.status = READY
-                shop.types[owner.type].has_outlook = False
+        has_ended, running = True, running_in(shop, trade)
+        pool.next_end, pool.running = NEVER, 0
+        for aircraft in running:
+            end = shop.repairs[aircraft, trade].end
+            if end > shop.head.time:
+                pool.next_end, running[pool.running] = min(pool.next_end, end), aircraft
+                pool.running += 1
+            else:
+                _end_repair(shop, aircraft, trade)
+    return has_ended
 
 
 @inlined
-def time_of_room(shop: Shop, trade: int, crew: int) -> int:
-    """Return the first time at which this much crew is free, if nothing else starts."""
-    time, free = shop.head.time, shop.trades[trade].free
-    while free < crew:
-        after, time, freed = time, NEVER, 0
-        for aircraft in running_in(shop, trade):
-            repair = shop.repairs[trade, aircraft]
-            if after < repair.end <= time:
-                freed = repair.crew + (freed if repair.end == time else 0)
-                time = repair.end
-        free += freed
-    return time
-
-
-@inlined
-def weighted_work(pool: Any, repair: Any) -> float:
-    """Return a repair's work in waves of its whole trade's time, weighted by the trade's load."""
-    return repair.duration * repair.crew * pool.work_scale
-
-
-@inlined
-def _total_work(shop: Shop, aircraft: int) -> None:
-    # Summed anew, so that it depends on the state alone and not on rounding along the way.
-    work = 0.0
-    for trade, pool in enumerate(shop.trades):
-        repair = shop.repairs[trade, aircraft]
-        work += weighted_work(pool, repair) * (repair.status == WAITING)
-    shop.aircraft[aircraft].work = work
-
-
-@inlined
-def log_event(
-    shop: Shop, kind: np.int64, time: int, aircraft: int, subject: int, duration: int, crew: int
-) -> None:
-    """Append to the log, if the shop keeps one."""
-    if shop.head.logged < len(shop.log):
-        event = shop.log[shop.head.logged]
-        event.kind, event.time, event.aircraft, event.subject = kind, time, aircraft, subject
-        event.duration, event.crew = duration, crew
-        shop.head.logged += 1
+def _end_repair(shop: Shop, aircraft: int, trade: int) -> None:
+    """An aircraft is ready when its last repair ends."""
+    repair, owner = shop.repairs[aircraft, trade], shop.aircraft[aircraft]
+    log_repair(shop, ENDED, repair.end, aircraft, trade)
+    shop.trades[trade].free += repair.crew
+    repair.status, repair.duration, repair.crew = NO_REPAIR, 0, 0
+    if shop.is_working:
+        close_order(shop, aircraft, trade)
+    owner.running -= 1
+    if owner.running + owner.waiting == 0:
+        owner.status, owner.arrived = READY, 0
+        shop.types[owner.type].has_outlook = False

@@ -4,35 +4,63 @@ import math
 
 import numpy as np
 
+from ..model.facts import NO_REPAIR, RUNNING
 from .checks import set_failure_rate
-from .compiler import compiled, inner
+from .clock import settle
+from .compiler import compiled, inlined, inner
+from .durations import draw_overruns
+from .layout import Block, Shop, open_shop
+from .luck import Key
 from .repairs import add_repair, start_repair
-from .state import NEVER, NO_REPAIR, RUNNING, Block, Shop, open_shop
+from .state import NEVER, UNLIMITED
+from .working_setup import open_orders, prepare_orders, prepare_working_trades
 
-_UNLIMITED = 2**40
 _LEAST_LOAD = 0.02  # Work in a trade that future failures rarely need still counts for something.
 
 
 @compiled
 def prepare(block: Block) -> None:
-    """Derive the totals and tables that follow from the facts in a newly filled block.
+    """Derive the totals and lists that follow from the facts in a newly filled block.
 
-    The facts are the time, the check factors, each trade's capacity and ranges, each aircraft's
-    type, rate and place, the waves and their needs, and each repair's status, crew and duration,
-    which for a running repair is the time left.
+    The shop has no luck yet: repairs take as long as their estimates, until `give_luck`.
     """
     shop = open_shop(block)
     first, last = shop.waves[0].start, shop.waves[-1].start
     shop.head.spacing = (last - first) / (len(shop.waves) - 1) if last > first else max(last, 1)
     _prepare_fleet(shop)
-    _prepare_trades(shop)
+    for pool in shop.trades:
+        pool.mean_crew = pool.on_duty = pool.capacity
+        pool.free = UNLIMITED if shop.head.ignore_capacity else pool.capacity
+        pool.next_end = pool.smallest_crew = NEVER
+    if shop.is_working:
+        prepare_orders(shop)
+        prepare_working_trades(shop)
+    _weigh_trades(shop)
+    if shop.is_working:
+        open_orders(shop)
+        settle(shop)
+    else:
+        _open_repairs(shop)
+
+
+@inlined
+def give_luck(shop: Shop, key: Key) -> None:
+    """Let everything that is not yet known in a shop follow from this key."""
+    shop.head.key = key
+    if shop.is_working:
+        draw_overruns(shop)
+
+
+@inlined
+def _open_repairs(shop: Shop) -> None:
     for trade in range(len(shop.trades)):
-        for aircraft, repair in enumerate(shop.repairs[trade]):
-            status = repair.status
+        for aircraft in range(len(shop.aircraft)):
+            repair = shop.repairs[aircraft, trade]
+            status, repair.status = repair.status, NO_REPAIR
             if status != NO_REPAIR:
-                add_repair(shop, aircraft, trade, repair.duration, repair.crew)
+                add_repair(shop, aircraft, trade, repair.duration, repair.crew, 0)
             if status == RUNNING:
-                start_repair(shop, aircraft, trade, shop.head.time)
+                start_repair(shop, aircraft, trade)
 
 
 @inner
@@ -61,24 +89,25 @@ def _prepare_fleet(shop: Shop) -> None:
 
 
 @inner
-def _prepare_trades(shop: Shop) -> None:
+def _weigh_trades(shop: Shop) -> None:
     none_later = 0.0  # The logarithm of the probability that no trade from here on is needed.
     heaviest = 0.0
     for trade in range(len(shop.trades) - 1, -1, -1):
         pool = shop.trades[trade]
-        pool.free = _UNLIMITED if shop.head.ignore_capacity else pool.capacity
-        pool.next_end = pool.smallest_crew = NEVER
         is_last_chance = none_later == 0.0
         none_later += math.log1p(-pool.probability)
         if pool.probability > 0:
             share = 1.0 if is_last_chance else pool.probability / -math.expm1(none_later)
             pool.probability_if_first = share
-        mean_area = (pool.min_duration + pool.max_duration) * (pool.min_crew + pool.max_crew) / 4
-        pool.job_work = pool.probability * (mean_area / (pool.capacity * shop.head.spacing))
+        mean_duration = (pool.min_duration + pool.max_duration) / 2
+        if pool.mean_duration:
+            mean_duration = min(max(pool.mean_duration, pool.min_duration), pool.max_duration)
+        mean_area = mean_duration * (pool.min_crew + pool.max_crew) / 2
+        pool.job_work = pool.probability * (mean_area / (pool.mean_crew * shop.head.spacing))
         heaviest = max(heaviest, pool.job_work)
     for trade, pool in enumerate(shop.trades):
         pool.load = max(pool.job_work / heaviest, _LEAST_LOAD)
-        pool.work_scale = pool.load / (pool.capacity * shop.head.spacing)
+        pool.work_scale = pool.load / (pool.mean_crew * shop.head.spacing)
         # The busiest trade is asked first, whatever its place in the scenario.
         place = 0
         for other, rival in enumerate(shop.trades):

@@ -5,9 +5,10 @@ They use keyed random numbers, so no library's version changes an instance.
 
 import numpy as np
 
+from ..model.facts import NO_REPAIR, READY, WAITING, Sizes
 from ..simulator.compiler import compiled, inner
+from ..simulator.layout import Block, Shop, clear_block, open_shop
 from ..simulator.luck import Key, branch, uniform, whole_number
-from ..simulator.state import NO_REPAIR, READY, WAITING, Block, Shop, Sizes, blank_shop
 
 CAPACITY = 10
 _TYPES, _RATES, _JOBS, _TRADES, _DURATIONS, _CREWS, _NEEDS, _LENGTHS, _GAPS = np.arange(9)
@@ -21,7 +22,7 @@ def paper_sizes(aircraft: int, trades: int = 4, waves: int = 30) -> Sizes:
 @compiled
 def draw_dynamic(block: Block, key: Key, aircraft: int, trades: int, waves: int) -> None:
     """Fill a block with a dynamic instance."""
-    shop = blank_shop(block, aircraft, trades, max(aircraft // 5, 1), waves)
+    shop = _blank_shop(block, aircraft, trades, waves)
     horizon = _draw_shop(shop, key)
     earliest = (horizon + 2) // 3
     start = whole_number(branch(key, _GAPS), waves, earliest, max(horizon // 2, earliest))
@@ -34,7 +35,7 @@ def draw_dynamic(block: Block, key: Key, aircraft: int, trades: int, waves: int)
 def draw_static(block: Block, key: Key, aircraft: int, trades: int, waves: int) -> bool:
     """Fill a block with a static instance. Return False if its waves never fit its horizon."""
     for attempt in range(10_000):
-        shop = blank_shop(block, aircraft, trades, max(aircraft // 5, 1), waves)
+        shop = _blank_shop(block, aircraft, trades, waves)
         luck = branch(key, attempt)
         start = _draw_shop(shop, luck)
         for wave in range(waves - 1, -1, -1):
@@ -44,6 +45,13 @@ def draw_static(block: Block, key: Key, aircraft: int, trades: int, waves: int) 
         if start > 0:
             return True
     return False
+
+
+@inner
+def _blank_shop(block: Block, aircraft: int, trades: int, waves: int) -> Shop:
+    orders = aircraft * trades if open_shop(block).is_working else 0
+    clear_block(block, (aircraft, trades, max(aircraft // 5, 1), waves, orders, 0))
+    return open_shop(block)
 
 
 @compiled
@@ -98,18 +106,18 @@ def _draw_trades(shop: Shop, key: Key, jobs: np.ndarray, redraw: bool) -> None:
         for trade in range(trades):
             _shuffle(jobs, branch(key, trade))
             for place, aircraft in enumerate(jobs):
-                shop.repairs[trade, aircraft].status = (
+                shop.repairs[aircraft, trade].status = (
                     WAITING if place < len(jobs) // 2 else NO_REPAIR
                 )
         complete = True
         for aircraft in jobs:
             needed = False
             for trade in range(trades):
-                needed |= shop.repairs[trade, aircraft].status == WAITING
+                needed |= shop.repairs[aircraft, trade].status == WAITING
             if not needed:
                 complete = not redraw
                 trade = whole_number(branch(key, trades), aircraft, 0, trades - 1)
-                shop.repairs[trade, aircraft].status = WAITING
+                shop.repairs[aircraft, trade].status = WAITING
 
 
 @inner
@@ -120,7 +128,7 @@ def _draw_work(shop: Shop, key: Key, trade: int) -> int:
     pool.min_duration, pool.max_duration = trade + 1, 10 * (trade + 1)
     durations, crews = branch(branch(key, _DURATIONS), trade), branch(branch(key, _CREWS), trade)
     area = 0
-    for aircraft, repair in enumerate(shop.repairs[trade]):
+    for aircraft, repair in enumerate(shop.repairs[:, trade]):
         if repair.status == WAITING:
             repair.duration = whole_number(
                 durations, aircraft, pool.min_duration, pool.max_duration

@@ -1,14 +1,12 @@
 """Instances from the paper's generators, as scenarios."""
 
-import numpy as np
-
 from ..errors import InputError, check_whole_number
 from ..model import Scenario
 from ..model.limits import MAX_AIRCRAFT, MAX_TRADES, MAX_WAVES
-from ..simulator.loading import scenario_from_block
+from ..simulator.layout import Block, new_blocks
 from ..simulator.luck import key_from_seed
-from ..simulator.state import Block, block_size
 from .generators import draw_dynamic, draw_static, paper_sizes
+from .naming import scenario_from_block
 
 
 def paper_static(aircraft: int, trades: int = 4, waves: int = 3, *, seed: int = 0) -> Scenario:
@@ -87,4 +85,4 @@ def _empty_block(aircraft: int, trades: int, waves: int, seed: int) -> Block:
     check_whole_number("trades", trades, 1, MAX_TRADES)
     check_whole_number("waves", waves, 1, MAX_WAVES)
     check_whole_number("seed", seed, 0)
-    return np.empty(block_size(paper_sizes(aircraft, trades, waves)), np.uint8)
+    return new_blocks(paper_sizes(aircraft, trades, waves))

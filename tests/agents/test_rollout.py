@@ -6,8 +6,7 @@ from shops import small_shop
 from repair_gym import evaluate, make_agent, paper_dynamic
 from repair_gym.agents.lookahead import simulate
 from repair_gym.agents.network.inference import new_workspace
-from repair_gym.environments.observation import block_from_observation
-from repair_gym.simulator.state import NEVER
+from repair_gym.interface import block_from_observation
 
 
 def test_one_observation_gives_one_decision_whatever_the_hidden_seed():
@@ -30,8 +29,9 @@ def test_a_simulation_pays_the_expected_coverage_of_its_plan():
     )
     block = block_from_observation(gymnasium.make("RepairShop-v0", scenario=shop).reset(seed=0)[0])
     network, keys = make_agent("ppo").network, np.arange(3, dtype=np.uint64)
-    for starts, rate in (([[0], [NEVER]], 0.1), ([[8], [0]], 0.7)):
-        returns = simulate(block, np.array(starts), network, new_workspace(network, 2), keys, 3)
+    for values, rate in (([[0], [1]], 0.1), ([[0.8], [0]], 0.7)):
+        action = np.array(values, np.float32)
+        returns = simulate(block, action, network, new_workspace(network, 2), keys, 3)
         assert returns == pytest.approx([np.exp(-rate) / 2] * 3)
 
 

@@ -17,6 +17,7 @@ LAYERS = [
     {"suites"},
     {"figures"},
     {"environments", "registry"},
+    {"interface"},
     {"evaluation", "baselines"},
     {"agents"},
     {"planning", "studies"},

@@ -4,14 +4,17 @@ from itertools import pairwise
 
 import gymnasium
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from plain_shop import PlainShop
-from shops import play, random_shop
+from shops import play
+from working_shops import RULES, random_working_shop
 
 from repair_gym import action_from_starts
 
 seeds = st.integers(0, 2**32)
+some_rules = st.sets(st.sampled_from(RULES)) | st.just(RULES)
 
 
 def random_actions(env, seed):
@@ -25,35 +28,86 @@ def random_actions(env, seed):
     return act
 
 
-def make(name, seed, **settings):
-    return gymnasium.make(name, scenario=random_shop(seed), keep_history=True, **settings).unwrapped
+def make(name, seed, rules=(), **settings):
+    scenario = random_working_shop(seed, rules)
+    return gymnasium.make(name, scenario=scenario, keep_history=True, **settings).unwrapped
 
 
-@settings(max_examples=200)
+def assert_same_episode(history, info, plain):
+    assert plain.is_over
+    assert info["coverage"].tolist() == plain.coverage
+    assert info["ready"].tolist() == plain.ready
+    fleet, trades = plain.scenario.aircraft, plain.scenario.trades
+    assert [sorted(wave.flown) for wave in history.waves] == [
+        [fleet[aircraft].name for aircraft in flown] for flown in plain.flown
+    ]
+    assert Counter(repr(astuple(repair)) for repair in history.repairs) == Counter(
+        repr(
+            (
+                *(fleet[order.aircraft].name, trades[order.trade].name, order.arrived),
+                *(order.duration, order.crew, order.start and max(order.start, 0)),
+                *(order.id, order.not_before),
+                *((None, None) if order.is_open else (order.actual, order.ticks[-1] + 1)),
+                order.pieces,
+            )
+        )
+        for order in plain.orders
+        if order.arrived is not None
+    )
+
+
+@pytest.mark.parametrize("rules", [(), *zip(RULES), RULES], ids="+".join)
+@settings(max_examples=60)
 @given(seeds)
-def test_a_plain_python_shop_gives_the_same_episode(seed):
-    env = make("RepairShop-v0", seed)
-    plain, draw = PlainShop(random_shop(seed), seed), random_actions(env, seed)
+def test_a_plain_python_shop_gives_the_same_episode(rules, seed):
+    env = make("RepairShop-v0", seed, rules)
+    plain, draw = PlainShop(random_working_shop(seed, rules), seed), random_actions(env, seed)
 
     def act(observation):
+        assert observation in env.observation_space
         assert observation["time"][0] == plain.time
         assert observation["failure_rate"].tolist() == plain.rates
         plain.step(action := draw(observation))
         return action
 
     _, rewards, info = play(env, act, seed)
-    assert plain.is_over
-    assert info["coverage"].tolist() == plain.coverage
-    assert info["ready"].tolist() == plain.ready
     assert np.isclose(sum(rewards), sum(plain.coverage))
-    fleet, trades = plain.scenario.aircraft, plain.scenario.trades
-    assert [sorted(wave.flown) for wave in env.history.waves] == [
-        [fleet[aircraft].name for aircraft in flown] for flown in plain.flown
-    ]
-    assert Counter(map(astuple, env.history.repairs)) == Counter(
-        (fleet[aircraft].name, trades[trade].name, *rest)
-        for aircraft, trade, *rest in map(dict.values, plain.repairs)
-    )
+    assert_same_episode(env.history, info, plain)
+
+
+@settings(max_examples=150)
+@given(seeds, some_rules)
+def test_the_dispatch_view_offers_the_picks_that_the_plain_shop_allows(seed, rules):
+    env, generator = make("RepairShopDispatch-v0", seed, rules), np.random.default_rng(seed)
+    plain, asked = PlainShop(random_working_shop(seed, rules), seed), set()
+
+    def run_plain_until(time):
+        while plain.time < time:
+            unasked = set(range(len(plain.trades))) - asked
+            assert not any(map(plain.startable, unasked))
+            if plain.tick():
+                asked.clear()
+
+    def act(observation):
+        assert observation in env.observation_space
+        run_plain_until(env.history.time)
+        trade = observation["trade"].argmax()
+        orders = {order.aircraft: order for order in plain.startable(trade)}
+        assert orders
+        assert trade not in asked
+        assert np.flatnonzero(env.action_masks()[:-1]).tolist() == sorted(orders)
+        action = generator.choice(np.flatnonzero(env.action_masks()))
+        if action in orders:
+            orders[action].start = plain.time
+        else:
+            asked.add(trade)
+        return action
+
+    if not env.reset(seed=seed)[0]["trade"].any():  # The episode has no pick at all.
+        return
+    _, _, info = play(env, act, seed)
+    run_plain_until(env.history.time)
+    assert_same_episode(env.history, info, plain)
 
 
 def check_history(history):
@@ -92,26 +146,24 @@ def test_capacity_holds_no_repair_is_interrupted_and_no_aircraft_is_lost(seed):
         assert (after["duration"][going_on] == left[going_on]).all()
 
 
-@settings(max_examples=100)
-@given(seeds)
-def test_random_picks_keep_the_rules_and_give_the_same_episode_as_starts(seed):
-    dispatch, generator = make("RepairShopDispatch-v0", seed), np.random.default_rng(seed)
-    observations, rewards, info = play(
+@settings(max_examples=150)
+@given(seeds, some_rules)
+def test_the_same_decisions_give_the_same_episode_in_both_views(seed, rules):
+    dispatch, generator = make("RepairShopDispatch-v0", seed, rules), np.random.default_rng(seed)
+    _, rewards, info = play(
         dispatch, lambda _: generator.choice(np.flatnonzero(dispatch.action_masks())), seed
     )
-    assert all(observation in dispatch.observation_space for observation in observations)
-    check_history(dispatch.history)
-
-    env, scenario = make("RepairShop-v0", seed), random_shop(seed)
-    aircraft = [plane.name for plane in scenario.aircraft]
-    trades = [trade.name for trade in scenario.trades]
+    env = make("RepairShop-v0", seed, rules)
+    env.reset(seed=seed)
+    aircraft = [plane.name for plane in env.scenario.aircraft]
+    trades = [trade.name for trade in env.scenario.trades]
 
     def act(observation):
-        starts = np.full(env.action_space.shape, np.nan)
+        starts, now = np.full(env.action_space.shape, np.nan), observation["time"][0]
         for repair in dispatch.history.repairs:
-            if repair.arrived <= observation["time"][0]:
+            if repair.start is not None and repair.start >= now:
                 place = aircraft.index(repair.aircraft), trades.index(repair.trade)
-                starts[place] = np.nan if repair.start is None else repair.start
+                starts[place] = np.fmin(starts[place], repair.start)
         return action_from_starts(observation, starts)
 
     _, same_rewards, same_info = play(env, act, seed)

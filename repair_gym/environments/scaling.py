@@ -1,0 +1,28 @@
+"""Bringing quantities into [0, 1], for the features."""
+
+import numpy as np
+
+from ..simulator.compiler import inlined
+from ..simulator.layout import Shop
+from .feature_names import Features
+
+_ONE = np.float32(1)
+
+
+@inlined
+def clear(values: Features, count: int) -> None:
+    """With a constant count this is a few stores, which is faster than `fill`."""
+    for index in range(count):
+        values[index] = 0
+
+
+@inlined
+def squash(value: float | np.float32) -> np.float32:
+    """Map 0 to 0, 1 to a half, and infinity to 1."""
+    return np.float32(value) / (_ONE + np.float32(value))
+
+
+@inlined
+def squash_time(shop: Shop, time: int) -> np.float32:
+    """Squash a length of time, counted in mean gaps between take-offs."""
+    return np.float32(time) / (np.float32(shop.head.spacing) + np.float32(time))

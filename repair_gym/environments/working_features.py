@@ -1,0 +1,79 @@
+"""The features that only working shops have. `feature_names` says what each one means."""
+
+from typing import Any
+
+from ..model.facts import WAITING
+from ..simulator.compiler import inlined
+from ..simulator.dispatching import asking_trade
+from ..simulator.estimates import expected_ready, update_estimates, work_end
+from ..simulator.holds import is_held
+from ..simulator.layout import Shop, view, working_only
+from ..simulator.queues import running_in, waiting_in
+from ..simulator.repairs import may_start
+from ..simulator.state import NEVER, NOBODY
+from .feature_names import AIRCRAFT_WORKING_FEATURES, SHOP_WORKING_FEATURES, Features, record_of
+from .scaling import clear, squash, squash_time
+
+_ROW, _SHOP = record_of(AIRCRAFT_WORKING_FEATURES), record_of(SHOP_WORKING_FEATURES)
+
+
+@working_only
+def write_working_features(shop: Shop, aircraft_out: Features, shop_out: Features) -> None:
+    """Fill contiguous arrays with a row for each aircraft or more, and with one for the shop."""
+    aircraft_out.fill(0)
+    clear(shop_out, len(SHOP_WORKING_FEATURES))
+    rows, summary = view(aircraft_out, _ROW), view(shop_out, _SHOP)[0]
+    update_estimates(shop)
+    if shop.head.next_arrival < NEVER:
+        for aircraft, visit in enumerate(shop.visits):
+            rows[aircraft].visit_soon = 1 - _time_until(shop, visit.next_arrival)
+    trade, held = asking_trade(shop), 0
+    if trade == NOBODY:
+        return
+    for aircraft in waiting_in(shop, trade):
+        if is_held(shop, aircraft, trade):
+            rows[aircraft].held, held = 1, held + 1
+        elif may_start(shop, aircraft, trade):
+            _describe_repair(shop, aircraft, trade, rows[aircraft])
+    summary.held = squash(held / 4)
+    _describe_trade(shop, trade, summary)
+
+
+@inlined
+def _time_until(shop: Shop, time: int) -> Any:
+    return squash_time(shop, max(time - shop.head.time, 0)) if time < NEVER else 1.0
+
+
+@inlined
+def _describe_repair(shop: Shop, aircraft: int, trade: int, row: Any) -> None:
+    now, repair = shop.head.time, shop.repairs[aircraft, trade]
+    end = work_end(shop, trade, now, repair.duration, repair.crew)
+    row.time_to_end, row.pauses = squash_time(shop, end - now), end > now + repair.duration
+    row.later_orders = squash(shop.backlogs[aircraft, trade].waiting - 1)
+    row.time_to_ready = squash_time(shop, max(end, expected_ready(shop, aircraft)) - now)
+    later_work, parts = 0.0, now
+    for other, pool in enumerate(shop.trades):
+        backlog = shop.backlogs[aircraft, other]
+        later_work += backlog.area * pool.work_scale * (pool.follows >> trade & 1)
+        parts = max(parts, backlog.not_before * (shop.repairs[aircraft, other].status == WAITING))
+    row.holds_up, row.parts_wait = squash(2 * later_work), squash_time(shop, parts - now)
+
+
+@inlined
+def _describe_trade(shop: Shop, trade: int, summary: Any) -> None:
+    pool, change, next_crew = shop.trades[trade], NEVER, shop.trades[trade].on_duty
+    for place in range(len(shop.rosters[trade]) - 1):
+        if shop.rosters[trade, place + 1].crew != pool.on_duty:
+            change, next_crew = (
+                shop.rosters[trade, place].until,
+                shop.rosters[trade, place + 1].crew,
+            )
+            break
+    paused = 0
+    for aircraft in running_in(shop, trade):
+        paused += shop.repairs[aircraft, trade].end == NEVER
+    summary.on_duty, summary.next_crew = pool.on_duty / pool.capacity, next_crew / pool.capacity
+    summary.mean_crew = min(pool.mean_crew / pool.capacity, 1.0)
+    summary.time_to_shift_end, summary.paused = _time_until(shop, change), squash(paused)
+    summary.time_to_parts = _time_until(shop, pool.next_parts)
+    summary.spread = squash(2 * pool.duration_spread)

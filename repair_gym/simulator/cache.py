@@ -1,0 +1,121 @@
+"""A cache of compiled code that is never stale and never required.
+
+Numba's own cache misses a change in another file, and fails on a damaged file or a full disk. Here
+a file's name is a hash of the function's code, of every function that it reaches and of every
+constant that they read. A file that cannot be read is compiled anew, and one that cannot be written
+is done without.
+"""
+
+import hashlib
+import os
+import pickle
+import sys
+import zlib
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from types import CodeType, FunctionType, ModuleType
+from typing import Any
+
+import numba
+import numpy as np
+import platformdirs
+from numba.core import serialize
+from numba.core.caching import NullCache
+from numba.core.compiler import CompileResult
+
+from ..errors import InputError
+from ..folders import replace_file
+
+# These decide what compiled code means without being reached from it.
+_ALWAYS_HASHED = ("compiler.py", "layout.py", "state.py", "../model/facts.py")
+
+
+class Cache(NullCache):
+    """The stored forms of one function, one for each signature and kind of processor."""
+
+    def __init__(self, dispatcher: Any) -> None:
+        self._dispatcher = dispatcher
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """Return the stored function, or None to have it compiled."""
+        context.refresh()
+        try:
+            payload = pickle.loads(zlib.decompress(self._path(signature).read_bytes()))
+        except (OSError, RuntimeError, zlib.error):  # zlib's checksum finds any damage.
+            _say_once("repair-gym: compiling, which takes some seconds.")
+            return None
+        return CompileResult._rebuild(context, *payload)
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        """Store a function that was just compiled, if that is possible."""
+        if result.library.has_dynamic_globals:  # It holds addresses that die with this process.
+            return
+        with suppress(OSError, RuntimeError, InputError):
+            path = self._path(signature)
+            path.parent.mkdir(parents=True, exist_ok=True)
+            return replace_file(path, zlib.compress(serialize.dumps(result._reduce()), 1))
+        _say_once("repair-gym: set NUMBA_CACHE_DIR to a writable folder to keep compiled code.")
+
+    def _path(self, signature: Any) -> Path:
+        function = self._dispatcher
+        parts = _setting(), function.targetctx.codegen().magic_tuple(), signature, _digest(function)
+        folder = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("repair-gym")
+        return Path(folder, f"{function.__name__}-{_hash(repr(parts).encode())}.compiled")
+
+
+@cache
+def _say_once(message: str) -> None:
+    print(message, file=sys.stderr)
+
+
+@cache
+def _setting() -> str:
+    config: Any = numba.config
+    versions = sys.version, numba.__version__, np.__version__, config.BOUNDSCHECK, config.OPT
+    sources = b"".join((Path(__file__).parent / name).read_bytes() for name in _ALWAYS_HASHED)
+    return _hash(sources + repr(versions).encode())
+
+
+@cache
+def _digest(function: Any) -> str:
+    """Return a hash of a compiled or plain function, and of all that it names."""
+    options = sorted(getattr(function, "targetoptions", {}).items())
+    plain = getattr(function, "py_func", function)
+    codes = list(_code_objects(plain.__code__))
+    names = sorted({name for code in codes for name in code.co_names})
+    values = [plain.__globals__.get(name) for name in names]
+    for module in [value for value in values if isinstance(value, ModuleType)]:
+        if module.__name__.partition(".")[0] not in ("math", "numba", "numpy"):
+            values += [vars(module).get(name) for name in names]
+    values += [*(plain.__defaults__ or ()), *(c.cell_contents for c in plain.__closure__ or ())]
+    values += [constant for code in codes for constant in code.co_consts]
+    parts = [plain.__module__, plain.__qualname__, options, names, [c.co_code for c in codes]]
+    return _hash(repr([*parts, [_spell(v) for v in values if v is not function]]).encode())
+
+
+def _code_objects(code: CodeType) -> Iterator[CodeType]:
+    yield code
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _code_objects(constant)
+
+
+def _spell(value: Any) -> Any:
+    """Return what compiled code can depend on in a value, the same in every process."""
+    if isinstance(value, FunctionType) or hasattr(value, "py_func"):
+        return _digest(value)
+    if isinstance(value, np.ndarray):
+        return value.dtype, value.shape, _hash(value.tobytes())
+    if isinstance(value, tuple):
+        return [_spell(item) for item in value]
+    if isinstance(value, frozenset):
+        return sorted(map(repr, value))
+    if isinstance(value, type):
+        return value.__qualname__, getattr(value, "_fields", ())
+    return value if isinstance(value, int | float | str | bytes | np.generic | np.dtype) else None
+
+
+def _hash(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:24]

@@ -1,0 +1,71 @@
+"""Advancing time, from one event to the next.
+
+Within an instant, repairs end, shifts change, waves land, planned repairs arrive, waves take off,
+the agent is asked, and repairs start. `advance` does the first two, and `run_checks` the next
+three. At an instant without a check, `advance` lets planned repairs arrive too.
+"""
+
+from .compiler import inlined
+from .layout import Shop, working_only
+from .queues import review_queue
+from .repairs import end_repairs
+from .shifts import has_work, staff, update_roster
+from .visits import receive_visits
+
+
+@inlined
+def next_event(shop: Shop) -> int:
+    """Return the next time at which something may happen, which is the next check at the latest."""
+    time = shop.head.next_check
+    for trade, pool in enumerate(shop.trades):
+        time = min(time, pool.next_end)
+        if shop.is_working:
+            time = min(time, pool.next_parts, shop.head.next_arrival)
+            time = min(time, shop.rosters[trade, 0].until) if has_work(shop, trade) else time
+    return time
+
+
+@inlined
+def advance(shop: Shop, time: int) -> bool:
+    """Move to a time, and return whether anything happened that the agent should hear of.
+
+    In a working shop, the time must not lie after `next_event`. The paper's can skip to its check.
+    """
+    shop.head.time = time
+    is_event = end_repairs(shop)
+    if shop.is_working:
+        is_event |= _pass_working_events(shop) != 0
+        shop.head.news += is_event * shop.head.asks_at_events
+    if is_event:
+        shop.head.turn = 0
+    return is_event
+
+
+@working_only
+def _pass_working_events(shop: Shop) -> bool:
+    head, is_event = shop.head, False
+    for trade, pool in enumerate(shop.trades):
+        if shop.rosters[trade, 0].until <= head.time:
+            before = pool.on_duty
+            update_roster(shop, trade)
+            is_event |= pool.on_duty != before and has_work(shop, trade)
+        if pool.next_parts <= head.time:
+            head.unsettled |= 1 << trade
+            is_event = True
+    if head.time < head.next_check:
+        is_event |= receive_visits(shop)
+    settle(shop)
+    return is_event
+
+
+@working_only
+def settle(shop: Shop) -> None:
+    """Go through the crew and the queue of each trade in which something has changed."""
+    head = shop.head
+    for trade in range(len(shop.trades)):
+        if head.unsettled >> trade & 1:
+            staff(shop, trade)
+            review_queue(shop, trade)
+    head.unsettled, head.has_estimates = 0, False
+    for group in shop.types:
+        group.has_outlook = False

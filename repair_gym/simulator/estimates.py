@@ -1,0 +1,123 @@
+"""When repairs are expected to end, by what is public: their estimates and the shifts to come.
+
+In the paper's shop, a repair's expected end is its real one.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..model.facts import NO_REPAIR, RUNNING, WAITING
+from .compiler import inlined
+from .durations import count_work
+from .layout import Shop, working_only
+from .queues import running_in
+from .state import NEVER
+
+
+@inlined
+def expected_end(shop: Shop, aircraft: int, trade: int) -> int:
+    """Return when a started repair is expected to end. `update_estimates` must come first."""
+    if shop.is_working:
+        return shop.backlogs[aircraft, trade].expected_end
+    return shop.repairs[aircraft, trade].end
+
+
+@inlined
+def next_expected_end(shop: Shop, pool: Any) -> int:
+    """Return the first of a trade's expected ends, or NEVER."""
+    return pool.next_expected_end if shop.is_working else pool.next_end
+
+
+@working_only
+def work_end(shop: Shop, trade: int, start: int, work: int, crew: int) -> int:
+    """Return when work ends that goes on whenever its crew is on duty.
+
+    Beyond the trade's roster, it is taken to go at the trade's mean pace.
+    """
+    for span in shop.rosters[trade]:
+        if span.until <= start:
+            continue
+        if span.crew >= crew:
+            if start + work <= span.until:
+                return start + work
+            work -= span.until - start
+        start = span.until
+    pool = shop.trades[trade]
+    return math.ceil(min(start + work * pool.capacity / pool.mean_crew, NEVER - 1))
+
+
+@working_only
+def update_estimates(shop: Shop) -> None:
+    """Find the expected end of each started repair, if anything has changed."""
+    if shop.head.has_estimates:
+        return
+    shop.head.has_estimates = True
+    for trade in range(len(shop.trades)):
+        for aircraft in running_in(shop, trade):
+            shop.aircraft[aircraft].busy_until = 0
+    for trade, pool in enumerate(shop.trades):
+        pool.next_expected_end = NEVER
+        for aircraft in running_in(shop, trade):
+            repair, plane = shop.repairs[aircraft, trade], shop.aircraft[aircraft]
+            start = shop.head.time
+            if repair.end == NEVER:  # It is paused, at least until something changes.
+                start = min(pool.next_expected_end, shop.rosters[trade, 0].until)
+            end = work_end(shop, trade, start, count_work(shop, aircraft, trade), repair.crew)
+            shop.backlogs[aircraft, trade].expected_end = end
+            plane.busy_until = max(plane.busy_until, end)
+            pool.next_expected_end = min(pool.next_expected_end, end)
+
+
+@inlined
+def time_of_room(shop: Shop, trade: int, crew: int) -> int:
+    """Return the first time at which this much crew is expected to be free, if nothing starts."""
+    time, free = shop.head.time, shop.trades[trade].free
+    if shop.is_working and crew > shop.trades[trade].on_duty:
+        return work_end(shop, trade, time, 1, crew) - 1
+    while free < crew and time < NEVER:
+        after, time, freed = time, NEVER, 0
+        for aircraft in running_in(shop, trade):
+            repair, end = shop.repairs[aircraft, trade], expected_end(shop, aircraft, trade)
+            if after < end <= time and repair.end < NEVER:
+                freed = repair.crew + (freed if end == time else 0)
+                time = end
+        free += freed
+    return time
+
+
+@inlined
+def expected_ready(shop: Shop, aircraft: int) -> int:
+    """Return when an aircraft could be ready, if each of its repairs is its trade's next pick."""
+    if shop.is_working:
+        return _ready_in_order(shop, aircraft)
+    ready = np.int64(shop.aircraft[aircraft].busy_until)
+    for trade, pool in enumerate(shop.trades):
+        repair = shop.repairs[aircraft, trade]
+        start = shop.head.time if repair.crew <= pool.free else pool.next_end
+        ready = max(ready, (start + repair.duration) * (repair.status == WAITING))
+    return int(ready)
+
+
+@working_only
+def _ready_in_order(shop: Shop, aircraft: int) -> int:
+    ready, ends = shop.head.time, shop.scratch
+    for place in range(len(shop.trades)):
+        trade = shop.trades[place].in_order
+        pool, repair = shop.trades[trade], shop.repairs[aircraft, trade]
+        if repair.status == NO_REPAIR:
+            continue
+        backlog, end = shop.backlogs[aircraft, trade], shop.head.time
+        if repair.status == RUNNING:
+            end = backlog.expected_end
+        elif pool.free < repair.crew <= pool.on_duty:
+            end = pool.next_expected_end
+        if backlog.waiting:
+            earlier, other = pool.follows & shop.visits[aircraft].open_trades, 0
+            while earlier >> other:
+                end = max(end, int(ends[other])) if earlier >> other & 1 else end
+                other += 1
+            end = work_end(shop, trade, max(end, backlog.not_before), backlog.duration, repair.crew)
+        ends[trade], ready = end, max(ready, end)
+    return ready

@@ -1,0 +1,225 @@
+"""A shop's tables, laid end to end in one block of bytes.
+
+A shop is copied, pickled or stacked into a batch as that block, and it crosses from Python to
+compiled code as one argument. A header holds the axes' lengths and the tables' offsets, by which
+`open_shop` finds the tables, in Python and in compiled code alike.
+
+A working shop's block has another type of byte than the paper's. Numba therefore compiles each
+function once for each kind that is used, and the paper's shop pays nothing for the other's rules.
+"""
+
+from collections.abc import Callable
+from typing import Any, cast
+
+import numba
+import numpy as np
+from numba.core import cgutils, types
+from numba.core.typing.templates import AttributeTemplate
+from numba.extending import (
+    infer_getattr,
+    intrinsic,
+    lower_getattr_generic,
+    models,
+    register_jitable,
+    register_model,
+)
+from numba.np.arrayobj import make_array, populate_array
+from numpy.typing import NDArray
+
+from ..model.facts import Sizes
+from .compiler import Function, inner
+from .state import ROSTER_SPANS, TABLES
+
+Block = NDArray[Any]
+
+# The header's entries. The axis "one" stands in where a table has fewer than two.
+_AXES = (*Sizes._fields, "log", "scratch", "steps", "starts", "spans", "two", "one")
+AXIS_ENTRY = {axis: entry for entry, axis in enumerate(_AXES)}
+TABLE_ENTRY = {table: entry for entry, table in enumerate(TABLES, len(_AXES))}
+WORD = np.dtype(np.uint32)
+_HEADER = len(_AXES) + len(TABLES)
+_LOG, _FIRST_TABLE = AXIS_ENTRY["log"], len(_AXES)
+_SHAPES = np.array(
+    [
+        [*(AXIS_ENTRY[axis] for axis in (*axes, "one", "one")[:2]), dtype.itemsize, is_working]
+        for axes, dtype, is_working in TABLES.values()
+    ]
+)
+
+
+class Shop:
+    """Views of one block, with an attribute for each of `TABLES`.
+
+    Compiled code reads ``shop.table[i].field``, and Python ``shop.table["field"]``. The views are
+    valid only while the caller holds the block.
+    """
+
+    def __init__(self, block: Block) -> None:
+        self._block, self._header = block, block[: 4 * _HEADER].view(WORD).tolist()
+        self.is_working = block.dtype == np.int8
+
+    def __getattr__(self, name: str) -> Any:
+        axes, dtype, _ = TABLES[name]
+        shape = [self._header[AXIS_ENTRY[axis]] for axis in axes]
+        table = np.ndarray(shape or 1, dtype, self._block.data, self._header[TABLE_ENTRY[name]])
+        vars(self)[name] = table if axes else table[0]
+        return vars(self)[name]
+
+
+def open_shop(block: Block) -> Shop:
+    """Return the tables of a block."""
+    return Shop(block)
+
+
+def view(array: NDArray[Any], dtype: Any) -> Any:
+    """Return a contiguous array's bytes as a flat array of another type."""
+    return array.reshape(-1).view(dtype)
+
+
+def new_blocks(sizes: Sizes, *count: int, log: int = 0) -> Block:
+    """Return room for one shop of up to these sizes, or for `count` of them."""
+    size = _lay_out(np.zeros(_HEADER, np.int64), tuple(sizes)) + log * TABLES["log"].dtype.itemsize
+    return np.zeros((*count, size), np.int8 if sizes.is_working else np.uint8)
+
+
+@register_jitable(no_cfunc_wrapper=True)
+def clear_block(block: Block, sizes: tuple[int, ...]) -> None:
+    """Empty a block, which must be large enough, and lay out a shop with these `Sizes` in it."""
+    block[:] = 0
+    _lay_out(view(block, WORD), sizes)
+
+
+@register_jitable(no_cfunc_wrapper=True)
+def keep_log(block: Block, events: int) -> None:
+    """Log up to this many events. The block must have room for them."""
+    view(block, WORD)[_LOG] = events
+
+
+@register_jitable(no_cfunc_wrapper=True)
+def _lay_out(header: NDArray[Any], sizes: tuple[int, ...]) -> int:
+    """Fill in a header, and return the number of bytes that its tables span."""
+    aircraft, trades, _, _, orders, _ = sizes
+    room = max(aircraft + 1, trades), 2 * aircraft + 2, aircraft * trades + 1
+    for entry, length in enumerate((*sizes, 0, *room, ROSTER_SPANS, 2, 1)):
+        header[entry] = length
+    offset = 4 * _HEADER
+    for table in range(len(_SHAPES)):
+        offset = (offset + 7) // 8 * 8
+        header[_FIRST_TABLE + table] = offset
+        if orders > 0 or not _SHAPES[table, 3]:
+            rows, columns = header[_SHAPES[table, 0]], header[_SHAPES[table, 1]]
+            offset += int(np.int64(rows) * np.int64(columns) * _SHAPES[table, 2])
+    return offset
+
+
+def working_only(function: Function) -> Function:
+    """Like `inner`, for a function of a shop that is called under ``if shop.is_working``.
+
+    It is not compiled for the paper's shop, where it only has a type: that of a whole number.
+    """
+    dispatcher: Any = inner(function)
+
+    @intrinsic
+    def call(context: Any, *arguments: Any) -> Any:
+        is_working, given = arguments[0].is_working, types.StarArgTuple.from_types(arguments)
+        callee = types.Dispatcher(dispatcher)
+        plain = tuple(map(types.unliteral, arguments))
+        called = callee.get_call_type(context, plain, {}) if is_working else None
+
+        def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            if called is None:
+                return context.get_constant(types.int64, 0)
+            values = cgutils.unpack_tuple(builder, values[0])
+            context.add_linking_libs([dispatcher.overloads[called.args].library])
+            result = dispatcher.overloads[called.args].fndesc
+            return context.call_internal(builder, result, called, values)
+
+        return (called.return_type if called else types.int64)(given), build
+
+    call.py_func = function  # For the cache.
+    return cast(Function, call)
+
+
+# What follows teaches numba the type of a shop. Its value is the block's address and its header,
+# and a table's view is made where it is used, which costs a few additions.
+
+
+class _ShopType(types.Type):
+    def __init__(self, is_working: bool) -> None:
+        self.is_working = is_working
+        super().__init__("WorkingShop" if is_working else "PaperShop")
+
+
+@register_model(_ShopType)
+class _ShopModel(models.StructModel):
+    def __init__(self, manager: Any, shop: Any) -> None:
+        members = [("address", types.voidptr), ("header", types.UniTuple(types.uint32, _HEADER))]
+        super().__init__(manager, shop, members)
+
+
+def _type_of(name: str) -> Any:
+    axes, dtype, _ = TABLES[name]
+    item = numba.from_dtype(dtype)
+    return types.Array(item, len(axes), "C") if axes else item
+
+
+@infer_getattr
+class _Attributes(AttributeTemplate):
+    key = _ShopType
+
+    def generic_resolve(self, shop: Any, name: str) -> Any:
+        return types.boolean if name == "is_working" else _type_of(name) if name in TABLES else None
+
+
+@lower_getattr_generic(_ShopType)
+def _build_attribute(context: Any, builder: Any, shop_type: Any, value: Any, name: str) -> Any:
+    if name == "is_working":
+        return context.get_constant(types.boolean, shop_type.is_working)
+    shop = cgutils.create_struct_proxy(shop_type)(context, builder, value)
+
+    def entry(index: int) -> Any:
+        return builder.zext(builder.extract_value(shop.header, index), cgutils.intp_t)
+
+    address = builder.gep(shop.address, [entry(TABLE_ENTRY[name])])
+    if not TABLES[name].axes:
+        return builder.bitcast(address, context.get_value_type(_type_of(name)))
+    shape = [entry(AXIS_ENTRY[axis]) for axis in TABLES[name].axes]
+    return _build_array(context, builder, _type_of(name), address, shape)
+
+
+def _build_array(context: Any, builder: Any, kind: Any, address: Any, shape: list[Any]) -> Any:
+    """A view that is made from an address has no count of references to keep."""
+    array = make_array(kind)(context, builder)
+    item = cgutils.intp_t(context.get_abi_sizeof(context.get_data_type(kind.dtype)))
+    strides = [*(builder.mul(item, length) for length in shape[1:]), item]
+    populate_array(array, builder.bitcast(address, array.data.type), shape, strides, item, None)
+    return array._getvalue()
+
+
+@numba.extending.type_callable(open_shop)
+def _type_open_shop(context: Any) -> Callable[..., Any]:
+    return lambda block: _ShopType(block.dtype == types.int8)
+
+
+@numba.extending.lower_builtin(open_shop, types.Array)
+def _build_open_shop(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    block = make_array(signature.args[0])(context, builder, values[0])
+    shop = cgutils.create_struct_proxy(signature.return_type)(context, builder)
+    shop.address = builder.bitcast(block.data, cgutils.voidptr_t)
+    words = builder.bitcast(block.data, cgutils.int32_t.as_pointer())
+    entries = [builder.load(cgutils.gep(builder, words, entry)) for entry in range(_HEADER)]
+    shop.header = cgutils.pack_array(builder, entries)
+    return shop._getvalue()
+
+
+@numba.extending.type_callable(view)
+def _type_view(context: Any) -> Callable[..., Any]:
+    return lambda array, dtype: types.Array(dtype.dtype, 1, "C") if array.layout == "C" else None
+
+
+@numba.extending.lower_builtin(view, types.Array, types.Any)
+def _build_view(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    array, kind = make_array(signature.args[0])(context, builder, values[0]), signature.return_type
+    item = cgutils.intp_t(context.get_abi_sizeof(context.get_data_type(kind.dtype)))
+    length = builder.udiv(builder.mul(array.nitems, array.itemsize), item)
+    return _build_array(context, builder, kind, array.data, [length])

@@ -1,0 +1,83 @@
+"""Who is on duty, and which started repairs they work on.
+
+A repeating shift is never unrolled. Each trade keeps a roster of its next few spans of time, each
+of which lies between two consecutive starts or ends of its shifts.
+"""
+
+from .compiler import compiled, inlined, inner
+from .durations import count_work
+from .layout import Block, Shop, open_shop
+from .log import log_repair
+from .queues import running_in
+from .state import NEVER, PAUSED, RESUMED, ROSTER_SPANS, UNLIMITED
+
+
+@inner
+def span_at(shop: Shop, trade: int, time: int) -> tuple[int, int]:
+    """Return the crew on duty at a time, and the next time at which a shift starts or ends."""
+    pool = shop.trades[trade]
+    regular, special, repeats, until = 0, -1, False, int(NEVER)
+    for shift in shop.shifts[pool.first_shift : pool.first_shift + pool.shift_count]:
+        if shift.every:
+            starts, ends = (time - shift.start) // shift.every, (time - shift.end) // shift.every
+            regular, repeats = regular + (starts - ends) * shift.crew, True
+            next_start = shift.start + (starts + 1) * shift.every
+            until = min(until, next_start, shift.end + (ends + 1) * shift.every)
+        elif time < shift.start:
+            until = min(until, shift.start)
+        elif time < shift.end:
+            special, until = shift.crew, min(until, shift.end)
+    return special if special >= 0 else regular if repeats else pool.capacity, until
+
+
+@compiled
+def list_spans(block: Block, trade: int, start: int, end: int) -> list[tuple[int, int, int]]:
+    """Return a trade's (from, to, crew on duty) between two times, joining those of equal crew."""
+    shop, spans = open_shop(block), [(start, end, 0) for _ in range(0)]
+    while start < end:
+        crew, until = span_at(shop, trade, start)
+        since = spans.pop()[0] if spans and spans[-1][2] == crew else start
+        start = min(until, end)
+        spans.append((since, start, crew))
+    return spans
+
+
+@inner
+def update_roster(shop: Shop, trade: int) -> None:
+    """Drop the spans that have passed, add as many new ones, and put the present crew on duty."""
+    roster, time, kept = shop.rosters[trade], shop.head.time, 0
+    for span in roster:
+        if span.until > time:
+            roster[kept].crew, roster[kept].until = span.crew, span.until
+            kept += 1
+    for place in range(kept, ROSTER_SPANS):
+        start = roster[place - 1].until if place else time
+        roster[place].crew, roster[place].until = span_at(shop, trade, start)
+    shop.trades[trade].on_duty = roster[0].crew
+    shop.head.unsettled |= 1 << trade
+
+
+@inlined
+def has_work(shop: Shop, trade: int) -> bool:
+    """Return whether a change of crew could matter to a trade. If not, time skips its shifts."""
+    return shop.trades[trade].running > 0 or shop.trades[trade].smallest_crew < NEVER
+
+
+@inlined
+def staff(shop: Shop, trade: int) -> None:
+    """Go through a trade's started repairs in order, and pause each that no longer fits."""
+    pool, time = shop.trades[trade], shop.head.time
+    pool.free, pool.next_end = UNLIMITED if shop.head.ignore_capacity else pool.on_duty, NEVER
+    for aircraft in running_in(shop, trade):
+        repair = shop.repairs[aircraft, trade]
+        order = shop.orders[shop.backlogs[aircraft, trade].order]
+        fits = repair.crew <= pool.free
+        if fits and order.paused:
+            order.paused, repair.end = 0, time + order.actual - order.worked
+            log_repair(shop, RESUMED, time, aircraft, trade)
+        elif not fits and not order.paused:
+            count_work(shop, aircraft, trade)
+            order.paused, repair.end = 1, NEVER
+            log_repair(shop, PAUSED, time, aircraft, trade)
+        pool.free -= repair.crew * fits
+        pool.next_end = min(pool.next_end, repair.end)
