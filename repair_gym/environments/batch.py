@@ -204,7 +204,7 @@ def _checked_mode(mode: object) -> AutoresetMode:
 def _final(observation: Observation, info: dict[str, Any], over: Flags) -> dict[str, Any]:
     """Return what Gymnasium's same-step autoreset adds to the info."""
     final_obs = np.full(len(over), None, object)
-    for row in over.nonzero()[0]:
+    for row in over.nonzero()[0].tolist():
         final_obs[row] = row_of(observation, row)
     final_info = {key: rows.copy() for key, rows in info.items()}
     for rows in final_info.values():

@@ -66,7 +66,8 @@ def make_sb3_vec_env(
     for name, advice in _REFUSED.items():
         if settings.get(name) and settings[name] != "vector_entry_point":
             raise InputError(f"make_sb3_vec_env takes no {name}. {advice}")
-    shops = gymnasium.make_vec(env_id, num_envs, **settings | {"autoreset_mode": "SameStep"})
+    settings["autoreset_mode"] = "SameStep"
+    shops = gymnasium.make_vec(env_id, num_envs, **settings)
     env = ShopVecEnv(cast(ShopVectorEnv, shops))
     if seed is not None:
         env.seed(seed)
@@ -99,7 +100,7 @@ class ShopVecEnv(VecEnv):
         infos: list[dict[str, Any]] = [{} for _ in range(self.num_envs)]
         self._returns += rewards
         self._steps += 1
-        for row in np.flatnonzero(info.get("illegal_action", ())):
+        for row in np.flatnonzero(info.get("illegal_action", ())).tolist():
             infos[row]["illegal_action"] = True
         if "final_info" in info:
             for row in over.nonzero()[0].tolist():
