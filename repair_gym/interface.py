@@ -25,7 +25,7 @@ from .environments.source import begin_episode
 from .environments.working_features import write_working_features
 from .model.facts import FLYING, IN_SHOP, PLANNED, READY, RUNNING, WAITING, Sizes
 from .simulator.checks import is_over
-from .simulator.compiler import compiled, inlined, inner
+from .simulator.compiler import allocating, compiled, inlined, inner
 from .simulator.dispatching import asking_trade, find_pick_before_epoch, pick, run_to_next_pick
 from .simulator.layout import Block, Shop, open_shop
 from .simulator.loading import order_rows, sizes_of
@@ -38,7 +38,7 @@ from .simulator.state import NEVER
 __all__ = [
     "AIRCRAFT_FEATURES", "AIRCRAFT_WORKING_FEATURES", "FLYING", "IN_SHOP", "NEVER", "PLANNED",
     "READY", "RUNNING", "SHOP_FEATURES", "SHOP_WORKING_FEATURES", "WAITING", "Block", "Features",
-    "Key", "Shop", "Sizes", "Timetable", "Values", "action_from_starts", "asking_trade",
+    "Key", "Shop", "Sizes", "Timetable", "Values", "action_from_starts", "allocating", "asking_trade",
     "begin_episode",
     "block_from_observation", "branch", "clear", "compiled", "duty", "feature_space",
     "find_pick_before_epoch", "first_fit", "follow", "give_luck", "inlined", "inner", "is_over",

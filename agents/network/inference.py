@@ -89,7 +89,7 @@ def new_workspace(network: Network, aircraft: int) -> Workspace:
     return Workspace(*(np.zeros(shape, np.float32) for shape in (*shapes, (2, 2 * width))))
 
 
-@compiled
+@inner
 def score_actions(network: Network, space: Workspace) -> None:
     """Fill the workspace's logits from its features."""
     shared, mean, hidden = space.vectors[0], space.vectors[1], space.vectors[2]

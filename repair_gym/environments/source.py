@@ -4,7 +4,6 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..errors import InputError, check_choice, check_whole_number
 from ..model import Scenario
@@ -53,8 +52,8 @@ class Source:
         shown = [_ask(self._curriculum, np.uint64(0))] if self._curriculum else self.scenarios
         drawn = [paper_sizes(fleet) for fleet in _fleets(aircraft)] if scenario is None else []
         self.sizes = padded([*drawn, *map(sizes_of, shown)], pad_to)
-        self._drawn = np.array(drawn, np.int64) if drawn else None
-        self._stored = self._stack(self.scenarios) if self.scenarios else None
+        self._drawn = drawn
+        self._stored = [block_from_scenario(s, self.sizes.is_working) for s in self.scenarios]
 
     def choice(self, wanted: Any) -> Choice:
         """Check the option ``scenario`` of a reset, and return what it asks for."""
@@ -82,29 +81,32 @@ class Source:
 
     def start(self, block: Block, key: Key, choice: Choice, log_size: int = 0) -> Choice:
         """Begin an episode in a block. Return the choice, which is no longer DRAWN."""
-        if isinstance(choice, int):
-            shops = self._stored, self._drawn
-            return _start_episode(block, *shops, key, choice, *self._settings, log_size)
-        _start_episode(block, self._stack([choice]), None, key, 0, *self._settings, log_size)
+        if isinstance(choice, Scenario):
+            shop = block_from_scenario(choice, self.sizes.is_working)
+            block[: len(shop)] = shop
+        else:
+            count = len(self.scenarios or self._drawn)
+            choice = _draw_index(key, count) if choice == DRAWN else choice
+            self._fill(block, key, choice)
+        open_episode(block, key, *self._settings, log_size)
         return choice
+
+    def _fill(self, block: Block, key: Key, index: int) -> None:
+        if self.scenarios:
+            block[: len(self._stored[index])] = self._stored[index]
+        else:
+            aircraft, trades, _, waves, *_ = self._drawn[index]
+            draw_dynamic(block, np.uint64(_instance_key(key)), aircraft, trades, waves)
 
     def scenario(self, key: Key, choice: Choice) -> Scenario:
         """Return the scenario of the episode that `start` began with this key."""
         if isinstance(choice, Scenario):
             return choice
-        if self._drawn is None:
+        if self.scenarios:
             return self.scenarios[choice]
-        aircraft, trades, _, waves, *_ = self._drawn[choice].tolist()
-        block = new_blocks(self.sizes)
-        draw_dynamic(block, np.uint64(_instance_key(key)), aircraft, trades, waves)
+        block, aircraft = new_blocks(self.sizes), self._drawn[choice].aircraft
+        self._fill(block, key, choice)
         return scenario_from_block(block, f"dynamic-{aircraft}")
-
-    def _stack(self, scenarios: list[Scenario]) -> Block:
-        blocks = [block_from_scenario(scenario, self.sizes.is_working) for scenario in scenarios]
-        stack = np.zeros((len(blocks), max(map(len, blocks))), blocks[0].dtype)
-        for row, block in zip(stack, blocks, strict=True):
-            row[: len(block)] = block
-        return stack
 
 
 def begin_episode(scenario: Scenario, seed: int, reward: str) -> Block:
@@ -131,38 +133,32 @@ def change_luck(block: Block, seed: int) -> None:
     _give_luck(block, key)
 
 
-@compiled
-def _start_episode(
-    block: Block,
-    stored: Block | None,
-    drawn: NDArray[np.int64] | None,
-    key: Key,
-    index: int,
-    pay_expected: bool,
-    ignore_capacity: bool,
-    log: int,
-) -> int:
-    """Fill a block and run the checks at time 0. Return the index, drawn if it was NOBODY.
-
-    The shop is one of the stored blocks, or else a new instance with one of the rows of sizes.
-    The other of the two is None, so that its code is not compiled.
-    """
-    luck = branch(key, INSTANCE)
-    if stored is not None:
-        index = whole_number(luck, NOBODY, 0, len(stored) - 1) if index == NOBODY else index
-        for byte in range(stored.shape[1]):
-            block[byte] = stored[index, byte]
-    if drawn is not None:
-        index = whole_number(luck, NOBODY, 0, len(drawn) - 1) if index == NOBODY else index
-        aircraft, trades, _, waves = drawn[index, :4]
-        draw_dynamic(block, luck, aircraft, trades, waves)
-    keep_log(block, log)
-    shop = open_shop(block)
-    shop.head.pay_expected, shop.head.ignore_capacity = pay_expected, ignore_capacity
+def open_episode(
+    block: Block, key: Key, pay_expected: bool, ignore_capacity: bool, log: int = 0
+) -> None:
+    """Take a block that holds a shop's facts to the end of the checks at time 0."""
+    _set_up(block, pay_expected, ignore_capacity, log)
     prepare(block)
+    _run_first_checks(block, key)
+
+
+@compiled
+def _set_up(block: Block, pay_expected: bool, ignore_capacity: bool, log: int) -> None:
+    keep_log(block, log)
+    head = open_shop(block).head
+    head.pay_expected, head.ignore_capacity = pay_expected, ignore_capacity
+
+
+@compiled
+def _run_first_checks(block: Block, key: Key) -> None:
+    shop = open_shop(block)
     give_luck(shop, key)
     run_checks(shop)
-    return index
+
+
+@compiled
+def _draw_index(key: Key, count: int) -> int:
+    return whole_number(branch(key, INSTANCE), NOBODY, 0, count - 1)
 
 
 @compiled

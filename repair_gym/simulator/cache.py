@@ -29,7 +29,7 @@ from ..errors import InputError
 from ..folders import replace_file
 
 # These decide what compiled code means without being reached from it.
-_ALWAYS_HASHED = ("compiler.py", "layout.py", "state.py", "../model/facts.py")
+_ALWAYS_HASHED = ("compiler.py", "pipeline.py", "layout.py", "state.py", "../model/facts.py")
 
 
 class Cache(NullCache):

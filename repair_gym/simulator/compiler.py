@@ -6,6 +6,7 @@ from typing import Any, TypeVar, cast
 import numba
 
 from .cache import Cache
+from .pipeline import Pipeline, widen_arguments
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -13,8 +14,8 @@ _OPTIONS = {"nopython": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def compiled(function: Function) -> Function:
-    """Compile a function that Python calls, or that makes or returns arrays."""
-    dispatcher = _jit(function, _nrt=True)
+    """Compile a function that Python calls. Other threads run meanwhile."""
+    dispatcher = _jit(function, _nrt=True, nogil=True)
     dispatcher._cache = Cache(dispatcher)
     return cast(Function, dispatcher)
 
@@ -28,10 +29,17 @@ def inner(function: Function) -> Function:
     return cast(Function, _jit(function, no_cpython_wrapper=True, _nrt=False))
 
 
+def allocating(function: Function) -> Function:
+    """Like `inner`, for a function that makes or returns arrays."""
+    return cast(Function, _jit(function, no_cpython_wrapper=True, _nrt=True, forceinline=True))
+
+
 def inlined(function: Function) -> Function:
     """Like `inner`, for a small function on a hot path."""
     return cast(Function, _jit(function, no_cpython_wrapper=True, _nrt=False, forceinline=True))
 
 
 def _jit(function: Callable[..., Any], **options: Any) -> Any:
-    return numba.jit(function, **_OPTIONS, **options)
+    dispatcher = numba.jit(function, pipeline_class=Pipeline, **_OPTIONS, **options)
+    widen_arguments(dispatcher)
+    return dispatcher

@@ -140,8 +140,8 @@ def working_only(function: Function) -> Function:
     return cast(Function, call)
 
 
-# What follows teaches numba the type of a shop. Its value is the block's address and its header,
-# and a table's view is made where it is used, which costs a few additions.
+# What follows teaches numba the type of a shop. Its value is the block's address, and a table's
+# view is made where it is used, which costs a few additions.
 
 
 class _ShopType(types.Type):
@@ -151,10 +151,9 @@ class _ShopType(types.Type):
 
 
 @register_model(_ShopType)
-class _ShopModel(models.StructModel):
+class _ShopModel(models.PrimitiveModel):
     def __init__(self, manager: Any, shop: Any) -> None:
-        members = [("address", types.voidptr), ("header", types.UniTuple(types.uint32, _HEADER))]
-        super().__init__(manager, shop, members)
+        super().__init__(manager, shop, cgutils.voidptr_t)
 
 
 def _type_of(name: str) -> Any:
@@ -172,15 +171,17 @@ class _Attributes(AttributeTemplate):
 
 
 @lower_getattr_generic(_ShopType)
-def _build_attribute(context: Any, builder: Any, shop_type: Any, value: Any, name: str) -> Any:
+def _build_attribute(context: Any, builder: Any, shop_type: Any, shop: Any, name: str) -> Any:
     if name == "is_working":
         return context.get_constant(types.boolean, shop_type.is_working)
-    shop = cgutils.create_struct_proxy(shop_type)(context, builder, value)
+    header = builder.bitcast(shop, cgutils.int32_t.as_pointer())
 
     def entry(index: int) -> Any:
-        return builder.zext(builder.extract_value(shop.header, index), cgutils.intp_t)
+        word = builder.load(cgutils.gep(builder, header, index))
+        word.set_metadata("invariant.load", builder.module.add_metadata([]))
+        return builder.zext(word, cgutils.intp_t)
 
-    address = builder.gep(shop.address, [entry(TABLE_ENTRY[name])])
+    address = builder.gep(shop, [entry(TABLE_ENTRY[name])])
     if not TABLES[name].axes:
         return builder.bitcast(address, context.get_value_type(_type_of(name)))
     shape = [entry(AXIS_ENTRY[axis]) for axis in TABLES[name].axes]
@@ -204,12 +205,11 @@ def _type_open_shop(context: Any) -> Callable[..., Any]:
 @numba.extending.lower_builtin(open_shop, types.Array)
 def _build_open_shop(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     block = make_array(signature.args[0])(context, builder, values[0])
-    shop = cgutils.create_struct_proxy(signature.return_type)(context, builder)
-    shop.address = builder.bitcast(block.data, cgutils.voidptr_t)
-    words = builder.bitcast(block.data, cgutils.int32_t.as_pointer())
-    entries = [builder.load(cgutils.gep(builder, words, entry)) for entry in range(_HEADER)]
-    shop.header = cgutils.pack_array(builder, entries)
-    return shop._getvalue()
+    address = builder.bitcast(block.data, cgutils.voidptr_t)
+    # Reads of the header are marked as constant. This empty instruction keeps them from moving
+    # above what was written to the block before it was opened.
+    kind = cgutils.ir.FunctionType(address.type, [address.type])
+    return builder.asm(kind, "", "=r,0,~{memory}", [address], side_effect=True)
 
 
 @numba.extending.type_callable(view)

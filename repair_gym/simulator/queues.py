@@ -2,25 +2,20 @@
 
 from typing import Any
 
-from numba.extending import register_jitable
-
 from ..model.facts import WAITING
-from .compiler import inlined
+from .compiler import allocating, inlined
 from .holds import is_held
 from .layout import Shop
 from .state import NEVER
 
-# Functions that return views must count references, even when their callers do not.
-_VIEW_OPTIONS: Any = {"forceinline": True, "no_cfunc_wrapper": True, "_nrt": True}
 
-
-@register_jitable(**_VIEW_OPTIONS)
+@allocating
 def waiting_in(shop: Shop, trade: int) -> Any:
     """Return the aircraft whose next repair in a trade waits, in no particular order."""
     return shop.waiting[trade, : shop.trades[trade].waiting]
 
 
-@register_jitable(**_VIEW_OPTIONS)
+@allocating
 def running_in(shop: Shop, trade: int) -> Any:
     """Return the aircraft whose repair in a trade has started, in the order of starting."""
     return shop.running[trade, : shop.trades[trade].running]

@@ -20,11 +20,16 @@ _LEAST_LOAD = 0.02  # Work in a trade that future failures rarely need still cou
 
 @compiled
 def prepare(block: Block) -> None:
+    """Call `prepare_shop` from Python."""
+    prepare_shop(open_shop(block))
+
+
+@inner
+def prepare_shop(shop: Shop) -> None:
     """Derive the totals and lists that follow from the facts in a newly filled block.
 
     The shop has no luck yet: repairs take as long as their estimates, until `give_luck`.
     """
-    shop = open_shop(block)
     first, last = shop.waves[0].start, shop.waves[-1].start
     shop.head.spacing = (last - first) / (len(shop.waves) - 1) if last > first else max(last, 1)
     _prepare_fleet(shop)

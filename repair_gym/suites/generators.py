@@ -6,7 +6,7 @@ They use keyed random numbers, so no library's version changes an instance.
 import numpy as np
 
 from ..model.facts import NO_REPAIR, READY, WAITING, Sizes
-from ..simulator.compiler import compiled, inner
+from ..simulator.compiler import allocating, compiled, inner
 from ..simulator.layout import Block, Shop, clear_block, open_shop
 from ..simulator.luck import Key, branch, uniform, whole_number
 
@@ -54,7 +54,7 @@ def _blank_shop(block: Block, aircraft: int, trades: int, waves: int) -> Shop:
     return open_shop(block)
 
 
-@compiled
+@allocating
 def _draw_shop(shop: Shop, key: Key) -> int:
     """Draw everything but the waves' times, and return the horizon H."""
     shop.head.pre_flight_factor, shop.head.post_flight_factor, shop.head.wear_percent = 1, 3, 5
@@ -79,7 +79,7 @@ def _draw_shop(shop: Shop, key: Key) -> int:
     return (12 * largest_area + 10 * CAPACITY - 1) // (10 * CAPACITY)
 
 
-@compiled
+@allocating
 def _draw_types(shop: Shop, key: Key, redraw: bool) -> np.ndarray:
     """Give each aircraft a type, none of them empty. Return the types' sizes."""
     types = len(shop.types)
