@@ -4,7 +4,18 @@ An agent sees observations. To look ahead it builds its own shop from one, and d
 same functions as the environments do.
 """
 
+# ruff: noqa: F401
+
 from .environments.actions import action_from_starts
+from .environments.compiled_agents import (
+    Dispatcher,
+    Planner,
+    Seen,
+    dispatching_loops,
+    look,
+    new_seen,
+    planning_loops,
+)
 from .environments.feature_names import (
     AIRCRAFT_FEATURES,
     AIRCRAFT_WORKING_FEATURES,
@@ -31,18 +42,8 @@ from .simulator.layout import Block, Shop, open_shop
 from .simulator.loading import order_rows, sizes_of
 from .simulator.luck import Key, branch, uniform
 from .simulator.placement import clear, first_fit, new_profile, place_in_order, reserve
+from .simulator.queues import running_in
 from .simulator.scheduling import Values, run_to_next_epoch
 from .simulator.setup import give_luck
+from .simulator.shifts import span_at
 from .simulator.state import NEVER
-
-__all__ = [
-    "AIRCRAFT_FEATURES", "AIRCRAFT_WORKING_FEATURES", "FLYING", "IN_SHOP", "NEVER", "PLANNED",
-    "READY", "RUNNING", "SHOP_FEATURES", "SHOP_WORKING_FEATURES", "WAITING", "Block", "Features",
-    "Key", "Shop", "Sizes", "Timetable", "Values", "action_from_starts", "allocating", "asking_trade",
-    "begin_episode",
-    "block_from_observation", "branch", "clear", "compiled", "duty", "feature_space",
-    "find_pick_before_epoch", "first_fit", "follow", "give_luck", "inlined", "inner", "is_over",
-    "new_profile", "observation_space", "observe", "observed_sizes", "open_shop", "order_rows",
-    "pick", "place_in_order", "reserve", "run_to_next_epoch", "run_to_next_pick", "shapes_of",
-    "sizes_of", "uniform", "write_features", "write_working_features",
-]  # fmt: skip

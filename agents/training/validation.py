@@ -32,6 +32,6 @@ class Validation:
         if not isinstance(agent, DispatchPolicy):
             return float(np.mean(play(make_env(shop, agent), agent, seed)["coverage"]))
         # The whole episode runs in compiled code, which is ten times as fast.
-        block = begin_episode(shop, seed, "expected")
+        block = begin_episode(shop, seed, pay_expected=True)
         space = new_workspace(agent.network, len(shop.aircraft))
         return play_on(block, agent.network, space, len(shop.waves)) / len(shop.waves)

@@ -1,21 +1,68 @@
 """Simple rules that act at every epoch, to measure other agents by."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from repair_gym.agent import Observation
 from repair_gym.errors import InputError
-from repair_gym.interface import WAITING, Values
+from repair_gym.interface import WAITING, Planner, Shop, Values, inlined, planning_loops
 from repair_gym.seeds import agent_generator
 
 
-class _Ranking:
+_DRAWN, _ARRIVAL, _WORK, _FAILURE_RATE = np.arange(4)
+
+
+class _Memory(NamedTuple):
+    rule: np.int64
+    keys: NDArray[np.float64]
+    generator: np.random.Generator | None
+
+
+@inlined
+def _waiting_work(shop: Shop, aircraft: int) -> int:
+    work = 0
+    for trade in range(len(shop.trades)):
+        repair = shop.repairs[aircraft, trade]
+        area = repair.duration * repair.crew * (repair.status == WAITING)
+        work += shop.backlogs[aircraft, trade].area if shop.is_working else area
+    return work
+
+
+@inlined
+def _draw(generator: np.random.Generator | None) -> float:
+    return 0.0 if generator is None else generator.random()
+
+
+@inlined
+def _rank(shop: Shop, memory: _Memory, values: Values) -> None:
+    """Do in compiled code what the `act` of each class below does."""
+    keys = memory.keys
+    for aircraft, plane in enumerate(shop.aircraft):
+        if memory.rule == _DRAWN:
+            keys[aircraft] = _draw(memory.generator)
+        elif memory.rule == _WORK:
+            keys[aircraft] = _waiting_work(shop, aircraft)
+        else:
+            keys[aircraft] = plane.arrived if memory.rule == _ARRIVAL else plane.failure_rate
+    for aircraft, plane in enumerate(shop.aircraft):
+        if plane.waiting:
+            later = 0
+            for key in keys:
+                later += key > keys[aircraft]
+            values[aircraft].fill(-later / len(keys))  # Equal values go by the aircraft's index.
+
+
+class _Ranking(Planner):
     """Places all waiting repairs as soon as possible, job by job, lowest key first."""
 
-    def reset(self, seed: int | None = None) -> None:
-        pass
+    _loops = planning_loops(_rank)
+    _rule: np.int64
+    _generator: np.random.Generator | None = None
+
+    def _new_memory(self, shop: Shop) -> _Memory:
+        return _Memory(self._rule, np.zeros(len(shop.aircraft)), self._generator)
 
     def act(self, observation: Observation) -> Values:
         order = np.argsort(self._keys(observation), kind="stable")
@@ -30,10 +77,14 @@ class _Ranking:
 class Random(_Ranking):
     """Draws a new order of the jobs at every epoch."""
 
+    _rule = _DRAWN
+    _generator: np.random.Generator
+
     def __init__(self) -> None:
         self.reset()
 
     def reset(self, seed: int | None = None) -> None:
+        super().reset()
         self._generator = agent_generator(seed)
 
     def _keys(self, observation: Observation) -> NDArray[Any]:
@@ -46,12 +97,16 @@ class Random(_Ranking):
 class Fifo(_Ranking):
     """Takes the job that arrived first."""
 
+    _rule = _ARRIVAL
+
     def _keys(self, observation: Observation) -> NDArray[Any]:
         return observation["arrived"]
 
 
 class LeastWork(_Ranking):
     """Takes the job with the least waiting work, the sum of duration × crew."""
+
+    _rule = _WORK
 
     def _keys(self, observation: Observation) -> NDArray[Any]:
         if "order_mask" in observation:
@@ -64,6 +119,8 @@ class LeastWork(_Ranking):
 
 class LowestFailureRate(_Ranking):
     """Takes the most reliable aircraft."""
+
+    _rule = _FAILURE_RATE
 
     def _keys(self, observation: Observation) -> NDArray[Any]:
         return observation["failure_rate"]

@@ -10,7 +10,7 @@ from .output import note
 
 
 def generate(
-    suite: Annotated[str, typer.Argument(metavar="SUITE", help="paper-static or paper-dynamic.")],
+    suite: Annotated[str, typer.Argument(metavar="SUITE", help="A name from `repair-gym list`.")],
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")],
     force: Force = False,
 ) -> None:

@@ -12,9 +12,8 @@ from numpy.typing import NDArray
 from ..agent import Observation
 from ..model.facts import AXES, MASKS, Sizes, public_axes
 from ..simulator.compiler import compiled, inner
-from ..simulator.durations import count_work
+from ..simulator.durations import update_progress
 from ..simulator.layout import AXIS_ENTRY, TABLE_ENTRY, WORD, Block, open_shop, view
-from ..simulator.queues import running_in
 from ..simulator.state import TABLES
 from .observation import facts_by_key, observation_space
 
@@ -111,9 +110,7 @@ _ONE = AXIS_ENTRY["one"]
 def write_facts(block: Block, out: Words, copies: Words, shop: int) -> None:
     """Write the facts that a table of copies names, for the shop with this place in a buffer."""
     tables, words = open_shop(block), view(block, WORD)
-    for trade in range(len(tables.trades)):
-        for aircraft in running_in(tables, trade):
-            tables.repairs[aircraft, trade].duration = count_work(tables, aircraft, trade)
+    update_progress(tables)
     for copy in view(copies, _COPY):
         source = np.uint64(copy.field + (words[copy.table] // 4 if copy.table else 0))
         target = np.uint64(copy.target + shop * copy.target_shop)

@@ -63,7 +63,7 @@ SHOP_FEATURES = (
     "best_crew",
     "best_wait",  # Until it fits, if nothing else starts.
 )
-# Only a source with a working shop has the two lists below.
+# Only a source with a working shop has the two lists below. For a paper shop there, all are 0.
 AIRCRAFT_WORKING_FEATURES = (
     "visit_soon",  # 1 if a planned repair is due now, and 0 if none is planned.
     "held",  # Its repair in the asking trade waits for parts or for another trade.

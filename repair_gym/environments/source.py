@@ -1,5 +1,6 @@
 """Where an environment's episodes come from: its arguments, checked and made ready to compile."""
 
+import weakref
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeAlias
 
@@ -28,6 +29,7 @@ Scenarios: TypeAlias = ScenarioSource | Mapping[str, Any] | Curriculum
 Choice: TypeAlias = int | Scenario  # An index into the source, DRAWN, or a scenario of its own.
 DRAWN = int(NOBODY)
 PAPER_FLEETS = (10, 15, 20, 25, 30)
+_LOADED: dict[int, Block] = {}  # The facts of scenarios that are still in use, by their identity.
 
 
 class Source:
@@ -109,11 +111,15 @@ class Source:
         return scenario_from_block(block, f"dynamic-{aircraft}")
 
 
-def begin_episode(scenario: Scenario, seed: int, reward: str) -> Block:
+def begin_episode(
+    scenario: Scenario, seed: int, *, pay_expected: bool = False, ignore_capacity: bool = False
+) -> Block:
     """Return the shop that ``reset(seed=seed)`` begins. It has its luck, so no agent may see it."""
-    source = Source(scenario, None, reward, False, None)
-    block = new_blocks(source.sizes)
-    source.start(block, key_from_seed(seed), 0)
+    if id(scenario) not in _LOADED:
+        _LOADED[id(scenario)] = block_from_scenario(scenario)
+        weakref.finalize(scenario, _LOADED.pop, id(scenario))
+    block = _LOADED[id(scenario)].copy()
+    open_episode(block, key_from_seed(seed), pay_expected, ignore_capacity)
     return block
 
 

@@ -22,6 +22,8 @@ def write_working_features(shop: Shop, aircraft_out: Features, shop_out: Feature
     """Fill contiguous arrays with a row for each aircraft or more, and with one for the shop."""
     aircraft_out.fill(0)
     clear(shop_out, len(SHOP_WORKING_FEATURES))
+    if not shop.head.asks_at_events:
+        return
     rows, summary = view(aircraft_out, _ROW), view(shop_out, _SHOP)[0]
     update_estimates(shop)
     if shop.head.next_arrival < NEVER:

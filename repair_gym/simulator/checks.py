@@ -91,9 +91,11 @@ def _take_off(shop: Shop, wave: int) -> None:
         if shop.head.pay_expected:
             expected += _expected_flyers(shop, members, needs)
         if shop.is_working and not shop.head.parked:
-            flown += _check_until_filled(shop, wave, members, needs, check)
+            flights = _check_until_filled(shop, wave, members, needs, check)
         else:
-            flown += _check_all(shop, wave, members, needs, check)
+            flights = _check_all(shop, wave, members, needs, check)
+        shop.flights[wave, aircraft_type] = flights
+        flown += flights
     record.coverage = flown / record.wanted if record.wanted else 1.0
     use_expected = shop.head.pay_expected and record.wanted
     shop.head.unpaid += expected / record.wanted if use_expected else record.coverage

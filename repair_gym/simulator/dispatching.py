@@ -5,6 +5,7 @@ from .clock import advance, next_event
 from .compiler import inlined
 from .layout import Shop
 from .repairs import has_choice, may_start, start_repair
+from .scheduling import is_epoch
 from .state import NOBODY
 
 
@@ -33,6 +34,15 @@ def find_pick_before_epoch(shop: Shop) -> bool:
     if shop.is_working and shop.head.asks_at_events:
         return shop.head.time < shop.head.next_check and _find_pick_now(shop)
     return find_pick_before_check(shop)
+
+
+@inlined
+def pass_to_next_epoch(shop: Shop) -> bool:
+    """Start nothing more. Return True at an epoch before the next check, or else False there."""
+    while shop.head.time < shop.head.next_check:
+        if advance(shop, next_event(shop)) and is_epoch(shop):
+            return True
+    return False
 
 
 @inlined

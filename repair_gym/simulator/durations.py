@@ -50,6 +50,14 @@ def count_work(shop: Shop, aircraft: int, trade: int) -> int:
     return max(order.duration - order.worked, 1)
 
 
+@inlined
+def update_progress(shop: Shop) -> None:
+    """Bring the public facts of all started repairs up to now."""
+    for trade in range(len(shop.trades)):
+        for aircraft in running_in(shop, trade):
+            shop.repairs[aircraft, trade].duration = count_work(shop, aircraft, trade)
+
+
 @working_only
 def draw_overruns(shop: Shop) -> None:
     """Give every order its luck from the episode's key, and started ones new real durations."""

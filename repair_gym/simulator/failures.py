@@ -14,6 +14,7 @@ def fail(shop: Shop, aircraft: int, luck: Key) -> None:
     """Draw a job that needs at least one trade."""
     plane = shop.aircraft[aircraft]
     shop.head.news += 1
+    shop.waves[shop.head.next_wave].failures += 1
     needed, durations = branch(luck, TRADE_NEEDED), branch(luck, DURATION)
     for trade, pool in enumerate(shop.trades):
         probability = pool.probability if plane.waiting else pool.probability_if_first

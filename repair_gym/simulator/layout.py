@@ -57,6 +57,7 @@ class Shop:
     def __init__(self, block: Block) -> None:
         self._block, self._header = block, block[: 4 * _HEADER].view(WORD).tolist()
         self.is_working = block.dtype == np.int8
+        self.sizes = Sizes(*self._header[: len(Sizes._fields)])
 
     def __getattr__(self, name: str) -> Any:
         axes, dtype, _ = TABLES[name]
@@ -121,10 +122,9 @@ def working_only(function: Function) -> Function:
 
     @intrinsic
     def call(context: Any, *arguments: Any) -> Any:
-        is_working, given = arguments[0].is_working, types.StarArgTuple.from_types(arguments)
         callee = types.Dispatcher(dispatcher)
-        plain = tuple(map(types.unliteral, arguments))
-        called = callee.get_call_type(context, plain, {}) if is_working else None
+        called = callee.get_call_type(context, arguments, {}) if arguments[0].is_working else None
+        given = types.StarArgTuple.from_types(called.args if called else arguments)
 
         def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
             if called is None:

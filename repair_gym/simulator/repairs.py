@@ -91,4 +91,5 @@ def _end_repair(shop: Shop, aircraft: int, trade: int) -> None:
     owner.running -= 1
     if owner.running + owner.waiting == 0:
         owner.status, owner.arrived = READY, 0
+        owner.first_released = owner.first_released or repair.end
         shop.types[owner.type].has_outlook = False

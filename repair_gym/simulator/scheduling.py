@@ -42,15 +42,22 @@ def run_to_next_epoch(shop: Shop, values: Values) -> None:
 
 
 @inlined
+def is_epoch(shop: Shop) -> bool:
+    """Return whether the agent is asked after an event that comes before the next check."""
+    if shop.is_working and shop.head.asks_at_events and shop.head.time < shop.head.next_check:
+        for trade in range(len(shop.trades)):
+            if has_choice(shop, trade):
+                return True
+    return False
+
+
+@inlined
 def _run_until(shop: Shop, time: int) -> bool:
     """Advance to a time. Return False if an epoch comes first, or then and without a check."""
-    head = shop.head
-    while head.time < time:
-        is_event = advance(shop, min(time, next_event(shop)) if shop.is_working else time)
-        if shop.is_working and head.asks_at_events and is_event and head.time < head.next_check:
-            for trade in range(len(shop.trades)):
-                if has_choice(shop, trade):
-                    return False
+    while shop.head.time < time:
+        until = min(time, next_event(shop)) if shop.is_working else time
+        if advance(shop, until) and is_epoch(shop):
+            return False
     return True
 
 

@@ -56,6 +56,7 @@ TABLES = {
         waiting=np.int32,  # The numbers of its repairs that wait and run.
         running=np.int32,
         busy_until=np.int32,  # The last expected end of its running repairs.
+        first_released=np.int32,  # When it first left the shop, or 0.
         work=np.float32,  # Its waiting work, in waves of a whole trade's time, weighted by load.
     ),
     "repairs": _records("repairs"),
@@ -104,8 +105,10 @@ TABLES = {
         coverage=np.float64,
         wanted=np.int32,
         ready=np.int32,  # The number of aircraft that were ready just before its take-off check.
+        failures=np.int32,  # At its take-off check, and at the landings since the wave before.
     ),
     "needs": Table(AXES["needs"], np.dtype(np.int32)),
+    "flights": Table(AXES["needs"], np.dtype(np.int32)),
     "visits": _records(
         "visits",
         "aircraft",

@@ -1,6 +1,7 @@
 """The built-in suites, and what a user may give wherever a scenario is asked for."""
 
 import os
+from collections import ChainMap
 from collections.abc import Sequence
 from datetime import datetime
 from functools import cache, partial
@@ -14,6 +15,7 @@ from ..scenarios.files import at_moment, read_now, read_scenario
 from ..scenarios.tables.csv_folder import holds_tables
 from ..seeds import derive_seed
 from ..shipped import shipped_files
+from .kinds import draw_shop
 from .paper import paper_dynamic, paper_static
 
 ScenarioSource: TypeAlias = Scenario | str | os.PathLike[str] | Sequence["ScenarioSource"]
@@ -36,12 +38,25 @@ _DYNAMIC = {
     f"paper-dynamic-{aircraft}-{copy}": partial(paper_dynamic, aircraft)
     for aircraft, copy in product(range(10, 31, 5), range(1, 6))
 }
-_INSTANCES = _STATIC | _DYNAMIC
+_BENCHMARK = {
+    "shifts": (20, "14 to 32 aircraft; day, weekday, evening and night shifts"),
+    "parts": (20, "14 to 32 aircraft; repairs wait for parts, and overrun their estimates"),
+    "ordered": (20, "14 to 32 aircraft; trades in order, several work orders, planned visits"),
+    "reliable": (20, "16 to 36 aircraft that seldom fail, with tight turnarounds"),
+    "large": (10, "60 to 150 aircraft, with crews to match"),
+    "tiny": (10, "4 aircraft, 1 trade and 5 waves, with a known optimum"),
+}
+_DRAWN = {
+    kind: {f"{kind}-{copy + 1}": partial(draw_shop, kind) for copy in range(count)}
+    for kind, (count, _) in _BENCHMARK.items()
+}
+_INSTANCES = dict(ChainMap(_STATIC, _DYNAMIC, *_DRAWN.values()))
 
 # Fixed for good: a test holds their fingerprints.
 SUITES = {
     "paper-static": Suite("10 to 30 aircraft, 3 or 4 trades, 3 or 4 waves", tuple(_STATIC)),
     "paper-dynamic": Suite("10 to 30 aircraft, 4 trades, 30 waves", tuple(_DYNAMIC)),
+    **{kind: Suite(words, tuple(_DRAWN[kind])) for kind, (_, words) in _BENCHMARK.items()},
 }
 
 

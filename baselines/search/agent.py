@@ -1,0 +1,41 @@
+"""The agent that plans with the search at every decision."""
+
+from typing import NamedTuple
+
+from repair_gym.errors import check_whole_number
+from repair_gym.interface import Planner, Shop, Values, inlined, planning_loops
+
+from .jobs import Board, new_board
+from .moves import search
+from .values import Valuing, value_jobs
+
+
+class _Memory(NamedTuple):
+    board: Board
+    valuing: Valuing
+    passes: int
+
+
+@inlined
+def _plan(shop: Shop, memory: _Memory, action: Values) -> None:
+    value_jobs(shop, memory.board, memory.valuing)
+    search(shop, memory.board, memory.passes, memory.valuing.haste, action)
+
+
+class Search(Planner):
+    """Orders the jobs by value for their work, and improves the order by moving jobs.
+
+    Parameters
+    ----------
+    passes
+        The most times that each job is tried in other places at one decision.
+    """
+
+    _loops = planning_loops(_plan)
+
+    def __init__(self, passes: int = 3) -> None:
+        self._passes = check_whole_number("passes", passes, 0, 1000)
+        self.valuing = Valuing()
+
+    def _new_memory(self, shop: Shop) -> _Memory:
+        return _Memory(new_board(shop.sizes), self.valuing, self._passes)

@@ -1,0 +1,184 @@
+"""Improving the order of the jobs, by moving one job at a time to its best place."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from repair_gym.interface import Shop, Values, inlined, inner
+
+from .jobs import Board, fit_job, reserve_job
+from .profiles import FOREVER, Profile, copy_profile
+
+Order = NDArray[np.int64]
+
+_WINDOW, _STRIDE = 20, 12  # Moves stay within a window, which slides on in a shop with many crews.
+_JOBS_FOR_A_CREW = 5
+_LEAST_GAIN = 1e-9
+
+
+@inner
+def search(shop: Shop, board: Board, passes: int, haste: float, action: Values) -> float:
+    """Find a good order, fill in its action, and return its value.
+
+    `haste` is the share of a wave's value that a job gains by ending a whole gap before the next.
+    """
+    order = board.orders[0, : _first_order(shop, board, haste)]
+    settled, done = board.profiles[1], 0
+    copy_profile(settled, board.profiles[0])
+    reach = min(len(order), max(_WINDOW, _JOBS_FOR_A_CREW * _most_at_once(shop)))
+    total = 0.0
+    while done < len(order):
+        if done < reach:
+            _improve(shop, board, order[done : done + _WINDOW], passes, haste)
+        stop = done + _STRIDE if done + _WINDOW < reach else len(order)
+        for place in range(done, stop):
+            total += _settle(shop, board, order[place], haste, action)
+            board.jobs[order[place]].place = place + 1
+        done = stop
+    return total
+
+
+@inlined
+def _most_at_once(shop: Shop) -> int:
+    pool = shop.trades[shop.trades[0].asked]
+    return 2 * pool.capacity // (pool.min_crew + pool.max_crew)
+
+
+@inlined
+def worth(board: Board, aircraft: int, ready: int, haste: float) -> float:
+    """Return the value of a job that is planned to end at this time."""
+    wave = 0
+    while board.take_offs[wave] < ready:
+        wave += 1
+    value, blur = board.values[aircraft, wave], board.jobs[aircraft].blur
+    before, after = board.take_offs[wave - 1] if wave else 0, board.take_offs[wave]
+    loss = value - board.values[aircraft, wave + 1]
+    gain = board.values[aircraft, wave - 1] - value if wave else loss
+    if after < FOREVER:
+        value += haste * gain * (after - ready) / (after - before + 1)
+    if blur > 0:  # It may miss this wave, or make the one before.
+        value -= 0.5 * loss * max(1 - (after - ready) / (1.5 * blur), 0)
+        value += 0.5 * gain * max(1 - (ready - before) / (1.5 * blur), 0) * (wave > 0)
+    return value
+
+
+@inner
+def _place(shop: Shop, board: Board, profile: Profile, aircraft: int, haste: float) -> float:
+    ready = fit_job(shop, board, profile, aircraft)
+    reserve_job(board, profile, aircraft)
+    return worth(board, aircraft, ready, haste)
+
+
+@inlined
+def _total(shop: Shop, board: Board, start: Profile, order: Order, haste: float) -> float:
+    trial, total = board.profiles[3], 0.0
+    copy_profile(trial, start)
+    for aircraft in order:
+        board.jobs[aircraft].without = _place(shop, board, trial, aircraft, haste)
+        total += board.jobs[aircraft].without
+    return total
+
+
+@inlined
+def _first_order(shop: Shop, board: Board, haste: float) -> int:
+    """Take the better of two orders, by value for work or as last time, and count the jobs."""
+    fresh, kept, count, old = board.orders[0], board.orders[1], 0, 0
+    for aircraft, job in enumerate(board.jobs):
+        plane = shop.aircraft[aircraft]
+        job.place *= plane.waiting > 0 and plane.arrived == job.arrived
+        job.arrived = plane.arrived
+        if plane.waiting:
+            ready = fit_job(shop, board, board.profiles[0], aircraft)
+            job.ratio = worth(board, aircraft, ready, haste) / (plane.work + 0.02)
+            place, count = count, count + 1
+            while place and board.jobs[fresh[place - 1]].ratio < job.ratio:
+                fresh[place], place = fresh[place - 1], place - 1
+            fresh[place] = aircraft
+    for aircraft in fresh[:count]:
+        if board.jobs[aircraft].place:
+            place, old = old, old + 1
+            while place and board.jobs[kept[place - 1]].place > board.jobs[aircraft].place:
+                kept[place], place = kept[place - 1], place - 1
+            kept[place] = aircraft
+    for rank in range(count):
+        if not board.jobs[fresh[rank]].place:
+            _insert(kept, old, min(rank, old), fresh[rank])
+            old += 1
+    start = board.profiles[0]
+    value = _total(shop, board, start, kept[:count], haste)
+    if value >= _total(shop, board, start, fresh[:count], haste):
+        for place in range(count):
+            fresh[place] = kept[place]
+    return count
+
+
+@inlined
+def _insert(order: Order, length: int, place: int, aircraft: int) -> None:
+    for later in range(length, place, -1):
+        order[later] = order[later - 1]
+    order[place] = aircraft
+
+
+@inlined
+def _improve(shop: Shop, board: Board, window: Order, passes: int, haste: float) -> None:
+    """Try to move each job in turn, until none has moved for a whole round."""
+    size, turns, in_vain = len(window), board.orders[2], 0
+    best = _total(shop, board, board.profiles[1], window, haste)
+    for place in range(size):
+        turns[place] = window[place]
+    for turn in range(passes * size if size > 1 else 0):
+        aircraft, place = turns[turn % size], 0
+        while window[place] != aircraft:
+            place += 1
+        for later in range(place, size - 1):
+            window[later] = window[later + 1]
+        better, best = _best_place(shop, board, window[: size - 1], aircraft, best, haste)
+        _insert(window, size - 1, place if better < 0 else better, aircraft)
+        in_vain = in_vain + 1 if better < 0 else 1
+        if in_vain == size:
+            break
+
+
+@inlined
+def _best_place(
+    shop: Shop, board: Board, others: Order, aircraft: int, best: float, haste: float
+) -> tuple[int, float]:
+    """Return where among the others a job beats the best value, or −1, and the new best.
+
+    A trial is given up once it could win only if the job were of help to those behind it.
+    """
+    without = _total(shop, board, board.profiles[1], others, haste)
+    before, trial, job = board.profiles[2], board.profiles[3], board.jobs[aircraft]
+    copy_profile(before, board.profiles[1])
+    choice, last_starts = -1, -1
+    for place in range(len(others) + 1):
+        bound = without + worth(board, aircraft, fit_job(shop, board, before, aircraft), haste)
+        if bound < best + _LEAST_GAIN:
+            break
+        starts = 0
+        for task in board.tasks[job.first : job.last]:
+            starts += task.start
+        if starts != last_starts:  # Otherwise the schedule is that of the place before.
+            last_starts = starts
+            copy_profile(trial, before)
+            reserve_job(board, trial, aircraft)
+            for other in others[place:]:
+                bound += _place(shop, board, trial, other, haste) - board.jobs[other].without
+                if bound < best + _LEAST_GAIN:
+                    break
+            else:
+                choice, best = place, bound
+        if place < len(others):
+            _place(shop, board, before, others[place], haste)
+    return choice, best
+
+
+@inlined
+def _settle(shop: Shop, board: Board, aircraft: int, haste: float, action: Values) -> float:
+    """Place a job for good, and put its starts before the next check in the action."""
+    value, job = _place(shop, board, board.profiles[1], aircraft, haste), board.jobs[aircraft]
+    gap, ready = max(shop.head.next_check - shop.head.time, 1), job.busy
+    for task in board.tasks[job.first : job.last]:
+        action[aircraft, task.trade] = min(action[aircraft, task.trade], task.start / gap)
+        ready = max(ready, task.end)
+    job.ready = shop.head.time + ready
+    return value
