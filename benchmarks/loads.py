@@ -1,6 +1,6 @@
 """How far each load parts `search` from `fifo`, on shops that belong to no suite.
 
-    python benchmarks/loads.py
+python benchmarks/loads.py
 """
 
 import numpy as np
@@ -14,7 +14,9 @@ FACTORS = (0.5, 0.7, 1.0, 1.4, 2.0)  # Of the load that the suite has.
 SHOPS, EPISODES = 16, 3
 
 fifo, search = make_agent("fifo"), make_agent("search")
-print(f"{'Kind':10} {'Load':>5} {'fifo':>6} {'search':>6} {'Gap':>6}  Gap ÷ its spread over episodes")
+print(
+    f"{'Kind':10} {'Load':>5} {'fifo':>6} {'search':>6} {'Gap':>6}  Gap ÷ its spread over episodes"
+)
 for kind, draw in KINDS.items():
     for load in (draw.__defaults__[0] * factor for factor in FACTORS):
         seeds = range(EPISODES * (20 if kind == "tiny" else 1))

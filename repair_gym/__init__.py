@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from .evaluation import evaluate
     from .registry import make_agent
     from .scenarios import Scenario, save_scenario
-    from .suites import load_scenario, load_scenarios, paper_dynamic, paper_static
+    from .suites import draw_shop, load_scenario, load_scenarios, paper_dynamic, paper_static
 
 __version__ = "0.2.0"
 __all__ = [
@@ -24,6 +24,7 @@ __all__ = [
     "RunError",
     "Scenario",
     "action_from_starts",
+    "draw_shop",
     "evaluate",
     "load_scenario",
     "load_scenarios",
@@ -41,6 +42,7 @@ _HOMES = {
     "RunError": ".errors",
     "Scenario": ".scenarios",
     "action_from_starts": ".environments.actions",
+    "draw_shop": ".suites",
     "evaluate": ".evaluation",
     "load_scenario": ".suites",
     "load_scenarios": ".suites",

@@ -59,6 +59,8 @@ AGENTS = {
     "relaxed": Entry("A reference with unlimited crew", "baselines.heuristics.yardsticks:Relaxed"),
     "optimal": Entry("The exact optimum, for toy shops only", "baselines.optimum:Optimal"),
 }
+# A run's folder may have had one of these names before the agent did, and keeps it.
+_NEWER_NAMES = ("index", "learned-search", "ppo-v0", "search")
 _POLICY = re.compile(r"P([1-9])([1-9f])", re.IGNORECASE)
 _USERS_CLASS = re.compile(r"([^\W\d][\w.]*):([^\W\d][\w.]*)(?:,(.*))?")
 
@@ -128,7 +130,8 @@ def checked_agent(agent: Any, name: str) -> Agent:
 def _find(name: str | os.PathLike[str]) -> tuple[Callable[..., Any], dict[str, Any]]:
     text = str(name)
     base, rest = [*re.split("[:,]", text, maxsplit=1), ""][:2]
-    if isinstance(name, str) and base in AGENTS:
+    is_own_run = base in _NEWER_NAMES and os.path.isfile(f"{text}/agent.json")  # noqa: PTH113
+    if isinstance(name, str) and base in AGENTS and not is_own_run:
         entry = AGENTS[base]
         factory = _import(f"{__package__}.{entry.home}")
         return partial(factory, base) if entry.is_method else factory, _options(text, rest, entry)

@@ -56,7 +56,7 @@ def _choose(memory: _Memory) -> int:
         total = 0.0
         for feature in range(_ROW):
             value = seen.aircraft[aircraft, feature]
-            is_logged = feature == _PRIORITY or feature == _LIFE  # noqa: PLR1714 (faster compiled)
+            is_logged = feature == _PRIORITY or feature == _LIFE
             total += weights[feature] * (math.log(value + 1e-6) if is_logged else value)
         for feature in range(_ROW, len(weights)):
             total += weights[feature] * seen.aircraft_working[aircraft, feature - _ROW]

@@ -10,7 +10,6 @@ from repair_gym.errors import InputError
 from repair_gym.interface import WAITING, Planner, Shop, Values, inlined, planning_loops
 from repair_gym.seeds import agent_generator
 
-
 _DRAWN, _ARRIVAL, _WORK, _FAILURE_RATE = np.arange(4)
 
 

@@ -67,7 +67,7 @@ def play_scenario(scenario: Scenario, build_agent: Callable[[], Agent], seed: in
     shop, decisions, seconds = _play_compiled(scenario, agent, seed, len(scenario.waves))
     return {
         "coverage": shop.waves["coverage"].tolist(),
-        "ready": shop.waves["ready"].tolist(),
+        "ready": (shop.waves["ready"] / shop.sizes.aircraft).tolist(),
         "decisions": decisions,
         "decision_seconds": seconds,  # The simulator's share cannot be told apart here.
         "fallbacks": 0,

@@ -137,6 +137,11 @@ def load_scenario(source: ScenarioSource, *, now: datetime | str | None = None) 
     return first
 
 
+def suite_shops(name: str) -> list[Scenario]:
+    """Return a suite's instances, whatever files lie in the working folder."""
+    return [_instance(instance) for instance in SUITES[name].instances]
+
+
 def source_names(scenarios: ScenarioSource) -> list[str] | None:
     """Return the names and paths as given, unless some scenario was built in Python."""
     listed = scenarios if isinstance(scenarios, list | tuple) else [scenarios]
@@ -146,14 +151,15 @@ def source_names(scenarios: ScenarioSource) -> list[str] | None:
 
 def _load_named(source: str | os.PathLike[str], now: datetime | None) -> list[Scenario]:
     examples = shipped_files("shops")
-    if isinstance(source, str):
+    path = Path(source)
+    # A user's own shop wins over a built-in name, but for the paper's. A folder of results does not.
+    is_built_in = not (path.is_dir() and holds_tables(path))
+    if isinstance(source, str) and (is_built_in or source.startswith("paper-")):
         if source in SUITES:
-            return [at_moment(_instance(name), now) for name in SUITES[source].instances]
+            return [at_moment(shop, now) for shop in suite_shops(source)]
         if source in _INSTANCES:
             return [at_moment(_instance(source), now)]
-    path = Path(source)
-    # A user's own shop wins over an example of its name. A folder of results does not.
-    if source in examples and not (path.is_dir() and holds_tables(path)):
+    if source in examples and is_built_in:
         return [read_scenario(examples[str(source)], now)]
     if path.exists():
         return [read_scenario(path, now)]

@@ -219,7 +219,9 @@ def _roster(dice: Dice, capacity: int) -> list[Content]:
 
 def _with_backlog(dice: Dice, shop: Content, share: float = 0.5, most_orders: int = 1) -> Content:
     planes = [plane for plane in shop["aircraft"] if dice.chance(share)]
-    shop["repairs"] = [repair for plane in planes for repair in _job(dice, shop, plane, most_orders)]
+    shop["repairs"] = [
+        repair for plane in planes for repair in _job(dice, shop, plane, most_orders)
+    ]
     return shop
 
 
