@@ -6,7 +6,7 @@ from contextlib import redirect_stdout
 from dataclasses import asdict
 from pathlib import Path
 from statistics import fmean
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -55,8 +55,7 @@ def _content(history: "History", kind: str, agent: str, seed: int) -> str | byte
     name = history.scenario.name
     if kind == "json":
         about = {"format": 1, "scenario": name, "agent": agent, "seed": seed}
-        repairs, waves = list(map(asdict, history.repairs)), list(map(asdict, history.waves))
-        return json.dumps(about | {"repairs": repairs, "waves": waves}, indent=1) + "\n"
+        return json.dumps(about | _episode_data(history), indent=1) + "\n"
 
     from ..figures import draw_episode
     from ..figures.frames import episode_gif
@@ -66,3 +65,20 @@ def _content(history: "History", kind: str, agent: str, seed: int) -> str | byte
     if kind == "gif":
         return episode_gif(history, title, progress=True)
     return figure_bytes(draw_episode(history, title), kind)
+
+
+def _episode_data(history: "History") -> dict[str, Any]:
+    from ..model.times import with_dates
+    from ..simulator.duty import Duty
+    from ..simulator.waits import find_waits
+
+    shop = history.scenario
+    waits = find_waits(shop, history.repairs, history.time, Duty(shop))
+    repairs = [
+        asdict(repair) | {"waits": [with_dates(shop, wait._asdict()) for wait in own]}
+        for repair, own in zip(history.repairs, waits, strict=True)
+    ]
+    return {
+        "repairs": [with_dates(shop, repair) for repair in repairs],
+        "waves": [with_dates(shop, asdict(wave)) for wave in history.waves],
+    }

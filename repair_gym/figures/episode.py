@@ -9,7 +9,10 @@ from matplotlib.lines import Line2D
 
 from ..errors import InputError
 from ..model import Scenario
+from ..model.times import format_time
 from ..simulator.history import History, WaveRecord
+from ..simulator.waits import find_waits
+from .legend import possible_waits, wait_keys
 from .marks import label_waves, mark_repairs
 from .style import FAILURE, INK, MUTED, styled
 from .timeline import Timeline, add_boxes
@@ -65,15 +68,17 @@ def draw_episode(history: History, title: str | None = None) -> Figure:
 
 def episode_sheet(scenario: Scenario, title: str | None, height: float | None = None) -> Timeline:
     """Return an empty timeline for a scenario's episodes."""
+    trades = [trade.name for trade in scenario.trades]
     return Timeline(
         scenario,
         title=title or scenario.name,
         horizon=max(wave.end for wave in scenario.waves),
-        aircraft=[plane.name for plane in scenario.aircraft],
+        work={plane.name: trades for plane in scenario.aircraft},
         keys=[
             Line2D([], [], color=INK, marker="s", markersize=4.5, linewidth=0, label="flying"),
             Line2D([], [], **_CROSS, markersize=8, label="failure"),
         ],
+        waits=wait_keys(possible_waits(scenario)),
         coloured="flown, or in repair",
         height=height,
     )
@@ -84,11 +89,16 @@ def mark_episode(sheet: Timeline, history: History, now: int) -> None:
     scenario = history.scenario
     waves = [wave for wave in history.waves if wave.start <= now]
     repairs = [repair for repair in history.repairs if repair.arrived <= now]
-    failures = {(r.arrived, sheet.rows[r.aircraft]) for r in repairs[len(scenario.repairs) :]}
+    failures = {
+        (repair.arrived, sheet.rows.middle(repair.aircraft))
+        for repair in history.failures
+        if repair.arrived <= now
+    }
     sheet.clear()
-    mark_repairs(sheet, repairs, now)
+    mark_repairs(sheet, repairs, find_waits(scenario, repairs, now, sheet.duty), now)
     _mark_flights(sheet, waves)
-    size = min(max(sheet.points(sheet.fleet_axes, 0, 1)[1] * 0.8, 1.5), 7)
+    band = sheet.points(sheet.fleet_axes, 0, sheet.rows.height / len(scenario.aircraft))[1]
+    size = min(max(band * 0.8, 1.5), 7)
     times, rows = zip(*sorted(failures), strict=True) if failures else ((), ())
     sheet.marks += sheet.fleet_axes.plot(
         times, rows, **_CROSS, markersize=size, markeredgewidth=0.4 * (size > 3), clip_on=False
@@ -97,7 +107,7 @@ def mark_episode(sheet: Timeline, history: History, now: int) -> None:
     facts += [f"mean coverage {fmean(wave.coverage for wave in waves):.2f}"] if waves else []
     facts += [f"{len(failures):,} failure{'' if len(failures) == 1 else 's'}"]
     if len(waves) < len(scenario.waves):
-        facts.insert(0, f"time {now:,}")
+        facts.insert(0, format_time(scenario, now) if scenario.now else f"time {now:,}")
         for axes in (sheet.fleet_axes, *sheet.trade_axes):
             sheet.marks.append(axes.axvline(now, color=INK, linewidth=0.8))
     sheet.marks.append(sheet.heading(0.56, "  ·  ".join(facts), color=MUTED, fontsize=9.5))
@@ -110,17 +120,16 @@ def _mark_flights(sheet: Timeline, waves: list[WaveRecord]) -> None:
     flights += [(wave.start, wave.end, name) for wave in waves for name in wave.flown]
     least = sheet.horizon / 1000  # So that a short flight still shows.
     boxes = [
-        (start, max(end, start + least), sheet.rows[name] - 0.32, sheet.rows[name] + 0.32)
+        (start, max(end, start + least), top + 0.14, bottom - 0.14)
         for start, end, name in flights
+        for top, bottom in [sheet.rows.bands[name]]
     ]
     sheet.marks.append(add_boxes(sheet.fleet_axes, boxes, INK, snap=False))
 
     bars, colours = [], []
     for place, wave in enumerate(waves):
         below = 0
-        flown = Counter(
-            sheet.colours[name] for name in sorted(wave.flown, key=sheet.rows.__getitem__)
-        )
+        flown = Counter(sheet.colours[name] for name in sorted(wave.flown, key=sheet.rows.middle))
         for colour, count in flown.items():
             bars.append((*sheet.slot(place), below, below + count))
             colours.append(colour)

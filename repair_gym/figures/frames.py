@@ -11,6 +11,7 @@ from PIL import Image
 from ..progress import progress_bar
 from ..simulator.history import History
 from .episode import episode_sheet, mark_episode
+from .legend import WAIT_LINES
 from .style import FAILURE, GRID, INK, MUTED, PANEL, TYPE_COLOURS, styled
 from .timeline import Timeline
 
@@ -62,7 +63,8 @@ def episode_gif(history: History, title: str | None = None, *, progress: bool = 
 
 def _palette() -> Image.Image:
     """Return our colours and their blends with white and ink, so that none shifts in a GIF."""
-    colours = to_rgba_array([*TYPE_COLOURS, FAILURE, INK, MUTED])[:, :3]
+    waits = [style["color"] for _, style in WAIT_LINES.values()]
+    colours = to_rgba_array([*TYPE_COLOURS, FAILURE, INK, MUTED, *waits])[:, :3]
     blends = [
         colours + share * (np.array(to_rgb(other)) - colours)
         for other in ("white", INK)

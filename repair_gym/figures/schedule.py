@@ -1,14 +1,20 @@
 """The Gantt chart of a schedule."""
 
-from collections.abc import Mapping, Sequence
+from collections import defaultdict, deque
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from ..errors import InputError
+from ..model import Repair, Scenario
+from ..model.times import format_time
+from ..simulator.duty import Duty
 from ..simulator.history import RepairRecord
+from ..simulator.waits import find_waits
 from ..suites import ScenarioSource, load_scenario
+from .legend import wait_keys
 from .marks import label_waves, mark_repairs
 from .style import MUTED, styled
 from .timeline import Timeline, add_boxes
@@ -30,6 +36,8 @@ def draw_schedule(
         A `Scenario`, a path or a built-in name.
     schedule
         Each repair's ``aircraft``, ``trade``, ``start`` and ``end``, as `solve` and `plan` give.
+        Its ``id`` tells an aircraft's work orders in one trade apart, and ``pieces`` lists the
+        [from, to] in which it is worked on, if it pauses.
     title
         By default the scenario's name.
     coverage
@@ -58,32 +66,70 @@ def draw_schedule(
     scenario = load_scenario(scenario)
     if schedule is None:
         raise InputError("There is no schedule to draw: the method stopped before it found one.")
-    crews = {(repair.aircraft, repair.trade): repair.crew for repair in scenario.repairs}
-    repairs = []
-    for item in schedule:
-        aircraft, trade, start, end = (item[key] for key in ("aircraft", "trade", "start", "end"))
-        if (aircraft, trade) not in crews:
-            raise InputError(f"{scenario.name} has no repair of {aircraft!r} in {trade!r}.")
-        repairs.append(RepairRecord(aircraft, trade, 0, end - start, crews[aircraft, trade], start))
+    repairs = list(_records(scenario, schedule))
     done = max((item["end"] for item in schedule), default=0)
+    waits = find_waits(scenario, repairs, done, Duty(scenario))
     # Up to the first wave that all the work is in time for, unless that would crush the repairs.
     horizon = next((wave.end for wave in scenario.waves if wave.start >= done), done)
     horizon = done if 0 < 4 * done < horizon else horizon
-    in_shop = {repair.aircraft for repair in repairs}
+    pairs = {(repair.aircraft, repair.trade) for repair in repairs}
+    work = {
+        plane.name: [trade.name for trade in scenario.trades if (plane.name, trade.name) in pairs]
+        for plane in scenario.aircraft
+    }
     sheet = Timeline(
         scenario,
         title=title or scenario.name,
         horizon=horizon,
-        aircraft=[plane.name for plane in scenario.aircraft if plane.name in in_shop],
+        work={name: trades for name, trades in work.items() if trades},
+        waits=wait_keys({wait.reason for own in waits for wait in own}),
         coloured="in repair",
         keys=[Patch(color=MUTED, label="forecast to fly")] if len(coverage) else [],
     )
-    mark_repairs(sheet, repairs, done)
+    mark_repairs(sheet, repairs, waits, done)
     wanted = [sum(wave.needs.values()) for wave in sheet.waves]
     shares = list(coverage[: len(wanted)])
     bars = [(*sheet.slot(place), 0, share * wanted[place]) for place, share in enumerate(shares)]
     add_boxes(sheet.wave_axes, bars, MUTED)
     label_waves(sheet, [f"{share:.0%}" for share in shares] or list(map(str, wanted)))
-    summary = f"all repairs are done at time {done:,}" if repairs else "nothing to repair"
+    when = f"by {format_time(scenario, done)}" if scenario.now else f"at time {done:,}"
+    summary = f"all repairs are done {when}" if repairs else "nothing to repair"
     sheet.heading(0.56, summary, color=MUTED, fontsize=9.5)
     return sheet.figure
+
+
+def _records(scenario: Scenario, schedule: Sequence[Mapping[str, Any]]) -> Iterator[RepairRecord]:
+    """Join each row with its repair. Rows without an ID take the work orders in their turn."""
+    named = {item.get("id") for item in schedule}
+    backlogs: dict[tuple[Any, ...], deque[Repair]] = defaultdict(deque)
+    for repair in sorted(scenario.repairs, key=lambda r: (not r.started, _not_before(r))):
+        own_id = repair.id if repair.id in named else None
+        backlogs[repair.aircraft, repair.trade, own_id].append(repair)
+    for item in sorted(schedule, key=lambda item: item["start"]):
+        aircraft, trade, start, end = (item[key] for key in ("aircraft", "trade", "start", "end"))
+        backlog = backlogs[aircraft, trade, item.get("id")]
+        if not backlog:
+            which = "" if item.get("id") is None else f" {item['id']!r}"
+            raise InputError(
+                f"{scenario.name} has no repair{which} of {aircraft!r} in {trade!r}, or fewer "
+                "than the schedule has."
+            )
+        # A visit that a flight has delayed may come after one that is planned later.
+        repair = next((r for r in backlog if r.crew == item.get("crew")), backlog[0])
+        backlog.remove(repair)
+        yield RepairRecord(
+            aircraft,
+            trade,
+            arrived=item.get("arrived", repair.arrives or 0),
+            duration=end - start,
+            crew=repair.crew,
+            start=start,
+            id=repair.id,
+            not_before=item.get("not_before", _not_before(repair)),
+            end=end,
+            pieces=[list(piece) for piece in item.get("pieces") or [(start, end)]],
+        )
+
+
+def _not_before(repair: Repair) -> int:
+    return (repair.arrives or 0) if repair.not_before is None else repair.not_before

@@ -1,9 +1,14 @@
 """An episode as text."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
+from dataclasses import replace
 from statistics import fmean
 
-from ..simulator.history import History
+from ..model import Scenario
+from ..model.times import format_time, format_work
+from ..simulator.duty import Duty
+from ..simulator.history import History, RepairRecord
+from ..simulator.waits import PARTS, SHIFT, TRADE, WORK_ORDER, Wait, find_waits
 from ..terminal import format_table, printable
 
 _BAR, _MOST_NAMES = 10, 8
@@ -12,37 +17,66 @@ _BAR, _MOST_NAMES = 10, 8
 def describe(history: History) -> str:
     """Return the state of the waves and of each trade."""
     scenario, now, waves = history.scenario, history.time, history.waves
-    lines = [f"{printable(scenario.name)}, time {now}: {len(waves)} of {len(scenario.waves)} waves"]
+    when = format_time(scenario, now) if scenario.now else f"time {now}"
+    lines = [f"{printable(scenario.name)}, {when}: {len(waves)} of {len(scenario.waves)} waves"]
     if waves:
         last, wanted = waves[-1], sum(scenario.waves[len(waves) - 1].needs.values())
         lines[0] += f", mean coverage {fmean(wave.coverage for wave in waves):.3f}"
-        lines.append(f"Last wave, at {last.start}: {len(last.flown)} flew of {wanted} wanted")
+        start = format_time(scenario, last.start)
+        lines.append(f"Last wave, at {start}: {len(last.flown)} flew of {wanted} wanted")
     if len(waves) < len(scenario.waves):
         coming = scenario.waves[len(waves)]
-        lines.append(f"Next wave, at {coming.start}: {sum(coming.needs.values())} wanted")
-    new = history.repairs[len(scenario.repairs) :]
-    if failed := list(dict.fromkeys(repair.aircraft for repair in new if repair.arrived == now)):
+        start = format_time(scenario, coming.start)
+        lines.append(f"Next wave, at {start}: {sum(coming.needs.values())} wanted")
+    if failed := [repair.aircraft for repair in history.failures if repair.arrived == now]:
         lines.append(f"Just failed: {printable(_listed(failed))}")
     return "\n".join([*lines, _trade_table(history), ""])
 
 
 def _trade_table(history: History) -> str:
-    busy: dict[str, int] = defaultdict(int)
+    scenario, now, duty = history.scenario, history.time, Duty(history.scenario)
+    unfinished = [repair for repair in history.repairs if repair.end is None]
+    on_duty = {t.name: duty.spans(t.name, now, now + 1)[0][2] for t in scenario.trades}
+    busy: Counter[str] = Counter()
     running, waiting = defaultdict(list), defaultdict(list)
-    for repair in history.repairs:
+    # Seen from now on, a repair's one wait is the present one.
+    present = [replace(repair, arrived=now, pieces=[]) for repair in unfinished]
+    for repair, waits in zip(unfinished, find_waits(scenario, present, now + 1, duty), strict=True):
         if repair.start is None:
-            waiting[repair.trade].append(repair.aircraft)
-        elif (end := repair.start + repair.duration) > history.time:
-            running[repair.trade].append(f"{repair.aircraft} ({end})")
-            busy[repair.trade] += repair.crew
+            if waits[0].reason != WORK_ORDER:
+                waiting[repair.trade].append(_waiting(scenario, repair, waits[0]))
+            continue
+        is_paused = history.is_paused(repair)
+        running[repair.trade].append(_running(scenario, repair, is_paused))
+        busy[repair.trade] += 0 if is_paused else repair.crew
     rows = []
-    for trade in history.scenario.trades:
+    for trade in scenario.trades:
         name, filled = trade.name, min(-(-_BAR * busy[trade.name] // trade.capacity), _BAR)
-        crew = f"{'#' * filled:.<{_BAR}} {busy[name]}/{trade.capacity}"
+        crew = f"{'#' * filled:.<{_BAR}} {busy[name]}/{on_duty[name]}"
+        crew += " off duty" * (not on_duty[name])
         rows.append([name, crew, _listed(running[name]), _listed(waiting[name])])
-    return format_table(["trade", "crew at work", "running (until)", "waiting"], rows, left=4)
+    started = "started (estimate left)" if scenario.is_working else "running (until)"
+    return format_table(["trade", "crew at work", started, "waiting"], rows, left=4)
 
 
-def _listed(names: list[str]) -> str:
+def _running(scenario: Scenario, repair: RepairRecord, is_paused: bool) -> str:
+    if not scenario.is_working:
+        return f"{repair.aircraft} ({format_time(scenario, (repair.start or 0) + repair.duration)})"
+    left = repair.duration - sum(until - since for since, until in repair.pieces)
+    estimate = format_work(scenario, left) if left > 0 else "overrun"
+    return f"{repair.aircraft} ({estimate}{', paused' * is_paused})"
+
+
+def _waiting(scenario: Scenario, repair: RepairRecord, wait: Wait) -> str:
+    causes = {
+        PARTS: f" (parts at {format_time(scenario, repair.not_before)})",
+        TRADE: f" (after {wait.cause})",
+        SHIFT: " (for a shift)",
+    }
+    return repair.aircraft + causes.get(wait.reason, "")
+
+
+def _listed(entries: list[str]) -> str:
+    names = list(dict.fromkeys(entries))
     more = f" and {len(names) - _MOST_NAMES} more" if len(names) > _MOST_NAMES else ""
     return ", ".join(names[:_MOST_NAMES]) + more

@@ -1,27 +1,30 @@
 """The empty sheet of an episode or a schedule: waves, aircraft and trades over one time axis."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
-from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
-from ..model import Scenario
+from ..model import Scenario, Trade
+from ..simulator.duty import Duty
+from .legend import OFF_DUTY, OFF_DUTY_KEY
 from .lettering import width_of
+from .rows import Rows
 from .style import GRID, MUTED, PANEL, TYPE_COLOURS, distinct_labels, new_figure, plain
+from .time_axis import label_time_axis
 
 Box = tuple[float, float, float, float]  # Left, right, bottom, top.
 
 _MOST_NAMED = 50  # Aircraft.
+_MOST_SHIFTS = 2_000  # In one trade. More would each be narrower than a pixel.
 
 # In inches.
 _WIDTH = 12.0
-_RIGHT, _HEAD, _FOOT, _LINKS, _GAP = 0.25, 1.0, 0.5, 0.28, 0.09
+_RIGHT, _HEAD, _FOOT, _LINKS, _GAP = 0.3, 1.1, 0.5, 0.28, 0.09
 
 
 class Timeline:
@@ -29,7 +32,8 @@ class Timeline:
 
     The layout is worked out here, and not by matplotlib, so that marks know how large they are.
     Waves stand evenly spaced, whatever their times, each with a link to its place on the axis.
-    The legend shows the `keys`, and says that what has a type's colour is `coloured`.
+    `work` holds the aircraft to show, each with the trades that it may have work in. The legend
+    shows the `keys` and the `waits`, and says that what has a type's colour is `coloured`.
     """
 
     def __init__(
@@ -38,8 +42,9 @@ class Timeline:
         *,
         title: str,
         horizon: int,
-        aircraft: Sequence[str],
+        work: Mapping[str, Sequence[str]],
         keys: Sequence[Artist],
+        waits: Sequence[Artist],
         coloured: str,
         height: float | None = None,
     ) -> None:
@@ -48,8 +53,10 @@ class Timeline:
         self.marks: list[Artist] = []
         types = {plane.name: plane.type for plane in scenario.aircraft}
         order = {name: place for place, name in enumerate(sorted(scenario.types))}
-        rows = sorted(aircraft, key=lambda name: order[types[name]])
-        self.rows = {name: row for row, name in enumerate(rows)}
+        by_type = sorted(work, key=lambda name: order[types[name]])
+        self.rows = Rows({name: work[name] for name in by_type}, by_trade=scenario.is_working)
+        self.duty = Duty(scenario)
+        self.shifts = {trade.name: self._shifts_of(trade) for trade in scenario.trades}
         has_colours = len(order) <= len(TYPE_COLOURS)
         self.colours = {name: TYPE_COLOURS[order[types[name]] * has_colours] for name in types}
 
@@ -65,12 +72,13 @@ class Timeline:
             for colour, label in zip(TYPE_COLOURS, distinct_labels(list(order), 14), strict=False)
         ]
         wanted = Patch(facecolor="white", edgecolor=MUTED, linewidth=0.6, label="wanted")
-        waiting = Line2D([], [], color=MUTED, linewidth=1, label="waiting for crew")
-        self._legend([wanted, *keys, waiting], 0.46)
+        self._legend([wanted, *keys, *[OFF_DUTY_KEY] * bool(scenario.shifts)], 0.44)
         if has_colours:
-            self._legend([Patch(visible=False, label=f"{coloured}:"), *type_keys], 0.66)
+            self._legend([Patch(visible=False, label=f"{coloured}:"), *type_keys], 0.64)
         else:
-            self._legend([Patch(color=TYPE_COLOURS[0], label=coloured)], 0.66)
+            self._legend([Patch(color=TYPE_COLOURS[0], label=coloured)], 0.64)
+        if waits:
+            self._legend(waits, 0.84)
 
     def heading(self, inches_down: float, text: str, **style: Any) -> Artist:
         """Write a line at the top left."""
@@ -94,11 +102,20 @@ class Timeline:
         while self.marks:
             self.marks.pop().remove()
 
+    def _shifts_of(self, trade: Trade) -> list[tuple[int, int, int]]:
+        """Return the (from, to, crew on duty) of a trade, or its capacity if they cannot show."""
+        periods = (s.every for s in self.scenario.shifts if s.trade == trade.name and s.every)
+        if sum(self.horizon // period for period in periods) > _MOST_SHIFTS:
+            return [(0, self.horizon, trade.capacity)]
+        return self.duty.spans(trade.name, 0, self.horizon)
+
     def _lay_out(self, height: float | None) -> None:
         trades = len(self.scenario.trades)
-        names = [*list(self.rows)[:_MOST_NAMED], *(trade.name for trade in self.scenario.trades)]
-        self._left = 0.3 + max(5, *(width_of(plain(name, 20)) for name in names)) * 8.5 / 72
-        fleet = max(min(0.17 * len(self.rows), 3.6), 0.3)
+        self._trade_width = _widest([trade.name for trade in self.scenario.trades])
+        beside = (self._trade_width * 0.85 + 0.08) * self.rows.by_trade
+        names = _widest(list(self.rows.bands)[:_MOST_NAMED]) + beside
+        self._left = 0.3 + max(0.6, self._trade_width, names)
+        fleet = max(min(0.17 * self.rows.height, 5.5 if self.rows.by_trade else 3.6), 0.3)
         inches = [1.0, fleet, *[max(min(3.2 / trades, 1.2), 0.45)] * trades]
         gap = _GAP * min(1, 8 / trades)
         fixed = _HEAD + _LINKS + _FOOT + gap * trades + _GAP
@@ -148,22 +165,26 @@ class Timeline:
             add_boxes(axes, bands, GRID, edgecolor=GRID, linewidth=edge, transform=across)
 
     def _frame_fleet(self) -> None:
-        axes = self.fleet_axes
-        axes.set_ylim(max(len(self.rows), 1) - 0.3, -0.7)
-        size = min(self.points(axes, 0, 1)[1] * 0.9, 8)
-        if size < 4.5 or len(self.rows) > _MOST_NAMED:
-            self._side_label(axes, f"{len(self.rows):,}\naircraft", 0.5, 9)
+        axes, rows = self.fleet_axes, self.rows
+        axes.set_ylim(max(rows.height, 1) - 0.3, -0.7)
+        across = axes.get_yaxis_transform()
+        pitch = self.points(axes, 0, 1)[1] * 0.9
+        size = min(pitch * rows.height / max(len(rows.bands), 1), 8)
+        if size < 4.5 or len(rows.bands) > _MOST_NAMED:
+            self._side_label(axes, f"{len(rows.bands):,}\naircraft", 0.5, 9)
             return
-        for row, label in enumerate(distinct_labels(list(self.rows), 20)):
-            axes.text(
-                -0.006,
-                row,
-                label,
-                size=size,
-                ha="right",
-                va="center_baseline",
-                transform=axes.get_yaxis_transform(),
-            )
+        style: dict[str, Any] = {"ha": "right", "va": "center_baseline", "transform": across}
+        right = -0.006
+        if rows.by_trade:
+            tops = [top for top, _ in rows.bands.values()][1:]
+            gaps = [top - rows.GAP / 2 for top in tops]
+            axes.hlines(gaps, 0, 1, color="white", linewidth=1.5, transform=across)
+        if rows.by_trade and pitch >= 5:
+            for (_, trade), row in rows.lines.items():
+                axes.text(right, row, plain(trade, 20), size=min(pitch, 7), color=MUTED, **style)
+            right -= (self._trade_width * 0.85 + 0.08) / (_WIDTH - self._left - _RIGHT)
+        for name, label in zip(rows.bands, distinct_labels(list(rows.bands), 20), strict=True):
+            axes.text(right, rows.middle(name), label, size=size, **style)
 
     def _frame_trades(self) -> None:
         labels = distinct_labels([trade.name for trade in self.scenario.trades], 20)
@@ -172,9 +193,10 @@ class Timeline:
             room = self.points(axes, 0, trade.capacity)[1]
             text = f"{label}\n{trade.capacity:,} crew" if room > 20 else label
             self._side_label(axes, text, 0.5, min(8.5, room))
-        axes.xaxis.set_major_locator(MaxNLocator(12, integer=True, steps=[1, 2, 5, 10]))
-        axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
-        axes.set_xlabel("Time", labelpad=2)
+            off = [(*span, trade.capacity) for span in self.shifts[trade.name]]
+            if off := [box for box in off if box[2] < box[3]]:
+                add_boxes(axes, off, **OFF_DUTY)
+        label_time_axis(axes, self.scenario, self.horizon)
 
     def _side_label(self, axes: Axes, text: str, up: float, size: float) -> None:
         axes.text(-0.006, up, text, size=size, ha="right", va="center", transform=axes.transAxes)
@@ -189,13 +211,18 @@ class Timeline:
             fontsize=8.5,
             borderaxespad=0,
             borderpad=0,
-            handlelength=1.3,
+            handlelength=1.5,
             handletextpad=0.5,
             columnspacing=1.3,
         )
 
 
-def add_boxes(axes: Axes, boxes: Sequence[Box], colours: str | list[str], **style: Any) -> Artist:
+def _widest(names: Sequence[str]) -> float:
+    """Return the width in inches of the longest name at the side of the sheet."""
+    return max((width_of(plain(name, 20)) for name in names), default=0) * 8.5 / 72
+
+
+def add_boxes(axes: Axes, boxes: Sequence[Box], facecolor: Any, **style: Any) -> Artist:
     """Draw rectangles as one artist, which is far quicker than one for each."""
     corners: Any = np.reshape(boxes, (-1, 4))[:, [[0, 2], [1, 2], [1, 3], [0, 3]]].astype(float)
-    return axes.add_collection(PolyCollection(corners, facecolor=colours, **style), autolim=False)
+    return axes.add_collection(PolyCollection(corners, facecolor=facecolor, **style), autolim=False)

@@ -53,12 +53,16 @@ class WaveRecord:
 
 
 class History:
-    """An episode up to `time`. The repairs are in the order of their arrival."""
+    """An episode up to `time`.
+
+    The repairs are in the order of their arrival. `failures` holds those that a check brought.
+    """
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
         self.time = 0
         self.repairs: list[RepairRecord] = []
+        self.failures: list[RepairRecord] = []
         self.waves: list[WaveRecord] = []
         self._ids = {row: repair.id for row, repair in enumerate(order_rows(scenario)) if repair}
         self._latest: dict[int, RepairRecord] = {}  # By row of the orders.
@@ -85,12 +89,20 @@ class History:
             self._work(row, self.time)
         shop.head["logged"] = 0
 
+    def is_paused(self, repair: RepairRecord) -> bool:
+        """Return whether a repair has started and not ended, but is not worked on now."""
+        is_open = repair.start is not None and repair.end is None
+        return is_open and all(self._latest[row] is not repair for row in self._staffed)
+
     def _arrive(
         self, row: int, time: int, aircraft: int, trade: int, duration: int, crew: int, parts: int
     ) -> None:
         names = self.scenario.aircraft[aircraft].name, self.scenario.trades[trade].name
-        own_id = self._ids.pop(row, None)  # The row may hold a failure later.
-        repair = RepairRecord(*names, time, duration, crew, id=own_id, not_before=parts)
+        repair = RepairRecord(*names, time, duration, crew, not_before=parts)
+        if row in self._ids:
+            repair.id = self._ids.pop(row)  # The row may hold a failure later.
+        else:
+            self.failures.append(repair)
         self._latest[row] = repair
         self.repairs.append(repair)
 

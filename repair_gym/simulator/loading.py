@@ -73,7 +73,7 @@ def block_from_scenario(scenario: Scenario, is_working: bool = False) -> Block:
         for plane in scenario.aircraft
     ]
     if sizes.is_working:
-        facts |= {"head.asks_at_events": 1, "after": _closed_order(scenario)}
+        facts |= {"head.asks_at_events": 1, "after": closed_order(scenario)}
         facts |= _shifts(scenario)
     return block_from_facts(facts, sizes.as_working() if is_working else sizes)
 
@@ -125,7 +125,7 @@ def _shifts(scenario: Scenario) -> dict[str, Any]:
     return {f"shifts.{key}": column for key, column in zip(keys, columns, strict=True)}
 
 
-def _closed_order(scenario: Scenario) -> Any:
+def closed_order(scenario: Scenario) -> Any:
     """Return which trade comes after which, directly or through a chain."""
     trades = scenario.trades
     after = np.array([[other.name in trade.after for other in trades] for trade in trades])

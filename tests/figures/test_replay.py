@@ -25,12 +25,8 @@ def test_a_records_seed_replays_its_episode(tmp_path, agent):
         assert list(wave) == ["start", "end", "flown", "coverage"]
         assert wave["coverage"] == len(wave["flown"]) / sum(planned.needs.values())
     assert list(episode["repairs"][0]) == [
-        "aircraft",
-        "trade",
-        "arrived",
-        "duration",
-        "crew",
-        "start",
+        *("aircraft", "trade", "arrived", "duration", "crew", "start"),
+        *("id", "not_before", "actual", "end", "pieces", "waits"),
     ]
 
 
