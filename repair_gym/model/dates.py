@@ -38,6 +38,10 @@ _DATES = [
 ]
 
 
+class AmbiguousDateError(ValueError):
+    """Nothing tells whether a date has its day or its month first."""
+
+
 class DateReader:
     """Reads the dates of one file, whose other dates settle what 01/02/2026 means.
 
@@ -86,7 +90,7 @@ class DateReader:
                 f"{d} {_MONTHS[m - 1].title()}" for d, m in [(first, second), (second, first)]
             )
             why = "the other dates disagree" if self._day_first else "no other date settles it"
-            raise ValueError(
+            raise AmbiguousDateError(
                 f"{show(text)} is ambiguous: it may be {one} or {other}, and {why}. "
                 f"Write the year first, as in {_EXAMPLE}."
             )
@@ -130,7 +134,9 @@ def _date_fields(text: str) -> dict[str, str] | None:
     text = _plain(text)
     for pattern in _DATES:
         if match := pattern.fullmatch(text):
-            return {key: field for key, field in match.groupdict().items() if field}
+            fields = {key: field for key, field in match.groupdict().items() if field}
+            month = fields.get("month", "1")
+            return fields if month.isdigit() or _month_number(month) else None  # 1h30 is no date.
     return None
 
 

@@ -6,7 +6,7 @@ They are written into a scenario that is new and valid, while nobody else holds 
 from typing import TYPE_CHECKING
 
 from .consistency import by_key
-from .entities import Repair, Trade
+from .entities import Trade
 from .limits import MAX_TIME
 from .working_shop import regular_peaks
 
@@ -42,6 +42,8 @@ def _fill_in_durations(trade: Trade, rank: int) -> None:
         values["min_duration"] = shortest if "min_duration" in given and shortest else 1
         values["max_duration"] = longest if "max_duration" in given and longest else MAX_TIME
     else:
+        if longest == MAX_TIME and "max_duration" not in given:  # It was log-normal before a copy.
+            longest = 0
         values["min_duration"] = shortest or min(rank, longest or rank)
         values["max_duration"] = longest or max(10 * rank, shortest or 0)
 
@@ -54,5 +56,6 @@ def _fill_in_upper_ends(trade: Trade, peak: int) -> None:
 
 
 def _needs_format_2(scenario: "Scenario") -> bool:
-    is_described = any(repair._uses(Repair.descriptive_keys) for repair in scenario.repairs)
+    rows = (*scenario.aircraft, *scenario.repairs)
+    is_described = any(row._uses(row.descriptive_keys) for row in rows)
     return bool(scenario.is_working or scenario.now or scenario.notes or is_described)

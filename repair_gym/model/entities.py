@@ -23,6 +23,7 @@ Need = Annotated[int, whole_number(0, MAX_NEEDS)]
 Rate = Annotated[float, real_number(MAX_RATE)]
 Probability = Annotated[float, real_number(1)]
 TypicalDuration = Annotated[float, real_number(MAX_TIME, low=0.01)]
+FlightsPerDay = Annotated[float, real_number(1000, low=0.001)]
 Flag = Annotated[bool, BeforeValidator(read_flag)]
 Text = Annotated[str | None, BeforeValidator(lambda v: v if v is None else read_description(v))]
 
@@ -97,13 +98,30 @@ class Trade(Entity):
     Attributes
     ----------
     name, capacity
-        The trade's name and its number of crew.
+        The trade's name, and the most crew that it has on duty at once.
     probability
         The chance that a failure needs this trade.
     min_duration, max_duration
-        The range of a repair's duration. For a scenario's r-th trade the default is r to 10 r.
+        The range of a repair's working time. For a scenario's r-th trade the default is r to 10 r.
     min_crew, max_crew
-        The range of a repair's crew. The default is 1 to the capacity.
+        The range of a repair's crew. The default is 1 to the most that its regular shifts have.
+    parts_probability
+        The chance that a repair has to wait for parts.
+    min_lead_time, max_lead_time
+        The range of that wait.
+    after
+        The trades whose repairs on an aircraft must end before one of this trade can start.
+    median_duration, mean_duration
+        With both, durations are log-normal, and cut off only at the ends that are given.
+    duration_spread
+        Above 0, every duration is an estimate, and this is the standard deviation of the
+        logarithm of the real duration over the estimate.
+
+    Examples
+    --------
+    >>> from repair_gym.scenarios import Trade
+    >>> Trade(name="paint", capacity=2, after=["airframe"]).after
+    ('airframe',)
     """
 
     name: Name
@@ -133,16 +151,51 @@ class Trade(Entity):
 
 
 class Aircraft(Entity):
-    """One aircraft. It is in the air at time 0 if it has a `lands_at`."""
+    """One aircraft, or any other vehicle.
+
+    Attributes
+    ----------
+    name, type
+        Its own name, and the type by which waves ask for it.
+    failure_rate
+        A check fails with probability 1 − e^(−factor × rate), with the factors in `Checks`.
+    lands_at
+        When it lands, if it is in the air at time 0.
+    flights_per_day
+        How often it flew, on average, in the period of a log. Only `fit` reads this.
+
+    Examples
+    --------
+    >>> from repair_gym.scenarios import Aircraft
+    >>> Aircraft(name=101, type="fighter", failure_rate="5%").failure_rate
+    0.05
+    """
 
     name: Name
     type: Name
     failure_rate: Rate
     lands_at: Time | None = None
+    flights_per_day: FlightsPerDay | None = None
+
+    descriptive_keys = ("flights_per_day",)
 
 
 class Wave(Entity):
-    """A flight. `needs` holds the number wanted of each type; types with none are left out."""
+    """A group of aircraft that take off and land together.
+
+    Attributes
+    ----------
+    start, end
+        The times of take-off and landing.
+    needs
+        The number wanted of each type. Types of which none is wanted are left out.
+
+    Examples
+    --------
+    >>> from repair_gym.scenarios import Wave
+    >>> Wave(start=8, end=11, needs={"fighter": 4, "tanker": 0}).needs
+    {'fighter': 4}
+    """
 
     start: Time
     end: Time
@@ -150,7 +203,31 @@ class Wave(Entity):
 
 
 class Repair(Entity):
-    """One aircraft's work in one trade at time 0. If `started`, `duration` is the time left."""
+    """A work order that is known at time 0: one aircraft's work in one trade.
+
+    Attributes
+    ----------
+    aircraft, trade
+        Their names. Several repairs with the same two run one at a time.
+    duration
+        The working time. If it has `started`, the working time that is left.
+    crew
+        The number of people that it needs at once.
+    started
+        Whether it has begun, even if it is paused at time 0.
+    id, description
+        The user's own labels, which plans show.
+    not_before
+        The earliest time at which it can start, as when its parts come.
+    arrives
+        For a planned visit, the time until which the aircraft flies as usual.
+
+    Examples
+    --------
+    >>> from repair_gym.scenarios import Repair
+    >>> Repair(aircraft="F-101", trade="engines", duration=9, crew=2, not_before=28).started
+    False
+    """
 
     aircraft: Name
     trade: Name
@@ -167,7 +244,28 @@ class Repair(Entity):
 
 
 class Shift(Entity):
-    """A time in which some of a trade's crew are on duty."""
+    """A time in which some of a trade's crew are on duty.
+
+    Attributes
+    ----------
+    trade
+        The trade's name.
+    start, end
+        The shift covers `start` and the time up to `end`.
+    crew
+        The number on duty. A scenario fills in the trade's capacity if it is left out.
+    every
+        The period with which it repeats, before `start` too. Repeating shifts add up, and outside
+        them the trade has nobody. Without a period, the shift happens once and replaces the crew.
+
+    Examples
+    --------
+    >>> from repair_gym.scenarios import Shift
+    >>> nights = Shift(trade="engines", start=22, end=30, crew=2, every=24)
+    >>> holiday = Shift(trade="engines", start=96, end=120, crew=0)
+    >>> nights.every, holiday.every
+    (24, None)
+    """
 
     trade: Name
     start: Time
@@ -177,7 +275,23 @@ class Shift(Entity):
 
 
 class Checks(Entity):
-    """The factors on the failure rate at the two checks, and its growth with each flight."""
+    """The checks before and after each flight, at which failures are found.
+
+    Attributes
+    ----------
+    pre_flight_factor, post_flight_factor
+        What an aircraft's failure rate is multiplied by at take-off and at landing.
+    wear_percent
+        The growth of an aircraft's failure rate with each flight.
+    parked
+        Whether a take-off checks every ready aircraft. If not, it checks only those that it draws.
+
+    Examples
+    --------
+    >>> from repair_gym.scenarios import Checks
+    >>> Checks(wear_percent=0)
+    Checks(pre_flight_factor=1.0, post_flight_factor=3.0, wear_percent=0.0, parked=True)
+    """
 
     pre_flight_factor: Rate = 1.0
     post_flight_factor: Rate = 3.0

@@ -23,7 +23,18 @@ _SHAPES = {
 
 
 class InputWarning(UserWarning):
-    """A file was read, but a part of it was ignored or had to be guessed."""
+    """A file was read, but some of it was ignored, left out or had to be guessed.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> import repair_gym
+    >>> from repair_gym.scenarios import InputWarning
+    >>> with warnings.catch_warnings(action="error", category=InputWarning):
+    ...     repair_gym.load_scenario("flight-line", now="2027-03-01 10:00")
+    Traceback (most recent call last):
+    repair_gym.model.mistakes.InputWarning: ... 1 wave took off before now, ...
+    """
 
 
 class Mistake(NamedTuple):

@@ -40,9 +40,8 @@ def _read_format(value: Any) -> int:
 class Scenario(Entity):
     """A shop, its fleet and its flying programme at time 0.
 
-    It is checked in full when it is made, from parts or from dictionaries, and cannot be changed.
-    Mistakes raise one `ValueError` that lists them all. ``model_copy(update=...)`` gives a changed
-    copy, which is checked again.
+    It is made from the keys of a scenario file, with each row as a dictionary or as an object such
+    as `Trade`. It is checked in full, and cannot be changed.
 
     Attributes
     ----------
@@ -51,13 +50,42 @@ class Scenario(Entity):
     trades
         The pools of crew, with all their defaults filled in.
     aircraft
-        The fleet.
+        The fleet. It may be given as ``vehicles``.
     waves
         The flights, sorted by start.
     repairs
-        The work in the shop at time 0.
+        The work orders that are known at time 0.
+    shifts
+        When the crews are on duty. A row that was given with ``days`` is one shift for each day.
     checks
         The failure model.
+    now
+        The date and time of time 0, or None. With it, all times and durations are whole minutes.
+    unit
+        What the bare numbers of a dated scenario count. It is given as ``"hours"``, ``"minutes"``
+        or ``"days"``. The default is hours in dictionaries, as in a file, and minutes in objects
+        such as `Wave`. Afterwards it is ``"minutes"``, or None without dates.
+    notes
+        The user's own text.
+    format
+        The lowest version of the file format that can hold it.
+
+    Raises
+    ------
+    ValueError
+        With a list of all the mistakes.
+
+    Examples
+    --------
+    >>> from repair_gym import Scenario
+    >>> shop = Scenario(
+    ...     now="2027-03-01 06:00",
+    ...     trades=[{"name": "airframe", "capacity": 4, "min_duration": 1, "max_duration": 8}],
+    ...     aircraft=[{"name": "F-101", "type": "fighter", "failure_rate": 0.1}],
+    ...     waves=[{"start": "2027-03-01 09:00", "end": "11:30", "needs": {"fighter": 1}}],
+    ... )
+    >>> shop.waves[0].start, shop.waves[0].end, shop.trades[0].max_duration
+    (180, 330, 480)
     """
 
     model_config = ConfigDict(revalidate_instances="never")
@@ -76,7 +104,29 @@ class Scenario(Entity):
     notes: Annotated[str | None, BeforeValidator(read_notes)] = None
 
     def at(self, minutes: float) -> datetime:
-        """Return the date and clock time that lies some minutes after `now`."""
+        """Return the date and clock time of a time in a dated scenario.
+
+        Parameters
+        ----------
+        minutes
+            The time from `now`. It is rounded to a whole minute.
+
+        Returns
+        -------
+        datetime.datetime
+            By the wall clock, without a time zone.
+
+        Raises
+        ------
+        InputError
+            If the scenario has no `now`.
+
+        Examples
+        --------
+        >>> import repair_gym
+        >>> print(repair_gym.load_scenario("flight-line").at(90))
+        2027-03-01 07:30:00
+        """
         if self.now is None:
             raise InputError(f"The scenario {self.name!r} has no dates. Give it a `now`.")
         return self.now + timedelta(minutes=round(float(minutes)))
@@ -108,11 +158,49 @@ class Scenario(Entity):
         )
 
     def fingerprint(self) -> str:
-        """Return a hash of everything but the name, the same in every format and version."""
+        """Return a hash of the shop's facts, the same in every file format and version.
+
+        Returns
+        -------
+        str
+            Sixteen hexadecimal digits. The scenario's name and notes have no part in them.
+
+        Examples
+        --------
+        >>> import repair_gym
+        >>> toy = repair_gym.load_scenario("toy")
+        >>> toy.model_copy(update={"name": "other"}).fingerprint() == toy.fingerprint()
+        True
+        """
         return fingerprint(self)
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
-        """Return a copy with some fields replaced. Unlike pydantic's own, it is validated."""
+        """Return a copy with some fields replaced. Unlike pydantic's own, it is validated.
+
+        Parameters
+        ----------
+        update
+            The new fields. In a dated scenario their bare numbers are minutes. A new `now` moves
+            the whole scenario in time; to plan it from another moment, use `load_scenario`.
+        deep
+            It makes no difference, because nothing in a scenario can change.
+
+        Returns
+        -------
+        Scenario
+            The copy.
+
+        Raises
+        ------
+        ValueError
+            If the copy has mistakes.
+
+        Examples
+        --------
+        >>> import repair_gym
+        >>> repair_gym.load_scenario("squadron").model_copy(update={"repairs": []}).repairs
+        ()
+        """
         return self.model_validate({**vars(self), **(update or {})})
 
     @field_validator("trades", "aircraft", "waves")

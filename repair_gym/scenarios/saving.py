@@ -2,15 +2,18 @@
 
 import os
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 
 from ..errors import InputError
 from ..model import Repair, Scenario
+from ..model.draft import AIRCRAFT_NAMES
 from .document_writer import json_text, yaml_text
 from .files import default_name, read_scenario
 from .input_limits import MAX_FILE_BYTES, MAX_JSON_VALUES, MAX_VALUES
-from .tables.csv_folder import csv_bytes, text_files
-from .tables.labels import table_named
+from .tables.csv_folder import csv_bytes, read_csv, text_files
+from .tables.labels import COLUMNS, squash, table_named
+from .tables.selection import is_own_roster
 from .tables.writing import tables_of
 
 YAML_SUFFIXES = (".yaml", ".yml")
@@ -22,12 +25,25 @@ def save_scenario(scenario: Scenario, path: str | Path, *, overwrite: bool = Fal
     Parameters
     ----------
     scenario
-        It is written with all its defaults spelt out.
+        The defaults of the keys that it uses are spelt out. A dated one is written in dates.
     path
         A ``.json``, ``.yaml``, ``.yml`` or ``.xlsx`` file. A path without an extension, with a
         trailing slash, or of an existing folder is a folder of CSV files.
     overwrite
         Replace what is there. In a folder, only the scenario's tables are replaced.
+
+    Raises
+    ------
+    InputError
+        If the path exists or cannot be written, or the file would be too large to read again.
+
+    Examples
+    --------
+    >>> import repair_gym
+    >>> shop = repair_gym.load_scenario("flight-line")
+    >>> repair_gym.save_scenario(shop, "shop.xlsx")
+    >>> repair_gym.load_scenario("shop.xlsx") == shop
+    True
     """
     path, suffix = Path(path), format_of(path)
     _check_size(scenario, path, suffix)
@@ -105,9 +121,18 @@ def _save_folder(scenario: Scenario, folder: Path, overwrite: bool) -> None:
     new = {folder / f"{table}.csv": csv_bytes(rows) for table, rows in tables.items()}
     write_files(new, overwrite=overwrite)
     for path in old:  # Such as Trades.tsv, which would now be a second table of trades.
-        is_twin = table_named(path.stem) and path.suffix.lower() != ".txt"
-        if is_twin and not any(map(path.samefile, new)):
+        if not any(map(path.samefile, new)) and _would_be_read(path):
             path.unlink()
+
+
+def _would_be_read(path: Path) -> bool:
+    """Tell whether an old file in a saved folder would be taken for one of its tables."""
+    table = table_named(path.stem)
+    if table == "shifts":
+        with suppress(InputError):
+            return not is_own_roster(read_csv(path, table, COLUMNS[table]))
+        return False
+    return bool(table) and path.suffix.lower() != ".txt" and squash(path.stem) not in AIRCRAFT_NAMES
 
 
 def _check_size(scenario: Scenario, path: Path, suffix: str) -> None:

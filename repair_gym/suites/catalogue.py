@@ -110,6 +110,8 @@ def load_scenario(source: ScenarioSource, *, now: datetime | str | None = None) 
     ----------
     source
         A `Scenario`, a path or a built-in name, as for `load_scenarios`.
+    now
+        The date and time to plan from, in place of a dated scenario's own `now`.
 
     Returns
     -------

@@ -30,6 +30,7 @@ _MEANINGS = {
         "type": "Waves ask for aircraft by type.",
         "failure_rate": "About the chance of failing the check before a flight: 0.05 is 5%.",
         "lands_at": "For an aircraft that is in the air now, the date and time of its landing.",
+        "flights_per_day": "How often it flew, on average. It is optional, and only fit reads it.",
     },
     "waves": {
         "start": "The date and time at which a group of aircraft takes off.",

@@ -34,7 +34,7 @@ SYNONYMS = {
 NAME_COLUMNS = {"name", "type", "aircraft", "trade"}
 TEXT_COLUMNS = NAME_COLUMNS | {"id", "description", "after", "days", "notes"}
 FRACTIONS = {"probability", "parts_probability", "duration_spread", "failure_rate"}
-FRACTIONS |= {"pre_flight_factor", "post_flight_factor", "wear_percent"}
+FRACTIONS |= {"pre_flight_factor", "post_flight_factor", "wear_percent", "flights_per_day"}
 NEEDS = "needs."  # Before a type, it tells the type from a column of the same name.
 
 

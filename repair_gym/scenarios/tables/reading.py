@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from datetime import datetime
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -13,9 +12,9 @@ from ...model.mistakes import MISSING, Findings, Mistake, mistakes_in, refusal, 
 from ...model.scenario import Scenario
 from ...model.values import read_name
 from .decimals import settle_decimals
-from .labels import ABOUT, COLUMNS, REQUIRED_COLUMNS, label_of, squash
-from .selection import REQUIRED
-from .sheet import HEADER_ROWS, Sheet
+from .labels import ABOUT, COLUMNS, REQUIRED_COLUMNS
+from .selection import REQUIRED, is_own_roster
+from .sheet import Sheet
 from .table import Record, Table
 
 
@@ -26,11 +25,9 @@ def scenario_from_sheets(
     by_table = {sheet.table: sheet for sheet in sheets}
     tables: dict[str, Table] = {}
     for key in COLUMNS:
-        if (
-            key in by_table
-            and not _is_own_roster(by_table[key])
-            and (by_table[key].rows or key in REQUIRED)
-        ):
+        if key in by_table and is_own_roster(by_table[key]):
+            warn(by_table[key].source, "Is ignored, because it has no column named trade.")
+        elif key in by_table and (by_table[key].rows or key in REQUIRED):
             types = _types(tables.get("aircraft")) if key == "waves" else []
             tables[key] = Table(by_table[key], types, findings)
     settle_decimals(tables.values())
@@ -58,17 +55,6 @@ def scenario_from_sheets(
                 f"Has no column for the type {unwanted!r}, so no wave wants those aircraft.",
             )
     return scenario
-
-
-def _is_own_roster(sheet: Sheet) -> bool:
-    """Tell, with a warning, whether a sheet named shifts has nothing to do with that table."""
-    if sheet.table != "shifts" or not sheet.rows:
-        return False
-    labels = (label_of(c) for row in islice(sheet.rows.values(), HEADER_ROWS) for c in row.values())
-    if any(squash(label) in ("trade", "start", "end") for label in labels):
-        return False
-    warn(sheet.source, "Is ignored, because it has no column trade, start or end.")
-    return True
 
 
 def _types(aircraft: Table | None) -> list[str]:

@@ -1,11 +1,13 @@
 """Which of a workbook's sheets, or a folder's files, are a scenario's tables."""
 
 from collections.abc import Mapping
+from itertools import islice
 from pathlib import Path
 
 from ...model.draft import AIRCRAFT_NAMES
 from ...model.mistakes import Findings, warn
-from .labels import ABOUT, COLUMNS, misspelt, squash, table_named
+from .labels import ABOUT, COLUMNS, label_of, misspelt, squash, table_named
+from .sheet import HEADER_ROWS, Sheet
 
 REQUIRED = ("trades", "aircraft", "waves")
 
@@ -16,7 +18,10 @@ def choose_tables(
     """Return each table's sheet or file. `names` gives each of those without its extension."""
     chosen: dict[str, str] = {}
     if any(squash(name) == "aircraft" for name in names.values()):
-        names = {item: name for item, name in names.items() if squash(name) not in AIRCRAFT_NAMES}
+        others = {item: name for item, name in names.items() if squash(name) in AIRCRAFT_NAMES}
+        for item in others:
+            warn(path, f"The {kind} {item!r} is ignored, because there is one named 'aircraft'.")
+        names = {item: name for item, name in names.items() if item not in others}
     for item, name in names.items():
         if (table := table_named(name)) and chosen.setdefault(table, item) != item:
             message = f"Both {chosen[table]!r} and {item!r} are the {table} {kind}. Keep one."
@@ -35,3 +40,11 @@ def choose_tables(
         elif like := [item for item, name in others.items() if table[:-1] in squash(name)]:
             warn(path, f"The {kind} {like[0]!r} is ignored. To have it read, name it {table!r}.")
     return chosen
+
+
+def is_own_roster(sheet: Sheet) -> bool:
+    """Tell whether a sheet named shifts is a list of the user's own, such as one of people."""
+    if sheet.table != "shifts" or not sheet.rows:
+        return False
+    cells = (cell for row in islice(sheet.rows.values(), HEADER_ROWS) for cell in row.values())
+    return not any(misspelt(label_of(cell), ["trade", "crew", "every"]) for cell in cells)

@@ -15,7 +15,7 @@ from .sheet import Row, Sheet
 Record = dict[Keys, Any]
 _TOTAL = re.compile(r"(grand|sub)?totals?|sum")
 _DASHES = {"-", "–", "—"}
-_MAY_NOT_APPLY = {"lands_at", "not_before", "arrives", "every"}
+_MAY_NOT_APPLY = {"lands_at", "not_before", "arrives", "every", "flights_per_day"}
 _NOT_APPLICABLE = {"na", "n/a", "none", "null"}
 
 

@@ -11,7 +11,7 @@ Rows = list[list[Any]]
 # Other columns are written only where a row uses them.
 _ALWAYS = {
     "trades": COLUMNS["trades"][:7],
-    "aircraft": COLUMNS["aircraft"],
+    "aircraft": COLUMNS["aircraft"][:4],
     "repairs": COLUMNS["repairs"][:5],
     ABOUT: ["format", "name"],
 }
