@@ -5,15 +5,17 @@ from functools import cache, partial
 
 import numpy as np
 
-from repair_gym.errors import check_choice
-from repair_gym.interface import place_in_order
+from repair_gym.agent import Observation
+from repair_gym.errors import InputError, check_choice
 
 from .heuristics import dispatch
+from .static import schedules
 from .static.budget import Budget
 from .static.flights import fly
+from .static.orders import rules_in_use
 from .static.problem import Integers, Problem
 from .static.schedules import in_time_for, place_jobs
-from .static.solution import Attempt, Solution
+from .static.solution import Attempt, Solution, make_solution
 
 Rule = Callable[[Problem, Budget], Integers]  # Returns the jobs in order.
 Solver = Callable[..., Attempt]  # Takes a problem and a budget.
@@ -50,38 +52,48 @@ def load_rule(name: str) -> Rule:
 def load_solver(name: str) -> Solver:
     """Return a complete method's function."""
     check_choice("method", name, SOLVERS)
-    from .benders.lbbd import solve_lbbd
-    from .benders.published import solve_benders
-    from .models.cp import solve_cp
-    from .models.mip import solve_mip
+    if name.endswith("-hybrid"):
+        return partial(_hybrid, load_solver(name.removesuffix("-hybrid")))
+    if name == "lbbd":
+        from .benders.lbbd import solve_lbbd
 
-    solvers: dict[str, Solver] = {
-        "lbbd": solve_lbbd,
-        "cp": solve_cp,
-        "mip": solve_mip,
-        "benders-mip": partial(solve_benders, mip=True, tight=False),
-        "benders-mip-t": partial(solve_benders, mip=True, tight=True),
-        "benders-cp": partial(solve_benders, mip=False, tight=False),
-        "benders-cp-t": partial(solve_benders, mip=False, tight=True),
-    }
-    solver = solvers[name.removesuffix("-hybrid")]
-    return partial(_hybrid, solver) if name.endswith("-hybrid") else solver
+        return solve_lbbd
+    if name == "cp":
+        from .models.cp import solve_cp
+
+        return solve_cp
+    if name == "mip":
+        from .models.mip import solve_mip
+
+        return solve_mip
+    from .benders.published import solve_benders
+
+    return partial(solve_benders, mip="-mip" in name, tight=name.endswith("-t"))
 
 
 @cache
 def warm_up(method: str) -> None:
     """Import and compile what a method needs, so that no limit or measured time includes it."""
     (load_rule if method in RULES else load_solver)(method)
-    nothing = np.zeros(0, np.int64)
-    place_in_order(1, nothing, nothing, nothing)
+    schedules.warm_up()
     if method == "lbbd":
-        from .benders.branching import Repairs, search
+        from .benders.branching import Queue, search
 
-        search(Repairs(1, 0, nothing, nothing, nothing, np.zeros((1, 2), np.int64)), 1, nothing)
+        nothing = np.zeros(0, np.int64)
+        search(Queue(1, 0, nothing, nothing, nothing, np.zeros((1, 2), np.int64)), 1, nothing)
+
+
+def check_rules(method: str, observation: Observation) -> None:
+    """Refuse a shop with a rule that a published method does not know."""
+    if method not in ("lbbd", "cp", *RULES) and (rules := rules_in_use(observation)):
+        raise InputError(
+            f"The method {method} is as the paper published it, and does not know this shop's "
+            f"rules: {', '.join(rules)}. Use the method lbbd, which does."
+        )
 
 
 def follow_order(problem: Problem, order: Integers, budget: Budget) -> Solution:
-    """Return a rule's plan: each job takes the first wave that it is in time for."""
+    """Return a rule's solution: each job takes the first wave that it is in time for."""
     starts = place_jobs(problem, order)
     due = in_time_for(problem, starts)
     flights = fly(problem, problem.count_due(due))
@@ -89,14 +101,14 @@ def follow_order(problem: Problem, order: Integers, budget: Budget) -> Solution:
         from .models.overlap import improve_flights
 
         flights = improve_flights(problem, due, flights, budget)
-    return Solution(due, starts, flights)
+    return make_solution(problem, due, starts, flights)
 
 
 def _hybrid(solver: Solver, problem: Problem, budget: Budget) -> Attempt:
     """Section 3.2.5: the dispatch rule's objective bounds the search from below."""
-    plan = follow_order(problem, dispatch.dispatch(problem, budget), budget)
-    attempt = solver(problem, budget, at_least=plan.objective)
+    solution = follow_order(problem, dispatch.dispatch(problem, budget), budget)
+    attempt = solver(problem, budget, at_least=solution.objective)
     if attempt.solution is None:
-        attempt.solution = plan
+        attempt.solution = solution
         attempt.fell_back = not attempt.proved
     return attempt

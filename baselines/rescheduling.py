@@ -5,14 +5,15 @@ from numpy.typing import NDArray
 
 from repair_gym.agent import Observation
 from repair_gym.errors import InputError, check_choice, check_whole_number
-from repair_gym.interface import action_from_starts, observed_sizes
 
+from .agenda import Agenda
 from .heuristics.dispatch import dispatch
-from .methods import METHODS, RULES, load_rule, load_solver, warm_up
+from .methods import METHODS, RULES, SOLVERS, check_rules, load_rule, load_solver, warm_up
 from .static.budget import Budget, check_limit
 from .static.observed import problem_from_observation
-from .static.problem import Floats, Integers, Problem
+from .static.problem import Integers, Problem
 from .static.schedules import complete, place_jobs
+from .static.timetable import make_timetable
 
 
 class Rescheduler:
@@ -61,32 +62,40 @@ class Rescheduler:
     def reset(self, seed: int | None = None) -> None:
         """Forget the plan. The methods draw no random numbers, so `seed` is not used."""
         self.counts = {"plans": 0, "proved": 0, "fallbacks": 0}
-        self._starts: Floats | None = None
+        self._agenda: Agenda | None = None
         self._round = 0
 
     def act(self, observation: Observation) -> NDArray[np.float32]:
         """Plan anew if it is time to, and carry out the plan up to the next check."""
-        sizes, now = observed_sizes(observation), observation["time"][0]
+        now = observation["time"][0]
         landed = np.count_nonzero(observation["wave_end"][: observation["next_wave"][0]] <= now)
         this_round = int(landed) // (self.every or 1)
-        if self._starts is None or self.every is None or this_round != self._round:
-            problem = problem_from_observation(observation, self.horizon)
-            self._starts, self._round = np.full((sizes.aircraft, sizes.trades), np.nan), this_round
-            if problem.waves:
-                planned = now + self._plan(problem)
-                self._starts[problem.aircraft] = np.where(problem.waiting, planned, np.nan)
-        # A start that has passed was made, so what waits in its place is a new failure.
-        return action_from_starts(observation, np.where(self._starts < now, np.nan, self._starts))
+        if self._agenda is None or self.every is None or this_round != self._round:
+            self._agenda, self._round = self._plan(observation), this_round
+        if self._agenda is None:
+            return np.ones(observation["duration"].shape, np.float32)
+        return self._agenda.action(observation)
 
-    def _plan(self, problem: Problem) -> Integers:
+    def _plan(self, observation: Observation) -> Agenda | None:
+        """Return a new plan, or None if no wave is left."""
+        check_rules(self.method, observation)
+        problem = problem_from_observation(observation, self.horizon)
+        if not problem.waves:
+            return None
         self.counts["plans"] += 1
+        starts = self._solve(problem)
+        timetable = make_timetable(observation, problem, starts, may_reorder=self.method in SOLVERS)
+        return Agenda(observation, timetable, left_shift=self.left_shift)
+
+    def _solve(self, problem: Problem) -> Integers:
+        """Return the starts of all repairs."""
         budget = Budget(work=self.budget)
         if self.method in RULES:
             return place_jobs(problem, load_rule(self.method)(problem, budget))
         attempt = load_solver(self.method)(problem, budget)
-        self.counts["proved"] += attempt.proved
+        self.counts["proved"] += attempt.proved and problem.is_exact
         if attempt.solution is None or attempt.fell_back:
             self.counts["fallbacks"] += 1
             return place_jobs(problem, dispatch(problem, budget))
-        due, starts, _ = attempt.solution
+        due, starts, _, _ = attempt.solution
         return complete(problem, due, starts, left_shift=self.left_shift)

@@ -1,18 +1,27 @@
 """What `solve` returns."""
 
 from dataclasses import dataclass
-from typing import Literal, TypedDict
+from typing import Literal, NotRequired, TypedDict
 
 Status = Literal["optimal", "feasible", "unknown"]
 
 
 class ScheduledRepair(TypedDict):
-    """One repair in a schedule. One that is under way starts at 0."""
+    """One repair in a schedule.
+
+    One that is under way starts at 0. `id` is the scenario's, or None. `pieces` lists the spans
+    [from, to] in which it is worked on, between which it pauses. In a scenario with dates,
+    `start_at` and `end_at` give the start and the end in ISO form.
+    """
 
     aircraft: str
     trade: str
     start: int
     end: int
+    id: str | None
+    pieces: list[list[int]]
+    start_at: NotRequired[str]
+    end_at: NotRequired[str]
 
 
 @dataclass(frozen=True)
@@ -29,7 +38,8 @@ class Result:
     objective
         The number of aircraft sent, over all waves. None if the status is unknown.
     bound
-        No schedule has a larger objective. None for a rule.
+        No schedule has a larger objective. None for a rule, and where the method only
+        approximates the shop: under shifts with part of a crew, or with planned visits.
     seconds
         The time taken to build and solve the model.
     schedule

@@ -59,7 +59,10 @@ def expected(scenario, kind, due, flights):
         for earlier, flown in zip(scenario.waves, flights[:index], strict=False):
             landed += flown * (before < earlier.end <= wave.start)
         repaired = sum(due.get(plane.name) == index for plane in fleet)
-        value = (value - (flights[index - 1] if index else 0) + repaired + landed * post) * pre
+        value -= flights[index - 1] if index else 0
+        if index and not scenario.checks.parked:  # Those that stayed behind were not checked.
+            value /= pre
+        value = (value + repaired + landed * post) * pre
         before = wave.start
     return value
 
@@ -133,16 +136,23 @@ def check_result(scenario, result):
     assert list(result.due_dates) == jobs_of(scenario)
     changes = {trade.name: [] for trade in scenario.trades}
     for repair in scenario.repairs:
-        entry, wave = placed[repair.aircraft, repair.trade], result.due_dates[repair.aircraft]
+        entry = placed[repair.aircraft, repair.trade]
         assert entry["end"] - entry["start"] == repair.duration
         assert entry["start"] == 0 if repair.started else entry["start"] >= 0
-        assert wave is None or entry["end"] <= scenario.waves[wave].start
         changes[repair.trade] += [(entry["start"], repair.crew), (entry["end"], -repair.crew)]
     for trade in scenario.trades:
         in_use = 0
         for _, change in sorted(changes[trade.name]):
             in_use += change
             assert in_use <= trade.capacity
+    check_flights(scenario, result)
+
+
+def check_flights(scenario, result):
+    """Assert that a schedule meets its due dates, and that they earn its objective."""
+    for entry in result.schedule:
+        wave = result.due_dates[entry["aircraft"]]
+        assert wave is None or entry["end"] <= scenario.waves[wave].start
     for kind in scenario.types:
         flights = [wave[kind] for wave in result.flights]
         for index, flown in enumerate(flights):

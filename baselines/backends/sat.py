@@ -5,12 +5,15 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from ortools.sat.python import cp_model
 
 from ..static.budget import Budget
 from ..static.problem import Floats, Integers
 from .interrupt import interruptible
+from .loading import naming_clashes
 from .model import Model, Response
+
+with naming_clashes():
+    from ortools.sat.python import cp_model
 
 _SCALE = 2**32  # Rounding then moves E by 2e-10 for each aircraft, far below its tolerance.
 _WORK_PER_CALL = 0.001
@@ -37,10 +40,11 @@ class SatModel(Model):
         self._proto = self._model.proto
         self._settings = settings
 
-    def integers(self, upper: ArrayLike) -> Integers:
+    def integers(self, upper: ArrayLike, lower: ArrayLike = 0) -> Integers:
         bounds, first = np.asarray(upper, np.int64), len(self._proto.variables)
-        for bound in bounds.ravel().tolist():
-            self._proto.variables.add().domain.extend((0, bound))
+        lowest = np.broadcast_to(lower, bounds.shape).ravel().tolist()
+        for domain in zip(lowest, bounds.ravel().tolist(), strict=True):
+            self._proto.variables.add().domain.extend(domain)
         return np.arange(first, first + bounds.size).reshape(bounds.shape)
 
     def at_most(self, variables: ArrayLike, coefficients: ArrayLike, limit: int) -> None:
@@ -61,10 +65,17 @@ class SatModel(Model):
     def not_all(self, variables: Integers) -> None:
         self._proto.constraints.add().bool_or.literals.extend((~variables).tolist())
 
-    def at_most_if(self, condition: int, variable: int, limit: int) -> None:
-        """Bound a variable whenever a binary one is set."""
-        constraint = self._linear([variable], [1], cp_model.INT_MIN, limit)
-        constraint.enforcement_literal.append(int(condition))
+    def at_most_if(
+        self, conditions: list[int], variables: ArrayLike, coefficients: ArrayLike, limit: int
+    ) -> None:
+        """Add `at_most`, to hold whenever all of some binary variables (or their ~) are set."""
+        constraint = self._linear(variables, coefficients, cp_model.INT_MIN, limit)
+        constraint.enforcement_literal.extend(list(map(int, conditions)))
+
+    def hint(self, variables: Integers, values: ArrayLike) -> None:
+        """Have the search try these values first."""
+        self._proto.solution_hint.vars.extend(variables.ravel().tolist())
+        self._proto.solution_hint.values.extend(np.asarray(values, np.int64).ravel().tolist())
 
     def interval(self, start: int | None, duration: int, present: int | None = None) -> Any:
         """Return an interval from a variable, or from 0. It counts only if `present` is set."""

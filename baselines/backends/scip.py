@@ -6,12 +6,15 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from ortools.linear_solver import pywraplp
 
 from ..static.budget import Budget
 from ..static.problem import Floats, Integers
 from .interrupt import interruptible
+from .loading import naming_clashes
 from .model import Model, Response
+
+with naming_clashes():
+    from ortools.linear_solver import pywraplp
 
 _WORK_PER_CALL = 0.005
 _WORK_PER_TERM = 5e-6  # For loading and the root
@@ -21,6 +24,9 @@ _WORK_PER_NODE_AND_TERM = 2e-7
 _FEW_NODES = 30
 _USUAL_PRIORITY = 2000
 _NO_LIMIT = 10**15
+# Presolving takes coefficients this close to 0 or 1 for equal to them, and then cuts off solutions.
+_DELICATE = 1e-4
+_AS_WRITTEN = {"presolving/maxrounds": 0}
 
 
 class ScipModel(Model):
@@ -41,6 +47,8 @@ class ScipModel(Model):
         self._fill(self._solver.Constraint(-math.inf, float(limit)), variables, coefficients)
 
     def at_most_real(self, variables: Integers, coefficients: Floats, limit: float) -> None:
+        if _is_delicate(coefficients):
+            self._settings = {**self._settings, **_AS_WRITTEN}
         kept = (coefficients < 0) | (coefficients > 1e-9)
         rounded = np.where(coefficients < 0, np.minimum(coefficients, -2e-9), coefficients)
         self._fill(self._solver.Constraint(-math.inf, float(limit)), variables[kept], rounded[kept])
@@ -100,3 +108,9 @@ class ScipModel(Model):
         for index, weight in zip(indices, weights, strict=True):
             row.SetCoefficient(self._variables[index], weight)
         self._terms += len(indices)
+
+
+def _is_delicate(coefficients: Floats) -> bool:
+    """Whether some coefficient is nearly, but not quite, a whole number."""
+    distance = np.abs(coefficients - np.rint(coefficients))
+    return bool(((distance > 0) & (distance < _DELICATE)).any())

@@ -19,7 +19,7 @@ _BUCKETS = 1021
 _FOREVER = 2**61
 
 
-class Repairs(NamedTuple):
+class Queue(NamedTuple):
     """One trade's repairs: first those that are running, then the others by deadline."""
 
     capacity: int
@@ -31,7 +31,7 @@ class Repairs(NamedTuple):
 
 
 @compiled
-def search(repairs: Repairs, max_nodes: int, end: Integers) -> tuple[int, int]:
+def search(repairs: Queue, max_nodes: int, end: Integers) -> tuple[int, int]:
     """Return whether all deadlines can be met, and the nodes visited. If so, `end` shows how."""
     count = len(end)
     earliest = np.empty((count + 1, count), np.int64)  # By depth; _FOREVER once tried
@@ -108,7 +108,7 @@ def _has_failed(failed: _Failures, placed: int, time: int, end: Integers) -> boo
 
 
 @inner
-def _profile(repairs: Repairs, end: Integers, now: int, steps: Integers, free: Integers) -> int:
+def _profile(repairs: Queue, end: Integers, now: int, steps: Integers, free: Integers) -> int:
     """Fill in that `free[i]` crew are free from `steps[i]` on, and return the last such i."""
     steps[0], free[0], last = now, repairs.capacity, 0
     for repair in range(len(end)):
@@ -128,7 +128,7 @@ def _profile(repairs: Repairs, end: Integers, now: int, steps: Integers, free: I
 
 @inner
 def _branches(
-    repairs: Repairs, end: Integers, steps: Integers, free: Integers, earliest: Integers
+    repairs: Queue, end: Integers, steps: Integers, free: Integers, earliest: Integers
 ) -> int:
     """Fill in the starts of the repairs that may go next. Return the first, or _FOREVER if late."""
     first_start = first_end = _FOREVER
@@ -160,7 +160,7 @@ def _next_branch(earliest: Integers) -> int:
 
 @inner
 def _has_room(
-    repairs: Repairs, end: Integers, time: int, steps: Integers, free: Integers, last: int
+    repairs: Queue, end: Integers, time: int, steps: Integers, free: Integers, last: int
 ) -> bool:
     """Whether the work that must be done before each deadline fits, by every function."""
     functions, checked = repairs.functions, -1

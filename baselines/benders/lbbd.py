@@ -4,30 +4,32 @@ from functools import partial
 
 import numpy as np
 
-from ..heuristics.dispatch import dispatch
+from ..heuristics.greedy import greedy_solution
 from ..models.size import MAX_TERMS, assignment_terms
+from ..models.starts import handover_terms
 from ..models.strong import relax_capacity, strong_assignment
 from ..static.budget import Budget
-from ..static.flights import fly, simple_bound
+from ..static.flights import simple_bound
 from ..static.problem import Integers, Problem
 from ..static.relaxation import assign_due_dates
-from ..static.schedules import complete, earliest_waves, in_time_for, place_jobs
-from ..static.solution import Attempt, Solution
+from ..static.schedules import complete, cost, earliest_waves, place_jobs
+from ..static.solution import Attempt, Solution, solution_from_starts
 from .loop import Verdict, decompose
 from .trades import Trades
 
 
 def solve_lbbd(problem: Problem, budget: Budget) -> Attempt:
-    """Solve by decomposition. Whatever the budget, the attempt has a plan and a bound."""
-    orders = dispatch(problem, budget), np.argsort(problem.work, kind="stable")
-    plans = [_plan(problem, place_jobs(problem, order)) for order in orders]
+    """Solve by decomposition. Whatever the budget, the attempt has a solution and a bound."""
+    solutions = [greedy_solution(problem, budget)]
     earliest, bound = earliest_waves(problem), simple_bound(problem)
     if (relaxation := relax_capacity(problem, earliest, budget)) is not None:
         due = assign_due_dates(problem, relaxation.repaired, np.lexsort((problem.work, earliest)))
-        plans.append(_mend(problem, due, []))
+        solutions.append(_mend(problem, due, []))
         bound = int(relaxation.flights.sum())
-    attempt = Attempt(max(plans, key=lambda plan: plan.objective), bound, iterations=0)
-    if (relaxation is not None and attempt.proved) or assignment_terms(problem) > MAX_TERMS:
+    attempt = Attempt(max(solutions, key=lambda each: each.objective), bound, iterations=0)
+    if (relaxation is not None and attempt.proved) or assignment_terms(problem) + handover_terms(
+        problem
+    ) > MAX_TERMS:
         return attempt
     _, master = strong_assignment(problem, earliest, relaxation)
     check, mend = Trades(problem, budget).check, partial(_mend, problem)
@@ -36,13 +38,9 @@ def solve_lbbd(problem: Problem, budget: Budget) -> Attempt:
 
 def _mend(problem: Problem, due: Integers, verdicts: list[Verdict]) -> Solution:
     """Keep the trades' schedules that work, place the others greedily, and let some jobs slip."""
-    starts = place_jobs(problem, np.lexsort((problem.work, due)))
-    for trade, verdict in enumerate(verdicts):
+    starts = place_jobs(problem, np.lexsort((cost(problem), due)))
+    for trades, verdict in zip(problem.groups, verdicts, strict=False):
         if verdict.starts is not None:
-            starts[:, trade] = verdict.starts
-    return _plan(problem, complete(problem, due, starts), np.where(due < problem.waves, due, 0))
-
-
-def _plan(problem: Problem, starts: Integers, not_before: Integers | int = 0) -> Solution:
-    due = np.maximum(in_time_for(problem, starts), not_before)
-    return Solution(due, starts, fly(problem, problem.count_due(due)))
+            starts = np.where(np.isin(problem.trade, trades), verdict.starts, starts)
+    not_before = np.where(due < problem.waves, due, 0) if problem.values is None else 0
+    return solution_from_starts(problem, complete(problem, due, starts), not_before)

@@ -20,13 +20,13 @@ class Cut(NamedTuple):
 
 
 class Verdict(NamedTuple):
-    """A trade's answer. With neither starts nor cuts, a limit stopped it."""
+    """A sub-problem's answer. With neither starts nor cuts, a limit stopped it."""
 
-    starts: Integers | None = None  # (jobs,)
+    starts: Integers | None = None  # (repairs,) 0 in other trades
     cuts: tuple[Cut, ...] = ()
 
 
-Check = Callable[[int, Integers], Verdict]  # From a trade and the due dates
+Check = Callable[[list[int], Integers], Verdict]  # From a group of trades and the due dates
 Mend = Callable[[Integers, list[Verdict]], Solution]  # From due dates that were not all met
 
 
@@ -53,14 +53,12 @@ def decompose(
 
         began = perf_counter()
         due = master.due(response.values)
-        verdicts = [check(trade, due) for trade in range(problem.trades)]
+        verdicts = [check(trades, due) for trades in problem.groups]
         starts = [verdict.starts for verdict in verdicts if verdict.starts is not None]
-        if len(starts) == problem.trades:
-            _keep_better(
-                attempt, Solution(due, np.column_stack(starts), master.flights(response.values))
-            )
+        if len(starts) == len(verdicts):
+            attempt.offer(master.solution(response.values, np.sum(starts, axis=0)))
         elif mend is not None:
-            _keep_better(attempt, mend(due, verdicts))
+            attempt.offer(mend(due, verdicts))
         attempt.subproblem_seconds += perf_counter() - began
 
         cuts = [cut for verdict in verdicts for cut in verdict.cuts]
@@ -70,8 +68,3 @@ def decompose(
             master.model.not_all(master.due_by[cut.jobs, cut.waves])
     attempt.iterations = iterations
     return attempt
-
-
-def _keep_better(attempt: Attempt, plan: Solution) -> None:
-    if attempt.solution is None or plan.objective >= attempt.solution.objective:
-        attempt.solution = plan

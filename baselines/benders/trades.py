@@ -1,103 +1,139 @@
 """The sub-problems of `lbbd`: decided as cheaply as possible, and answered with minimal cuts."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from ..models.areas import dual_feasible_functions
 from ..static.budget import Budget
 from ..static.problem import Integers, Problem
-from ..static.schedules import place_repairs
-from .branching import FEASIBLE, INFEASIBLE, MAX_REPAIRS, UNDECIDED, Repairs, search
+from ..static.schedules import place, remaining_after
+from .branching import FEASIBLE, INFEASIBLE, MAX_REPAIRS, UNDECIDED, Queue, search
+from .groups import due_repairs, latest_starts, schedule_group
 from .loop import Cut, Verdict
-from .published import schedule_trade
 
 _NODES_TO_DECIDE = 50_000
 _NODES_TO_SHRINK = 10_000
 _WORK_PER_SEARCH = 3e-5
 _WORK_PER_NODE_AND_REPAIR = 5e-8
+_WORK_TO_SHRINK = 0.02  # For each call of CP-SAT
 _MAX_CUTS = 3
+
+Conflict = Callable[[Integers], bool]  # Whether due dates are proved not to be met
 
 
 class Trades:
-    """Checks due dates against each trade, and remembers the answers."""
+    """Checks due dates against each group of trades, and remembers the answers."""
 
     def __init__(self, problem: Problem, budget: Budget) -> None:
         self._problem, self._budget = problem, budget
         self._known: dict[tuple[int, bytes], Verdict] = {}
 
-    def check(self, trade: int, due: Integers) -> Verdict:
+    def check(self, trades: list[int], due: Integers) -> Verdict:
         """Try a greedy schedule, then the compiled search, and only then CP-SAT."""
         problem = self._problem
-        due = np.where(problem.waiting[:, trade], due, problem.waves)
-        key = trade, due.tobytes()
+        due = np.where(problem.area[:, trades].any(axis=1), due, problem.waves)
+        key = trades[0], due.tobytes()
         if key not in self._known:
-            self._known[key] = self._decide(trade, due)
+            self._known[key] = self._decide(trades, due)
         return self._known[key]
 
-    def _decide(self, trade: int, due: Integers) -> Verdict:
+    def _decide(self, trades: list[int], due: Integers) -> Verdict:
         problem = self._problem
-        jobs = np.flatnonzero(due < problem.waves)
-        starts = np.zeros(problem.jobs, np.int64)
-        latest = problem.wave_start[due[jobs]] - problem.duration[jobs, trade]
-        work, crew = problem.work[jobs], problem.crew[jobs, trade]
-        for keys in ((work, due[jobs]), (latest,), (-crew, due[jobs])):
-            queue = jobs[np.lexsort(keys)]
-            starts[queue] = place_repairs(problem, trade, queue)
-            if (starts[jobs] <= latest).all():
-                return Verdict(starts)
-        status = self._search(trade, due, _NODES_TO_DECIDE, starts)
-        if status == FEASIBLE:
+        if (starts := self._greedy(trades, due)) is not None:
             return Verdict(starts)
-        if status == UNDECIDED:
-            verdict = schedule_trade(problem, self._budget, trade, due)
-            if not verdict.cuts:
-                return verdict
-        return Verdict(cuts=self._cuts(trade, due))
+        # The search knows only capacity. If repairs wait for more, only its refusals count.
+        is_plain = not problem.is_held[due_repairs(problem, trades, due)].any()
+        starts, statuses = np.zeros_like(problem.duration), set()
+        for trade in trades:
+            statuses.add(self._search(trade, due, _NODES_TO_DECIDE, starts))
+            if INFEASIBLE in statuses:
+                return self._cuts([trade], due, partial(self._is_overloaded, [trade]))
+        if is_plain and statuses == {FEASIBLE}:
+            return Verdict(starts)
+        verdict = schedule_group(problem, self._budget, trades, due)
+        if not verdict.cuts:
+            return verdict
+        conflict = self._is_overloaded if is_plain else self._is_infeasible
+        return self._cuts(trades, due, partial(conflict, trades))
 
-    def _cuts(self, trade: int, due: Integers) -> tuple[Cut, ...]:
+    def _greedy(self, trades: list[int], due: Integers) -> Integers | None:
+        """Return starts that meet the due dates, if one of three orders gives them."""
+        problem = self._problem
+        repairs = due_repairs(problem, trades, due)
+        jobs, latest = problem.job[repairs], latest_starts(problem, repairs, due)
+        slack, crew = latest, problem.crew[repairs]
+        if (problem.previous[repairs] >= 0).any():  # A job's repairs must stay in their order.
+            slack = slack - remaining_after(problem)[repairs]
+            crew = problem.area[jobs, problem.trade[repairs]]
+        for keys in ((problem.work[jobs], due[jobs]), (slack,), (-crew, due[jobs])):
+            starts = place(problem, repairs[np.lexsort(keys)], trades=trades)
+            if (starts[repairs] <= latest).all():
+                return starts
+        return None
+
+    def _cuts(self, trades: list[int], due: Integers, conflict: Conflict) -> Verdict:
         """Return a cut, and more for as long as a conflict outlives the last one's largest job."""
-        area, due = self._problem.area[:, trade], due.copy()
-        cuts = [self._shrink(trade, due)]
+        area = self._problem.area[:, trades].sum(axis=1)
+        due = np.where(area > 0, due, self._problem.waves)
+        cuts = [shrink(due, self._problem.waves, area, conflict)]
         while len(cuts) < _MAX_CUTS:
             due[cuts[-1].jobs[area[cuts[-1].jobs].argmax()]] += 1
-            if not self._is_infeasible(trade, due):
+            if not conflict(due):
                 break
-            cuts.append(self._shrink(trade, due))
-        return tuple(cuts)
+            cuts.append(shrink(due, self._problem.waves, area, conflict))
+        return Verdict(cuts=tuple(cuts))
 
-    def _shrink(self, trade: int, due: Integers) -> Cut:
-        """Drop or postpone each job, smallest first, while the rest provably stay infeasible."""
-        none, due = self._problem.waves, due.copy()
-        jobs = np.flatnonzero(due < none)
-        jobs = jobs[np.argsort(self._problem.area[jobs, trade], kind="stable")]
-        for job in jobs:
-            due[job], before = none, due[job]
-            if not self._is_infeasible(trade, due):
-                due[job] = before
-        jobs = jobs[due[jobs] < none]
-        for job in jobs:
-            while due[job] < none - 1:
-                due[job] += 1
-                if not self._is_infeasible(trade, due):
-                    due[job] -= 1
-                    break
-        return Cut(jobs, due[jobs])
+    def _is_overloaded(self, trades: list[int], due: Integers) -> bool:
+        """Whether the search shows that a trade lacks the crew."""
+        unused = np.empty_like(self._problem.duration)
+        return any(
+            self._search(each, due, _NODES_TO_SHRINK, unused) == INFEASIBLE for each in trades
+        )
 
-    def _is_infeasible(self, trade: int, due: Integers) -> bool:
-        return self._search(trade, due, _NODES_TO_SHRINK, np.empty_like(due)) == INFEASIBLE
+    def _is_infeasible(self, trades: list[int], due: Integers) -> bool:
+        """Whether CP-SAT shows, with little work, that the trades cannot keep all their rules."""
+        if self._budget.reached or self._greedy(trades, due) is not None:
+            return False
+        with self._budget.half(_WORK_TO_SHRINK) as part:
+            return bool(schedule_group(self._problem, part, trades, due).cuts)
 
     def _search(self, trade: int, due: Integers, max_nodes: int, starts: Integers) -> int:
         problem, running = self._problem, self._problem.under_way(trade)
-        jobs = np.flatnonzero(due < problem.waves)
-        if len(running) + len(jobs) > MAX_REPAIRS or self._budget.reached:
+        repairs = due_repairs(problem, [trade], due)
+        if len(running) + len(repairs) > MAX_REPAIRS or self._budget.reached:
             return UNDECIDED
-        jobs = jobs[np.lexsort((-problem.crew[jobs, trade], due[jobs]))]
-        deadline = np.concatenate([np.zeros_like(running), problem.wave_start[due[jobs]]])
-        jobs, capacity = np.concatenate([running, jobs]), int(problem.capacity[trade])
-        duration, crew = problem.duration[jobs, trade], problem.crew[jobs, trade]
+        repairs = repairs[np.lexsort((-problem.crew[repairs], due[problem.job[repairs]]))]
+        deadline = problem.deadline[trade, due[problem.job[repairs]]]
+        deadline = np.concatenate([np.zeros_like(running), deadline])
+        repairs, capacity = np.concatenate([running, repairs]), int(problem.capacity[trade])
+        duration, crew, end = (
+            problem.duration[repairs],
+            problem.crew[repairs],
+            np.empty_like(repairs),
+        )
         functions = dual_feasible_functions(capacity)
-        end = np.empty_like(jobs)
-        repairs = Repairs(capacity, len(running), duration, crew, deadline, functions)
-        status, nodes = search(repairs, max_nodes, end)
-        self._budget.spend(_WORK_PER_SEARCH + _WORK_PER_NODE_AND_REPAIR * nodes * len(jobs))
-        starts[jobs] = end - duration
+        queue = Queue(capacity, len(running), duration, crew, deadline, functions)
+        status, nodes = search(queue, max_nodes, end)
+        self._budget.spend(_WORK_PER_SEARCH + _WORK_PER_NODE_AND_REPAIR * nodes * len(repairs))
+        starts[repairs] = end - duration
         return status
+
+
+def shrink(due: Integers, none: int, area: Integers, conflict: Conflict) -> Cut:
+    """Drop or postpone each job, smallest first, while the rest provably stay in conflict."""
+    due, jobs = due.copy(), np.flatnonzero(due < none)
+    jobs = jobs[np.argsort(area[jobs], kind="stable")]
+    for job in jobs:
+        due[job], before = none, due[job]
+        if not conflict(due):
+            due[job] = before
+    jobs = jobs[due[jobs] < none]
+    for job in jobs:
+        while due[job] < none - 1:
+            due[job] += 1
+            if not conflict(due):
+                due[job] -= 1
+                break
+    return Cut(jobs, due[jobs])

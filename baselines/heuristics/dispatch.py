@@ -9,14 +9,17 @@ from ..static.problem import Floats, Integers, Problem
 def dispatch(problem: Problem, budget: Budget) -> Integers:
     """Order by ST·exp(−FN/FC), compared as logarithms because the exponential underflows."""
     start, fraction = _first_demand(problem)
-    load = (problem.area / problem.capacity).max(axis=1, initial=0)  # FC × ST
+    on_duty = (
+        np.maximum(problem.deadline[:, _first_wanted(problem)].T, 1) / np.fmax(start, 1)[:, None]
+    )
+    load = (problem.area / (problem.capacity * on_duty)).max(axis=1, initial=0)  # FC × ST
     with np.errstate(divide="ignore", invalid="ignore"):
         return _ascending(problem, np.log(start) - fraction * start / load, fraction)
 
 
 def by_duration(problem: Problem, budget: Budget) -> Integers:
     """Order by ST × the longest duration ÷ FN."""
-    return _by_size(problem, problem.duration * problem.waiting)
+    return _by_size(problem, problem.total(problem.duration * ~problem.running))
 
 
 def by_area(problem: Problem, budget: Budget) -> Integers:
@@ -30,9 +33,14 @@ def _by_size(problem: Problem, size: Integers) -> Integers:
         return _ascending(problem, start * size.max(axis=1, initial=0) / fraction, fraction)
 
 
+def _first_wanted(problem: Problem) -> Integers:
+    """Return the first wave that wants each job's type."""
+    return (problem.needs > 0).argmax(axis=0)[problem.job_type]
+
+
 def _first_demand(problem: Problem) -> tuple[Floats, Floats]:
     """Return ST and FN by job: when its type is first wanted, and what share of it."""
-    wave = (problem.needs > 0).argmax(axis=0)[problem.job_type]
+    wave = _first_wanted(problem)
     fraction = problem.needs[wave, problem.job_type] / problem.fleet[problem.job_type]
     return problem.wave_start[wave].astype(np.float64), fraction
 

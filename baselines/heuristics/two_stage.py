@@ -6,6 +6,7 @@ from ..models.size import MAX_TERMS, assignment_terms
 from ..static.budget import Budget
 from ..static.problem import Integers, Problem
 from ..static.relaxation import assign_due_dates, solve_relaxation
+from ..static.schedules import unqueued_waves
 
 _MOST_WORK = 1.0  # A rule must stay quick over many waves too.
 
@@ -24,7 +25,7 @@ def two_stage(problem: Problem, budget: Budget) -> Integers:
 
 def _first_stage(problem: Problem, budget: Budget) -> Integers | None:
     """Return U for the optimum without capacity, with as few and then as late repairs as can be."""
-    earliest = problem.first_wave(problem.duration.max(axis=1, initial=0))
+    earliest = unqueued_waves(problem)
     if not problem.waves_overlap:
         optimum = solve_relaxation(problem, earliest, budget, latest=True)
         return None if optimum is None else optimum.repaired

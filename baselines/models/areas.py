@@ -13,7 +13,7 @@ def bound_total_area(assignment: Assignment) -> None:
     """Relaxation 20 or 24: all that is due fits before the trade's latest due date."""
     problem, model = assignment.problem, assignment.model
     for trade in range(problem.trades):
-        queue = problem.queue(trade)
+        queue = np.flatnonzero(problem.area[:, trade])
         due_by = assignment.due_by[queue]
         reaches = model.integers(np.ones(problem.waves))  # The latest due date is this or later.
         for wave in range(1, problem.waves):
@@ -61,17 +61,20 @@ def dual_feasible_functions(capacity: int) -> Integers:
 
 def _bound_areas(assignment: Assignment, trade: int, functions: Integers) -> None:
     problem = assignment.problem
-    queue = problem.queue(trade)
-    areas = functions[:, problem.crew[queue, trade]] * problem.duration[queue, trade]
-    room, allowed = _room(problem, trade, functions), assignment.allowed[queue]
+    queue, areas = problem.queue(trade), np.zeros((problem.jobs, len(functions)), np.int64)
+    np.add.at(
+        areas, problem.job[queue], (functions[:, problem.crew[queue]] * problem.duration[queue]).T
+    )
+    areas, room, allowed = areas.T, _room(problem, trade, functions), assignment.allowed
     for function, wave in np.argwhere(areas @ allowed > room):
         counts = allowed[:, wave] & (areas[function] > 0)
-        due = assignment.due_by[queue[counts], wave]
+        due = assignment.due_by[counts, wave]
         assignment.model.at_most(due, areas[function, counts], room[function, wave])
 
 
 def _room(problem: Problem, trade: int, functions: Integers) -> Integers:
     """Return the area that running repairs leave before each wave, by function and wave."""
     times, free = free_crew(problem, trade)
-    edges = np.minimum(np.append(times, problem.wave_start[-1])[:, None], problem.wave_start)
+    deadline = problem.deadline[trade]
+    edges = np.minimum(np.append(times, deadline[-1])[:, None], deadline)
     return functions[:, free] @ np.diff(edges, axis=0)

@@ -7,6 +7,7 @@ import numpy as np
 from ..backends.model import Model, Response
 from ..static.flights import TOLERANCE, expectation, fly, simple_bound
 from ..static.problem import Integers, Problem
+from ..static.solution import Solution, make_solution
 from .size import assignment_terms, check_size
 
 
@@ -35,8 +36,12 @@ class Assignment:
         """Return Z in a solution, held to E in floating point whatever the solver rounded."""
         return fly(self.problem, self.problem.count_due(self.due(values)), values[self.flown])
 
+    def solution(self, values: Integers, starts: Integers) -> Solution:
+        """Return the solution that the variables' values and these starts make."""
+        return make_solution(self.problem, self.due(values), starts, self.flights(values))
+
     def bound(self, response: Response) -> int:
-        """Return the bound on the sum of Z that an response proves."""
+        """Return the bound on the objective that an response proves."""
         return math.floor(min(max(response.bound, 0) + 1e-4, self.known_bound))
 
     def require(self, objective: int) -> None:

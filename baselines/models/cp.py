@@ -1,63 +1,66 @@
-"""The global CP model (the paper's Figure 4)."""
+"""The global CP model (the paper's Figure 4), with the working shop's rules."""
 
 import numpy as np
 
 from ..backends.sat import SatModel
+from ..heuristics.greedy import greedy_solution
 from ..static.budget import Budget
 from ..static.problem import Integers, Problem
 from ..static.schedules import earliest_waves
-from ..static.solution import Attempt, Solution
+from ..static.solution import Attempt
 from .assignment import Assignment
 from .size import assignment_terms, check_size
+from .starts import ABSENT, add_starts, handover_terms, keep_capacity, keep_order, keep_turns
 from .strong import relax_capacity, strong_assignment
 
 
 def solve_cp(problem: Problem, budget: Budget) -> Attempt:
-    """Solve with CP-SAT. The bounds that are added are implied, and shorten the proofs."""
-    check_size("The CP model", assignment_terms(problem))
+    """Solve with CP-SAT. The bounds that are added are implied, and shorten the proofs.
+
+    Beyond the paper's problem, the search sets out from a greedy solution.
+    """
+    check_size("The CP model", assignment_terms(problem) + handover_terms(problem))
     problem, unit = problem.in_coarsest_unit()
     earliest = earliest_waves(problem)
     relaxation = relax_capacity(problem, earliest, budget)
     model, assignment = strong_assignment(problem, earliest, relaxation)
-    possible = problem.waiting & assignment.allowed[:, -1:]
-    start = np.zeros_like(problem.duration)
-    start[possible] = model.integers(problem.wave_start[-1] - problem.duration[possible])
+    start = _add_schedule(model, assignment)
+    attempt = Attempt(None, assignment.known_bound)
+    if not problem.is_the_papers:
+        attempt.solution = first = greedy_solution(problem, budget)
+        is_due = (start != ABSENT) & (first.due[problem.job] < problem.waves)
+        model.hint(start[is_due], first.starts[is_due])
+        model.hint(assignment.due_by, first.due[:, None] <= np.arange(problem.waves))
+    if problem.is_the_papers or not attempt.proved:
+        response = model.solve(budget)
+        attempt.bound = assignment.bound(response)
+        if (values := response.values) is not None:
+            attempt.offer(assignment.solution(values, np.where(start != ABSENT, values[start], 0)))
+    if attempt.solution is not None:
+        attempt.solution = attempt.solution._replace(starts=attempt.solution.starts * unit)
+    return attempt
+
+
+def _add_schedule(model: SatModel, assignment: Assignment) -> Integers:
+    """Add the repairs of the jobs that could have a due date, and return their starts."""
+    problem = assignment.problem
+    repairs = np.flatnonzero(~problem.running & assignment.allowed[problem.job, -1])
+    latest = problem.deadline[problem.trade[repairs], -1] - problem.duration[repairs]
+    start = add_starts(model, problem, repairs, latest)
+    assert start is not None  # Each of these jobs could make the last wave.
     for trade in range(problem.trades):
-        jobs = np.flatnonzero(possible[:, trade])
-        _meet_due_dates(model, assignment, trade, jobs, start[jobs, trade])
-        present = assignment.due_by[jobs, -1]
-        keep_capacity(model, problem, trade, jobs, start[jobs, trade], present)
-    response = model.solve(budget)
-    if (values := response.values) is None:
-        return Attempt(None, assignment.bound(response))
-    starts = np.where(possible, values[start] * unit, 0)
-    plan = Solution(assignment.due(values), starts, assignment.flights(values))
-    return Attempt(plan, assignment.bound(response))
+        _meet_due_dates(model, assignment, trade, start)
+        keep_capacity(model, problem, trade, start, assignment.due_by[:, -1])
+    keep_turns(model, problem, start)
+    keep_order(model, problem, start)
+    return start
 
 
-def keep_capacity(
-    model: SatModel,
-    problem: Problem,
-    trade: int,
-    jobs: Integers,
-    start: Integers,
-    present: Integers | None = None,
-) -> None:
-    """Constraint 16, over some jobs' repairs and those that are running."""
-    running, duration = problem.under_way(trade), problem.duration[:, trade]
-    intervals = [model.interval(None, duration[job]) for job in running]
-    for index, job in enumerate(jobs):
-        is_present = None if present is None else int(present[index])
-        intervals.append(model.interval(start[index], duration[job], is_present))
-    crews = problem.crew[np.concatenate([running, jobs]), trade]
-    model.cumulative(intervals, crews, problem.capacity[trade])
-
-
-def _meet_due_dates(
-    model: SatModel, assignment: Assignment, trade: int, jobs: Integers, start: Integers
-) -> None:
+def _meet_due_dates(model: SatModel, assignment: Assignment, trade: int, start: Integers) -> None:
     """Constraint 17. The last wave's is in the domain of the starts."""
     problem = assignment.problem
-    for index, wave in np.argwhere(assignment.allowed[jobs, :-1]):
-        latest = problem.wave_start[wave] - problem.duration[jobs[index], trade]
-        model.at_most_if(assignment.due_by[jobs[index], wave], start[index], latest)
+    for repair in np.flatnonzero((problem.trade == trade) & problem.is_last & (start != ABSENT)):
+        job = problem.job[repair]
+        for wave in np.flatnonzero(assignment.allowed[job, :-1]):
+            latest = problem.deadline[trade, wave] - problem.duration[repair]
+            model.at_most_if([assignment.due_by[job, wave]], [start[repair]], [1], latest)

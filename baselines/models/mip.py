@@ -6,7 +6,7 @@ from ..backends.scip import ScipModel
 from ..static.budget import Budget
 from ..static.problem import Integers, Problem
 from ..static.schedules import earliest_waves, free_crew
-from ..static.solution import Attempt, Solution
+from ..static.solution import Attempt
 from .assignment import Assignment
 from .size import check_size
 
@@ -17,7 +17,7 @@ SETTINGS = {"presolving/maxrounds": 0, "separating/maxroundsroot": 0, "separatin
 def solve_mip(problem: Problem, budget: Budget, at_least: int = 0) -> Attempt:
     """Solve with SCIP, for an objective of `at_least` or more."""
     earliest = earliest_waves(problem)
-    possible = problem.waiting & (earliest < problem.waves)[:, None]
+    possible = ~problem.running & (earliest[problem.job] < problem.waves)
     choices = np.where(possible, problem.wave_start[-1] - problem.duration + 1, 0)
     terms = (choices.astype(float) * (problem.duration + problem.waves)).sum()
     check_size("The time-indexed MIP", int(terms), "or a coarser unit of time")
@@ -26,30 +26,30 @@ def solve_mip(problem: Problem, budget: Budget, at_least: int = 0) -> Attempt:
     if at_least:
         assignment.require(at_least)
     starts_at = {
-        (job, trade): model.integers(np.ones(choices[job, trade]))
-        for job, trade in np.argwhere(possible).tolist()
+        repair: model.integers(np.ones(choices[repair]))
+        for repair in np.flatnonzero(possible).tolist()
     }
-    for (job, trade), variables in starts_at.items():
-        _meet_due_date(assignment, job, trade, variables)
+    for repair, variables in starts_at.items():
+        _meet_due_date(assignment, repair, variables)
     for trade in range(problem.trades):
-        jobs = np.flatnonzero(possible[:, trade]).tolist()
-        _keep_capacity(assignment, trade, {job: starts_at[job, trade] for job in jobs})
+        repairs = np.flatnonzero(possible & (problem.trade == trade)).tolist()
+        _keep_capacity(assignment, trade, {repair: starts_at[repair] for repair in repairs})
     response = model.solve(budget)
     if (values := response.values) is None:
         return Attempt(None, assignment.bound(response))
     starts = np.zeros_like(problem.duration)
     for repair, variables in starts_at.items():
         starts[repair] = values[variables].argmax()
-    plan = Solution(assignment.due(values), starts, assignment.flights(values))
-    return Attempt(plan, assignment.bound(response))
+    return Attempt(assignment.solution(values, starts), assignment.bound(response))
 
 
-def _meet_due_date(assignment: Assignment, job: int, trade: int, starts_at: Integers) -> None:
+def _meet_due_date(assignment: Assignment, repair: int, starts_at: Integers) -> None:
     """Constraints 8 and 9. A job without a due date gets no start."""
-    problem, model, due_by = assignment.problem, assignment.model, assignment.due_by[job]
+    problem, model, job = assignment.problem, assignment.model, assignment.problem.job[repair]
+    due_by = assignment.due_by[job]
     model.equal([due_by[-1], *starts_at], [1] + [-1] * len(starts_at), 0)
     for wave in np.flatnonzero(assignment.allowed[job, :-1]):
-        in_time = starts_at[: problem.wave_start[wave] - problem.duration[job, trade] + 1]
+        in_time = starts_at[: problem.wave_start[wave] - problem.duration[repair] + 1]
         model.at_most([due_by[wave], *in_time], [1] + [-1] * len(in_time), 0)
 
 
@@ -57,11 +57,11 @@ def _keep_capacity(assignment: Assignment, trade: int, starts_at: dict[int, Inte
     """Constraint 10. Use of crew rises only when a repair starts, so later times need no row."""
     problem = assignment.problem
     times, free = free_crew(problem, trade)
-    crews = problem.crew[list(starts_at), trade]
+    crews = problem.crew[list(starts_at)]
     for time in range(max(map(len, starts_at.values()), default=0)):
         at_work = [
-            variables[max(time - problem.duration[job, trade] + 1, 0) : time + 1]
-            for job, variables in starts_at.items()
+            variables[max(time - problem.duration[repair] + 1, 0) : time + 1]
+            for repair, variables in starts_at.items()
         ]
         limit = free[np.searchsorted(times, time, side="right") - 1]
         coefficients = crews.repeat([len(variables) for variables in at_work])

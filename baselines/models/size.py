@@ -1,5 +1,7 @@
 """Refusing a model that would take too long to build, or too much memory."""
 
+import numpy as np
+
 from repair_gym.errors import InputError
 
 from ..static.problem import Problem
@@ -13,7 +15,7 @@ class ModelTooLargeError(InputError):
 
 def assignment_terms(problem: Problem) -> int:
     """Return about how many terms the due dates, flights and area bounds take."""
-    repairs = int(problem.waiting.sum())
+    repairs = int(np.count_nonzero(problem.area))
     return problem.waves * (2 * problem.types * problem.waves + 3 * problem.jobs + repairs)
 
 

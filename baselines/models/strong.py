@@ -9,13 +9,14 @@ from ..static.relaxation import Relaxation, solve_relaxation
 from .areas import bound_scaled_areas
 from .assignment import Assignment
 from .tables import TabulatedAssignment, can_tabulate
+from .values import ValuedAssignment
 
 _MOST_WORK = 10.0
 
 
 def relax_capacity(problem: Problem, earliest: Integers, budget: Budget) -> Relaxation | None:
     """Return the optimum without capacity, unless tables will say more or it cannot be had."""
-    if can_tabulate(problem, earliest):
+    if problem.values is not None or can_tabulate(problem, earliest):
         return None
     with budget.half(_MOST_WORK) as part:
         return solve_relaxation(problem, earliest, part)
@@ -25,9 +26,13 @@ def strong_assignment(
     problem: Problem, earliest: Integers, relaxation: Relaxation | None
 ) -> tuple[SatModel, Assignment]:
     """Return a model with constraints 1 to 7, and bounds that any schedule keeps."""
-    is_small = can_tabulate(problem, earliest)
-    model = SatModel(**TIGHT) if is_small else SatModel(**UNPREPARED)
-    assignment = (TabulatedAssignment if is_small else Assignment)(problem, model, earliest)
+    kind: type[Assignment] = Assignment
+    if problem.values is not None:
+        kind = ValuedAssignment
+    elif can_tabulate(problem, earliest):
+        kind = TabulatedAssignment
+    model = SatModel(**(UNPREPARED if kind is Assignment else TIGHT))
+    assignment = kind(problem, model, earliest)
     bound_scaled_areas(assignment)
     if relaxation is not None:
         assignment.known_bound = int(relaxation.flights.sum())

@@ -3,6 +3,7 @@
 import numpy as np
 
 from .problem import Floats, Integers, Problem
+from .schedules import unqueued_waves
 
 TOLERANCE = 1e-6  # Z may exceed E by this much.
 
@@ -22,7 +23,7 @@ def fly(problem: Problem, repaired: Integers, most: Integers | None = None) -> I
         expected = (left + repaired[wave] + landed) * problem.pass_pre
         flights[wave] = np.minimum(most[wave], np.maximum(expected + TOLERANCE, 0))
         back[problem.back_for[wave]] += flights[wave]
-        left = expected - flights[wave]
+        left = np.maximum(expected - flights[wave], -TOLERANCE) * problem.spared
     return flights
 
 
@@ -31,15 +32,20 @@ def expectation(problem: Problem, aircraft_type: int) -> tuple[Floats, Floats, F
     pre, post = problem.pass_pre[aircraft_type], problem.pass_post[aircraft_type]
     waves = np.arange(problem.waves)
     checks = waves[:, None] - np.arange(problem.waves + 2) + 1
-    survives = np.where(checks > 0, pre ** np.maximum(checks, 0), 0.0)
+    stays = pre if problem.checks_parked else 1.0
+    remains = np.where(checks > 0, stays ** np.maximum(checks, 0), 0.0)
+    survives = remains if problem.checks_parked else remains * pre
     gain = survives[:, waves]
     base = gain[:, 0] * problem.ready[aircraft_type]
     base += gain @ problem.landing[:, aircraft_type] * post
-    return base, gain, survives[:, waves + 1] - post * survives[:, problem.back_for]
+    return base, gain, remains[:, waves + 1] - post * survives[:, problem.back_for]
 
 
 def simple_bound(problem: Problem) -> int:
     """Return a bound on the objective: no queues, and no check but a wave's own."""
-    repaired = problem.count_due(problem.first_wave(problem.duration.max(axis=1, initial=0)))
+    earliest = unqueued_waves(problem)
+    if problem.values is not None:
+        return int(problem.values[np.arange(problem.jobs), earliest].sum())
+    repaired = problem.count_due(earliest)
     present = problem.ready + (repaired + problem.landing).cumsum(axis=0)
     return int(np.minimum(problem.needs, np.floor(present * problem.pass_pre + TOLERANCE)).sum())

@@ -1,4 +1,4 @@
-"""The static problem (the paper's Figure 3), as arrays."""
+"""The static problem (the paper's Figure 3, and the working shop's rules), as arrays."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -6,6 +6,8 @@ from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+
+from .clock import Clock
 
 Integers: TypeAlias = NDArray[np.int64]
 Floats: TypeAlias = NDArray[np.float64]
@@ -16,15 +18,23 @@ Flags: TypeAlias = NDArray[np.bool_]
 class Problem:
     """The shop now, and the waves to plan for. Times count from now.
 
-    A due date is the index of a wave. A job without one (the paper's B) has the index `waves`.
+    Repairs are listed by job, then by trade, then in the order in which they must run. Their
+    starts and ends are on the clocks of their trades. A due date is the index of a wave, and a
+    job without one has the index `waves`.
     """
 
     capacity: Integers  # (trades,)
+    clocks: tuple[Clock, ...]  # (trades,)
+    after: Flags  # (trades, trades) whether the row's comes after the column's, by any chain
     aircraft: Integers  # (jobs,) the index in the fleet
     job_type: Integers  # (jobs,)
-    duration: Integers  # (jobs, trades) the time left; 0 where there is no repair
-    crew: Integers  # (jobs, trades)
-    running: Flags  # (jobs, trades)
+    row: Integers  # (repairs,) the place in the observation
+    job: Integers  # (repairs,)
+    trade: Integers  # (repairs,)
+    duration: Integers  # (repairs,) the working time that is left
+    crew: Integers  # (repairs,)
+    running: Flags  # (repairs,)
+    release: Integers  # (repairs,) the earliest start that its parts allow
     wave_start: Integers  # (waves,)
     wave_end: Integers  # (waves,)
     needs: Integers  # (waves, types)
@@ -33,6 +43,9 @@ class Problem:
     ready: Integers  # (types,)
     pass_pre: Floats  # (types,) the chance to pass the take-off check, at the mean rate
     pass_post: Floats  # (types,)
+    checks_parked: bool = True  # Whether a take-off also checks the aircraft that stay behind
+    is_exact: bool = True  # If not, a solution is only an order to follow, and proves nothing.
+    values: Integers | None = None  # (jobs, waves + 1) by due date: an objective in place of Z
 
     @property
     def jobs(self) -> int:
@@ -50,20 +63,72 @@ class Problem:
     def types(self) -> int:
         return len(self.fleet)
 
+    @property
+    def is_the_papers(self) -> bool:
+        """Whether repairs wait only for crews that are always there, and the objective is Z."""
+        has_shifts = not all(clock.never_stops for clock in self.clocks)
+        return not has_shifts and not self.is_held.any() and self.values is None
+
     @cached_property
-    def waiting(self) -> Flags:
-        """(jobs, trades) The repairs that have not started."""
-        return (self.duration > 0) & ~self.running
+    def spared(self) -> Floats:
+        """(types,) What one aircraft of E that stays behind counts for before the next check."""
+        return np.ones(self.types) if self.checks_parked else 1 / np.maximum(self.pass_pre, 1e-300)
 
     @cached_property
     def area(self) -> Integers:
         """(jobs, trades) Duration × crew of the waiting repairs."""
-        return self.duration * self.crew * self.waiting
+        return self.total(self.duration * self.crew * ~self.running)
 
     @cached_property
     def work(self) -> Integers:
         """(jobs,) The sum of the areas."""
         return self.area.sum(axis=1)
+
+    @cached_property
+    def deadline(self) -> Integers:
+        """(trades, waves) The start of each wave, on each trade's clock."""
+        return np.array([clock.at(self.wave_start) for clock in self.clocks])
+
+    @cached_property
+    def previous(self) -> Integers:
+        """(repairs,) The one before it of the same job and trade, or -1."""
+        pair = self.job * self.trades + self.trade
+        return np.where(np.diff(pair, prepend=-1) == 0, np.arange(len(pair)) - 1, -1)
+
+    @cached_property
+    def is_last(self) -> Flags:
+        """(repairs,) Whether none of the same job and trade comes after it."""
+        return np.roll(self.previous, -1) < 0
+
+    @cached_property
+    def handovers(self) -> list[tuple[Integers, Integers]]:
+        """For each two trades in order: repairs of the first, and those that wait for them."""
+        last, first = np.full((2, self.jobs, self.trades), -1)
+        last[self.job[self.is_last], self.trade[self.is_last]] = np.flatnonzero(self.is_last)
+        is_next = ~self.running & ((self.previous < 0) | self.running[self.previous])
+        first[self.job[is_next], self.trade[is_next]] = np.flatnonzero(is_next)
+        return [
+            (last[both, earlier], first[both, later])
+            for later, earlier in np.argwhere(self.after)
+            if (both := (last[:, earlier] >= 0) & (first[:, later] >= 0)).any()
+        ]
+
+    @cached_property
+    def is_held(self) -> Flags:
+        """(repairs,) Whether it waits for more than crew: for parts, or for another repair."""
+        is_held = (self.release > 0) | (self.previous >= 0)
+        for _, later in self.handovers:
+            is_held[later] = True
+        return is_held
+
+    @cached_property
+    def groups(self) -> list[list[int]]:
+        """The sets of trades that handovers tie together, each in an order that keeps to them."""
+        group = np.arange(self.trades)
+        for earlier, later in self.handovers:
+            group[group == group[self.trade[later[0]]]] = group[self.trade[earlier[0]]]
+        in_order = np.argsort(self.after.sum(axis=1), kind="stable")
+        return [in_order[group[in_order] == each].tolist() for each in np.unique(group)]
 
     @cached_property
     def back_for(self) -> Integers:
@@ -77,22 +142,34 @@ class Problem:
 
     def in_coarsest_unit(self) -> tuple["Problem", int]:
         """Return the problem with its times divided by their greatest common divisor, and that."""
-        times = self.duration, self.wave_start, self.wave_end
-        unit = max(int(np.gcd.reduce(np.concatenate(times, axis=None))), 1)
-        duration, start, end = (each // unit for each in times)
-        return replace(self, duration=duration, wave_start=start, wave_end=end), unit
+        if not all(clock.is_on_or_off for clock in self.clocks):
+            return self, 1
+        times = self.duration, self.release, self.wave_start, self.wave_end
+        changes = [clock.times for clock in self.clocks]
+        unit = max(int(np.gcd.reduce(np.concatenate([*times, *changes]))), 1)
+        duration, release, start, end = (each // unit for each in times)
+        clocks = tuple(Clock(clock.times // unit, clock.crew) for clock in self.clocks)
+        return replace(
+            self, duration=duration, release=release, wave_start=start, wave_end=end, clocks=clocks
+        ), unit
 
     def first_wave(self, times: Integers) -> Integers:
         """Return the first wave that starts at or after each time, or `waves` if none does."""
         return np.searchsorted(self.wave_start, times)
 
     def queue(self, trade: int) -> Integers:
-        """Return the jobs that wait for a trade."""
-        return np.flatnonzero(self.waiting[:, trade])
+        """Return the repairs that wait for a trade."""
+        return np.flatnonzero((self.trade == trade) & ~self.running)
 
     def under_way(self, trade: int) -> Integers:
-        """Return the jobs that a trade is working on."""
-        return np.flatnonzero(self.running[:, trade])
+        """Return the repairs that a trade is working on."""
+        return np.flatnonzero((self.trade == trade) & self.running)
+
+    def total(self, amounts: Integers) -> Integers:
+        """Return the sums of an amount for each repair, by job and trade."""
+        sums = np.zeros((self.jobs, self.trades), np.int64)
+        np.add.at(sums, (self.job, self.trade), amounts)
+        return sums
 
     def count_due(self, due: Integers) -> Integers:
         """Return U (equation 2): the number of jobs that are due, by wave and type."""

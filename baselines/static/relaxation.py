@@ -71,13 +71,13 @@ def _after_wave(
 ) -> Iterator[_State]:
     """Equation 4, for each number of further jobs that may be due for the wave."""
     pre, post = float(problem.pass_pre[aircraft_type]), float(problem.pass_post[aircraft_type])
-    needs = int(problem.needs[wave, aircraft_type])
+    needs, spared = int(problem.needs[wave, aircraft_type]), float(problem.spared[aircraft_type])
     landed = float(problem.landing[wave, aircraft_type]) * post
     for flights, carried, lateness, due in states:
         for added in range(most + 1 - len(due)):
             expected = (carried + added + landed) * pre
             flown = min(needs, int(expected + TOLERANCE))
-            left = expected - flown + flown * post
+            left = (expected - flown) * spared + flown * post
             yield _State(flights + flown, left, lateness + added * wave, due + (wave,) * added)
             if flown == needs:  # Further jobs do better to wait for the next wave.
                 break

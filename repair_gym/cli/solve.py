@@ -1,12 +1,16 @@
 """``repair-gym solve``."""
 
 from dataclasses import asdict
-from typing import Annotated, Any
+from datetime import datetime
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from .options import Json, Now
 from .output import note, print_json
+
+if TYPE_CHECKING:
+    from ..baselines import Result
 
 
 def solve(
@@ -43,7 +47,7 @@ def solve(
         note("Unknown: no schedule was found in time. Raise --time-limit, or use --method lbbd.")
 
 
-def _text(results: list[Any], *, with_schedule: bool) -> str:
+def _text(results: "list[Result]", *, with_schedule: bool) -> str:
     from ..terminal import format_table
 
     rows = [
@@ -59,7 +63,26 @@ def _text(results: list[Any], *, with_schedule: bool) -> str:
     text = format_table(["scenario", "method", "status", "objective", "bound", "seconds"], rows, 3)
     if not with_schedule or not results[0].schedule:
         return text
-    due = {name: "" if wave is None else wave + 1 for name, wave in results[0].due_dates.items()}
-    repairs = [[*repair.values(), due[repair["aircraft"]]] for repair in results[0].schedule]
-    schedule = format_table(["aircraft", "trade", "start", "end", "for wave"], repairs, 2)
-    return f"{text}\n\n{schedule}"
+    return f"{text}\n\n{_schedule(results[0])}"
+
+
+def _schedule(result: "Result") -> str:
+    """Return a table of the repairs. It shows IDs and dates if the scenario has them."""
+    from ..terminal import format_table
+
+    repairs, due = result.schedule or [], result.due_dates or {}
+    names = ["aircraft", "trade", *["id"] * any(repair["id"] for repair in repairs)]
+    rows = [
+        [
+            *(repair.get(name) or "" for name in names),
+            _time(repair["start"], repair.get("start_at")),
+            _time(repair["end"], repair.get("end_at")),
+            "" if (wave := due.get(repair["aircraft"])) is None else wave + 1,
+        ]
+        for repair in repairs
+    ]
+    return format_table([*names, "start", "end", "for wave"], rows, len(names))
+
+
+def _time(number: int, date: str | None) -> str:
+    return str(number) if date is None else f"{datetime.fromisoformat(date):%a %Y-%m-%d %H:%M}"

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from static_problems import as_array, problem_of
 from static_reference import (
     all_due_dates,
     can_schedule,
@@ -20,18 +21,13 @@ from repair_gym import paper_static
 from repair_gym.baselines import solve
 from repair_gym.baselines.backends.sat import UNPREPARED, SatModel
 from repair_gym.baselines.benders import trades
-from repair_gym.baselines.benders.branching import FEASIBLE, INFEASIBLE, UNDECIDED, Repairs, search
-from repair_gym.baselines.benders.published import schedule_trade
+from repair_gym.baselines.benders.branching import FEASIBLE, INFEASIBLE, UNDECIDED, Queue, search
+from repair_gym.baselines.benders.groups import schedule_group
 from repair_gym.baselines.models import areas
 from repair_gym.baselines.models.assignment import Assignment
 from repair_gym.baselines.static.budget import Budget
-from repair_gym.baselines.static.observed import problem_from_scenario
 from repair_gym.baselines.static.relaxation import solve_relaxation
-from repair_gym.baselines.static.schedules import earliest_waves
-
-
-def as_array(problem, due):
-    return np.array([problem.waves if wave is None else wave for wave in due.values()], np.int64)
+from repair_gym.baselines.static.schedules import earliest_waves, running_waves
 
 
 @pytest.mark.parametrize("is_strong", [False, True])
@@ -39,19 +35,18 @@ def test_a_cut_removes_the_assignment_that_caused_it_and_no_feasible_one(is_stro
     cuts = 0
     for seed in range(30):
         scenario = tiny_scenario(seed)
-        problem = problem_from_scenario(scenario)
+        problem = problem_of(scenario)
         strong = trades.Trades(problem, Budget()).check
-        check = strong if is_strong else partial(schedule_trade, problem, Budget())
+        check = strong if is_strong else partial(schedule_group, problem, Budget())
         feasible = np.array([as_array(problem, due) for due in feasible_due_dates(scenario)])
-        running_until = (problem.duration * problem.running).max(axis=1, initial=0)
         candidates = [
             due
             for due in all_due_dates(scenario)
-            if (as_array(problem, due) >= problem.first_wave(running_until)).all()
+            if (as_array(problem, due) >= running_waves(problem)).all()
         ]
         for due in candidates[:: len(candidates) // 12 + 1]:
             for index, trade in enumerate(scenario.trades):
-                verdict = check(index, as_array(problem, due))
+                verdict = check([index], as_array(problem, due))
                 assert (verdict.starts is not None) == trade_can_meet(scenario, trade, due)
                 assert (verdict.starts is None) == bool(verdict.cuts)
                 for jobs, waves in verdict.cuts:
@@ -65,17 +60,17 @@ def test_lbbd_shrinks_a_cut_to_the_jobs_in_conflict_and_their_latest_waves():
     # Only the two large crews conflict, and they still do if both have until time 5.
     jobs = [("x", 3, 6), ("x", 1, 1), ("x", 3, 6), ("x", 1, 2)]
     waves = [(4, 5, {"x": 4}), (5, 6, {"x": 4}), (6, 7, {"x": 4})]
-    problem = problem_from_scenario(one_trade_shop(10, jobs, waves))
-    cut = trades.Trades(problem, Budget()).check(0, np.zeros(4, np.int64)).cuts[0]
+    problem = problem_of(one_trade_shop(10, jobs, waves))
+    cut = trades.Trades(problem, Budget()).check([0], np.zeros(4, np.int64)).cuts[0]
     assert (sorted(cut.jobs), list(cut.waves)) == ([0, 2], [1, 1])
 
 
 def test_a_sub_problem_at_its_limit_gives_no_cut():
-    problem = problem_from_scenario(one_trade_shop(1, [("x", 2, 1)] * 2, [(3, 4, {"x": 2})]))
+    problem = problem_of(one_trade_shop(1, [("x", 2, 1)] * 2, [(3, 4, {"x": 2})]))
     due, spent = np.zeros(2, np.int64), Budget(work=0)
-    assert schedule_trade(problem, Budget(), 0, due).cuts
-    assert schedule_trade(problem, spent, 0, due) == (None, ())
-    assert trades.Trades(problem, spent).check(0, due) == (None, ())
+    assert schedule_group(problem, Budget(), [0], due).cuts
+    assert schedule_group(problem, spent, [0], due) == (None, ())
+    assert trades.Trades(problem, spent).check([0], due) == (None, ())
 
 
 def test_lbbd_finds_the_same_optima_when_its_search_gives_up(monkeypatch):
@@ -99,7 +94,7 @@ def test_a_relaxation_admits_each_feasible_assignment_and_not_all_others(relax):
     refused = 0
     for seed in range(1, 25):
         scenario = tiny_scenario(seed)
-        problem = problem_from_scenario(scenario)
+        problem = problem_of(scenario)
         feasible = np.array([as_array(problem, due) for due in feasible_due_dates(scenario)])
         for due in feasible[np.argsort(feasible.sum(axis=1))[:6]]:  # The tightest ones
             assert admits(problem, due)
@@ -125,7 +120,7 @@ def test_the_search_agrees_with_trying_every_start(draw):
     running = draw.randint(0, int((crew.cumsum() <= capacity).sum()))
     deadline = np.sort([draw.randint(3, 10) for _ in range(count)])
     deadline[:running] = duration[:running]
-    repairs = Repairs(
+    repairs = Queue(
         capacity, running, duration, crew, deadline, areas.dual_feasible_functions(capacity)
     )
     end = np.empty(count, np.int64)
@@ -141,10 +136,10 @@ def test_the_search_agrees_with_trying_every_start(draw):
 def test_the_search_agrees_with_cp_sat_on_larger_trades():
     verdicts = []
     for seed in range(40):
-        problem = problem_from_scenario(paper_static(20, seed=seed))
+        problem = problem_of(paper_static(20, seed=seed))
         due = np.random.default_rng(seed).integers(0, problem.waves, problem.jobs)
-        ours = trades.Trades(problem, Budget()).check(3, due)
-        assert bool(ours.cuts) == bool(schedule_trade(problem, Budget(), 3, due).cuts)
+        ours = trades.Trades(problem, Budget()).check([3], due)
+        assert bool(ours.cuts) == bool(schedule_group(problem, Budget(), [3], due).cuts)
         verdicts.append(bool(ours.cuts))
     assert 5 < sum(verdicts) < 35
 
@@ -152,7 +147,7 @@ def test_the_search_agrees_with_cp_sat_on_larger_trades():
 def test_the_optimum_without_capacity_agrees_with_brute_force():
     for seed in range(1, 60, 2):
         scenario = tiny_scenario(seed)
-        problem = problem_from_scenario(scenario)
+        problem = problem_of(scenario)
         earliest = earliest_waves(problem)
         best = max(
             (most_flights(scenario, due), -len(waves), sum(waves))

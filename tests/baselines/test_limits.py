@@ -103,3 +103,20 @@ def test_the_rules_do_not_load_or_tools():
         "sys.exit('ortools' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_a_clash_with_another_highs_is_named():
+    code = """
+import sys
+from repair_gym.baselines import solve
+
+class Clash:
+    def find_spec(self, name, *_):
+        if name == "ortools":
+            raise ImportError("libortools.so.9: undefined symbol: _Z19setLocalRK15HighsLogOptions")
+
+sys.meta_path.insert(0, Clash())
+solve("toy")
+"""
+    stderr = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stderr
+    assert "highspy>=1.16.1" in stderr.splitlines()[-1]

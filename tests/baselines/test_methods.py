@@ -6,6 +6,7 @@ import pytest
 from shops import ANSWERS, CASES
 from static_reference import (
     check_result,
+    feasible_due_dates,
     most_flights,
     one_trade_shop,
     tiny_optimum,
@@ -107,6 +108,20 @@ def test_it_can_pay_to_hold_an_aircraft_back_for_a_longer_wave(method):
     )
     # The first wave would keep the only aircraft from the other three.
     assert [wave["x"] for wave in solve(scenario, method).flights] == [0, 1, 1, 1]
+
+
+@pytest.mark.parametrize("method", SOLVERS)
+@pytest.mark.parametrize("rates", [(1e-7, 8), (1e-8, 10), (3e-7, 6), (1e-9, 1e6)])
+def test_rates_near_certainty_give_no_false_proof(method, rates):
+    # Two aircraft of type x almost never fail, and those of type y almost always do.
+    needs = [{"x": 3, "y": 4}, {"x": 1, "y": 3}, {"x": 2, "y": 3}, {"x": 4, "y": 2}]
+    waves = [(start, start + 1, each) for start, each in zip((6, 11, 19, 23), needs, strict=True)]
+    others = [("x", rates[0]), ("x", 0), ("y", rates[1])]
+    scenario = one_trade_shop(5, [("y", 3, 1)], waves, others)
+    optimum = max(most_flights(scenario, due) for due in feasible_due_dates(scenario))
+    result = solve(scenario, method)
+    check_result(scenario, result)
+    assert result.bound >= optimum == result.objective >= 4
 
 
 def test_a_queue_longer_than_the_horizon_does_not_cut_off_the_optimum():

@@ -6,11 +6,12 @@ import gymnasium
 import numpy as np
 import pytest
 from shops import ANSWERS, CASES
+from static_problems import problem_of
 from static_reference import one_trade_shop, tiny_scenario
 
-from repair_gym import InputError, load_scenario, make_agent, paper_dynamic
+from repair_gym import InputError, Scenario, load_scenario, make_agent, paper_dynamic
 from repair_gym.baselines import METHODS, solve
-from repair_gym.baselines.static.observed import problem_from_observation, problem_from_scenario
+from repair_gym.baselines.static.observed import problem_from_observation
 
 
 def play(scenario, agent, seed=0, **options):
@@ -95,15 +96,29 @@ def test_a_padded_observation_poses_the_same_problem_as_its_scenario():
                 for seed in range(99)
                 if (seen := env.reset(seed=seed)[0])["aircraft_mask"].sum() < 20
             )
-            seen, given = problem_from_observation(observation, 9), problem_from_scenario(scenario)
-            for field in fields(given):
-                np.testing.assert_allclose(getattr(seen, field.name), getattr(given, field.name))
+            seen, given = problem_from_observation(observation, 9), problem_of(scenario)
+            for field in (each for each in fields(given) if each.name != "row"):
+                np.testing.assert_equal(getattr(seen, field.name), getattr(given, field.name))
 
 
-def test_every_method_plays_shops_with_overlaps_and_a_wave_at_time_0():
-    for seed in range(26):
-        _, info = play(tiny_scenario(seed), make_agent(f"{METHODS[seed % 13]}:P21"))
-        assert len(info["coverage"]) == len(tiny_scenario(seed).waves)
+@pytest.mark.parametrize("method", METHODS)
+def test_without_failures_a_plan_readies_its_jobs_for_their_waves(method):
+    # The shops have overlapping waves, aircraft in the air, and waves at time 0.
+    readied = 0
+    for seed in range(1, 20):
+        shop = tiny_scenario(seed).model_dump()
+        shop["checks"] |= {"pre_flight_factor": 0, "post_flight_factor": 0}
+        for wave in shop["waves"]:
+            wave["needs"] = dict.fromkeys(wave["needs"], 9)  # So that every ready aircraft flies
+        scenario = Scenario.model_validate(shop | {"waves": shop["waves"][:2]})
+        planned = solve(scenario, method)
+        _, info = play(scenario, make_agent(f"{method}:P29"))
+        wanted = [sum(wave.needs.values()) for wave in scenario.waves]
+        flown = (info["coverage"] * wanted).round()
+        assert flown[0] >= sum(planned.flights[0].values())
+        assert flown.sum() == planned.objective
+        readied += sum(wave is not None for wave in planned.due_dates.values())
+    assert readied > 10
 
 
 @pytest.mark.parametrize("name", ["dynamic-10-1", "dynamic-20-1", "dynamic-30-1"])

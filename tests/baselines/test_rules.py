@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
+from static_problems import problem_of
 from static_reference import one_trade_shop
 
 from repair_gym.baselines import solve
 from repair_gym.baselines.methods import RULES
-from repair_gym.baselines.static.observed import problem_from_scenario
 from repair_gym.baselines.static.schedules import complete
 
 
@@ -52,6 +52,6 @@ def test_two_stage_takes_only_what_each_wave_needs_smallest_first(first_end):
 @pytest.mark.parametrize(("left_shift", "starts"), [(True, [2, 0, 6, 5]), (False, [7, 3, 10, 0])])
 def test_jobs_without_a_due_date_are_placed_after_the_others_by_least_work(left_shift, starts):
     jobs = [("x", 3, 1), ("x", 2, 1), ("x", 4, 1), ("x", 1, 1)]
-    problem = problem_from_scenario(one_trade_shop(1, jobs, [(10, 11, {"x": 2})]))
-    due, planned = np.array([0, 0, 1, 1]), np.array([[7], [3], [0], [0]])
-    assert complete(problem, due, planned, left_shift=left_shift)[:, 0].tolist() == starts
+    problem = problem_of(one_trade_shop(1, jobs, [(10, 11, {"x": 2})]))
+    due, planned = np.array([0, 0, 1, 1]), np.array([7, 3, 0, 0])
+    assert complete(problem, due, planned, left_shift=left_shift).tolist() == starts

@@ -1,0 +1,91 @@
+"""From a solution to the times at which the shop's own rules carry it out."""
+
+import numpy as np
+
+from repair_gym.agent import Observation
+from repair_gym.interface import Timetable, follow, observed_sizes
+
+from .flights import fly
+from .observed import problem_from_observation
+from .orders import is_working, known_orders
+from .problem import Integers, Problem
+from .schedules import in_time_for
+from .solution import make_solution
+
+_NEVER = 2**61
+
+
+def make_timetable(
+    observation: Observation, problem: Problem, starts: Integers, *, may_reorder: bool = False
+) -> Timetable:
+    """Return the legal schedule that some starts lead to, on the estimates of the durations.
+
+    If the problem is exact, it keeps to them. If not, they give the order, and repairs also wait
+    for them if that earns more. With `may_reorder`, larger crews go first if that earns more,
+    since a clock does not know that they fit fewer shifts.
+    """
+    now, times = int(observation["time"][0]), real_starts(problem, starts)
+    if not is_working(observation):
+        begins, ends = np.full((2, observation["duration"].size), -1)
+        begins[problem.row], ends[problem.row] = now + times, now + times + problem.duration
+        return Timetable(begins, ends, np.stack([begins, ends], axis=1)[:, None].tolist())
+    priority = _priority(observation, problem, np.argsort(times, kind="stable"))
+    release = np.zeros_like(priority)
+    release[problem.row] = now + np.minimum(times, problem.wave_start[-1])  # The clocks end there.
+    if problem.is_exact:
+        return follow(observation, priority, release)
+    timetables = [follow(observation, priority), follow(observation, priority, release)]
+    if may_reorder:
+        order = np.lexsort((times, -problem.crew, in_time_for(problem, starts)[problem.job]))
+        timetables.append(follow(observation, _priority(observation, problem, order)))
+    return max(timetables, key=lambda each: earned(observation, problem, each))
+
+
+def real_starts(problem: Problem, starts: Integers) -> Integers:
+    """Return starts on the trades' clocks as times from now."""
+    times = starts.copy()
+    for trade, clock in enumerate(problem.clocks):
+        if not clock.never_stops:
+            times[problem.trade == trade] = clock.starts(starts[problem.trade == trade])
+    return times
+
+
+def waves_made(observation: Observation, problem: Problem, timetable: Timetable) -> Integers:
+    """Return the first wave that each job is ready for."""
+    ends = np.zeros(problem.jobs, np.int64)
+    np.maximum.at(ends, problem.job, _ends(observation, timetable)[problem.row])
+    return problem.first_wave(ends)
+
+
+def earned(observation: Observation, problem: Problem, timetable: Timetable) -> int:
+    """Return the problem's objective for a timetable."""
+    due = waves_made(observation, problem, timetable)
+    flights = fly(problem, problem.count_due(due))
+    return make_solution(problem, due, timetable.starts[problem.row], flights).objective
+
+
+def expected_flights(observation: Observation, horizon: int, timetable: Timetable) -> Integers:
+    """Return Z for a timetable, with each aircraft away during each of its stays in the shop."""
+    problem = problem_from_observation(observation, horizon, visits=False)
+    orders, now = known_orders(observation), observation["time"][0]
+    aircraft, stay = np.unique(orders.aircraft, return_inverse=True)
+    opened = np.zeros((problem.waves + 1, len(aircraft)), np.int64)
+    np.add.at(opened, (problem.first_wave((orders.arrives - now) * orders.planned), stay), 1)
+    np.add.at(opened, (problem.first_wave(_ends(observation, timetable)[orders.row]), stay), -1)
+    is_away = np.vstack([np.isin(aircraft, problem.aircraft), opened.cumsum(axis=0)[:-1] > 0])
+    returned = np.zeros((problem.types, problem.waves), np.int64)
+    np.add.at(returned, observation["aircraft_type"][aircraft], -np.diff(is_away * 1, axis=0).T)
+    return fly(problem, returned.T)
+
+
+def _priority(observation: Observation, problem: Problem, order: Integers) -> Integers:
+    """Return each row's place in an order of the repairs. Visits that are left out follow them."""
+    rows = observed_sizes(observation).orders
+    priority = rows + observation["order_arrives"][:rows].astype(np.int64)
+    priority[problem.row[order]] = np.arange(len(order))
+    return priority
+
+
+def _ends(observation: Observation, timetable: Timetable) -> Integers:
+    """Return the ends as times from now."""
+    return np.where(timetable.ends < 0, _NEVER, timetable.ends - observation["time"][0])
