@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from ..errors import InputError
+from ..registry import PLAN_AGENT
 from .options import AgentOption, Force, Jobs, Json, Now, ScenarioArgument, Seed, jobs_or_cores
 from .output import note, print_json
 
@@ -16,10 +17,13 @@ _MANY_WAVES = 100
 
 def plan(
     scenario: ScenarioArgument,
-    agent: AgentOption = "ppo",
+    agent: AgentOption = PLAN_AGENT,
     what_if: Annotated[
-        bool, typer.Option("--what-if", help="Rank the trades by what one more crew would add.")
+        bool, typer.Option("--what-if", help="Weigh more crew, longer shifts and weekend shifts.")
     ] = False,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write a shift board, as .html or .xlsx.")
+    ] = None,
     csv: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the work orders as CSV.")
     ] = None,
@@ -41,11 +45,11 @@ def plan(
     """Say what to repair now, and forecast the coming waves."""
     from .. import planning
     from ..folders import replace_file
-    from ..planning.printout import orders_csv
+    from ..planning.printout import orders_csv, plan_data
     from ..suites import load_scenario
 
     shop = load_scenario(scenario, now=now)
-    _check_outputs(csv, gantt, force)
+    _check_outputs(out, csv, gantt, force)
     if waves is None and len(shop.waves) > _MANY_WAVES:
         note(f"Forecasting all {len(shop.waves):,} waves. Give --waves N for a quicker answer.")
     with redirect_stdout(sys.stderr):  # What an agent prints must not end up among the results.
@@ -59,9 +63,12 @@ def plan(
             jobs=jobs_or_cores(jobs),
         )
     if json:
-        print_json(vars(result) | {"scenario": shop.name})
+        print_json(plan_data(result))
     else:
         print(result)
+    if out is not None:
+        result.save(out, overwrite=True)
+        note(f"Wrote {out}.")
     if csv is not None:
         replace_file(csv, orders_csv(result))
         note(f"Wrote {csv}.")
@@ -72,15 +79,18 @@ def plan(
         note(f"Wrote {gantt}.")
 
 
-def _check_outputs(csv: Path | None, gantt: Path | None, force: bool) -> None:
+def _check_outputs(out: Path | None, csv: Path | None, gantt: Path | None, force: bool) -> None:
     """Refuse what cannot be written now, and not after the simulations."""
     from ..folders import check_new_file
+    from ..planning.work_plan import board_kind
 
+    if out is not None:
+        board_kind(out)
     if csv is not None and csv.suffix.lower() not in (".csv", ".txt", ""):
         raise InputError(f"{csv}: the orders are written as CSV, so end the name in .csv.")
     if gantt is not None:
         from ..figures.style import picture_kind
 
         picture_kind(gantt)
-    for path in filter(None, (csv, gantt)):
+    for path in filter(None, (out, csv, gantt)):
         check_new_file(path, force)

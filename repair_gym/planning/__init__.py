@@ -1,4 +1,4 @@
-"""What to repair now, how many flights that will fill, and where one more crew would help."""
+"""What to repair now, how many flights that will fill, and where more crew would help."""
 
 from .planner import plan
 from .work_plan import Plan

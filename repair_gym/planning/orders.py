@@ -1,20 +1,19 @@
-"""The work orders: what an agent would do if nothing more failed."""
+"""The work orders of a plan, each with what it waits for."""
 
-from typing import TypedDict
+from bisect import bisect_right
+from collections.abc import Iterator
+from typing import Any, TypedDict
 
-import numpy as np
-
-from ..agent import Agent
-from ..evaluation.play import make_env
 from ..model import Scenario
-from ..model.facts import PAPER_FACTS, source_keys
-from ..seeds import derive_agent_seed, derive_seed
+from ..model.times import format_time
+from ..simulator.duty import Duty
 from ..simulator.history import RepairRecord
-from ..simulator.placement import place_in_order
+from ..simulator.waits import CREW, HELD, PARTS, SHIFT, TRADE, WORK_ORDER, Wait, find_waits
+from .worklist import Worklist
 
 
 class Order(TypedDict):
-    """One repair. One that is under way starts at 0, and has `started`."""
+    """One repair. The docstring of `Plan` describes the keys."""
 
     aircraft: str
     trade: str
@@ -22,56 +21,87 @@ class Order(TypedDict):
     end: int
     crew: int
     started: bool
+    id: str | None
+    description: str | None
+    duration: int
+    arrived: int
+    not_before: int
+    pieces: list[list[int]]
+    waits: list[dict[str, Any]]
+    waits_for: str
 
 
-def work_orders(scenario: Scenario, agent: Agent, seed: int) -> list[Order]:
+def work_orders(scenario: Scenario, work: Worklist) -> list[Order]:
     """Return an order for each of the scenario's repairs, by trade and then by start."""
-    repairs = _play_without_failures(scenario, agent, seed)
-    running = {(repair.aircraft, repair.trade) for repair in scenario.repairs if repair.started}
-    orders = []
-    for trade in scenario.trades:
-        queue = [repair for repair in repairs if repair.trade == trade.name]
-        placed = _with_the_rest_last(queue, trade.capacity, scenario.waves[-1].start)
-        own = [
-            Order(
-                aircraft=repair.aircraft,
-                trade=trade.name,
-                start=start,
-                end=start + repair.duration,
-                crew=repair.crew,
-                started=(repair.aircraft, trade.name) in running,
-            )
-            for repair, start in placed
-        ]
-        orders += sorted(own, key=lambda order: (order["start"], not order["started"]))
-    return orders
+    table, duty = work.timetable(), Duty(scenario)
+    rows = sorted(work.repairs, key=lambda row: (table.starts[row], not work.repairs[row].started))
+    records = []
+    for row in rows:
+        repair, arrived = work.repairs[row], int(work.arrivals[row])
+        record = RepairRecord(repair.aircraft, repair.trade, arrived, repair.duration, repair.crew)
+        record.start, record.end = int(table.starts[row]), int(table.ends[row])
+        record.id, record.pieces = repair.id, table.pieces[row]
+        record.not_before = arrived if repair.not_before is None else repair.not_before
+        records.append(record)
+    waits = find_waits(scenario, records, int(table.ends.max()), duty)
+    orders: dict[str, list[Order]] = {trade.name: [] for trade in scenario.trades}
+    for row, record, own in zip(rows, records, waits, strict=True):
+        order = Order(
+            aircraft=record.aircraft,
+            trade=record.trade,
+            start=int(table.starts[row]),
+            end=int(table.ends[row]),
+            crew=record.crew,
+            started=work.repairs[row].started,
+            id=record.id,
+            description=work.repairs[row].description,
+            duration=record.duration,
+            arrived=record.arrived,
+            not_before=record.not_before,
+            pieces=record.pieces,
+            waits=[wait._asdict() for wait in own],
+            waits_for="",
+        )
+        orders[record.trade].append(order)
+    for queue in orders.values():
+        for order in queue:
+            order["waits_for"] = "; ".join(dict.fromkeys(_reasons(scenario, order, queue, duty)))
+    return [order for queue in orders.values() for order in queue]
 
 
-def _play_without_failures(scenario: Scenario, agent: Agent, seed: int) -> list[RepairRecord]:
-    """Play in a shop whose checks find nothing, while the agent is shown the true factors."""
-    lenient = scenario.checks.model_copy(update={"pre_flight_factor": 0, "post_flight_factor": 0})
-    env = make_env(scenario.model_copy(update={"checks": lenient}), agent, keep_history=True)
-    checks = [getattr(scenario.checks, fact) for fact in source_keys("checks", PAPER_FACTS)]
-    observation, _ = env.reset(seed=derive_seed("orders", seed))
-    agent.reset(seed=derive_agent_seed(seed))
-    assert env.history is not None
-    repairs, is_over = env.history.repairs, False
-    while not is_over and any(repair.start is None for repair in repairs):
-        observation["checks"][:] = checks
-        observation, _, is_over, _, _ = env.step(agent.act(observation))
-    return repairs
+def _reasons(scenario: Scenario, order: Order, queue: list[Order], duty: Duty) -> Iterator[str]:
+    """Yield in words what keeps an order from starting now."""
+    if order["arrived"]:
+        yield f"its visit, from {format_time(scenario, order['arrived'])}"
+    waits = [Wait(**wait) for wait in order["waits"]]
+    for wait in waits:
+        if wait.reason == PARTS:
+            yield f"parts, until {format_time(scenario, order['not_before'])}"
+        elif wait.reason == TRADE:
+            yield f"{wait.cause} work"
+        elif wait.reason == WORK_ORDER:
+            yield wait.cause or "an earlier work order"
+        elif wait.reason == CREW:
+            yield "free crew"
+        elif wait.reason == SHIFT and all(other.reason != CREW for other in waits):
+            yield f"a shift with {order['crew']} crew" if order["crew"] > 1 else "a shift"
+        elif wait.reason == HELD:
+            rival = _rival(order, wait.start, queue, duty)
+            name = "new failures" if rival is None else rival["id"] or rival["aircraft"]
+            yield f"held back to keep crew free for {name}"
 
 
-def _with_the_rest_last(
-    queue: list[RepairRecord], capacity: int, last_take_off: int
-) -> list[tuple[RepairRecord, int]]:
-    """Give what was never started a start from the last take-off on, least work first."""
-    begun = [(repair, repair.start) for repair in queue if repair.start is not None]
-    rest = sorted((r for r in queue if r.start is None), key=lambda r: r.duration * r.crew)
-    if not rest:
-        return begun
-    left = [(start + repair.duration - last_take_off, repair.crew) for repair, start in begun]
-    claims = [claim for claim in left if claim[0] > 0] + [(r.duration, r.crew) for r in rest]
-    durations, crews = (np.array(column, np.int64) for column in zip(*claims, strict=True))
-    starts = last_take_off + place_in_order(capacity, durations, crews, np.zeros_like(crews))
-    return [*begun, *zip(rest, starts[-len(rest) :].tolist(), strict=True)]
+def _rival(order: Order, time: int, queue: list[Order], duty: Duty) -> Order | None:
+    """Return the first order that would find too little crew if this one started at some time."""
+    trade, crew = order["trade"], order["crew"]
+    for other in queue[bisect_right(queue, time, key=lambda other: other["start"]) :]:
+        start = other["start"]
+        worked = sum(b - a for a, b, on_duty in duty.spans(trade, time, start) if on_duty >= crew)
+        if start >= order["start"] or worked >= order["duration"]:
+            break
+        busy = sum(
+            o["crew"] for o in queue for since, until in o["pieces"] if since <= start < until
+        )
+        if busy + crew > duty.spans(trade, start, start + 1)[0][2]:
+            return other
+    return None

@@ -7,18 +7,23 @@ from ..errors import InputError, check_whole_number
 from ..evaluation.comparison import warn_of_default_durations
 from ..evaluation.entrants import AgentSource, enter
 from ..model import InputWarning
+from ..registry import PLAN_AGENT
 from ..runs import Task
 from ..suites import ScenarioSource, load_scenario
-from .forecast import forecast, sample_coverage
+from .cautions import cautions
+from .forecast import failure_rates, forecast, sample_futures
+from .idle_crew import use_idle_crew
 from .orders import work_orders
+from .readiness import ready_times
 from .simulations import Simulations
-from .what_if import rank_trades
+from .what_if import weigh_changes
 from .work_plan import Plan
+from .worklist import ask_agent
 
 
 def plan(
     scenario: ScenarioSource,
-    agent: AgentSource = "ppo",
+    agent: AgentSource = PLAN_AGENT,
     *,
     what_if: bool = False,
     waves: int | None = None,
@@ -36,7 +41,7 @@ def plan(
     agent
         A name as for `make_agent`, or an agent itself.
     what_if
-        Also rank the trades by the coverage that one more crew would add.
+        Also weigh more crew, a longer shift and a weekend shift for each trade.
     waves
         Forecast only this many waves. The agent still plans for all.
     tolerance
@@ -51,7 +56,7 @@ def plan(
     Returns
     -------
     Plan
-        The work orders, the forecast and, if it was asked for, the ranking of the trades.
+        The work orders, the ready times, the forecast and any what-if.
 
     Raises
     ------
@@ -78,22 +83,28 @@ def plan(
     warn_of_default_durations(shop)
     [(label, entrant)] = enter([agent], must_pickle=jobs > 1).items()
     planner = entrant.build()
-    if getattr(planner, "ignore_capacity", False):
-        message = f"{label} ignores the trades' capacities, so its orders may not be possible."
-        warnings.warn(message, InputWarning, stacklevel=2)
-
     key = {"scenario": shop.name, "agent": label}
-    schedule = Task(key, lambda: {"orders": work_orders(shop, planner, seed)})()["orders"]
+    asked = Task(key, lambda: {"work": ask_agent(shop, planner, seed)})()["work"]
+    work = use_idle_crew(shop, asked)
     simulations = Simulations(
         label, entrant.build, min(waves, len(shop.waves)), seed, jobs, progress
     )
-    coverage = sample_coverage(shop, simulations, tolerance)
+    futures = sample_futures(shop, simulations, tolerance)
+    failures = failure_rates(shop, futures)
+    messages = list(cautions(shop, failures))
+    if getattr(planner, "ignore_capacity", False):
+        messages += [f"{label} ignores the trades' capacities, so its orders may not be possible."]
+    for message in messages:
+        warnings.warn(message, InputWarning, stacklevel=2)
     return Plan(
         scenario=shop,
         agent=label,
-        schedule=schedule,
-        forecast=forecast(shop, coverage),
-        what_if=rank_trades(shop, simulations, coverage) if what_if else None,
-        simulations=len(coverage),
+        schedule=work_orders(shop, work),
+        forecast=forecast(shop, futures),
+        what_if=weigh_changes(shop, simulations, futures.coverage, tolerance) if what_if else None,
+        simulations=len(futures.coverage),
         tolerance=tolerance,
+        aircraft=ready_times(shop, work, futures, seed),
+        failures=failures,
+        warnings=messages,
     )

@@ -1,104 +1,105 @@
-"""A plan as tables, for the terminal and for a spreadsheet."""
+"""A plan as text: tables for the terminal, CSV and JSON."""
 
 import csv
 import io
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import Any
 
-from ..model import Scenario
+from ..model import Scenario, Trade
+from ..model.times import format_time, with_dates
 from ..scenarios.csv_text import csv_safe
+from ..simulator.duty import Duty
 from ..terminal import format_table, printable
-from .forecast import WaveForecast
+from .contents import PlanContents
 from .orders import Order
-from .what_if import Gain
+from .tables import Cell, Table, Time, as_text, orders_table, spans_text, summary_tables
 
-
-@dataclass(frozen=True)
-class PlanContents:
-    """The figures of a `Plan`, whose docstring describes them."""
-
-    scenario: Scenario
-    agent: str
-    schedule: list[Order]
-    forecast: list[WaveForecast]
-    what_if: list[Gain] | None
-    simulations: int
-    tolerance: float
+_MANY_ORDERS, _FIRST_ORDERS = 200, 8  # With more than many, each trade shows only its first.
+_MOST_PIECES, _LONGEST_DESCRIPTION = 3, 40
 
 
 def plan_text(plan: PlanContents) -> str:
-    """Return the orders, the forecast and any what-if."""
-    what_if = [] if plan.what_if is None else [_what_if_text(plan.what_if)]
-    return "\n\n".join([*_orders_text(plan), _forecast_text(plan), *what_if])
+    """Return the orders, the aircraft, the forecast and any what-if."""
+    duty = Duty(plan.scenario)
+    trades = [_trade_text(plan, trade, duty) for trade in plan.scenario.trades]
+    tables = [_table_text(plan.scenario, table) for table in summary_tables(plan)]
+    return "\n\n".join([printable(headline(plan)), *trades, *tables])
+
+
+def headline(plan: PlanContents) -> str:
+    """Return what the orders are."""
+    scenario = plan.scenario
+    now = f", as of {format_time(scenario, 0)} ({scenario.now.year})" if scenario.now else ""
+    holds = " and estimates hold" * any(trade.duration_spread for trade in scenario.trades)
+    return f"Work orders for {scenario.name} from {plan.agent}{now}, if nothing more fails{holds}"
 
 
 def orders_csv(plan: PlanContents) -> bytes:
     """Return the orders as UTF-8, with the byte-order mark by which Excel knows it."""
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(["trade", "aircraft", "start", "end", "crew", "status"])
-    for order in plan.schedule:
-        names = csv_safe(order["trade"]), csv_safe(order["aircraft"])
-        writer.writerow([*names, order["start"], order["end"], order["crew"], _status(plan, order)])
+    text, table = io.StringIO(), orders_table(plan)
+    rows = ([_csv_cell(plan.scenario, cell) for cell in row] for row in table.rows)
+    csv.writer(text).writerows([table.header, *rows])
     return text.getvalue().encode("utf-8-sig")
 
 
-def _status(plan: PlanContents, order: Order) -> str:
-    if order["started"]:
-        return "under way"
-    if order["start"] == 0:
-        return "start now"
-    return "after the last take-off" if order["start"] >= plan.scenario.waves[-1].start else "later"
+def plan_data(plan: PlanContents) -> dict[str, Any]:
+    """Return a plan for JSON."""
+    shop = plan.scenario
+
+    def dated(rows: list[Any]) -> list[dict[str, Any]]:
+        return [with_dates(shop, row) for row in rows]
+
+    return vars(plan) | {
+        "scenario": shop.name,
+        "now": shop.now.isoformat() if shop.now else None,
+        "schedule": dated([order | {"waits": dated(order["waits"])} for order in plan.schedule]),
+        "forecast": dated(plan.forecast),
+        "aircraft": dated(plan.aircraft),
+    }
 
 
-def _orders_text(plan: PlanContents) -> Iterator[str]:
-    yield printable(
-        f"Work orders for {plan.scenario.name} from {plan.agent}, if nothing more fails"
-    )
-    for trade in plan.scenario.trades:
-        rows = [
-            [order["aircraft"], _status(plan, order), order["start"], order["end"], order["crew"]]
-            for order in plan.schedule
-            if order["trade"] == trade.name
-        ]
-        table = format_table(["aircraft", "status", "start", "end", "crew"], rows, left=2)
-        heading = f"{printable(trade.name)} ({trade.capacity} crew)"
-        yield f"{heading}\n{table}" if rows else f"{heading}: nothing to do"
+def _csv_cell(scenario: Scenario, cell: Cell) -> str:
+    if isinstance(cell, Time) and scenario.now:  # A form that spreadsheets read as a date.
+        return f"{scenario.at(cell.value):%Y-%m-%d %H:%M}"
+    return csv_safe(as_text(scenario, cell))
 
 
-def _forecast_text(plan: PlanContents) -> str:
-    rows = [
-        [
-            place,
-            wave["start"],
-            wave["wanted"],
-            f"{wave['coverage'] * wave['wanted']:.1f}",
-            f"{wave['coverage']:.2f}",
-            f"{wave['low']:.2f} to {wave['high']:.2f}",
-        ]
-        for place, wave in enumerate(plan.forecast, 1)
-    ]
-    mean = sum(wave["coverage"] for wave in plan.forecast) / len(plan.forecast)
-    flights = sum(wave["coverage"] * wave["wanted"] for wave in plan.forecast)
-    wanted = sum(wave["wanted"] for wave in plan.forecast)
-    return (
-        "Forecast, with new failures\n"
-        f"{format_table(['wave', 'start', 'wanted', 'flown', 'coverage', 'range'], rows, left=0)}\n"
-        f"About {flights:,.0f} of {wanted:,} flights are filled; the mean coverage is {mean:.2f}.\n"
-        f"A range holds at least 8 of 10 futures. From {plan.simulations:,} simulations, so each "
-        f"mean is within {plan.tolerance:g}."
-    )
+def _trade_text(plan: PlanContents, trade: Trade, duty: Duty) -> str:
+    orders = [order for order in plan.schedule if order["trade"] == trade.name]
+    lines = [f"{printable(trade.name)} ({trade.capacity} crew)"]
+    if not orders:
+        return f"{lines[0]}: nothing to do"
+    shown = orders[:_FIRST_ORDERS] if len(plan.schedule) > _MANY_ORDERS else orders
+    header = ["id", "aircraft", "status", "start", "end", "crew", "waits for", "description"]
+    rows = [row for order in shown for row in _order_rows(plan, order)]
+    columns = [column for column in zip(header, *rows, strict=True) if any(column[1:])]
+    filled, *cells = zip(*columns, strict=True)
+    lines.append(format_table(filled, cells, left=len(filled)))
+    if more := len(orders) - len(shown):
+        done = format_time(plan.scenario, max(order["end"] for order in orders))
+        lines.append(f"And {more:,} more, until {done}. --out, --csv and --json give them all.")
+    spans = duty.spans(trade.name, 0, max(order["end"] for order in shown))
+    if off := [(start, end) for start, end, crew in spans if not crew]:
+        lines.append(f"Off duty: {spans_text(plan.scenario, off, 2)}")
+    return "\n".join(lines)
 
 
-def _what_if_text(gains: list[Gain]) -> str:
-    rows = [
-        [
-            row["trade"],
-            f"{row['capacity']} to {row['capacity'] + 1}",
-            f"{row['gain']:+z.3f}",
-            f"[{row['low']:+z.3f}, {row['high']:+z.3f}]",
-        ]
-        for row in gains
-    ]
-    table = format_table(["trade", "crew", "gain", "95% interval"], rows)
-    return f"What one more crew would add to the mean coverage, in the same futures\n{table}"
+def _order_rows(plan: PlanContents, order: Order) -> Iterator[list[str]]:
+    """Yield a row for each piece of an order. The last of many stands for all the rest."""
+    pieces, status = order["pieces"], plan.status(order)
+    text = " ".join((order["description"] or "").split())
+    cut = text if len(text) <= _LONGEST_DESCRIPTION else f"{text[: _LONGEST_DESCRIPTION - 1]}…"
+    for place, (start, end) in enumerate(pieces[:_MOST_PIECES]):
+        more = len(pieces) - _MOST_PIECES if place == _MOST_PIECES - 1 else 0
+        times = [format_time(plan.scenario, t) for t in (start, order["end"] if more else end)]
+        if place == 0:
+            names = order["id"] or "", order["aircraft"]
+            yield [*names, status, *times, str(order["crew"]), order["waits_for"], cut]
+        else:
+            pauses = f"{more:,} more pause{'s' * (more > 1)}" if more else ""
+            yield ["", "", "resume", *times, "", pauses, ""]
+
+
+def _table_text(scenario: Scenario, table: Table) -> str:
+    rows = [[as_text(scenario, cell) for cell in row] for row in table.rows]
+    return "\n".join([table.title, format_table(table.header, rows, table.left), *table.notes])

@@ -1,9 +1,14 @@
 """What `plan` returns."""
 
+import os
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING
 
-from .printout import PlanContents, plan_text
+from ..errors import InputError
+from ..folders import check_new_file, replace_file
+from .contents import PlanContents
+from .printout import plan_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -13,22 +18,39 @@ if TYPE_CHECKING:
 class Plan(PlanContents):
     """Work orders and a forecast. Printing it shows the tables.
 
+    Times are whole numbers from now. In a dated scenario they are minutes, and ``scenario.at``
+    gives their dates.
+
     Attributes
     ----------
     scenario, agent
         The shop, and the agent's name.
     schedule
-        Each repair's ``aircraft``, ``trade``, ``start``, ``end``, ``crew`` and whether it has
-        ``started``: what the agent would do if nothing more failed. What it would never start is
-        placed last, from the last take-off on.
+        What the agent would do if nothing more failed and all estimates held. Each repair has its
+        ``aircraft``, ``trade``, ``id``, ``description``, ``duration`` and ``crew``, and whether it
+        has ``started``. Its times are ``arrived``, ``not_before``, ``start``, ``end`` and
+        ``pieces``, the [from, to] in which it is worked on. ``waits_for`` says in words why it does
+        not start now, and ``waits`` lists each wait's ``start``, ``end``, ``reason`` and ``cause``.
     forecast
-        Each wave's ``start``, the number ``wanted``, the mean ``coverage``, and a range from
-        ``low`` to ``high`` that holds at least 8 futures of 10. In those, aircraft do fail.
+        Each wave's ``start`` and ``end``, the number ``wanted``, the mean ``coverage``, a range
+        from ``low`` to ``high`` that holds at least 8 futures of 10, and the mean ``shortfall`` by
+        type. In those futures, aircraft do fail and repairs do overrun.
     what_if
-        If asked for, each ``trade`` with its ``capacity``, the ``gain`` in mean coverage from one
-        more crew, and its paired 95% interval from ``low`` to ``high``. The best comes first.
+        If asked for, changes to each ``trade``, which has this ``capacity`` now. The ``change`` is
+        ``"crew"``, ``"longer shift"`` or ``"weekend shift"``, with a ``description`` and the
+        working time that it adds, in ``people``. Its ``gain`` in mean coverage has a paired 95%
+        interval from ``low`` to ``high``. The highest ``gain_per_person`` comes first.
     simulations, tolerance
         The number of futures, and the error in a wave's mean that they allow.
+    aircraft
+        Each stay in the shop: the ``aircraft``, its number of ``repairs``, when it has ``arrived``
+        and when it is ``ready`` by the schedule. At least 8 futures of 10 lie from ``earliest`` to
+        ``latest``.
+    failures
+        The failures to expect for each 100 flights, ``now`` and ``at_end``. It is None if no
+        flight lands before the forecast's last take-off.
+    warnings
+        What `plan` warned of.
 
     Examples
     --------
@@ -47,5 +69,45 @@ class Plan(PlanContents):
         coverage = [wave["coverage"] for wave in self.forecast]
         return draw_schedule(self.scenario, self.schedule, title, coverage=coverage)
 
+    def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Write the shift board: the work by shift and trade, with the aircraft and the waves.
+
+        Parameters
+        ----------
+        path
+            A name that ends in ``.html``, for one page that prints well, or in ``.xlsx``.
+        overwrite
+            Replace the file if it exists.
+
+        Raises
+        ------
+        InputError
+            If the name has another ending, or the file exists.
+
+        Examples
+        --------
+        >>> from repair_gym.planning import plan
+        >>> plan("flight-line", "fifo", waves=2, tolerance=0.2, progress=False).save("board.xlsx")
+        """
+        path = Path(path)
+        kind = board_kind(path)
+        check_new_file(path, overwrite)
+        if kind == "xlsx":
+            from .workbook import plan_workbook
+
+            replace_file(path, plan_workbook(self))
+        else:
+            from .page import plan_page
+
+            replace_file(path, plan_page(self, self.draw()))
+
     def __repr__(self) -> str:
         return plan_text(self)
+
+
+def board_kind(path: Path) -> str:
+    """Return the format that a file's name asks for, and refuse one that is no board's."""
+    kind = path.suffix.lower().lstrip(".")
+    if kind not in ("html", "htm", "xlsx"):
+        raise InputError(f"{path}: a shift board's name must end in .html or .xlsx.")
+    return kind

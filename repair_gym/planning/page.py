@@ -1,0 +1,72 @@
+"""A plan as one HTML page that prints well. It holds no script and refers to nothing outside."""
+
+import base64
+from functools import partial
+from importlib.resources import files
+from itertools import groupby
+from typing import TYPE_CHECKING
+
+import jinja2
+
+from ..figures.style import figure_bytes
+from ..model import Scenario
+from ..model.times import format_day, format_time
+from ..terminal import printable
+from .contents import PlanContents
+from .printout import headline
+from .shift_board import ShiftWork, shift_board
+from .tables import as_text, summary_tables
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_OPEN_DAYS, _OPEN_LINES = 7, 300  # Days beyond either are folded, and print only once opened.
+
+
+def plan_page(plan: PlanContents, chart: "Figure") -> str:
+    """Return the board: the aircraft and the waves, each day's shifts, and the chart."""
+    scenario = plan.scenario
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.filters |= {
+        "name": lambda text: "\n".join(map(printable, (text or "").splitlines())),
+        "cell": partial(as_text, scenario),
+        "clock": partial(_clock, scenario),
+    }
+    days = [(day, list(own)) for day, own in groupby(shift_board(plan), partial(_day, scenario))]
+    template = files(__package__).joinpath("board.html.jinja").read_text(encoding="utf-8")
+    return environment.from_string(template).render(
+        plan=plan,
+        headline=headline(plan),
+        tables=summary_tables(plan),
+        days=days,
+        open_days=_open_days([sum(len(shift.lines) for shift in own) for _, own in days]),
+        has_ids=any(order["id"] for order in plan.schedule),
+        has_descriptions=any(order["description"] for order in plan.schedule),
+        chart=base64.b64encode(figure_bytes(chart, "svg")).decode("ascii"),
+    )
+
+
+def _day(scenario: Scenario, shift: ShiftWork) -> str:
+    if scenario.now is None:
+        return "Work orders"
+    start = scenario.at(shift.start)
+    return f"{start:%A} {start.day} {start:%B %Y}"
+
+
+def _open_days(lines: list[int]) -> int:
+    """Return how many of the first days are shown unfolded."""
+    if sum(lines) <= _OPEN_LINES // 2:
+        return len(lines)
+    return max(1, sum(sum(lines[:count]) <= _OPEN_LINES for count in range(1, _OPEN_DAYS + 1)))
+
+
+def _clock(scenario: Scenario, time: int, shift: ShiftWork) -> str:
+    """Return a time within a shift. One on a later day has that day's name."""
+    if scenario.now is None:
+        return format_time(scenario, time)
+    moment = scenario.at(time)
+    days = (moment.date() - scenario.at(shift.start).date()).days
+    day = "" if days == 0 else f"{moment:%a} " if days < 7 else f"{format_day(moment)} "
+    return f"{day}{moment:%H:%M}"

@@ -1,0 +1,173 @@
+"""A plan as tables whose cells know their kind, so that each output can write them its own way."""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ..model import Scenario
+from ..model.times import format_time, format_work
+from .cautions import failures_text
+from .contents import PlanContents
+from .forecast import WaveForecast
+
+_MOST_TYPES = 8  # That each get a column.
+
+
+class Time(NamedTuple):
+    """A moment."""
+
+    value: int
+
+
+class Work(NamedTuple):
+    """A working time."""
+
+    value: int
+
+
+class Figure(NamedTuple):
+    """A number that is shown rounded."""
+
+    value: float
+    decimals: int
+    is_signed: bool = False
+
+
+Cell = str | int | Time | Work | Figure
+
+
+class Table(NamedTuple):
+    """`name` is short, for a sheet's tab. `left` counts the first columns, which hold text."""
+
+    name: str
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    left: int
+    notes: Sequence[str] = ()
+
+
+def as_text(scenario: Scenario, cell: Cell) -> str:
+    """Return a cell as people read it."""
+    if isinstance(cell, Time):
+        return format_time(scenario, cell.value)
+    if isinstance(cell, Work):
+        return format_work(scenario, cell.value)
+    if isinstance(cell, Figure):
+        return f"{cell.value:{'+' * cell.is_signed}z.{cell.decimals}f}"
+    return str(cell)
+
+
+def orders_table(plan: PlanContents) -> Table:
+    """Return one row for each order."""
+    header = ["trade", "aircraft", "start", "end", "crew", "status"]
+    header += ["id", "description", "duration", "waits_for", "pauses"]
+    rows: list[list[Cell]] = [
+        [
+            *(order["trade"], order["aircraft"], Time(order["start"]), Time(order["end"])),
+            *(order["crew"], plan.status(order), order["id"] or "", order["description"] or ""),
+            *(Work(order["duration"]), order["waits_for"]),
+            pauses_text(plan.scenario, order["start"], order["pieces"]),
+        ]
+        for order in plan.schedule
+    ]
+    return Table("Orders", "Work orders", header, rows, len(header))
+
+
+def pauses_text(scenario: Scenario, start: int, pieces: list[list[int]]) -> str:
+    """Return the gaps between the pieces of an order."""
+    ends = [start, *(end for _, end in pieces)]
+    gaps = [(end, piece[0]) for end, piece in zip(ends, pieces, strict=False) if end < piece[0]]
+    return spans_text(scenario, gaps, 10)
+
+
+def spans_text(scenario: Scenario, spans: Sequence[tuple[int, int]], most: int) -> str:
+    """Return the first few spans of time, and the number of the others."""
+    texts = [f"{format_time(scenario, a)} to {format_time(scenario, b)}" for a, b in spans[:most]]
+    return "; ".join(texts + [f"and {len(spans) - most:,} more"] * (len(spans) > most))
+
+
+def summary_tables(plan: PlanContents) -> list[Table]:
+    """Return the tables that follow the orders."""
+    aircraft = [_aircraft_table(plan)] if plan.aircraft else []
+    return [*aircraft, _waves_table(plan), *([] if plan.what_if is None else [_gains_table(plan)])]
+
+
+def _aircraft_table(plan: PlanContents) -> Table:
+    scenario = plan.scenario
+    types = {plane.name: plane.type for plane in scenario.aircraft}
+    take_offs = {
+        name: [wave.start for wave in scenario.waves if name in wave.needs]
+        for name in {types[stay["aircraft"]] for stay in plan.aircraft}
+    }
+    rows: list[list[Cell]] = []
+    for stay in plan.aircraft:
+        name, starts = stay["aircraft"], take_offs[types[stay["aircraft"]]]
+        place = bisect_left(starts, stay["ready"])
+        rows.append(
+            [
+                *(name, types[name], stay["repairs"]),
+                Time(stay["arrived"]) if stay["arrived"] else "now",
+                *(Time(stay["ready"]), Time(stay["earliest"]), Time(stay["latest"])),
+                Time(starts[place]) if place < len(starts) else "none",
+            ]
+        )
+    header = ["aircraft", "type", "repairs", "in from", "ready", "early", "late", "next take-off"]
+    note = (
+        "Ready is by the work orders. With new failures and overruns, at least 8 of 10 futures lie "
+        "from early to late."
+    )
+    return Table("Aircraft", "Aircraft in the shop", header, rows, 2, [note])
+
+
+def _waves_table(plan: PlanContents) -> Table:
+    waves = plan.forecast
+    wanted_types = {name for wave in waves for name in wave["shortfall"]}
+    types = [name for name in plan.scenario.types if name in wanted_types]
+    short = [f"short: {name}" for name in types] if len(types) <= _MOST_TYPES else ["short"]
+    rows: list[list[Cell]] = [
+        [
+            *(place, Time(wave["start"]), wave["wanted"]),
+            Figure(wave["coverage"] * wave["wanted"], 1),
+            *(Figure(wave["coverage"], 2), Figure(wave["low"], 2), Figure(wave["high"], 2)),
+            *_shortfall_cells(wave, types),
+        ]
+        for place, wave in enumerate(waves, 1)
+    ]
+    mean = sum(wave["coverage"] for wave in waves) / len(waves)
+    flights = sum(wave["coverage"] * wave["wanted"] for wave in waves)
+    wanted = sum(wave["wanted"] for wave in waves)
+    notes = [
+        f"About {flights:,.0f} of {wanted:,} flights are filled; the mean coverage is {mean:.2f}.",
+        *([failures_text(plan.failures)] if plan.failures else []),
+        "At least 8 of 10 futures have a coverage from low to high. Short is the mean number of "
+        "aircraft missing.",
+        f"From {plan.simulations:,} simulations, so each mean coverage is within "
+        f"{plan.tolerance:g}.",
+    ]
+    header = ["wave", "start", "wanted", "flown", "coverage", "low", "high", *short]
+    return Table("Waves", "Forecast, with new failures", header, rows, 0, notes)
+
+
+def _shortfall_cells(wave: WaveForecast, types: list[str]) -> list[Cell]:
+    short = wave["shortfall"]
+    if len(types) <= _MOST_TYPES:
+        return [Figure(short[name], 1) if name in short else "" for name in types]
+    return ["; ".join(f"{name}: {count:.1f}" for name, count in short.items() if count >= 0.05)]
+
+
+def _gains_table(plan: PlanContents) -> Table:
+    rows: list[list[Cell]] = [
+        [
+            *(row["trade"], row["description"], Figure(row["people"], 1)),
+            *(Figure(gain, 3, True) for gain in (row["gain"], row["low"], row["high"])),
+            Figure(row["gain_per_person"], 3, True),
+        ]
+        for row in plan.what_if or ()
+    ]
+    notes = ["The gain is in the mean coverage, with its 95% interval from low to high."]
+    if any(shift.every for shift in plan.scenario.shifts):
+        person = "40 hours a week" if plan.scenario.now else "the longest repeating shift"
+        notes.append(f"People is the added working time, where one person works {person}.")
+    header = ["trade", "change", "people", "gain", "low", "high", "gain a person"]
+    return Table("What if", "What if a trade had more crew or time", header, rows, 2, notes)
