@@ -10,8 +10,8 @@ import numpy as np
 from matplotlib.ticker import PercentFormatter
 
 from repair_gym.evaluation import Results
+from repair_gym.evaluation.printout import format_seconds, with_interval
 from repair_gym.evaluation.statistics import Estimate, estimate
-from repair_gym.evaluation.table import format_seconds, with_interval
 from repair_gym.figures.style import INK, agent_style, new_figure, save_figure, styled
 from repair_gym.terminal import format_table
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from repair_gym import Scenario, evaluate, load_scenarios, paper_dynamic
-from repair_gym.evaluation.table import with_interval
+from repair_gym.evaluation.printout import with_interval
 from repair_gym.terminal import format_table
 
 AGENTS = ["lbbd:P31", "least-work", "lowest-failure-rate", "ppo", "rollout:budget=100"]

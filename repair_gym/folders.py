@@ -1,7 +1,12 @@
 """Writing to output folders safely."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+import errno
+import os
+import sys
+import tempfile
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -12,28 +17,68 @@ from .errors import InputError
 @contextmanager
 def locked_folder(folder: Path) -> Iterator[None]:
     """Make a folder and keep other runs out of it. The system frees the lock if we are killed."""
-    lock = FileLock(folder / ".lock")
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        lock.acquire(timeout=0)
-    except Timeout:
-        raise InputError(
-            f"Another run is writing to {folder}. Wait for it, or choose another folder with --out."
-        ) from None
-    except OSError as error:
-        cause = "it is a file" if folder.is_file() else error.strerror
-        raise InputError(f"Cannot write to the folder {folder}: {cause}.") from error
-    try:
+    with ExitStack() as stack:
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            if _has_locks(folder):
+                stack.enter_context(FileLock(folder / ".lock", timeout=0))
+            else:
+                warnings.warn(
+                    f"The file system of {folder} has no locks, so nothing keeps a second run "
+                    "out of that folder. Start only one at a time.",
+                    stacklevel=3,
+                )
+        except Timeout:
+            raise InputError(
+                f"Another run is writing to {folder}. Wait for it, or choose another folder with "
+                "--out."
+            ) from None
+        except OSError as error:
+            cause = "it is a file" if folder.is_file() else error.strerror
+            raise InputError(f"Cannot write to the folder {folder}: {cause}.") from error
         yield
-    finally:
-        lock.release()
+
+
+def _has_locks(folder: Path) -> bool:
+    """Without them, filelock either fails or leaves a marker that outlives a killed run."""
+    if sys.platform != "win32":
+        import fcntl
+
+        with tempfile.TemporaryFile(dir=folder) as file:
+            try:
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except OSError as error:
+                return error.errno not in (
+                    errno.ENOSYS,
+                    errno.ENOLCK,
+                    errno.ENOTSUP,
+                    errno.EOPNOTSUPP,
+                )
+    return True
 
 
 def replace_file(path: Path, content: str | bytes) -> None:
     """Write a file in one move, so that a kill leaves either the old one or the new."""
-    draft = path.with_name(f".{path.name}.draft")
-    draft.write_bytes(content.encode() if isinstance(content, str) else content)
-    draft.replace(path)
+    replace_files({path: content.encode() if isinstance(content, str) else content})
+
+
+def replace_files(contents: Mapping[Path, bytes]) -> None:
+    """Write all files under other names first, so that a full disk harms none that is there."""
+    drafts = {path: path.with_name(f".{os.urandom(6).hex()}.part") for path in contents}
+    try:
+        for path, draft in drafts.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            draft.write_bytes(contents[path])
+        for path, draft in drafts.items():
+            draft.replace(path)
+    except OSError as error:
+        raise InputError(
+            f"{path}: Cannot be written: {error.strerror}. "
+            "Choose another place, or close the program that has it open."
+        ) from None
+    finally:
+        for draft in filter(os.path.lexists, drafts.values()):
+            draft.unlink()
 
 
 def check_new_file(path: Path, overwrite: bool) -> None:

@@ -4,11 +4,15 @@ from collections.abc import Sequence
 
 from rich.cells import cell_len
 
+# These do not print by themselves, but are part of ordinary names: wide and no-break spaces, and
+# the joiners of Persian, Indic scripts and emoji.
+_PART_OF_NAMES = "\u00a0\u202f\u3000\u200c\u200d"
+
 
 def printable(text: str) -> str:
-    """Return text with its control characters spelt out."""
+    """Return text with all spelt out that a terminal would obey or could not print."""
     return "".join(
-        repr(letter)[1:-1] if letter < " " or "\x7f" <= letter <= "\x9f" else letter
+        letter if letter.isprintable() or letter in _PART_OF_NAMES else ascii(letter)[1:-1]
         for letter in text
     )
 

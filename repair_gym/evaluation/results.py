@@ -132,7 +132,7 @@ class Results:
         replace_file(Path(folder, REPORT_FILE), render_report(self))
 
     def __repr__(self) -> str:
-        from .table import summary_text
+        from .printout import summary_text
 
         return summary_text(self)
 

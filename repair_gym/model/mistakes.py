@@ -9,6 +9,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails, InitErrorDetails, PydanticCustomError
 
 from ..errors import InputError, suggest
+from ..terminal import printable
 from .limits import MAX_MISTAKES
 from .values import Unreadable, show
 
@@ -46,18 +47,18 @@ class Mistake(NamedTuple):
 
 def warn(place: object, message: str) -> None:
     """Tell the user of something in a file that is no mistake but may be a surprise."""
-    warnings.warn(_printable(f"{place}: {message}"), InputWarning, stacklevel=2)
+    warnings.warn(printable(f"{place}: {message}"), InputWarning, stacklevel=2)
 
 
 def refusal(source: object, findings: Findings) -> InputError:
     """Return the error that lists places and what is wrong at each."""
     lines = list(dict.fromkeys(": ".join(filter(None, finding)) for finding in findings))
     if len(lines) == 1:
-        return InputError(_printable(lines[0]))
+        return InputError(printable(lines[0]))
     title = f"{source} has {len(lines)} mistakes:"
     if len(lines) >= MAX_MISTAKES:
         title = f"{source} has at least {len(lines):,} mistakes. The first {MAX_MISTAKES} are:"
-    return InputError("\n  ".join(map(_printable, [title, *lines[:MAX_MISTAKES]])))
+    return InputError("\n  ".join(map(printable, [title, *lines[:MAX_MISTAKES]])))
 
 
 def newer_format(version: object) -> str:
@@ -71,7 +72,7 @@ def as_validation_error(model: type[BaseModel], mistakes: Iterable[Mistake]) -> 
     """Return the error that a validator raises to report several mistakes."""
     details: list[InitErrorDetails] = [
         {
-            "type": PydanticCustomError("mistake", "{message}", {"message": _printable(message)}),
+            "type": PydanticCustomError("mistake", "{message}", {"message": printable(message)}),
             "loc": keys,
             "input": None,
         }
@@ -135,8 +136,3 @@ def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
             yield from _models_in(argument)
     elif isinstance(annotation, type) and issubclass(annotation, BaseModel):
         yield annotation
-
-
-def _printable(text: str) -> str:
-    """Escape what a terminal would obey or could not print."""
-    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)

@@ -29,6 +29,7 @@ def run_on_cluster(tasks: Sequence[Task], address: str) -> Iterator[Record]:
             f"Cannot reach a Dask scheduler at {address}: {error}. Start one with `dask scheduler`."
         ) from error
     waiting, here = iter(tasks), versions()
+    log = f"repair-gym-{client.id}"
     running: dict[Any, Task] = {}
     with client, _users_modules_by_value():
         finished = distributed.as_completed(loop=client.loop)
@@ -36,7 +37,7 @@ def run_on_cluster(tasks: Sequence[Task], address: str) -> Iterator[Record]:
         def feed() -> None:
             room = _BACKLOG + 2 * client.scheduler_info()["total_threads"] - len(running)
             for task in islice(waiting, max(room, 0)):
-                future = client.submit(_run, cloudpickle.dumps(task), here, pure=False)
+                future = client.submit(_run, task.packed(), here, log, pure=False)
                 running[future] = task
                 finished.add(future)
 
@@ -47,23 +48,38 @@ def run_on_cluster(tasks: Sequence[Task], address: str) -> Iterator[Record]:
             task = running.pop(future)
             try:
                 yield future.result()
-            except distributed.KilledWorker:
-                raise task.death() from None
+            except distributed.KilledWorker as error:
+                unfinished = [task, *(t for f, t in running.items() if f.status != "finished")]
+                raise _death(
+                    error.last_worker.address, client.get_events(log), unfinished
+                ) from None
             except (distributed.CancelledError, OSError) as error:
                 raise RunError(f"{task}: the connection to {address} was lost.") from error
-            except ImportError as error:
-                raise RunError(f"{task}: a worker lacks a package: {error}.") from error
             feed()
 
 
-def _run(pickled: bytes, expected: dict[str, str]) -> Record:
+def _run(task: Task, expected: dict[str, str], log: str) -> Record:
     if versions() != expected:
         raise InputError(
             f"A worker has {versions()}, and this machine {expected}. Results depend on the "
             "versions, so install the same ones."
         )
-    record: Record = cloudpickle.loads(pickled)()
-    return record
+    # This waits for the scheduler, so the note is there even if the task kills its worker at once.
+    distributed.get_client().log_event(log, [distributed.get_worker().address, str(task)])
+    return task()
+
+
+def _death(worker: str, starts: Sequence[Any], unfinished: list[Task]) -> RunError:
+    """Dask fails all tasks that a dead worker had been sent, but only one that began can be why."""
+    begun = {name for _, (address, name) in starts if address == worker}
+    suspects = [task for task in unfinished if str(task) in begun]
+    if len(suspects) == 1:
+        return suspects[0].death()
+    listed = "".join(f"\n  {task}" for task in suspects)
+    during = (
+        f"one of these tasks:{listed}" if suspects else "none of this run's tasks. See its log."
+    )
+    return RunError(f"The worker {worker} died during {during}")
 
 
 @contextmanager

@@ -1,10 +1,12 @@
 """Running tasks in processes on this machine."""
 
 import os
+import re
 import signal
 import sys
 import threading
 import time
+import warnings
 from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from concurrent.futures.process import BrokenProcessPool
@@ -16,6 +18,25 @@ import psutil
 from .task import Record, Task
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_FILES_FOR_A_WORKER, _SPARE_FILES = 8, 16
+
+
+def jobs_within_limits(jobs: int) -> int:
+    """Return as many of these jobs as the limit on open files allows, and warn if it is fewer."""
+    if sys.platform == "win32":
+        return jobs
+    import resource
+
+    limit = resource.getrlimit(resource.RLIMIT_NOFILE)[0]
+    room = max((limit - psutil.Process().num_fds() - _SPARE_FILES) // _FILES_FOR_A_WORKER, 1)
+    if limit == resource.RLIM_INFINITY or jobs <= room:
+        return jobs
+    warnings.warn(
+        f"Only {limit} files may be open at once, so this runs with {room} of {jobs} processes. "
+        "Raise the limit with `ulimit -n` to use all.",
+        stacklevel=2,
+    )
+    return room
 
 
 def run_in_processes(tasks: Sequence[Task], jobs: int) -> Iterator[Record]:
@@ -34,7 +55,7 @@ def run_in_processes(tasks: Sequence[Task], jobs: int) -> Iterator[Record]:
     def feed(pool: loky.ProcessPoolExecutor) -> None:
         if task := next(waiting, None):
             try:
-                running[pool.submit(task)] = task, pool
+                running[pool.submit(task.packed())] = task, pool
             except BrokenProcessPool:
                 raise task.death() from None
 
@@ -47,7 +68,10 @@ def run_in_processes(tasks: Sequence[Task], jobs: int) -> Iterator[Record]:
             for future in sorted(finished, key=lambda future: future.exception() is not None):
                 task, pool = running.pop(future)
                 if isinstance(future.exception(), BrokenProcessPool):
-                    raise task.death()
+                    code = re.search(
+                        r"exit codes of the workers are {(.+?)}", str(future.exception())
+                    )
+                    raise task.death(f" with {code[1]}" if code else "")
                 yield future.result()
                 feed(pool)
     finally:

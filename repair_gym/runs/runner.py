@@ -58,9 +58,11 @@ def _results(
         from .cluster import run_on_cluster
 
         yield from run_on_cluster(tasks, scheduler)
-    elif min(jobs, len(tasks)) > 1:
-        from .processes import run_in_processes
+        return
+    if (jobs := min(jobs, len(tasks))) > 1:
+        from .processes import jobs_within_limits, run_in_processes
 
-        yield from run_in_processes(tasks, min(jobs, len(tasks)))
-    else:
-        yield from (task() for task in tasks)
+        if (jobs := jobs_within_limits(jobs)) > 1:
+            yield from run_in_processes(tasks, jobs)
+            return
+    yield from (task() for task in tasks)

@@ -6,6 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ..errors import InputError
+from ..folders import replace_files
 from ..model import Repair, Scenario
 from ..model.draft import AIRCRAFT_NAMES
 from .document_writer import json_text, yaml_text
@@ -90,26 +91,13 @@ def format_of(path: str | Path) -> str:
 
 
 def write_files(contents: Mapping[Path, bytes], *, overwrite: bool) -> None:
-    """Write files under other names first, so that a full disk harms none that is there."""
-    drafts = {path: path.with_name(f".{os.getpid()}-{n}.part") for n, path in enumerate(contents)}
+    """Write all files or none, and replace none unasked."""
     for path, content in contents.items():
         if not overwrite and os.path.lexists(path):
             raise _exists(path)
         if len(content) > MAX_FILE_BYTES:
             raise InputError(f"{path}: Would be too large to read again. Split the scenario.")
-    try:
-        for path, draft in drafts.items():
-            path.parent.mkdir(parents=True, exist_ok=True)
-            draft.write_bytes(contents[path])
-        for path, draft in drafts.items():
-            draft.replace(path)
-    except OSError as error:
-        for draft in filter(os.path.lexists, drafts.values()):
-            draft.unlink()
-        raise InputError(
-            f"{path}: Cannot be written: {error.strerror}. "
-            "Choose another place, or close the program that has it open."
-        ) from None
+    replace_files(contents)
 
 
 def _save_folder(scenario: Scenario, folder: Path, overwrite: bool) -> None:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..errors import InputError
 from ..evaluation import Results, evaluate
-from ..evaluation.table import format_seconds, with_interval
+from ..evaluation.printout import format_seconds, with_interval
 from ..figures.style import save_figure
 from ..folders import locked_folder
 from ..model import Scenario

@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 
 from ..evaluation import Results
 from ..figures.style import agent_style, plain, styled
-from .labels import split_policy
 from .panels import new_panels
+from .policy_names import split_policy
 
 
 @styled()

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..evaluation import Results
 from ..evaluation.statistics import Floats
-from .labels import split_policy
+from .policy_names import split_policy
 from .study import Finding, finding
 
 # The paper's winner, and the same decomposition at its best.

@@ -8,8 +8,8 @@ from typing import Any
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from ..evaluation.printout import with_interval
 from ..evaluation.statistics import Floats, estimate
-from ..evaluation.table import with_interval
 from ..folders import replace_file
 from ..scenarios.csv_text import csv_safe
 from ..terminal import format_table

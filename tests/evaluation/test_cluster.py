@@ -22,6 +22,7 @@ SHOPS = [paper_dynamic(fleet, waves=6, seed=0) for fleet in (6, 9)]
 def cluster(tmp_path_factory):
     folder = tmp_path_factory.mktemp("cluster")
     file, env = folder / "scheduler.json", os.environ | {"TROUBLE": str(folder / "trouble")}
+    env |= {"DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES": "0"}
     shared = ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"]
 
     def start(role, *options):
@@ -75,3 +76,12 @@ def test_an_error_on_a_worker_names_the_episode(cluster, users_folder):
     trouble.write_text("raise")
     with pytest.raises(RunError, match=r"agent 'crew.mine:Moody', seed \d+: KeyError"):
         evaluate(SHOPS, "crew.mine:Moody", episodes=1, scheduler=address, progress=False)
+
+
+def test_a_dead_worker_is_laid_to_the_agent_that_it_was_playing(cluster, users_folder):
+    """This comes last, since it kills the workers."""
+    address, trouble = cluster
+    trouble.write_text("die")
+    agents = ["fifo", "least-work", "crew.mine:Moody", "random"]
+    with pytest.raises(RunError, match=r"agent 'crew.mine:Moody', seed \d+: the worker died"):
+        evaluate(SHOPS, agents, episodes=4, scheduler=address, progress=False)

@@ -12,9 +12,9 @@ import pandas as pd
 from ...figures.style import agent_style, figure_bytes
 from ...registry import AGENTS
 from ...terminal import printable
+from ..printout import format_seconds, with_interval
 from ..results import Results
 from ..statistics import Estimate
-from ..table import format_seconds, with_interval
 from . import analysis
 from .charts import draw_charts
 from .command import reproducing_command
