@@ -54,6 +54,7 @@ plugins:
             docstring_section_style: list
             docstring_options: {warn_missing_types: false}
             filters: ["!^_", "!^model_(config|post_init)$"]
+            inherited_members: true
             members_order: source
             merge_init_into_class: true
             separate_signature: true

@@ -11,6 +11,8 @@ from ..errors import InputError
 from .options import Jobs, Json, Now, Scheduler, jobs_or_cores
 from .output import note, print_json
 
+_QUICK_COMPARISON = ["lbbd:P31", "dispatch:P11", "ppo"]
+
 
 def evaluate(
     scenarios: Annotated[list[str] | None, typer.Argument(metavar="[SCENARIO]...")] = None,
@@ -18,6 +20,13 @@ def evaluate(
         list[str] | None,
         typer.Option(
             metavar="NAME", help="Give it once for each agent. The first is the reference."
+        ),
+    ] = None,
+    group: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="LABEL=NAME",
+            help="Agents with one LABEL make one row, such as training seeds. NAME may hold *.",
         ),
     ] = None,
     episodes: Annotated[
@@ -53,6 +62,7 @@ def evaluate(
 ) -> None:
     """Compare agents on the same episodes. With no arguments, a quick comparison."""
     from .. import evaluation, studies
+    from ..evaluation.lineup import by_label
     from ..registry import AGENTS
     from ..suites import load_scenarios
 
@@ -68,18 +78,20 @@ def evaluate(
     if now is not None and (config is not None or not scenarios):
         raise InputError("--now needs dated scenarios as arguments, and no --config.")
     shops = load_scenarios(scenarios, now=now) if scenarios and now is not None else scenarios
+    groups = _groups(group or [])
     how: dict[str, Any] = {"first_waves": first_waves, "out": out}
     how |= {"jobs": jobs_or_cores(jobs), "scheduler": scheduler}
     with redirect_stdout(sys.stderr):  # What an agent prints must not end up among the results.
         if config is not None:
             how |= {"scenarios": scenarios, "agents": agent, "episodes": episodes, "seed": seed}
+            how |= {"groups": groups or None}
             results = studies.run_experiment(
                 config, stride=stride, methods=method, time_limit=time_limit, budget=budget, **how
             )
         else:
             results = evaluation.evaluate(
                 shops or [f"paper-dynamic-{fleet}-1" for fleet in (10, 20, 30)],
-                agent or ["lbbd:P31", "dispatch:P11", "ppo"],
+                by_label(agent or (["lbbd:P31"] if groups else _QUICK_COMPARISON)) | groups,
                 episodes=episodes or 10,
                 seed=seed or 0,
                 **how,
@@ -94,3 +106,13 @@ def evaluate(
         note(f"Report: {out / 'report.html'}")
     else:
         note(f"Tables and figures: {out}")
+
+
+def _groups(options: list[str]) -> dict[str, list[str]]:
+    groups: dict[str, list[str]] = {}
+    for option in options:
+        label, _, name = option.partition("=")
+        if not (label and name):
+            raise InputError(f'--group takes LABEL=NAME, such as "mine=runs/*", not {option!r}.')
+        groups.setdefault(label, []).append(name)
+    return groups

@@ -10,9 +10,11 @@ from ..model import InputWarning, Scenario
 from ..runs import Identity, Store, Task, run_tasks, versions
 from ..seeds import derive_episode_seed
 from ..suites import ScenarioSource, load_scenarios, source_names
-from .entrants import Agents, enter
+from .entrants import enter
+from .lineup import Agents, line_up
 from .play import play_scenario
-from .results import EPISODES_FILE, REPORT_FILE, SUMMARY_FILE, Request, Results, ScenarioFacts
+from .request import Request, ScenarioFacts
+from .results import EPISODES_FILE, REPORT_FILE, SUMMARY_FILE, Results
 
 
 def evaluate(
@@ -35,7 +37,9 @@ def evaluate(
         A `Scenario`, a path, a suite's name, or a list of these.
     agents
         Names as for `make_agent`, or agents themselves, in a list or in a dict by label. The
-        others are compared with the first.
+        others are compared with the first. A list inside the dict is a group, such as the runs of
+        several training seeds. It makes one row, whose intervals also cover how much its members
+        differ. In a group, a name with ``*`` stands for all folders that match it.
     episodes
         The number for each scenario and agent.
     seed
@@ -51,6 +55,27 @@ def evaluate(
         already holds are not played again.
     progress
         Show a progress bar on standard error.
+
+    Returns
+    -------
+    Results
+        Print it for the table. Its ``summary`` and ``episodes`` are data frames.
+
+    Raises
+    ------
+    InputError
+        If a scenario, an agent or a setting cannot be used, or `out` holds results of a scenario
+        or an agent that has changed since.
+    RunError
+        If an agent raises an error, or a worker dies.
+
+    Examples
+    --------
+    >>> import repair_gym
+    >>> agents = {"reference": "fifo", "rules": ["least-work", "lowest-failure-rate"]}
+    >>> results = repair_gym.evaluate("toy", agents, episodes=5, progress=False)
+    >>> results.agents, len(results.episodes)
+    (['reference', 'rules'], 15)
     """
     episodes = check_whole_number("episodes", episodes, 1)
     seed, jobs = check_whole_number("seed", seed, 0), check_whole_number("jobs", jobs, 1)
@@ -60,7 +85,9 @@ def evaluate(
     for shop in shops:
         warn_of_default_durations(shop)
     fingerprints = scenario_fingerprints(shops)
-    entrants = enter(agents, must_pickle=jobs > 1 or scheduler is not None or out is not None)
+    lineup = line_up(agents)
+    must_pickle = jobs > 1 or scheduler is not None or out is not None
+    entrants = enter(lineup.players, must_pickle=must_pickle)
     # Episode by episode, so that an unfinished run has as much of one agent as of another.
     tasks = [
         Task(
@@ -82,7 +109,8 @@ def evaluate(
             )
             for shop in shops
         },
-        agents=list(entrants),
+        agents=lineup.rows,
+        groups=lineup.groups,
         episodes=episodes,
         seed=seed,
         first_waves=first_waves,
@@ -98,10 +126,7 @@ def evaluate(
         settings={"seed": seed},
         identities={
             "scenario": {name: Identity(value) for name, value in fingerprints.items()},
-            "agent": {
-                label: Identity(entrant.fingerprint, entrant.revision)
-                for label, entrant in entrants.items()
-            },
+            "agent": {label: entrant.identify() for label, entrant in entrants.items()},
         },
         request=request.model_dump(),
         outputs=(SUMMARY_FILE, REPORT_FILE),

@@ -1,51 +1,32 @@
-"""The agents of an evaluation: each one's label, how a worker builds it, and its fingerprint."""
+"""The agents of an evaluation: how a worker builds each, and what identifies it in a folder."""
 
-import hashlib
 import inspect
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable
 from functools import partial
-from pathlib import Path
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import cloudpickle
 
 from ..agent import Agent
 from ..errors import InputError
-from ..registry import agent_factory, checked_agent, revision_of
-
-AgentSource: TypeAlias = str | os.PathLike[str] | Agent
-Agents: TypeAlias = AgentSource | Sequence[AgentSource] | Mapping[str, AgentSource]
+from ..registry import agent_factory, checked_agent
+from ..runs import Identity
+from .identity import identity_by_name, identity_by_state
+from .lineup import Agents, AgentSource, line_up
 
 
 class Entrant(NamedTuple):
-    """`fingerprint` is None for a built-in agent that its name and the versions describe."""
+    """An agent that has been checked."""
 
     build: Callable[[], Agent]
-    fingerprint: str | None
-    revision: int
+    identify: Callable[[], Identity]  # Only a run with a folder needs it.
 
 
 def enter(agents: Agents, *, must_pickle: bool) -> dict[str, Entrant]:
     """Check every agent before any episode is played, and return them by label."""
-    if not isinstance(agents, Mapping):
-        listed = (
-            agents if isinstance(agents, Sequence) and not isinstance(agents, str) else [agents]
-        )
-        labels = [_label(agent) for agent in listed]
-        if twice := next((label for label in labels if labels.count(label) > 1), None):
-            raise InputError(
-                f"The agent {twice!r} is given twice. Give it once; or, from Python, give a dict "
-                "with a label for each agent."
-            )
-        agents = dict(zip(labels, listed, strict=True))
-    if not agents:
-        raise InputError("Give at least one agent.")
-    return {str(label): _enter(str(label), agent, must_pickle) for label, agent in agents.items()}
-
-
-def _label(agent: AgentSource) -> str:
-    return str(agent) if isinstance(agent, str | os.PathLike) else type(agent).__name__
+    players = line_up(agents).players
+    return {label: _enter(label, source, must_pickle) for label, source in players.items()}
 
 
 def _enter(label: str, source: AgentSource, must_pickle: bool) -> Entrant:
@@ -54,38 +35,29 @@ def _enter(label: str, source: AgentSource, must_pickle: bool) -> Entrant:
         agent = build()
         if not hasattr(agent, "weights_fingerprint"):
             # A new agent for each episode, so that nothing depends on which worker played what.
-            return Entrant(
-                build,
-                _code_fingerprint(agent, None if source == label else source),
-                revision_of(source),
-            )
+            return Entrant(build, partial(identity_by_name, agent, source, label))
     elif inspect.isclass(source):
         raise InputError(f"Give an agent, such as {source.__name__}(), and not its class.")
+    elif callable(source) and not hasattr(source, "act"):
+        raise InputError(
+            f"Agent {label!r} has no method act. If it is a policy, give "
+            "repair_gym.from_policy(policy) in its place."
+        )
     else:
         agent = checked_agent(source, label)
+    if must_pickle:
+        _check_pickles(label, agent)
     # A trained agent travels whole, since a worker may not see its folder.
-    return Entrant(
-        partial(_same, agent),
-        _state_fingerprint(label, agent) if must_pickle else None,
-        revision_of(source),
-    )
+    return Entrant(partial(_same, agent), partial(identity_by_state, agent, source))
 
 
 def _same(agent: Agent) -> Agent:
     return agent
 
 
-def _code_fingerprint(agent: Agent, name: object) -> str | None:
-    """Return a hash of the file of a user's class, and the name if the label hides it."""
-    file = getattr(inspect.getmodule(type(agent)), "__file__", None)
-    is_users = file is not None and not type(agent).__module__.startswith("repair_gym.")
-    code = _hash(Path(file).read_bytes()) if file and is_users and Path(file).is_file() else None
-    return " ".join(str(part) for part in (name, code) if part) or None
-
-
-def _state_fingerprint(label: str, agent: Agent) -> str:
+def _check_pickles(label: str, agent: Agent) -> None:
     if hasattr(agent, "weights_fingerprint"):
-        return str(agent.weights_fingerprint)
+        return
     agent.reset(seed=0)
     try:
         cloudpickle.dumps(agent)
@@ -94,18 +66,3 @@ def _state_fingerprint(label: str, agent: Agent) -> str:
             f"Agent {label!r} cannot be pickled ({error}), which parallel and saved runs need. "
             "Name it as module:Class instead."
         ) from error
-    return _hash(_stable_bytes(agent))
-
-
-def _stable_bytes(agent: Agent) -> bytes:
-    # Cloudpickle marks a class from a script with a new id in each process, so the class is
-    # hashed by its source, and only the state by its pickle.
-    try:
-        code = inspect.getsource(type(agent))
-    except (OSError, TypeError):
-        code = type(agent).__qualname__
-    return code.encode() + bytes(cloudpickle.dumps(getattr(agent, "__dict__", None)))
-
-
-def _hash(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()[:16]

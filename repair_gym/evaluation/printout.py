@@ -1,15 +1,13 @@
 """An evaluation's summary as a table for people."""
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from ..terminal import format_table
-
-if TYPE_CHECKING:
-    from .results import Results
+from ..terminal import format_table, printable
+from .scores import Scores
 
 
-def summary_rows(results: "Results") -> tuple[list[str], list[list[str]]]:
+def summary_rows(results: Scores) -> tuple[list[str], list[list[str]]]:
     """Return the header and the rows, as text."""
     header = ["agent", "coverage", f"vs {results.agents[0]}", "relative", "a decision", "fallbacks"]
     rows = [
@@ -26,7 +24,7 @@ def summary_rows(results: "Results") -> tuple[list[str], list[list[str]]]:
     return header, rows
 
 
-def summary_text(results: "Results") -> str:
+def summary_text(results: Scores) -> str:
     """Return the table, with a line that says what it is of."""
     request, first = results.request, results.summary.iloc[0]
     waves = f"the first {request.first_waves} waves" if request.first_waves else "all waves"
@@ -36,11 +34,17 @@ def summary_text(results: "Results") -> str:
         if math.isnan(first["coverage_low"])
         else "Brackets hold 95% intervals."
     )
+    groups = "".join(
+        f"\n{printable(label)} is the mean of {len(members)} members, and its intervals cover how "
+        "much they differ."
+        for label, members in request.groups.items()
+        if label in results.agents
+    )
     return (
         f"{format_table(*summary_rows(results))}\n"
         f"Mean coverage of {waves}; {_count(first['episodes'], 'episode')} for each agent, "
         f"on {_count(scenarios, 'scenario')}{'' if results.is_complete else ' (unfinished)'}.\n"
-        f"{intervals}"
+        f"{intervals}{groups}"
     )
 
 

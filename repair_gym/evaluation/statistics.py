@@ -1,20 +1,23 @@
-"""Intervals from a bootstrap that is stratified by scenario.
+"""95% intervals for means over scenarios, and for functions of such means.
 
 The scenarios are fixed, and each weighs the same. So an interval says how much more episodes
-could move a figure, and not how much other scenarios could.
+could move a figure, and not how much other scenarios could. Each scenario has a variance of its
+own, and so do the members of each group. They are combined as in Welch's t interval.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import ndtri, stdtrit
+from scipy.special import stdtrit
 
 Floats = NDArray[np.float64]
+Statistic = Callable[[Floats], Floats]
+Groups = Sequence[Sequence[int]]
 
-_RESAMPLES = 4000
-_LEAST_FREEDOM = 4  # Episodes beyond each scenario's first.
+_LEAST_FREEDOM = 4  # The number of episodes less the number of scenarios.
+_STEP = 1e-3  # In standard errors, for the slope of a statistic.
 
 
 class Estimate(NamedTuple):
@@ -28,39 +31,79 @@ class Estimate(NamedTuple):
 def estimate(
     values: ArrayLike,
     strata: ArrayLike,
-    statistic: Callable[[Floats], Floats] = lambda means: means,
+    statistic: Statistic = lambda means: means,
+    groups: Groups | None = None,
 ) -> Estimate:
     """Return the mean over scenarios of their episodes' means, or a function of such means.
 
     Parameters
     ----------
     values
-        Of shape (episodes,) or (episodes, columns). A row is resampled whole, so columns that
-        hold different agents' scores for one episode stay paired.
+        Of shape (episodes,) or (episodes, ..., columns). Columns that hold different agents'
+        scores for one episode stay paired.
     strata
         Each episode's scenario.
     statistic
-        A function of the columns' means, which are on the last axis, such as their ratio.
+        A smooth function of the columns' means, which are on the last axis, such as their ratio.
+        It must accept one more axis in front.
+    groups
+        The columns of each group. The statistic then gets each group's mean in place of them, and
+        the interval also covers drawing other members, such as other training seeds.
     """
     table, labels = np.asarray(values, np.float64), np.asarray(strata)
-    groups = [table[labels == label] for label in np.unique(labels)]
-    means = np.mean([group.mean(axis=0) for group in groups], axis=0)
+    by_scenario = [table[labels == label] for label in np.unique(labels)]
+    of_members = np.mean([rows.mean(axis=0) for rows in by_scenario], axis=0)
+    means = group_means(of_members, groups)
     value = statistic(means)
-    freedom = len(table) - len(groups)
-    if min(map(len, groups)) < 2 or freedom < _LEAST_FREEDOM:
+    if min(map(len, by_scenario)) < 2 or len(table) - len(by_scenario) < _LEAST_FREEDOM:
         return Estimate(value, value * np.nan, value * np.nan)
-    generator = np.random.default_rng(0)
-    noise = sum(_resampled_errors(group, generator) for group in groups) / len(groups)
-    # Plain percentiles are too narrow for few episodes, so they are widened to Student's t.
-    noise *= stdtrit(freedom, 0.975) / ndtri(0.975)
-    low, high = np.quantile(statistic(means + noise), [0.025, 0.975], axis=0)
-    return Estimate(value, low, high)
+    samples = [_errors(group_means(rows, groups)) / len(by_scenario) for rows in by_scenario]
+    samples += _member_errors(of_members, groups or ())
+    return Estimate(value, *_welch_interval(statistic, means, samples))
 
 
-def _resampled_errors(group: Floats, generator: np.random.Generator) -> Floats:
-    count = len(group)
-    # The factor undoes the bootstrap's own shrinking of the variance, by (n − 1) / n.
-    errors = (group - group.mean(axis=0)) * np.sqrt(count / (count - 1)) / count
-    chunks = np.array_split(np.arange(_RESAMPLES), 1 + count // 250)
-    shares = np.full(count, 1 / count)
-    return np.concatenate([generator.multinomial(count, shares, len(c)) @ errors for c in chunks])
+def group_means(values: Floats, groups: Groups | None) -> Floats:
+    """Return the mean of each group's columns, which are on the last axis."""
+    if groups is None:
+        return values
+    return np.stack([values[..., list(group)].mean(axis=-1) for group in groups], axis=-1)
+
+
+def _errors(sample: Floats) -> Floats:
+    """Return deviations from the mean, scaled so that their squares add up to its variance."""
+    return (sample - sample.mean(axis=0)) / np.sqrt(len(sample) * (len(sample) - 1))
+
+
+def _member_errors(means: Floats, groups: Groups) -> Iterator[Floats]:
+    """Luck that favours one member is counted here and by episode, which errs on the wide side."""
+    for place, group in enumerate(groups):
+        if len(group) > 1:
+            errors = np.zeros((len(group), *means.shape[:-1], len(groups)))
+            errors[..., place] = _errors(np.moveaxis(means[..., list(group)], -1, 0))
+            yield errors
+
+
+def _welch_interval(
+    statistic: Statistic, means: Floats, samples: list[Floats]
+) -> tuple[Floats, Floats]:
+    """Return the ends for each figure of a statistic, from independent samples of errors."""
+    value, errors = np.asarray(statistic(means)), np.concatenate(samples)
+    change = statistic(means + _STEP * errors) - statistic(means - _STEP * errors)
+    effects = change.reshape(len(errors), -1) / (2 * _STEP)  # (errors, figures)
+    sizes = np.array([len(sample) for sample in samples])
+    variances = np.add.reduceat(effects**2, sizes.cumsum() - sizes)
+    variance = variances.sum(axis=0)
+    is_noisy = variance > 0
+    variance[~is_noisy] = 1
+    freedom = 1 / np.where(is_noisy, 1 / (sizes - 1) @ (variances / variance) ** 2, 1)
+    # Each figure's ends are its values at the means that move it most. Unlike a fixed distance
+    # to each side, that keeps a geometric mean positive, and a correlation below 1.
+    weights = effects * stdtrit(freedom, 0.975) / np.sqrt(variance)
+    moves = np.tensordot(weights.T, errors, 1)
+    low, high = (
+        statistic(means + side * moves).reshape(value.size, -1).diagonal() for side in (-1, 1)
+    )
+    middle, reach = value.ravel(), (weights * effects).sum(axis=0)
+    is_ordered = (low <= middle) & (middle <= high)  # Not if a divisor passes through zero.
+    low, high = np.where(is_ordered, (low, high), (middle - reach, middle + reach))
+    return low.reshape(value.shape)[()], high.reshape(value.shape)[()]

@@ -32,7 +32,8 @@ def run_on_cluster(tasks: Sequence[Task], address: str) -> Iterator[Record]:
     log = f"repair-gym-{client.id}"
     running: dict[Any, Task] = {}
     with client, _users_modules_by_value():
-        finished = distributed.as_completed(loop=client.loop)
+        # Records are fetched in the background, so one that died with its worker holds up nothing.
+        finished = distributed.as_completed(loop=client.loop, with_results=True, raise_errors=False)
 
         def feed() -> None:
             room = _BACKLOG + 2 * client.scheduler_info()["total_threads"] - len(running)
@@ -44,15 +45,13 @@ def run_on_cluster(tasks: Sequence[Task], address: str) -> Iterator[Record]:
         if not client.nthreads():
             print(f"Waiting for workers to join {address}.", file=sys.stderr)
         feed()
-        for future in finished:
+        for future, outcome in finished:
             task = running.pop(future)
             try:
-                yield future.result()
+                yield outcome if isinstance(outcome, dict) else future.result()
             except distributed.KilledWorker as error:
-                unfinished = [task, *(t for f, t in running.items() if f.status != "finished")]
-                raise _death(
-                    error.last_worker.address, client.get_events(log), unfinished
-                ) from None
+                worker, notes = error.last_worker.address, client.get_events(log)
+                raise _death(worker, notes, [task, *running.values()]) from None
             except (distributed.CancelledError, OSError) as error:
                 raise RunError(f"{task}: the connection to {address} was lost.") from error
             feed()
@@ -65,14 +64,18 @@ def _run(task: Task, expected: dict[str, str], log: str) -> Record:
             "versions, so install the same ones."
         )
     # This waits for the scheduler, so the note is there even if the task kills its worker at once.
-    distributed.get_client().log_event(log, [distributed.get_worker().address, str(task)])
-    return task()
+    note, worker = distributed.get_client().log_event, distributed.get_worker().address
+    note(log, [worker, str(task), True])
+    try:
+        return task()
+    finally:
+        note(log, [worker, str(task), False])
 
 
-def _death(worker: str, starts: Sequence[Any], unfinished: list[Task]) -> RunError:
-    """Dask fails all tasks that a dead worker had been sent, but only one that began can be why."""
-    begun = {name for _, (address, name) in starts if address == worker}
-    suspects = [task for task in unfinished if str(task) in begun]
+def _death(worker: str, notes: Sequence[Any], unfinished: list[Task]) -> RunError:
+    """Dask fails all tasks that a dead worker had been sent, but only a running one can be why."""
+    is_running = {name: state for _, (address, name, state) in notes if address == worker}
+    suspects = [task for task in unfinished if is_running.get(str(task))]
     if len(suspects) == 1:
         return suspects[0].death()
     listed = "".join(f"\n  {task}" for task in suspects)

@@ -5,6 +5,7 @@ from typing import Any
 
 from ..errors import check_whole_number
 from ..evaluation import Results, evaluate
+from ..evaluation.lineup import by_label
 from ..suites import load_scenarios
 from .dynamic import run_dynamic_study
 from .schema import load_experiment
@@ -70,4 +71,4 @@ def run_experiment(
     how |= experiment.model_dump(include={"episodes", "seed", "first_waves"})
     # Given by name, the scenarios appear in the report's command.
     sources = experiment.scenarios if experiment.stride == 1 else scenarios
-    return evaluate(sources, experiment.agents or [], out=folder, **how)
+    return evaluate(sources, by_label(experiment.agents) | experiment.groups, out=folder, **how)

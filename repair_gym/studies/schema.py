@@ -15,7 +15,7 @@ Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
 
 _EPISODE_KEYS = {"agents", "episodes", "seed", "first_waves"}
 _KEYS = {
-    "evaluation": _EPISODE_KEYS,
+    "evaluation": _EPISODE_KEYS | {"groups"},
     "dynamic": _EPISODE_KEYS | {"budget", "raised_rates", "raised_agents"},
     "static": {"methods", "time_limit"},
 }
@@ -32,6 +32,7 @@ class Experiment(BaseModel):
     scenarios: Names
     stride: Count = 1  # Take every so many of the scenarios.
     agents: Names | None = None
+    groups: dict[str, Names] = {}  # Agents that make one row, by its label
     episodes: Count = 10
     seed: Annotated[int, Field(ge=0)] = 0
     first_waves: Count | None = None

@@ -81,6 +81,9 @@ def test_an_error_on_a_worker_names_the_episode(cluster, users_folder):
 def test_a_dead_worker_is_laid_to_the_agent_that_it_was_playing(cluster, users_folder):
     """This comes last, since it kills the workers."""
     address, trouble = cluster
+    with distributed.Client(address) as client:  # An earlier test's episodes must not kill them.
+        while any(client.run(lambda dask_worker: dask_worker.state.executing_count).values()):
+            time.sleep(0.05)
     trouble.write_text("die")
     agents = ["fifo", "least-work", "crew.mine:Moody", "random"]
     with pytest.raises(RunError, match=r"agent 'crew.mine:Moody', seed \d+: the worker died"):

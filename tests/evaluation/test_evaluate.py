@@ -4,7 +4,6 @@ import pytest
 from shops import play, small_shop
 
 from repair_gym import InputError, evaluate, make_agent, paper_dynamic
-from repair_gym.evaluation.statistics import estimate
 
 SHOPS = [paper_dynamic(fleet, waves=6, seed=0) for fleet in (6, 9)]
 
@@ -59,24 +58,19 @@ def test_intervals_are_left_out_where_episodes_are_too_few(episodes, has_interva
     assert ("[" in str(results)) == has_intervals
 
 
-@pytest.mark.parametrize(("scenarios", "episodes"), [(1, 6), (10, 2)])
-def test_intervals_cover_the_truth_95_times_in_100_whatever_the_scenarios_levels(
-    scenarios, episodes
-):
-    generator, strata = np.random.default_rng(0), np.repeat(np.arange(scenarios), episodes)
-    trials = 100 * strata[:, None] + generator.normal(size=(len(strata), 1000))
-    _, low, high = estimate(trials, strata)
-    truth = 100 * strata.mean()
-    assert np.mean((low < truth) & (truth < high)) == pytest.approx(0.95, abs=0.025)
-    assert np.mean(high - low) < 3
-
-
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
         ({"agents": ["fifo", "fifo"]}, "given twice"),
         ({"agents": []}, "at least one"),
         ({"agents": [Spy]}, r"such as Spy\(\)"),
+        ({"agents": [lambda observation, info: 0]}, r"from_policy\(policy\)"),
+        ({"agents": [["fifo", "random"]]}, "A group needs a label"),
+        ({"agents": {"mine": ["fifo"]}}, "at least two members"),
+        ({"agents": {"mine": ["fifo", "fifo"]}}, "given twice"),
+        ({"agents": {"mine": ["nowhere/*"]}}, "no folder matches"),
+        ({"agents": {"fifo": ["fifo", "random"]}}, "stands for two things"),
+        ({"agents": {"fifo": "ppo", "mine": ["fifo", "random"]}}, "stands for two things"),
         ({"scenarios": [small_shop(), small_shop()]}, "Two scenarios are named 'small'"),
         ({"episodes": 0}, "episodes must be"),
         ({"seed": -1}, "seed must be"),

@@ -3,6 +3,7 @@
 import ast
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 
 import pytest
@@ -27,30 +28,48 @@ LAYERS = [
 LEVEL = {part: level for level, parts in enumerate(LAYERS) for part in parts}
 
 
-def imported_parts(path):
-    relative = path.relative_to(ROOT).with_suffix("")
-    module = ["repair_gym", *relative.parts[relative.parts[0] == "repair_gym" :]]
+def module_name(path):
+    parts = path.relative_to(ROOT).with_suffix("").parts
+    return ".".join(["repair_gym", *parts[parts[0] == "repair_gym" :]])
+
+
+def imported_names(path):
+    """Imports inside functions and for type checkers count too."""
+    package = module_name(path).rpartition(".")[0]
     for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        names = []
         if isinstance(node, ast.Import):
-            names = [alias.name for alias in node.names]
+            yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
-            base = resolve_name("." * node.level + (node.module or ""), ".".join(module[:-1]))
-            names = [f"{base}.{alias.name}" for alias in node.names]
-        for first, second, *_ in ([*name.split("."), ""] for name in names):
-            assert first not in ("agents", "baselines", "configs"), (
-                f"{path} would get a user's {first}"
-            )
-            if first == "repair_gym" and second not in (module[1], "__version__"):
-                yield module[1], second
+            base = resolve_name("." * node.level + (node.module or ""), package)
+            yield from (f"{base}.{alias.name}" for alias in node.names)
 
 
-def test_each_part_imports_only_lower_ones():
+@pytest.fixture(scope="module")
+def imports():
+    """The modules of ours that each one imports. The package's own file only lists public names."""
     paths = [p for top in ("repair_gym", "agents", "baselines") for p in (ROOT / top).rglob("*.py")]
-    paths.remove(ROOT / "repair_gym" / "__init__.py")
-    imports = {pair for path in paths for pair in imported_parts(path)}
-    assert ("environments", "simulator") in imports
-    assert [pair for pair in imports if LEVEL[pair[0]] <= LEVEL[pair[1]]] == []
+    modules = {module_name(path).removesuffix(".__init__"): path for path in paths}
+    del modules["repair_gym"]
+    found = {}
+    for module, path in modules.items():
+        names = list(imported_names(path))
+        bare = {name.partition(".")[0] for name in names} & {"agents", "baselines", "configs"}
+        assert not bare, f"{path} would get a user's {bare}"
+        found[module] = {n if n in modules else n.rpartition(".")[0] for n in names} & set(modules)
+    return found
+
+
+def test_each_part_imports_only_lower_ones(imports):
+    pairs = {(a.split(".")[1], b.split(".")[1]) for a, needed in imports.items() for b in needed}
+    assert ("environments", "simulator") in pairs
+    assert [(a, b) for a, b in pairs if a != b and LEVEL[a] <= LEVEL[b]] == []
+
+
+def test_no_modules_import_each_other_in_a_circle(imports):
+    defaults = "repair_gym.model.defaults"  # It names Scenario in annotations only.
+    needs = imports | {defaults: imports[defaults] - {"repair_gym.model.scenario"}}
+    order = list(TopologicalSorter(needs).static_order())  # Its error names the circle.
+    assert order.index("repair_gym.errors") < order.index("repair_gym.cli")
 
 
 @pytest.mark.parametrize(

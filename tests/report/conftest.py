@@ -1,6 +1,7 @@
 import pytest
 
-from repair_gym.evaluation.results import Request, Results, ScenarioFacts
+from repair_gym.evaluation import Results
+from repair_gym.evaluation.request import Request, ScenarioFacts
 
 
 @pytest.fixture(scope="session")

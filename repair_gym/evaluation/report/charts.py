@@ -13,7 +13,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator, PercentFo
 from ...figures.lettering import width_of
 from ...figures.style import MUTED, agent_style, distinct_labels, new_figure, save_figure, styled
 from ...folders import check_new_file
-from ..results import Results
+from ..scores import Scores
 from ..statistics import Estimate
 from . import analysis
 
@@ -31,7 +31,7 @@ class Chart(NamedTuple):
 
 
 @styled()
-def draw_charts(results: Results) -> list[Chart]:
+def draw_charts(results: Scores) -> list[Chart]:
     """Return the figures. Those that compare agents are left out if there is only one."""
     return [
         Chart(name, title, caption, draw(results))
@@ -40,7 +40,7 @@ def draw_charts(results: Results) -> list[Chart]:
     ]
 
 
-def export_figures(results: Results, folder: Path, *, overwrite: bool = False) -> list[Path]:
+def export_figures(results: Scores, folder: Path, *, overwrite: bool = False) -> list[Path]:
     """Write each figure as PDF and PNG, or none if a file is in the way."""
     files = {
         folder / f"{chart.name}.{kind}": chart.figure
@@ -54,16 +54,16 @@ def export_figures(results: Results, folder: Path, *, overwrite: bool = False) -
     return list(files)
 
 
-def _ranking(results: Results) -> Figure:
+def _ranking(results: Scores) -> Figure:
     return _intervals(results, _summarised(results, "coverage"), "Mean coverage")
 
 
-def _differences(results: Results) -> Figure:
+def _differences(results: Scores) -> Figure:
     label = f"Difference from {_labels(results)[0]}"
     return _intervals(results, _summarised(results, "difference"), label, even=0)
 
 
-def _improvement(results: Results) -> Figure:
+def _improvement(results: Scores) -> Figure:
     chance = Estimate(*(part[:, 0] for part in analysis.improvement(results)))
     figure = _intervals(results, chance, f"Beats {_labels(results)[0]}", even=0.5)
     figure.axes[0].set_xlim(-0.04, 1.04)
@@ -71,7 +71,7 @@ def _improvement(results: Results) -> Figure:
     return figure
 
 
-def _by_wave(results: Results) -> Figure:
+def _by_wave(results: Scores) -> Figure:
     curve = analysis.by_wave(results)
     axes = _curves(results, curve, "Wave", "Coverage")
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
@@ -80,7 +80,7 @@ def _by_wave(results: Results) -> Figure:
     return _with_legend(axes, results)
 
 
-def _by_fleet(results: Results) -> Figure:
+def _by_fleet(results: Scores) -> Figure:
     curve = analysis.by_fleet(results)
     axes = _curves(results, curve, "Aircraft", "Mean coverage")
     if len(curve.positions) <= 6:
@@ -90,8 +90,8 @@ def _by_fleet(results: Results) -> Figure:
     return _with_legend(axes, results)
 
 
-def _distribution(field: str, label: str) -> Callable[[Results], Figure]:
-    def draw(results: Results) -> Figure:
+def _distribution(field: str, label: str) -> Callable[[Scores], Figure]:
+    def draw(results: Scores) -> Figure:
         curve = analysis.share_reaching(results, field)
         axes = _curves(results, curve, "Coverage of at least", label, drawstyle="steps-pre")
         axes.yaxis.set_major_formatter(PercentFormatter(1))
@@ -100,7 +100,7 @@ def _distribution(field: str, label: str) -> Callable[[Results], Figure]:
     return draw
 
 
-def _deciding_time(results: Results) -> Figure:
+def _deciding_time(results: Scores) -> Figure:
     axes, coverage = _axes(results), _summarised(results, "coverage")
     seconds = results.summary["seconds_per_episode"].clip(lower=1e-6).to_numpy()
     for place, style in enumerate(_styles(results)):
@@ -117,7 +117,7 @@ def _deciding_time(results: Results) -> Figure:
     return _with_legend(axes, results)
 
 
-def _intervals(results: Results, values: Estimate, label: str, even: float | None = None) -> Figure:
+def _intervals(results: Scores, values: Estimate, label: str, even: float | None = None) -> Figure:
     """Draw a row for each agent, best first. With `even`, the reference is a line, not a row."""
     places = [place for place in analysis.ranking(results).index if place or even is None]
     figure = new_figure(_WIDTH, 0.9 + 0.26 * len(results.agents))
@@ -137,7 +137,7 @@ def _intervals(results: Results, values: Estimate, label: str, even: float | Non
     return figure
 
 
-def _curves(results: Results, curve: analysis.Curve, across: str, up: str, **line: Any) -> Axes:
+def _curves(results: Scores, curve: analysis.Curve, across: str, up: str, **line: Any) -> Axes:
     axes, (value, low, high) = _axes(results), curve.coverage
     gap = -(-len(curve.positions) // 8)
     for place, style in enumerate(_styles(results)):
@@ -152,7 +152,7 @@ def _curves(results: Results, curve: analysis.Curve, across: str, up: str, **lin
     return axes
 
 
-def _axes(results: Results) -> Axes:
+def _axes(results: Scores) -> Axes:
     legend_rows = -(-len(results.agents) // _legend_columns(results))
     axes = new_figure(_WIDTH, 2.9 + 0.18 * legend_rows).subplots()
     axes.locator_params(nbins=6)
@@ -160,7 +160,7 @@ def _axes(results: Results) -> Axes:
     return axes
 
 
-def _with_legend(axes: Axes, results: Results) -> Figure:
+def _with_legend(axes: Axes, results: Scores) -> Figure:
     figure, order = axes.figure, analysis.ranking(results).index
     assert isinstance(figure, Figure)
     styles, labels = _styles(results), _labels(results)
@@ -176,16 +176,16 @@ def _with_legend(axes: Axes, results: Results) -> Figure:
     return figure
 
 
-def _legend_columns(results: Results) -> int:
+def _legend_columns(results: Scores) -> int:
     entry = max(map(width_of, _labels(results))) + 4.6  # With its handle and the gaps.
     return max(1, int(_WIDTH * 72 / (entry * _LEGEND_FONT)))
 
 
-def _labels(results: Results) -> list[str]:
+def _labels(results: Scores) -> list[str]:
     return distinct_labels(results.agents, 24)
 
 
-def _styles(results: Results) -> list[dict[str, Any]]:
+def _styles(results: Scores) -> list[dict[str, Any]]:
     """Return the agents' styles. Where two would look alike, the later gets a hollow marker."""
     styles: list[dict[str, Any]] = []
     for style in map(agent_style, results.agents):
@@ -195,11 +195,11 @@ def _styles(results: Results) -> list[dict[str, Any]]:
     return styles
 
 
-def _summarised(results: Results, name: str) -> Estimate:
+def _summarised(results: Scores, name: str) -> Estimate:
     return Estimate(*(results.summary[name + end].to_numpy() for end in ("", "_low", "_high")))
 
 
-_CHARTS: dict[str, tuple[Callable[[Results], Figure], str, str]] = {
+_CHARTS: dict[str, tuple[Callable[[Scores], Figure], str, str]] = {
     "ranking": (_ranking, "Mean coverage", "Aircraft flown ÷ aircraft wanted."),
     "differences": (
         _differences,

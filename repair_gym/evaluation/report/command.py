@@ -4,7 +4,7 @@ import os
 import re
 import shlex
 
-from ..results import Request
+from ..request import Request
 
 
 def reproducing_command(request: Request, *, windows: bool = os.name == "nt") -> str:
@@ -13,11 +13,15 @@ def reproducing_command(request: Request, *, windows: bool = os.name == "nt") ->
     settings |= {"first_waves": request.first_waves} if request.first_waves else {}
     if request.sources is None:
         arguments = ", ".join(f"{name}={value}" for name, value in settings.items())
-        return f"repair_gym.evaluate(scenarios, {request.agents!r}, {arguments})"
+        labelled = {agent: request.groups.get(agent, agent) for agent in request.agents}
+        agents = labelled if request.groups else request.agents
+        return f"repair_gym.evaluate(scenarios, {agents!r}, {arguments})"
     words = ["repair-gym", "evaluate"]
     words += [f"./{source}" if source.startswith("-") else source for source in request.sources]
     for agent in request.agents:
         words += ["--agent", agent]
+    for group, members in request.groups.items():
+        words += [word for member in members for word in ("--group", f"{group}={member}")]
     for name, value in settings.items():
         words += [f"--{name.replace('_', '-')}", str(value)]
     return " ".join(map(_quoted_for_powershell if windows else shlex.quote, words))

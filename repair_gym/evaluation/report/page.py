@@ -13,14 +13,14 @@ from ...figures.style import agent_style, figure_bytes
 from ...registry import AGENTS
 from ...terminal import printable
 from ..printout import format_seconds, with_interval
-from ..results import Results
+from ..scores import Scores
 from ..statistics import Estimate
 from . import analysis
 from .charts import draw_charts
 from .command import reproducing_command
 
 
-def render_report(results: Results) -> str:
+def render_report(results: Scores) -> str:
     """Return the page."""
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
@@ -53,7 +53,10 @@ def render_report(results: Results) -> str:
         },
         command=reproducing_command(request),
         users_agents=[
-            agent for agent in request.agents if re.split("[:,]", agent)[0] not in AGENTS
+            member
+            for agent in request.agents
+            for member in request.members(agent)
+            if re.split("[:,]", member)[0] not in AGENTS
         ],
     )
 
