@@ -33,6 +33,9 @@ def _method(description: str, revision: int = 0) -> Entry:
 AGENTS = {
     "ppo": Entry("The trained policy that ships", "agents.network.loading:shipped_policy"),
     "rollout": Entry("Look-ahead on top of that policy", "agents.rollout:Rollout"),
+    "learned-search": Entry(
+        "The search, on learned job values", "agents.learned_search.agent:LearnedSearch"
+    ),
     "search": Entry("A search over the order of the jobs", "baselines.search.agent:Search"),
     "index": Entry("A tuned linear priority rule", "baselines.heuristics.index:Index"),
     "lbbd": _method("The paper's decomposition made strong: the baseline to beat"),

@@ -35,7 +35,7 @@ class Search(Planner):
 
     def __init__(self, passes: int = 3) -> None:
         self._passes = check_whole_number("passes", passes, 0, 1000)
-        self.valuing = Valuing()
+        self.weights = Valuing()._asdict()
 
     def _new_memory(self, shop: Shop) -> _Memory:
-        return _Memory(new_board(shop.sizes), self.valuing, self._passes)
+        return _Memory(new_board(shop.sizes), Valuing(**self.weights), self._passes)

@@ -154,7 +154,7 @@ def source_names(scenarios: ScenarioSource) -> list[str] | None:
 def _load_named(source: str | os.PathLike[str], now: datetime | None) -> list[Scenario]:
     examples = shipped_files("shops")
     path = Path(source)
-    # A user's own shop wins over a built-in name, but for the paper's. A folder of results does not.
+    # A user's folder of tables wins over a built-in name, except for the paper's suites.
     is_built_in = not (path.is_dir() and holds_tables(path))
     if isinstance(source, str) and (is_built_in or source.startswith("paper-")):
         if source in SUITES:

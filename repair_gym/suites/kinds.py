@@ -85,7 +85,7 @@ def parts(dice: Dice, load: float = 0.7) -> Content:
 
 
 def ordered(dice: Dice, load: float = 0.7) -> Content:
-    """Jobs are stripped, repaired and tested in that order, and planned visits bring many orders."""
+    """Jobs are stripped, repaired and tested in that order. Planned visits bring many orders."""
     shop = _fleet(dice, dice.whole(14, 32), (0.02, 0.3), (0.4, 0.9), _twice_a_day(dice))
     steps = {"strip": (10, 0.7), "airframe": (24, 0.5), "engine": (28, 0.5), "test": (12, 0.7)}
     after = {"airframe": ["strip"], "engine": ["strip"], "test": ["airframe", "engine"]}

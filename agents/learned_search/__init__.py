@@ -1,0 +1,1 @@
+"""``learned-search``: the search of ``search``, on job values that were learned."""

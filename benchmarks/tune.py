@@ -1,0 +1,84 @@
+"""Tune the weights of `index`, `search` or `learned-search` by an evolution strategy.
+
+    python benchmarks/tune.py AGENT FILE [PAIRS]
+
+It starts from the agent's present weights, or from those in FILE, and keeps the latest in FILE.
+Each pair plays one episode twice, with the same luck, and with the weights moved at random in two
+opposite directions. The difference between the two scores moves the weights. The shops are drawn
+from the suites' generators, and belong to no suite.
+"""
+
+import json
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from repair_gym import draw_shop, make_agent
+from repair_gym.interface import begin_episode, open_shop
+
+# Costly kinds are drawn less often.
+SHOPS = {
+    "paper-dynamic": 600,
+    "reliable": 160,
+    "shifts": 100,
+    "parts": 60,
+    "ordered": 60,
+    "tiny": 100,
+    "large": 6,
+}
+# How far each weight is moved. All others are moved by 0.35.
+SPREADS = {
+    "index": {"priority": 0.2, "life": 0.25, "": 0.6},
+    "search": {"discount": 0.05, "floor": 0.06, "margin": 0.4, "width": 0.15, "haste": 0.1},
+    "learned-search": {
+        "discount": 0.25,
+        "scale_": 0.12,
+        "discount_life": 0.15,
+        "discount_work": 0.15,
+        "pay_": 0.2,
+        "haste": 0.7,
+        "floor": 0.6,
+        "supply": 0.6,
+    },
+}
+FIRST_RATE, BATCH = 0.6, 100
+
+
+def score(agent, weights, shop, seed):
+    """Return the expected coverage of an episode's waves, which is less noisy than the real one."""
+    agent.weights = weights
+    agent.reset()
+    block = begin_episode(shop, seed, pay_expected=True)
+    agent.play(block, len(shop.waves))
+    return open_shop(block).head["unpaid"] / max(len(shop.waves), 15)
+
+
+def spread_of(name, weight):
+    starts = sorted((start for start in SPREADS[name] if weight.startswith(start)), key=len)
+    return SPREADS[name][starts[-1]] if starts else 0.35
+
+
+def tune(name, file, pairs):
+    agent = make_agent(name) if name == "index" else make_agent(name, passes=1)
+    start = agent.weights | (json.loads(file.read_text()) if file.exists() else {})
+    names, mean = list(start), np.array(list(start.values()))
+    spreads = np.array([spread_of(name, weight) for weight in names])
+    shops = [draw_shop(kind, seed=seed) for kind, count in SHOPS.items() for seed in range(count)]
+    generator = np.random.default_rng([pairs, *np.abs(mean * 1000).astype(int)])
+    for done in range(0, pairs, BATCH):
+        step = np.zeros(len(names))
+        for _ in range(BATCH):
+            shop, seed = shops[generator.integers(len(shops))], int(generator.integers(2**32))
+            direction = generator.choice([-1.0, 1.0], len(names))
+            up, down = (
+                score(agent, dict(zip(names, mean + way * spreads, strict=True)), shop, seed)
+                for way in (direction, -direction)
+            )
+            step += (up - down) / 2 * direction
+        mean += FIRST_RATE * (1 - done / pairs) * spreads * step
+        file.write_text(json.dumps(dict(zip(names, mean.round(3), strict=True)), indent=1) + "\n")
+
+
+if __name__ == "__main__":
+    tune(sys.argv[1], Path(sys.argv[2]), int(sys.argv[3]) if len(sys.argv) > 3 else 40_000)
