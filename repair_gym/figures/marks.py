@@ -27,7 +27,7 @@ Work = list[tuple[RepairRecord, Span]]  # Times in which repairs are worked on.
 def mark_repairs(
     sheet: Timeline, repairs: Sequence[RepairRecord], waits: list[list[Wait]], now: int
 ) -> None:
-    """Draw each repair up to now: in its aircraft's row with its waits, and in its trade's lanes."""
+    """Draw each repair up to now: in its aircraft's row, with its waits, and in its trade."""
     work = [(repair, span) for repair in repairs for span in _worked(sheet, repair, now)]
     _mark_waits(sheet, repairs, waits)
     _mark_fleet(sheet, work)

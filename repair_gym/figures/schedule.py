@@ -71,7 +71,8 @@ def draw_schedule(
     waits = find_waits(scenario, repairs, done, Duty(scenario))
     # Up to the first wave that all the work is in time for, unless that would crush the repairs.
     horizon = next((wave.end for wave in scenario.waves if wave.start >= done), done)
-    horizon = done if 0 < 4 * done < horizon else horizon
+    room = 1.25 if scenario.is_working else 4  # Shifts and pieces need more width.
+    horizon = done if 0 < room * done < horizon else horizon
     pairs = {(repair.aircraft, repair.trade) for repair in repairs}
     work = {
         plane.name: [trade.name for trade in scenario.trades if (plane.name, trade.name) in pairs]

@@ -70,21 +70,24 @@ def forecast(scenario: Scenario, futures: Futures) -> list[WaveForecast]:
 
 
 def failure_rates(scenario: Scenario, futures: Futures) -> FailureRates | None:
-    """Count over the first and the last twentieth of the take-offs, or return None if none lands.
-
-    A simulation stops at its last take-off, so the waves that are in the air then are left out.
-    """
+    """Count over the first and the last take-offs that follow a landing. With none, return None."""
     starts, ends = np.array([(w.start, w.end) for w in scenario.waves[: len(futures.flights)]]).T
-    flights = futures.flights.sum(axis=1)
-    has_landed = ends <= starts[-1]
-    times = np.unique(starts[has_landed & (flights > 0)])
+    flown, count = futures.flights.sum(axis=1), len(starts)
+    landed = np.bincount(np.searchsorted(starts, ends), flown, count + 1)[:count]
+    times = np.unique(starts[landed > 0])
     if not len(times):
         return None
+    early = [plane.lands_at for plane in scenario.aircraft if plane.lands_at is not None]
+    landed += (
+        len(futures.coverage) * np.bincount(np.searchsorted(starts, early), None, count)[:count]
+    )
+    # A wave's count holds its own checks and those of earlier flights. Each is part of a flight.
+    pre, post = scenario.checks.pre_flight_factor, scenario.checks.post_flight_factor
+    flights = (pre * flown + post * landed) / (pre + post or 1)
     share = max(len(times) // 20, 1)
     now, at_end = (
-        float(100 * futures.failures[waves].sum() / flights[waves].sum())
-        for part in (times[:share], times[-share:])
-        for waves in [has_landed & np.isin(starts, part)]
+        float(100 * futures.failures[waves].sum() / (flights[waves].sum() or 1))
+        for waves in (np.isin(starts, times[:share]), np.isin(starts, times[-share:]))
     )
     return FailureRates(now=now, at_end=at_end)
 

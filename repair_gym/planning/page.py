@@ -10,7 +10,8 @@ import jinja2
 
 from ..figures.style import figure_bytes
 from ..model import Scenario
-from ..model.times import format_day, format_time
+from ..model.dates import DAY
+from ..model.times import format_time
 from ..terminal import printable
 from .contents import PlanContents
 from .printout import headline
@@ -30,9 +31,9 @@ def plan_page(plan: PlanContents, chart: "Figure") -> str:
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     environment.filters |= {
-        "name": lambda text: "\n".join(map(printable, (text or "").splitlines())),
+        "name": lambda text: printable(text or ""),
         "cell": partial(as_text, scenario),
-        "clock": partial(_clock, scenario),
+        "span": lambda line, shift: _span(scenario, line.start, line.end, shift),
     }
     days = [(day, list(own)) for day, own in groupby(shift_board(plan), partial(_day, scenario))]
     template = files(__package__).joinpath("board.html.jinja").read_text(encoding="utf-8")
@@ -62,11 +63,8 @@ def _open_days(lines: list[int]) -> int:
     return max(1, sum(sum(lines[:count]) <= _OPEN_LINES for count in range(1, _OPEN_DAYS + 1)))
 
 
-def _clock(scenario: Scenario, time: int, shift: ShiftWork) -> str:
-    """Return a time within a shift. One on a later day has that day's name."""
-    if scenario.now is None:
-        return format_time(scenario, time)
-    moment = scenario.at(time)
-    days = (moment.date() - scenario.at(shift.start).date()).days
-    day = "" if days == 0 else f"{moment:%a} " if days < 7 else f"{format_day(moment)} "
-    return f"{day}{moment:%H:%M}"
+def _span(scenario: Scenario, start: int, end: int, shift: ShiftWork) -> str:
+    """Return the times of a shift, or of some work in it. Only a long one needs their days."""
+    if scenario.now is None or shift.end - shift.start > DAY:
+        return f"{format_time(scenario, start)} to {format_time(scenario, end)}"
+    return f"{scenario.at(start):%H:%M} to {scenario.at(end):%H:%M}"

@@ -49,7 +49,7 @@ def plan(
     seed
         The seed of the simulations, and of the agent.
     jobs
-        The number of processes. It changes no result.
+        The number of cores to use. It changes no result.
     progress
         Show progress bars on standard error.
 

@@ -29,7 +29,7 @@ def ready_times(scenario: Scenario, work: Worklist, futures: Futures, seed: int)
     """Return each stay that the known repairs cause, the first to end first.
 
     The futures tell when an aircraft that is in the shop now leaves it. For a planned visit, and
-    where a future stops too soon, the orders are followed with durations drawn around the estimates.
+    where a future stops too soon, the orders are followed with randomly drawn overruns.
     """
     table = work.timetable()
     stays = work.stays(table)
@@ -41,7 +41,7 @@ def ready_times(scenario: Scenario, work: Worklist, futures: Futures, seed: int)
         name, arrived = work.repairs[stay[0]].aircraft, int(work.arrivals[stay[0]])
         if arrived == 0:
             left = futures.leaves[:, places[name]]
-            times = np.where(left >= 0, left, np.maximum(np.resize(times, len(left)), stopped))
+            times = np.where(left > 0, left, np.maximum(np.resize(times, len(left)), stopped))
         ordered, tail, ready = np.sort(times), len(times) // 10, int(table.ends[stay].max())
         rows.append(
             Stay(

@@ -82,7 +82,8 @@ def _parts(
 
 
 def _progress(scenario: Scenario, order: Order, start: int, end: int) -> str:
+    """Return whether a line takes over work that has begun, and whether it hands work on."""
     is_first = start == order["start"] and not order["started"]
     if end == order["end"]:
         return "" if is_first else "finish"
-    return f"{'begin' if is_first else 'continue'}; ends {format_time(scenario, order['end'])}"
+    return f"{'begin' if is_first else 'continue'}, ends {format_time(scenario, order['end'])}"

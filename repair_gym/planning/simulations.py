@@ -2,6 +2,8 @@
 
 import time
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from copy import deepcopy
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
@@ -10,14 +12,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..agent import Agent
-from ..evaluation.play import make_env
+from ..environments.compiled_agents import can_play_compiled
+from ..evaluation.play import Outcomes, make_env, outcomes_of, play_compiled
 from ..model import Scenario
+from ..progress import progress_bar
 from ..runs import Record, Task, run_tasks
 from ..seeds import derive_agent_seed, derive_seed
-from ..simulator.history import History
+from ..simulator.layout import open_shop
 
 Floats = NDArray[np.float64]
 
+_BATCH = 20  # Futures in one task, for an agent that plays in compiled code.
 _WORTH_WORKERS = 8.0  # Seconds of work. Less is done sooner than new processes can start.
 
 
@@ -29,15 +34,16 @@ class Futures(NamedTuple):
     coverage
         Of shape (futures, waves).
     leaves
-        When each aircraft first left the shop, or −1, of shape (futures, aircraft).
+        When each aircraft first left the shop, or 0 if it never did, of shape (futures, aircraft).
     flights
         The total over the futures, of shape (waves, types).
     failures
-        The total over the futures, at each wave's take-off and landing, of shape (waves,).
+        The total over the futures, of shape (waves,): at each take-off, and at the landings since
+        the one before.
     """
 
     coverage: Floats
-    leaves: NDArray[np.int64]
+    leaves: NDArray[np.int32]
     flights: NDArray[np.int64]
     failures: NDArray[np.int64]
 
@@ -61,64 +67,66 @@ class Simulations:
 
     def play(self, shops: Sequence[tuple[Scenario, range]], purpose: str) -> list[Futures]:
         """Return the futures with the given numbers, for each shop."""
-        groups = [self._tasks(shop, numbers) for shop, numbers in shops]
-        records = iter(self._run([task for group in groups for task in group], purpose))
+        agent = self.build_agent()
+        is_compiled = can_play_compiled(agent)
+        size = _BATCH if is_compiled else 1
+        groups = [
+            [
+                self._task(shop, agent, numbers[at : at + size])
+                for at in range(0, len(numbers), size)
+            ]
+            for shop, numbers in shops
+        ]
+        run = self._run_in_threads if is_compiled else self._run_in_processes
+        tasks = [task for group in groups for task in group]
+        records = iter(run(tasks, purpose if self.progress else None) if tasks else ())
         return [joined([next(records)["futures"] for _ in group]) for group in groups]
 
-    def _tasks(self, shop: Scenario, numbers: range) -> list[Task]:
-        return [
-            Task(
-                {"scenario": shop.name, "agent": self.label, "seed": seed},
-                partial(_play_in_env, shop, self.build_agent, seed, self.waves),
-            )
-            for seed in (derive_seed("future", self.seed, number) for number in numbers)
-        ]
+    def _task(self, shop: Scenario, agent: Agent, numbers: range) -> Task:
+        seeds = [derive_seed("future", self.seed, number) for number in numbers]
+        key = {"scenario": shop.name, "agent": self.label, "seed": seeds[0]}
+        if can_play_compiled(agent):
+            return Task(key, partial(_play_batch, shop, agent, seeds, self.waves))
+        return Task(key, partial(_play_in_env, shop, self.build_agent, seeds[0], self.waves))
 
-    def _run(self, tasks: list[Task], purpose: str) -> list[Record]:
+    def _run_in_threads(self, tasks: list[Task], label: str | None) -> list[Record]:
+        """Compiled code lets other threads run, and threads take no time to start."""
+        records, pool = [tasks[0]()], ThreadPoolExecutor(self.jobs)  # The first loads the code.
+        try:
+            with progress_bar(label, len(tasks), 1) as advance:
+                for record in pool.map(lambda task: task(), tasks[1:]):
+                    records.append(record)
+                    advance(1)
+        finally:
+            pool.shutdown(cancel_futures=True)
+        return records
+
+    def _run_in_processes(self, tasks: list[Task], label: str | None) -> list[Record]:
         """Time the second task, since the first may load compiled code, and then run the rest."""
-        records = [task() for task in tasks[:1]]
+        records = [tasks[0]()]
         began = time.perf_counter()
         records += [task() for task in tasks[1:2]]
         is_long = (time.perf_counter() - began) * len(tasks) > _WORTH_WORKERS
-        label = purpose if self.progress and tasks[2:] else None
         return records + run_tasks(tasks[2:], jobs=self.jobs if is_long else 1, progress=label)
+
+
+def _play_batch(shop: Scenario, agent: Agent, seeds: list[int], waves: int) -> Record:
+    outcomes = play_compiled(shop, deepcopy(agent), seeds, waves)  # An agent has working memory.
+    assert outcomes is not None
+    return _record(outcomes)
 
 
 def _play_in_env(shop: Scenario, build_agent: Callable[[], Agent], seed: int, waves: int) -> Record:
     """Play until this many waves have taken off. The agent still sees the later ones."""
     agent = build_agent()
-    env = make_env(shop, agent, keep_history=True)
+    env = make_env(shop, agent)
     observation, _ = env.reset(seed=seed)
     agent.reset(seed=derive_agent_seed(seed))
-    assert env.history is not None
-    while len(env.history.waves) < waves:
+    while observation["next_wave"][0] < waves:
         observation = env.step(agent.act(observation))[0]
-    return {"futures": _read_history(env.history, waves)}
+    return _record(outcomes_of([open_shop(env._block)], waves))
 
 
-def _read_history(history: History, count: int) -> Futures:
-    shop, waves = history.scenario, history.waves[:count]
-    kinds = {name: place for place, name in enumerate(shop.types)}
-    types = {plane.name: kinds[plane.type] for plane in shop.aircraft}
-    flights, failures = np.zeros((count, len(kinds)), np.int64), np.zeros(count, np.int64)
-    landings, take_offs = {}, {}
-    for place, wave in enumerate(waves):
-        take_offs.setdefault(wave.start, place)
-        for name in wave.flown:
-            flights[place, types[name]] += 1
-            landings[name, wave.end] = place
-    for name, when in {(repair.aircraft, repair.arrived) for repair in history.failures}:
-        if (at := landings.get((name, when), take_offs.get(when))) is not None:
-            failures[at] += 1
-    coverage = [wave.coverage for wave in waves]
-    return Futures(np.array([coverage]), np.array([_first_leaves(history)]), flights, failures)
-
-
-def _first_leaves(history: History) -> list[int]:
-    ends: dict[str, float] = {}
-    for repair in history.repairs:
-        if repair.arrived < ends.get(repair.aircraft, np.inf):
-            end = np.inf if repair.end is None else repair.end
-            ends[repair.aircraft] = max(ends.get(repair.aircraft, 0), end)
-    times = (ends.get(plane.name, np.inf) for plane in history.scenario.aircraft)
-    return [int(end) if end < np.inf else -1 for end in times]
+def _record(outcomes: Outcomes) -> Record:
+    totals = (counts.sum(axis=0) for counts in (outcomes.flights, outcomes.failures))
+    return {"futures": Futures(outcomes.coverage, outcomes.first_released, *totals)}

@@ -73,7 +73,7 @@ def _fill(sheet: Any, table: Table, scenario: Scenario) -> None:
 def _write(target: Any, cell: Cell, scenario: Scenario) -> None:
     target.alignment = _TOP
     if isinstance(cell, str):
-        target.value = escape("\n".join(map(printable, cell.splitlines())))
+        target.value = escape(printable(cell))
         target.data_type, target.number_format = "s", "@"  # Or a leading = would be a formula.
     elif isinstance(cell, Figure):
         digits = f"0.{'0' * cell.decimals}"
