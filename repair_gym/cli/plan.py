@@ -34,8 +34,13 @@ def plan(
         int | None, typer.Option(min=1, metavar="N", help="Forecast only the next N waves.")
     ] = None,
     tolerance: Annotated[
-        float, typer.Option(metavar="X", help="The error allowed in a wave's mean coverage.")
-    ] = 0.02,
+        float | None,
+        typer.Option(
+            metavar="X",
+            help="The error allowed in a wave's mean coverage.  "
+            "[default: 0.02, or more with very many work orders]",
+        ),
+    ] = None,
     now: Now = None,
     seed: Seed = 0,
     jobs: Jobs = None,
@@ -45,6 +50,7 @@ def plan(
     """Say what to repair now, and forecast the coming waves."""
     from .. import planning
     from ..folders import replace_file
+    from ..planning.planner import TOLERANCE
     from ..planning.printout import orders_csv, plan_data
     from ..suites import load_scenario
 
@@ -58,7 +64,8 @@ def plan(
             agent,
             what_if=what_if,
             waves=waves,
-            tolerance=tolerance,
+            tolerance=TOLERANCE if tolerance is None else tolerance,
+            max_simulations=None if tolerance is None else sys.maxsize,
             seed=seed,
             jobs=jobs_or_cores(jobs),
         )

@@ -117,7 +117,7 @@ def begin_episode(
     """Return the shop that ``reset(seed=seed)`` begins. It has its luck, so no agent may see it."""
     if id(scenario) not in _LOADED:
         _LOADED[id(scenario)] = block_from_scenario(scenario)
-        weakref.finalize(scenario, _LOADED.pop, id(scenario))
+        weakref.finalize(scenario, _LOADED.pop, id(scenario), None)  # Two threads may get here.
     block = _LOADED[id(scenario)].copy()
     open_episode(block, key_from_seed(seed), pay_expected, ignore_capacity)
     return block

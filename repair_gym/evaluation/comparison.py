@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ..errors import InputError, check_whole_number
 from ..model import InputWarning, Scenario
+from ..model.defaults import default_durations_warning
 from ..runs import Identity, Store, Task, run_tasks, versions
 from ..seeds import derive_episode_seed
 from ..suites import ScenarioSource, load_scenarios, source_names
@@ -83,7 +84,8 @@ def evaluate(
         first_waves = check_whole_number("first_waves", first_waves, 1)
     shops = load_scenarios(scenarios)
     for shop in shops:
-        warn_of_default_durations(shop)
+        if message := default_durations_warning(shop):
+            warnings.warn(message, InputWarning, stacklevel=2)
     fingerprints = scenario_fingerprints(shops)
     lineup = line_up(agents)
     must_pickle = jobs > 1 or scheduler is not None or out is not None
@@ -151,15 +153,3 @@ def scenario_fingerprints(scenarios: list[Scenario]) -> dict[str, str]:
         fingerprints[scenario.name] = fingerprint + suffix
         copies[fingerprint] += 1
     return fingerprints
-
-
-def warn_of_default_durations(scenario: Scenario) -> None:
-    """Warn if future repairs get the paper's durations, which assume its time unit."""
-    if scenario.default_durations:
-        warnings.warn(
-            f"{scenario.name} leaves the durations of future repairs in "
-            f"{', '.join(scenario.default_durations)} to the defaults (r to 10r for the r-th "
-            "trade), which assume the paper's time unit. Set min_duration and max_duration.",
-            InputWarning,
-            stacklevel=3,
-        )

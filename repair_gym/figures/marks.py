@@ -54,7 +54,7 @@ def label_waves(sheet: Timeline, texts: Sequence[str]) -> None:
 
 
 def _worked(sheet: Timeline, repair: RepairRecord, now: int) -> Iterator[Span]:
-    if sheet.scenario.is_working:
+    if sheet.is_working:
         yield from (Span(a, min(b, now), repair.crew) for a, b in repair.pieces if a < now)
     elif repair.start is not None and repair.start <= now:  # Here the end is known from the start.
         end = repair.start + repair.duration

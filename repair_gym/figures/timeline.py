@@ -50,11 +50,12 @@ class Timeline:
     ) -> None:
         self.scenario, self.horizon = scenario, max(horizon, 1)
         self.waves = [wave for wave in scenario.waves if wave.start <= horizon]
+        self.is_working = scenario.is_working
         self.marks: list[Artist] = []
         types = {plane.name: plane.type for plane in scenario.aircraft}
         order = {name: place for place, name in enumerate(sorted(scenario.types))}
         by_type = sorted(work, key=lambda name: order[types[name]])
-        self.rows = Rows({name: work[name] for name in by_type}, by_trade=scenario.is_working)
+        self.rows = Rows({name: work[name] for name in by_type}, by_trade=self.is_working)
         self.duty = Duty(scenario)
         self.shifts = {trade.name: self._shifts_of(trade) for trade in scenario.trades}
         has_colours = len(order) <= len(TYPE_COLOURS)
@@ -158,7 +159,9 @@ class Timeline:
         self._link_axes.add_collection(
             PolyCollection(links, color=GRID, linewidth=edge), autolim=False
         )
-        bands = [(wave.start, wave.end, 0, 1) for wave in self.waves]
+        # Very many bands would hide the off-duty time.
+        banded = self.waves if edge or not self.scenario.shifts else []
+        bands = [(wave.start, wave.end, 0, 1) for wave in banded]
         for axes in (self.fleet_axes, *self.trade_axes):
             across = axes.get_xaxis_transform()
             add_boxes(axes, [(0, self.horizon, 0, 1)], PANEL, transform=across)

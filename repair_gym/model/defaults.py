@@ -34,6 +34,17 @@ def fill_in_defaults(scenario: "Scenario", minutes_per_unit: int) -> None:
     )
 
 
+def default_durations_warning(scenario: "Scenario") -> str | None:
+    """Return a warning if future repairs get the paper's durations, which assume its time unit."""
+    if not scenario.default_durations:
+        return None
+    return (
+        f"{scenario.name} leaves the durations of future repairs in "
+        f"{', '.join(scenario.default_durations)} to the defaults (r to 10r for the r-th "
+        "trade), which assume the paper's time unit. Set min_duration and max_duration."
+    )
+
+
 def _fill_in_durations(trade: Trade, rank: int) -> None:
     """Use the paper's range. A default end gives way to an end that the user set."""
     values, given = vars(trade), trade.model_fields_set

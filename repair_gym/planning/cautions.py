@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from ..model import Scenario
+from ..model.defaults import default_durations_warning
 from .forecast import FailureRates
 
 _KEYS = ("pre_flight_factor", "post_flight_factor", "wear_percent")
@@ -12,6 +13,8 @@ _KEYS = ("pre_flight_factor", "post_flight_factor", "wear_percent")
 def cautions(scenario: Scenario, failures: FailureRates | None) -> Iterator[str]:
     """Yield a warning for each part of the failure model that the user may not have meant."""
     checks = scenario.checks
+    if message := default_durations_warning(scenario):
+        yield message
     if not any(plane.failure_rate for plane in scenario.aircraft):
         return
     if unset := [key for key in _KEYS if key not in checks.model_fields_set]:

@@ -29,18 +29,25 @@ class FailureRates(TypedDict):
     at_end: float
 
 
-def sample_futures(scenario: Scenario, simulations: Simulations, tolerance: float) -> Futures:
-    """Simulate until we are 95% sure that all means are within the tolerance, all at once."""
-    # With this many, a mishap that is common enough to matter is missed with a chance under 2%.
-    needed = math.ceil(4 / tolerance)
-    [futures] = simulations.play([(scenario, range(needed))], "Forecast")
+def sample_futures(
+    scenario: Scenario, simulations: Simulations, tolerance: float, most: float = math.inf
+) -> tuple[Futures, float]:
+    """Simulate until we are 95% sure that all means are within the tolerance, all at once.
+
+    Also return that tolerance, or the wider one that the `most` simulations have reached.
+    """
+    needed = _least_simulations(tolerance)
+    [futures] = simulations.play([(scenario, range(int(min(needed, most))))], "Forecast")
     while True:
-        spread = futures.coverage.std(axis=0, ddof=1)
+        spread, count = futures.coverage.std(axis=0, ddof=1), len(futures.coverage)
         while _risk(spread, needed, tolerance) > 0.05:
             needed = math.ceil(1.1 * needed)
-        if not (more := range(len(futures.coverage), needed)):
-            return futures
+        if not (more := range(count, int(min(needed, most)))):
+            break
         futures = joined([futures, *simulations.play([(scenario, more)], "Forecast, refining")])
+    while count < _least_simulations(tolerance) or _risk(spread, count, tolerance) > 0.05:
+        tolerance = round(tolerance + 0.001, 3)
+    return futures, tolerance
 
 
 def forecast(scenario: Scenario, futures: Futures) -> list[WaveForecast]:
@@ -90,6 +97,11 @@ def failure_rates(scenario: Scenario, futures: Futures) -> FailureRates | None:
         for waves in (np.isin(starts, times[:share]), np.isin(starts, times[-share:]))
     )
     return FailureRates(now=now, at_end=at_end)
+
+
+def _least_simulations(tolerance: float) -> int:
+    """With this many, a mishap that is common enough to matter is missed with a chance under 2%."""
+    return math.ceil(4 / tolerance)
 
 
 def _risk(spread: Floats, simulations: int, tolerance: float) -> float:

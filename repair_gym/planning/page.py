@@ -15,7 +15,7 @@ from ..model.times import format_time
 from ..terminal import printable
 from .contents import PlanContents
 from .printout import headline
-from .shift_board import ShiftWork, shift_board
+from .shift_board import Line, ShiftWork, shift_board
 from .tables import as_text, summary_tables
 
 if TYPE_CHECKING:
@@ -33,7 +33,8 @@ def plan_page(plan: PlanContents, chart: "Figure") -> str:
     environment.filters |= {
         "name": lambda text: printable(text or ""),
         "cell": partial(as_text, scenario),
-        "span": lambda line, shift: _span(scenario, line.start, line.end, shift),
+        "heading": partial(_heading, scenario),
+        "span": partial(_span, scenario),
     }
     days = [(day, list(own)) for day, own in groupby(shift_board(plan), partial(_day, scenario))]
     template = files(__package__).joinpath("board.html.jinja").read_text(encoding="utf-8")
@@ -43,9 +44,10 @@ def plan_page(plan: PlanContents, chart: "Figure") -> str:
         tables=summary_tables(plan),
         days=days,
         open_days=_open_days([sum(len(shift.lines) for shift in own) for _, own in days]),
-        has_ids=any(order["id"] for order in plan.schedule),
+        longest_id=max((len(order["id"] or "") for order in plan.schedule), default=0),
+        longest_name=max((len(order["aircraft"]) for order in plan.schedule), default=0),
         has_descriptions=any(order["description"] for order in plan.schedule),
-        chart=base64.b64encode(figure_bytes(chart, "svg")).decode("ascii"),
+        chart=base64.b64encode(figure_bytes(chart, "png")).decode("ascii"),
     )
 
 
@@ -63,8 +65,17 @@ def _open_days(lines: list[int]) -> int:
     return max(1, sum(sum(lines[:count]) <= _OPEN_LINES for count in range(1, _OPEN_DAYS + 1)))
 
 
-def _span(scenario: Scenario, start: int, end: int, shift: ShiftWork) -> str:
-    """Return the times of a shift, or of some work in it. Only a long one needs their days."""
+def _heading(scenario: Scenario, shift: ShiftWork) -> str:
+    """Return a shift's times with its day, which a page that is pinned up by itself needs."""
+    return f"{format_time(scenario, shift.start)} to {_clock(scenario, shift.end, shift)}"
+
+
+def _span(scenario: Scenario, line: Line, shift: ShiftWork) -> str:
+    return f"{_clock(scenario, line.start, shift)} to {_clock(scenario, line.end, shift)}"
+
+
+def _clock(scenario: Scenario, time: int, shift: ShiftWork) -> str:
+    """Return a time within a shift. Only in a very long shift does it need its day."""
     if scenario.now is None or shift.end - shift.start > DAY:
-        return f"{format_time(scenario, start)} to {format_time(scenario, end)}"
-    return f"{scenario.at(start):%H:%M} to {scenario.at(end):%H:%M}"
+        return format_time(scenario, time)
+    return f"{scenario.at(time):%H:%M}"

@@ -1,12 +1,12 @@
 """`plan`: the orders, the forecast and the what-if, from one agent."""
 
+import math
 import warnings
 from numbers import Real
 
 from ..errors import InputError, check_whole_number
-from ..evaluation.comparison import warn_of_default_durations
 from ..evaluation.entrants import AgentSource, enter
-from ..model import InputWarning
+from ..model import InputWarning, Scenario
 from ..registry import PLAN_AGENT
 from ..runs import Task
 from ..suites import ScenarioSource, load_scenario
@@ -20,6 +20,9 @@ from .what_if import weigh_changes
 from .work_plan import Plan
 from .worklist import ask_agent
 
+TOLERANCE = 0.02
+_EFFORT = 750_000  # Work orders, over all the simulations of a large working shop's forecast.
+
 
 def plan(
     scenario: ScenarioSource,
@@ -27,7 +30,8 @@ def plan(
     *,
     what_if: bool = False,
     waves: int | None = None,
-    tolerance: float = 0.02,
+    tolerance: float = TOLERANCE,
+    max_simulations: int | None = None,
     seed: int = 0,
     jobs: int = 1,
     progress: bool = True,
@@ -46,6 +50,9 @@ def plan(
         Forecast only this many waves. The agent still plans for all.
     tolerance
         Simulate until, with 95% confidence, no wave's mean is further off than this.
+    max_simulations
+        Stop there, and warn of the tolerance that was reached. By default there is a limit only
+        for a working shop at the default tolerance: 750,000 ÷ its work orders, and at least 200.
     seed
         The seed of the simulations, and of the agent.
     jobs
@@ -80,7 +87,7 @@ def plan(
         raise InputError(f"tolerance must be a number from 0.005 to 0.2, not {tolerance!r}.")
     shop = load_scenario(scenario)
     waves = len(shop.waves) if waves is None else check_whole_number("waves", waves, 1)
-    warn_of_default_durations(shop)
+    most = _most_simulations(shop, tolerance, max_simulations)
     [(label, entrant)] = enter([agent], must_pickle=jobs > 1).items()
     planner = entrant.build()
     key = {"scenario": shop.name, "agent": label}
@@ -89,9 +96,14 @@ def plan(
     simulations = Simulations(
         label, entrant.build, min(waves, len(shop.waves)), seed, jobs, progress
     )
-    futures = sample_futures(shop, simulations, tolerance)
+    futures, reached = sample_futures(shop, simulations, tolerance, most)
     failures = failure_rates(shop, futures)
     messages = list(cautions(shop, failures))
+    if reached > tolerance:
+        messages += [
+            f"The forecast stopped at {most:,} simulations, so its means are within {reached:g}, "
+            f"not {tolerance:g}. To go on, give --tolerance, or in Python a higher max_simulations."
+        ]
     if getattr(planner, "ignore_capacity", False):
         messages += [f"{label} ignores the trades' capacities, so its orders may not be possible."]
     for message in messages:
@@ -101,10 +113,18 @@ def plan(
         agent=label,
         schedule=work_orders(shop, work),
         forecast=forecast(shop, futures),
-        what_if=weigh_changes(shop, simulations, futures.coverage, tolerance) if what_if else None,
+        what_if=weigh_changes(shop, simulations, futures.coverage, reached) if what_if else None,
         simulations=len(futures.coverage),
-        tolerance=tolerance,
+        tolerance=reached,
         aircraft=ready_times(shop, work, futures, seed),
         failures=failures,
         warnings=messages,
     )
+
+
+def _most_simulations(shop: Scenario, tolerance: float, given: int | None) -> float:
+    if given is not None:
+        return check_whole_number("max_simulations", given, 20)
+    if shop.is_working and shop.repairs and tolerance == TOLERANCE:
+        return max(_EFFORT // len(shop.repairs), 200)
+    return math.inf

@@ -1,5 +1,6 @@
 """When each aircraft leaves the shop, and how much sooner or later that may turn out."""
 
+from functools import cache, partial
 from typing import TypedDict
 
 import numpy as np
@@ -35,13 +36,14 @@ def ready_times(scenario: Scenario, work: Worklist, futures: Futures, seed: int)
     stays = work.stays(table)
     places = {plane.name: place for place, plane in enumerate(scenario.aircraft)}
     stopped = scenario.waves[futures.coverage.shape[1] - 1].start
-    drawn = _ends_with_overruns(work, table, stays, seed)
+    drawn = cache(partial(_ends_with_overruns, work, table, stays, seed))
     rows = []
-    for stay, times in zip(stays, drawn.T, strict=True):
+    for place, stay in enumerate(stays):
         name, arrived = work.repairs[stay[0]].aircraft, int(work.arrivals[stay[0]])
-        if arrived == 0:
-            left = futures.leaves[:, places[name]]
-            times = np.where(left > 0, left, np.maximum(np.resize(times, len(left)), stopped))
+        times = drawn()[:, place] if arrived else futures.leaves[:, places[name]]
+        if not times.all():
+            later = np.resize(drawn()[:, place], len(times)).clip(min=stopped)
+            times = np.where(times > 0, times, later)
         ordered, tail, ready = np.sort(times), len(times) // 10, int(table.ends[stay].max())
         rows.append(
             Stay(
@@ -61,7 +63,7 @@ def _ends_with_overruns(
 ) -> Integers:
     """Return when the stays end, of shape (draws, stays). The orders keep their turns."""
     shop = work.observation
-    if not stays or not np.any(shop.get("duration_spread", 0)):
+    if not np.any(shop.get("duration_spread", 0)):
         return np.array([[table.ends[stay].max() for stay in stays]], np.int64)
     generator = np.random.default_rng(derive_seed("overruns", seed))
     estimates, spread = shop["order_duration"], shop["duration_spread"][shop["order_trade"]]
