@@ -55,6 +55,7 @@ _HOMES = {
     "baselines": ".baselines",
     "evaluation": ".evaluation",
     "figures": ".figures",
+    "fitting": ".fitting",
     "planning": ".planning",
     "scenarios": ".scenarios",
     "studies": ".studies",

@@ -33,7 +33,7 @@ def read_unit(value: Any) -> str:
 
 def read_minutes(value: Any, unit: str = "hours", wanted: str = _WANTED) -> int:
     """Return a length of time to the nearest minute. Only a bare number can be negative."""
-    minutes = _exact_minutes(value, UNITS[unit], wanted)
+    minutes = exact_minutes(value, unit, wanted)
     if not math.isfinite(minutes):
         raise ValueError(f"Must be {wanted}, not {show(value)}.")
     return math.floor(minutes + 0.5 + 1e-9)
@@ -48,7 +48,8 @@ def format_minutes(minutes: int) -> str:
     return f"{minutes // 60} h {minutes % 60} min" if minutes > 120 else f"{minutes} min"
 
 
-def _exact_minutes(value: Any, unit: int, wanted: str) -> float:
+def exact_minutes(value: Any, unit: str, wanted: str = _WANTED) -> float:
+    """Return a length of time in minutes, with its fraction."""
     if isinstance(value, time):  # How a spreadsheet holds 1:30.
         value = datetime.combine(date.min, value.replace(tzinfo=None)) - datetime.min
     if isinstance(value, timedelta):
@@ -61,4 +62,4 @@ def _exact_minutes(value: Any, unit: int, wanted: str) -> float:
     terms = re.findall(_TERM, text) if re.fullmatch(f"(?:{_TERM})+", text) else []
     if terms and all(suffix in _SUFFIXES for _, suffix in terms):
         return sum(read_number(number, wanted) * _SUFFIXES[suffix] for number, suffix in terms)
-    return read_number(value, wanted) * unit
+    return read_number(value, wanted) * UNITS[unit]

@@ -49,7 +49,9 @@ def save_scenario(scenario: Scenario, path: str | Path, *, overwrite: bool = Fal
     path, suffix = Path(path), format_of(path)
     _check_size(scenario, path, suffix)
     if not suffix:
-        _save_folder(scenario, path, overwrite)
+        tables = tables_of(scenario, default_name(path, is_folder=True))
+        files = {f"{table}.csv": csv_bytes(rows) for table, rows in tables.items()}
+        write_folder(path, files, overwrite=overwrite)
     elif suffix == ".xlsx":
         write_files({path: _workbook(scenario, path)}, overwrite=overwrite)
     else:
@@ -90,6 +92,13 @@ def format_of(path: str | Path) -> str:
     return suffix
 
 
+def check_target(path: str | Path, *, overwrite: bool) -> None:
+    """Refuse a path that no scenario can be written to, or only in place of what is there."""
+    taken = [Path(path)] if format_of(path) else _tables_in(Path(path))
+    if not overwrite and (there := list(filter(os.path.lexists, taken))):
+        raise _exists(there[0])
+
+
 def write_files(contents: Mapping[Path, bytes], *, overwrite: bool) -> None:
     """Write all files or none, and replace none unasked."""
     for path, content in contents.items():
@@ -100,13 +109,17 @@ def write_files(contents: Mapping[Path, bytes], *, overwrite: bool) -> None:
     replace_files(contents)
 
 
-def _save_folder(scenario: Scenario, folder: Path, overwrite: bool) -> None:
+def _tables_in(folder: Path) -> list[Path]:
     there = text_files(folder) if folder.is_dir() else {}
-    old = [folder / name for name, stem in there.items() if table_named(stem)]
+    return [folder / name for name, stem in there.items() if table_named(stem)]
+
+
+def write_folder(folder: Path, files: Mapping[str, bytes], *, overwrite: bool) -> None:
+    """Write files, by name, so that they hold the only tables in a folder."""
+    old = _tables_in(folder)
     if old and not overwrite:
         raise _exists(old[0])
-    tables = tables_of(scenario, default_name(folder, is_folder=True))
-    new = {folder / f"{table}.csv": csv_bytes(rows) for table, rows in tables.items()}
+    new = {folder / name: content for name, content in files.items()}
     write_files(new, overwrite=overwrite)
     for path in old:  # Such as Trades.tsv, which would now be a second table of trades.
         if not any(map(path.samefile, new)) and _would_be_read(path):

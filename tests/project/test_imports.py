@@ -21,7 +21,7 @@ LAYERS = [
     {"interface"},
     {"evaluation", "baselines"},
     {"agents"},
-    {"planning", "studies"},
+    {"fitting", "planning", "studies"},
     {"cli"},
     {"__main__"},
 ]

@@ -59,8 +59,12 @@ def csv_bytes(rows: Sequence[Sequence[Any]]) -> bytes:
     """Return a table as a CSV file."""
     text = io.StringIO()
     csv.writer(text).writerows(map(_written, row) for row in rows)
-    # Without a byte-order mark, Excel takes UTF-8 for its own code page.
-    return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")
+    return encoded(text.getvalue())
+
+
+def encoded(text: str) -> bytes:
+    """Return a CSV file's bytes. Without a byte-order mark, Excel takes UTF-8 for a code page."""
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")
 
 
 def _written(cell: Any) -> Any:
@@ -78,10 +82,10 @@ def read_csv(path: Path, table: str, columns: Collection[str]) -> Sheet:
         separator, text = declared[1], text[declared.end() - 1 :]
     else:
         separator = max(_SEPARATORS, key=lambda mark: _header_score(text, mark, columns))
-    sheet = Sheet(str(path), table, separator=separator)
+    sheet = Sheet(str(path), table, name=path.name, separator=separator)
     number = 0
     try:
-        for number, fields in enumerate(_records(text, separator), 1):
+        for number, fields in enumerate(records(text, separator), 1):
             # A table that is pasted from Markdown may come with its code fence.
             if not any(fields) or (len(fields) == 1 and fields[0].startswith("```")):
                 continue
@@ -95,7 +99,8 @@ def read_csv(path: Path, table: str, columns: Collection[str]) -> Sheet:
     return sheet
 
 
-def _records(text: str, separator: str, strict: bool = True) -> Iterator[list[str]]:
+def records(text: str, separator: str, strict: bool = True) -> Iterator[list[str]]:
+    """Yield the fields in each row of a CSV text."""
     # Strict, or an unclosed quote in a note would swallow the rows below it.
     lines = (line[0] for line in re.finditer(r"[^\n]*\n|[^\n]+", text))
     return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
@@ -106,7 +111,7 @@ def _header_score(text: str, separator: str, columns: Collection[str]) -> tuple[
     keys = set(map(squash, columns))
     names = fields = everywhere = 0
     with suppress(csv.Error):
-        for row in islice(filter(any, _records(text[:200_000], separator, False)), HEADER_ROWS):
+        for row in islice(filter(any, records(text[:200_000], separator, False)), HEADER_ROWS):
             everywhere += len(row)
             if found := keys.intersection(map(squash, row)):
                 names, fields = names + len(found), fields + len(row)

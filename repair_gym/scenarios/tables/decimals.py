@@ -1,6 +1,7 @@
 """Settling what 1,200 and 1.200 mean, from the other numbers that the same person wrote."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
+from typing import Any
 
 from ...model.mistakes import Keys
 from ...model.numerals import ambiguous_mark, decimal_mark, to_ascii
@@ -15,13 +16,25 @@ def settle_decimals(tables: Iterable[Table]) -> None:
     for table in tables:
         by_separator.setdefault(table.sheet.separator, []).append(table)
     for separator, alike in by_separator.items():
-        cells = list(_cells_with_marks(alike))
-        marks = {decimal_mark(record[keys]) for record, keys in cells} - {None}
-        if not marks and separator == ",":
-            marks = {"."}
-        for record, keys in cells:
-            if mark := ambiguous_mark(record[keys]):
-                record[keys] = _settle(to_ascii(record[keys]), mark, marks, keys[0] in FRACTIONS)
+        _settle_cells([(r, keys, keys[0]) for r, keys in _cells_with_marks(alike)], separator)
+
+
+def settle_numbers(
+    rows: Iterable[dict[str, Any]], keys: Collection[str], separator: str | None
+) -> None:
+    """Do the same for some keys in the rows of any one table."""
+    cells = [(row, key, key) for row in rows for key in keys if type(row.get(key)) is str]
+    _settle_cells(cells, separator)
+
+
+def _settle_cells(cells: list[tuple[dict[Any, Any], Any, Any]], separator: str | None) -> None:
+    """Settle cells, each given as its row, its key there, and the name of its column."""
+    marks = {decimal_mark(row[key]) for row, key, _ in cells} - {None}
+    if not marks and separator == ",":
+        marks = {"."}
+    for row, key, column in cells:
+        if mark := ambiguous_mark(row[key]):
+            row[key] = _settle(to_ascii(row[key]), mark, marks, column in FRACTIONS)
 
 
 def _cells_with_marks(tables: list[Table]) -> Iterator[tuple[Record, Keys]]:

@@ -25,6 +25,7 @@ class Sheet:
     source: str
     table: str
     rows: dict[int, Row] = field(default_factory=dict)
+    name: str = ""  # The sheet's or the file's own.
     separator: str | None = None
     widths: dict[int, int] = field(default_factory=dict)  # A CSV row's fields, empty ones too.
     sideways: bool = False  # Rows and columns are swapped.

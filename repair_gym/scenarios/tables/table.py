@@ -26,7 +26,7 @@ class Table:
         self.sheet = sheet if sheet.table in REQUIRED_COLUMNS else upright(sheet)
         self._findings = findings
         self._header = Header(self.sheet, types, findings)
-        self.columns = self._header.columns
+        self.header_row, self.columns = self._header.row, self._header.columns
         self.records: dict[int, Record] = {}
         self._keys = {column: keys for keys, column in self.columns.items()}
         for number, row in self.sheet.rows.items():

@@ -42,10 +42,9 @@ def read_sheets(path: Path, choose: Callable[[list[str]], Mapping[str, str]]) ->
         raise InputError(f"{path}: Is larger than the limit of {MAX_FILE_BYTES // 10**6} MB.")
     with _naming_damage(path), Archive(path) as archive:
         parts, cells = _open_book(archive)
-        return [
-            _fill(Sheet(f"{path}, sheet {name!r}", table), archive.elements(parts[name]), cells)
-            for table, name in choose(list(parts)).items()
-        ]
+        chosen = choose(list(parts)).items()
+        sheets = (Sheet(f"{path}, sheet {name!r}", table, name=name) for table, name in chosen)
+        return [_fill(sheet, archive.elements(parts[sheet.name]), cells) for sheet in sheets]
 
 
 @contextmanager

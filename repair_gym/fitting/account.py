@@ -1,0 +1,114 @@
+"""The figures and remarks with which a fit accounts for itself."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from ..model import Scenario
+from .entries import Log
+from .failures import Failure
+from .fleet import FittedFleet, per_flight_in
+from .period import Period
+from .rates import Floats
+from .trades import FittedTrade
+
+_FEW = 30  # Failures. With fewer, the fleet's rate is uncertain by more than a third.
+_BUNCHED = 0.3  # The share of failures, beyond chance, that may be an aircraft's second of a day.
+
+
+def log_summary(log: Log, period: Period, failures: list[Failure]) -> dict[str, Any]:
+    """Return what was read, and what it came to."""
+    return {
+        "file": log.table.sheet.source,
+        "columns": {key: log.table.label(key) for key in log.table.columns},
+        "units": log.units,
+        "rows": log.rows,
+        "rows_used": sum(len(failure.entries) for failure in failures),
+        "failures": len(failures),
+        "since": str(period.first),
+        "until": str(period.last),
+        "days": period.days,
+    }
+
+
+def type_rows(fitted: FittedFleet, counts: Floats, period: Period) -> Iterator[dict[str, Any]]:
+    """Yield the failures and flights of each type that was fitted."""
+    for name in fitted.scenario.types:
+        members = [plane.type == name for plane in fitted.scenario.aircraft]
+        if failures := int(counts[members].sum()):
+            flights = float(fitted.flights[members].sum() * period.days)
+            flown, failed = (float(values[members].sum()) for values in fitted.simulated)
+            yield {
+                "type": name,
+                "aircraft": sum(members),
+                "failures": failures,
+                "flights": flights,
+                "per_100_flights": 100 * failures / flights,
+                "simulated_per_100_flights": 100 * failed / flown if flown else None,
+            }
+
+
+def aircraft_rows(fitted: FittedFleet, counts: Floats, period: Period) -> Iterator[dict[str, Any]]:
+    """Yield the same for each aircraft, with its rate."""
+    per_flight = per_flight_in(fitted.scenario)
+    for index, plane in enumerate(fitted.scenario.aircraft):
+        if fitted.is_fitted[index]:
+            yield {
+                "name": plane.name,
+                "failures": int(counts[index]),
+                "flights": float(fitted.flights[index] * period.days),
+                "per_100_flights": float(100 * per_flight[index]),
+                "failure_rate": plane.failure_rate,
+            }
+
+
+def trade_rows(trades: list[FittedTrade], scenario: Scenario) -> Iterator[dict[str, Any]]:
+    """Yield each trade's estimated keys, as the scenario holds them."""
+    for fitted, trade in zip(trades, scenario.trades, strict=True):
+        keys = {key: getattr(trade, key) for key, value in fitted.keys.items() if value is not None}
+        yield {
+            "name": trade.name,
+            "share": fitted.share,
+            "counts": fitted.counts,
+            "estimated": keys,
+        }
+
+
+def remarks_on_log(
+    log: Log, failures: list[Failure], period: Period, types: list[dict[str, Any]]
+) -> Iterator[str]:
+    """Yield what makes a log a doubtful record of failures."""
+    days = {(failure.aircraft, failure.opened.date()) for failure in failures}
+    daily = len(failures) / len({failure.aircraft for failure in failures}) / period.days
+    if len(failures) >= _FEW and 1 - len(days) / len(failures) > _BUNCHED + daily:
+        yield (
+            "Many failures fall on a day on which their aircraft already had one, as the tasks of "
+            "a planned visit do. Take such work out of the log, or give each visit one id."
+        )
+    if len(failures) < _FEW:
+        yield f"With fewer than {_FEW} failures, all these figures are rough."
+    for row in types:
+        if row["per_100_flights"] > 100:
+            yield (
+                f"The type {row['type']!r} has more failures than flights. Check the flights a "
+                "day, and take planned work such as inspections out of the log."
+            )
+    columns = log.table.columns.keys()
+    has_trades = any(entry.trade for failure in failures for entry in failure.entries)
+    if "trade" not in columns and not has_trades and columns - {"aircraft", "opened", "id"}:
+        yield "The log has no column trade, so its durations and crews are not used."
+
+
+def remarks_on_times(
+    log: Log, trades: list[FittedTrade], shop: Scenario, unit: str | None
+) -> Iterator[str]:
+    """Yield what the durations assume."""
+    if not any("median_duration" in trade.keys for trade in trades):
+        return
+    if not shop.now and not unit:
+        yield "The scenario has no dates, so its times are taken for hours. If not, give --unit."
+    if any(entry.closed and not entry.duration for entry in log.entries):
+        less = ", less the time off duty" if shop.now and shop.shifts else ""
+        yield (
+            f"Where a row has no duration, that is the time from opened to closed{less}. It "
+            "includes any wait for a crew or for parts, so it is probably too long."
+        )

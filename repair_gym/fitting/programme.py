@@ -1,0 +1,89 @@
+"""A scenario's waves, repeated for long enough to see how much each aircraft flies and fails."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model import Scenario, Wave
+from ..model.limits import MAX_TIME
+from .rates import Floats
+
+_FAILURES = 3_000  # To simulate, which leaves an error of about 2% in their number.
+_MOST_WAVES = 3_000
+_MOST_CHECKS = 500_000  # Waves × aircraft.
+_WARM_UP = 0.1  # The share of the turns in which the empty shop fills, and which is not counted.
+
+
+class Flying(NamedTuple):
+    """What each aircraft did in a day of a simulation, on average."""
+
+    flights: Floats
+    failures: Floats
+
+
+class Programme:
+    """A scenario's waves, as one turn of whole days that repeats.
+
+    Attributes
+    ----------
+    days
+        The length of a turn. Waves that keep to working days repeat in whole weeks.
+    wanted
+        The flights that the waves want in a day, for each aircraft of a type.
+    """
+
+    def __init__(self, scenario: Scenario, day: int) -> None:
+        now, self._day, self._waves = scenario.now, day, scenario.waves
+        midnight = 60 * now.hour + now.minute if now else 0
+        days = [(midnight + wave.start) // day for wave in scenario.waves]
+        self.days = days[-1] - days[0] + 1
+        if now and self.days >= 5 and len({(now.weekday() + d) % 7 for d in days}) < 7:
+            self.days = 7 * math.ceil(self.days / 7)
+        types = [plane.type for plane in scenario.aircraft]
+        each = {
+            name: sum(wave.needs.get(name, 0) for wave in self._waves) / types.count(name)
+            for name in scenario.types
+        }
+        self.wanted = np.array([each[name] for name in types]) / self.days
+
+    def turns(self, per_flight: Floats) -> int:
+        """Return how many turns to simulate."""
+        failures = max(float(self.wanted @ per_flight) * self.days, 1e-9)
+        waves = min(_MOST_WAVES, _MOST_CHECKS // len(self.wanted))
+        room = (MAX_TIME - max(wave.end for wave in self._waves)) // (self.days * self._day)
+        return max(1, min(math.ceil(_FAILURES / failures), waves // len(self._waves), room))
+
+    def simulate(self, scenario: Scenario, turns: int) -> Flying:
+        """Fly some turns from an empty shop, which repairs aircraft in the order of arrival."""
+        from ..environments.schedule import RepairShopEnv  # These load the compiler.
+        from ..registry import make_agent
+
+        env = RepairShopEnv(self._repeated(scenario, turns), keep_history=True)
+        agent, is_over = make_agent("fifo"), False
+        observation, _ = env.reset(seed=0)
+        while not is_over:
+            observation, _, is_over, _, _ = env.step(agent.act(observation))
+        assert env.history is not None
+        warm_up = int(turns * _WARM_UP)
+        waves = env.history.waves[warm_up * len(self._waves) :]
+        index = {plane.name: position for position, plane in enumerate(scenario.aircraft)}
+        flights = [index[name] for wave in waves for name in wave.flown]
+        visits = {
+            (r.aircraft, r.arrived) for r in env.history.repairs if r.arrived >= waves[0].start
+        }
+        failures = [index[name] for name, _ in visits]
+        days = (turns - warm_up) * self.days
+        return Flying(
+            *(np.bincount(own, minlength=len(index)) / days for own in (flights, failures))
+        )
+
+    def _repeated(self, scenario: Scenario, turns: int) -> Scenario:
+        offsets = (turn * self.days * self._day for turn in range(turns))
+        waves = [
+            Wave(start=wave.start + offset, end=wave.end + offset, needs=wave.needs)
+            for offset in offsets
+            for wave in self._waves
+        ]
+        shifts = [shift for shift in scenario.shifts if shift.every]
+        return scenario.model_copy(update={"waves": waves, "repairs": [], "shifts": shifts})

@@ -1,0 +1,98 @@
+"""Changing cells in a workbook or in a folder of CSV files. All other cells stay."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+from ...model.numerals import decimal_mark
+from ..decoding import read_bytes, read_text
+from ..tables.csv_folder import encoded, read_csv_folder, records
+from ..tables.labels import ABOUT
+from ..tables.sheet import Sheet
+from ..tables.table import Table
+from ..tables.workbook import read_workbook
+from .changes import TOP, Changes
+
+Cells = dict[tuple[int, int], Any]  # New values by row and column, which count from 1.
+
+
+def edited_workbook(path: Path, changes: Changes, *, keep_formulas: bool) -> bytes:
+    """Return a workbook with the changes made. Formulas that are kept lose their saved results."""
+    import openpyxl  # It is slow to import.
+
+    book, content = openpyxl.load_workbook(path, data_only=not keep_formulas), io.BytesIO()
+    for sheet, cells in _cells_by_sheet(read_workbook(path, []), changes):
+        target = book[sheet.name] if sheet.name else book.create_sheet(sheet.table)
+        for (row, column), value in cells.items():
+            cell = target.cell(row, column)
+            cell.value = value
+            # A percentage or a clock time would give a new number another meaning.
+            if cell.is_date or "%" in cell.number_format:
+                cell.number_format = "General"
+    book.save(content)
+    return content.getvalue()
+
+
+def edited_folder(folder: Path, changes: Changes) -> dict[str, bytes]:
+    """Return all the files of a folder, by name, with the changes made."""
+    sheets = list(read_csv_folder(folder, []))
+    files = {path.name: read_bytes(path) for path in folder.iterdir() if path.is_file()}
+    texts = (cell for sheet in sheets for row in sheet.rows.values() for cell in row.values())
+    has_commas = any(decimal_mark(text) == "," for text in texts)
+    for sheet, cells in _cells_by_sheet(sheets, changes):
+        old = read_text(folder / sheet.name) if sheet.name else ""
+        separator = sheet.separator or sheets[0].separator or ","
+        mark = "," if has_commas and separator != "," else "."
+        written = {place: _as_text(value, mark) for place, value in cells.items()}
+        files[sheet.name or f"{sheet.table}.csv"] = _edited_csv(old, separator, written)
+    return files
+
+
+def _cells_by_sheet(sheets: Iterable[Sheet], changes: Changes) -> Iterator[tuple[Sheet, Cells]]:
+    """Yield each sheet that changes, which has no name if it is new, and its new cells."""
+    by_table = {sheet.table: sheet for sheet in sheets}
+    for name, rows in changes.items():
+        sheet = by_table.get(ABOUT if name == TOP else name, Sheet("", name))
+        table = Table(sheet, [], [])
+        if name == TOP:
+            rows = {0: {key: value for key, value in rows[0].items() if (key,) in table.columns}}
+        if any(rows.values()):
+            yield sheet, _cells(table, rows)
+
+
+def _cells(table: Table, rows: dict[int, dict[str, Any]]) -> Cells:
+    header = table.header_row or 1
+    numbers = list(table.records) or [header + 1]
+    columns, cells = dict(table.columns), Cells()
+    last = max((column for row in table.sheet.rows.values() for column in row), default=0)
+    for index, values in rows.items():
+        for key, value in values.items():
+            if (key,) not in columns and value is not None:
+                columns[key,] = last = last + 1
+                cells[header, last] = key
+            if (key,) in columns:
+                cells[numbers[index], columns[key,]] = value
+    return {place[::-1]: value for place, value in cells.items()} if table.sheet.sideways else cells
+
+
+def _as_text(value: Any, mark: str) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    text = "" if value is None else str(value)
+    # A fourth decimal keeps 1.234 from looking like a number of thousands.
+    return re.sub(r"^[1-9]\d{0,2}\.\d{3}$", r"\g<0>0", text).replace(".", mark)
+
+
+def _edited_csv(text: str, separator: str, cells: dict[tuple[int, int], str]) -> bytes:
+    rows = list(records(text, separator))
+    for (row, column), value in cells.items():
+        rows += [[] for _ in range(row - len(rows))]
+        rows[row - 1] += [""] * (column - len(rows[row - 1]))
+        rows[row - 1][column - 1] = value
+    width, result = max(map(len, rows)), io.StringIO()
+    full = (row + [""] * (width - len(row)) if row and row[0] != "sep=" else row for row in rows)
+    csv.writer(result, delimiter=separator).writerows(full)
+    return encoded(result.getvalue())

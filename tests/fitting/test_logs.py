@@ -1,0 +1,170 @@
+"""Logs as people keep them: their forms, their bad rows, and what counts as one failure."""
+
+from datetime import datetime, time, timedelta
+
+import openpyxl
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+from repair_gym import InputError
+from repair_gym.fitting import fit
+from repair_gym.scenarios import InputWarning
+
+OPENED = [datetime(2027, 1, day, 14, 30) for day in (4, 9, 13, 20, 23)]
+HOURS = [1.5, 2, 2.5, 1.25, 9]
+HEADER = "aircraft,opened,trade,duration\n"
+
+
+def log(header=HEADER, row="007,{0:%Y-%m-%d %H:%M},body,{1}\n"):
+    return header + "".join(row.format(*values) for values in zip(OPENED, HOURS, strict=True))
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        (log("Depot log\n\nVehicle,Opened,Trade,Duration\n-----,---,--,--\n"), {}),
+        (log(row="7,{0:%m/%d/%Y %I:%M:%S %p},BODY,{1} h\n"), {}),
+        (log(row="007,{0:%Y-%m-%dT%H:%M:%S.000+01:00},body,{1}\n"), {}),
+        (
+            log(HEADER.replace(",", "\t"), "007\t{0:%d/%m/%Y %H:%M}\tbody\t{1}\r\n"),
+            {"encoding": "utf-16"},
+        ),
+        (
+            log("AC;Day;At;trade;Work\n", "007;{0:%d %b %Y;%H:%M};body;{1}\n").replace(".", ","),
+            {"columns": {"aircraft": "ac", "opened": "Day + At", "duration": "Work"}},
+        ),
+    ],
+)
+def test_each_form_gives_the_same_fit(fitted, text, options):
+    expected = fitted(log())
+    result = fitted(text, **options)
+    assert (result.scenario, result.skipped, result.ignored) == (expected.scenario, {}, {})
+    assert (result.log["days"], result.scenario.trades[0].mean_duration) == (20, 195)
+
+
+def test_a_header_may_name_the_unit(fitted):
+    text = log("aircraft,opened,trade,Duration (days)\n")
+    assert fitted(text).scenario.trades[0].mean_duration == 195 * 24
+
+
+def test_a_workbook_with_real_cells_and_other_sheets(fitted, depot, tmp_path):
+    book, path = openpyxl.Workbook(), tmp_path / "log.xlsx"
+    book.active.append(["A summary"])
+    sheet = book.create_sheet("2027")
+    sheet.append(["aircraft", "date", "time", "trade", "duration"])
+    for opened, hours in zip(OPENED, HOURS, strict=True):
+        sheet.append([7, opened.date(), time(14, 30), "body", timedelta(hours=hours)])
+    book.copy_worksheet(sheet)
+    book.save(path)
+    columns = {"opened": "date+time"}
+    assert fit(path, depot, columns=columns, sheet="2027").scenario == fitted(log()).scenario
+    with pytest.raises(InputError, match="'2027', '2027 Copy' is a log"):
+        fit(path, depot, columns=columns)
+
+
+def test_each_row_that_is_not_used_is_listed_with_its_reason(fitted):
+    rows = [
+        *("007,2027-01-04 14:30,body,1.5", "SEE ABOVE,,,", "007,31/31/2027,,", ",2027-01-05,,"),
+        *("X9,2027-01-06,,", "B2,2072-01-07,,", HEADER.strip(), "B2,2027-01-08,wings,1"),
+        *("B2,2027-01-09,body,soon", "B2,2027-01-10,body,1,5"),
+    ]
+    result = fitted(log() + "\n".join(rows))
+    assert result.skipped == {
+        "the same as an earlier row": [7],
+        "opened is empty": [8],
+        "opened cannot be read": [9],
+        "aircraft is empty": [10],
+        "the scenario has no such aircraft": [11],
+        "far from all the other dates": [12],
+    }
+    assert sorted(result.ignored.values()) == [[14], [15], [16]]
+    assert [result.log[key] for key in ("rows", "rows_used", "failures", "days")] == [14, 8, 8, 20]
+    assert "Row 11: the scenario has no such aircraft. It names 'X9'." in str(result)
+
+
+@pytest.mark.parametrize(
+    ("rows", "failures"),
+    [
+        (["1,B2,2027-01-04 08:00,body", "2,B2,2027-01-04 08:20,engine"], 1),
+        (["1,B2,2027-01-04 08:00,body", "2,B2,2027-01-04 11:00,engine"], 2),
+        (["1,B2,2027-01-04 08:00,body", "1,B2,2027-01-06 08:00,body"], 1),
+        (["1,B2,2027-01-04 08:00,body", "1,B2,2027-03-06 08:00,body"], 2),
+        (["1,B2,2027-01-04 08:00,body", "1,T1,2027-01-04 08:00,body"], 2),
+        (["1,B2,2027-01-04,body", "2,B2,2027-01-04,engine", "3,B2,2027-01-04,body"], 2),
+    ],
+)
+def test_rows_of_one_visit_are_one_failure(fitted, rows, failures):
+    assert fitted("\n".join(["id,aircraft,opened,trade", *rows])).log["failures"] == failures
+
+
+def test_the_last_quarter_is_foreseen_from_the_rest_alone(fitted):
+    days = [*range(1, 22), 28]
+    result = fitted("aircraft,opened\n" + "".join(f"B2,2027-02-{day:02}\n" for day in days))
+    fleet = result.check["groups"][0]
+    assert (result.check["since"], fleet["seen"]) == ("2027-02-22", 1)
+    assert fleet["foreseen"] == pytest.approx(7)
+    assert "lies outside its range" in str(result)
+
+
+def test_planned_visits_and_long_silences_are_remarked_on(fitted):
+    days = [f"2027-{month:02}-{day:02}" for month in (1, 11) for day in range(1, 16)]
+    rows = [f"B2,{day} {hour}:00" for day in days for hour in (8, 10, 12)]
+    remarks = " ".join(fitted("\n".join(["aircraft,opened", *rows])).remarks)
+    assert "planned visit" in remarks and "nothing between 2027-01-15 and 2027-11-01" in remarks
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        ("", {}, "Is empty"),
+        (HEADER, {}, "nothing below its header"),
+        ("tail,opened\nB2,2027-01-01", {}, "row 1: Has no column 'aircraft'. Name its header"),
+        ("aircraft,opened,Opened,opened\n", {}, "Duplicate column 'opened'"),
+        ("aircraft,opened\nB2,01/02/2027", {}, r"row 2, column B \(opened\): .* is ambiguous"),
+        (
+            "aircraft,opened\nX,2027-01-01",
+            {},
+            "no row that can be used. Row 2: the scenario has no",
+        ),
+        (log(), {"columns": {"crew": "people"}}, "Has no column 'people' for crew"),
+        (log(), {"columns": {"traed": "trade"}}, "Did you mean 'trade'"),
+        (log(), {"since": "2028-01-01"}, "outside the period"),
+        (log(), {"flights_per_day": 0}, "flights_per_day must be"),
+        (log(), {"flights_per_day": float("nan")}, "flights_per_day must be"),
+        (log(), {"unit": "years"}, "unit: Must be hours"),
+    ],
+)
+def test_a_log_or_an_option_that_cannot_be_used_is_refused(fitted, text, options, message):
+    with pytest.raises(InputError, match=message):
+        fitted(text, **options)
+
+
+def test_a_misspelt_column_is_not_passed_over_in_silence(fitted):
+    with pytest.warns(InputWarning, match="'durration' is ignored. Is it 'duration'"):
+        fitted(log(HEADER.replace("duration", "durration")))
+
+
+ODD = ["", "-", "0", "-1", "1e-9", "1e30", "nan", "2 h", "B2", "T1", "body", "engine", "3", "\x1b["]
+ODD += ["1901-01-01", "4999-12-31 24:00", "2027-01-05 08:00", "2027-01-06", "1,200", "08:00"]
+
+
+@settings(
+    max_examples=40,
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=[HealthCheck.function_scoped_fixture],
+)
+@given(st.lists(st.tuples(st.integers(0, 5), st.integers(0, 7), st.sampled_from(ODD)), max_size=9))
+def test_whatever_the_cells_hold_each_row_is_used_or_listed(fitted, changes):
+    rows = [["B2", f"2027-01-1{n} 08:00", str(n), "body", "2", "", "3", "1"] for n in range(6)]
+    for row, column, value in changes[:5]:
+        rows[row][column] = value
+    for _, column, value in changes[5:]:
+        for row in rows if column > 1 else ():
+            row[column] = value
+    header = "aircraft;opened;id;trade;duration;closed;estimate;crew"
+    result = fitted("\n".join([header, *map(";".join, rows)]))
+    assert result.log["rows_used"] + sum(map(len, result.skipped.values())) == 6
+    assert "\x1b" not in str(result)
