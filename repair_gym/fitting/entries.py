@@ -3,14 +3,15 @@
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from functools import partial
 from typing import Any, NamedTuple
 
 from ..errors import InputError
-from ..model.dates import MINUTE, AmbiguousDateError, DateReader, read_clock
+from ..model.dates import MINUTE, SERIAL_EPOCH, AmbiguousDateError, DateReader, read_clock
 from ..model.durations import exact_minutes
 from ..model.limits import MAX_CREW, MAX_TIME
+from ..model.numerals import parse_number
 from ..model.values import Unreadable, read_name, read_number, show
 from ..scenarios.tables.decimals import settle_numbers
 from ..scenarios.tables.labels import label_of
@@ -19,6 +20,7 @@ from .log_file import DATES, LogTable
 
 _NOTHING = {"-", "–", "—", "n/a", "#n/a", "na", "nan", "nat", "none", "null", "\\n"}
 _ZONE = re.compile(r"(?<=:\d\d)([.,]\d+)? ?(z|utc|gmt|[+-]\d\d(:?\d\d)?)$", re.IGNORECASE)
+_SERIALS = (29_000, 73_000)  # From 1979 to 2099.
 _NUMBERS = ("duration", "estimate", "crew")
 
 
@@ -78,6 +80,7 @@ class Log:
         self.rows = len(rows)
         records = {number: self._record(number, row) for number, row in self._distinct(rows)}
         settle_numbers(records.values(), _NUMBERS, table.sheet.separator)
+        _read_serials(records.values())
         self._dates = DateReader(r[key][0] for r in records.values() for key in DATES if key in r)
         entries = (self._entry(number, record) for number, record in records.items())
         self.entries = sorted(filter(None, entries), key=lambda entry: entry.opened)
@@ -143,6 +146,15 @@ class Log:
             clock = cells[1].time() if isinstance(cells[1], datetime) else cells[1]
             return datetime.combine(moment, datetime.min.time()) + read_clock(clock) * MINUTE
         return moment
+
+
+def _read_serials(records: Iterable[dict[str, Any]]) -> None:
+    """Turn numbers into dates, if all can be those of a spreadsheet that lost their format."""
+    cells = [(record, key) for record in records for key in DATES if key in record]
+    found = [(r, key, n) for r, key in cells if (n := parse_number(str(r[key][0]))) is not None]
+    if all(_SERIALS[0] < number < _SERIALS[1] for *_, number in found):
+        for record, key, number in found:
+            record[key] = (SERIAL_EPOCH + timedelta(days=number), *record[key][1:])
 
 
 def _is_nothing(cell: Any) -> bool:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import datetime, time, timedelta
 from typing import NamedTuple
+from unicodedata import normalize
 
 from ..model import Scenario
 from ..model.values import show
@@ -55,8 +56,9 @@ class Names:
 
     @staticmethod
     def _loose(name: str) -> str:
-        whole = name.removesuffix(".0")
-        return whole.lstrip("0") if whole.isdigit() else name.casefold()
+        plain = normalize("NFKC", name).casefold().rstrip(".")
+        whole = plain.removesuffix(".0")
+        return whole.lstrip("0") if whole.isdigit() else plain
 
 
 def failures_in(log: Log, period: Period, scenario: Scenario) -> list[Failure]:

@@ -7,10 +7,11 @@ from collections.abc import Callable, Iterator, Mapping
 from datetime import datetime
 from typing import Any
 
-from .dates import DAY, MINUTE, WEEK, DateReader, is_clock, is_date, read_clock
+from .dates import DAY, MINUTE, SERIAL_EPOCH, WEEK, DateReader, is_clock, is_date, read_clock
 from .durations import read_minutes
 from .entities import DURATION_KEYS, TIME_KEYS, Entity, Shift
 from .limits import MAX_TIME
+from .numerals import parse_number
 from .values import Unreadable, show
 from .weekdays import read_weekdays
 
@@ -47,12 +48,13 @@ class Calendar:
                 return [given]
             row, unit = dict(vars(given)), "minutes"
         elif isinstance(given, Entity):
-            row, unit = {key: vars(given)[key] for key in given.model_fields_set}, self._unit
+            row = {key: vars(given)[key] for key in given.model_fields_set}
+            unit = self._unit or "minutes"
         elif isinstance(given, Mapping):
             row, unit = dict(given), self._unit or "hours"
         else:
             return [given]
-        return list(self._convert(table, row, unit or "hours"))
+        return list(self._convert(table, row, unit))
 
     def _convert(self, table: str, row: Row, unit: str) -> Iterator[Row]:
         for key in DURATION_KEYS.intersection(row):
@@ -76,11 +78,23 @@ class Calendar:
             raise ValueError(f"{show(value)} is a clock time without a date. Write {_A_TIME}.")
         if is_date(value):
             minutes = (self._dates.read(value) - self._now) // MINUTE
+        elif self._is_serial(value, unit):
+            raise ValueError(
+                f"{show(value)} looks like a date that has lost its format in a spreadsheet. "
+                "Format the cell as a date. If it is a time from now, write its unit after it."
+            )
         else:
             minutes = read_minutes(value, unit, _A_TIME) - self._elapsed
         if minutes > MAX_TIME:
             raise ValueError(_TOO_LONG)
         return minutes
+
+    def _is_serial(self, value: Any, unit: str) -> bool:
+        """Tell whether a number is a spreadsheet's for a date within a year of now."""
+        number = parse_number(value) if isinstance(value, str) else value
+        if not isinstance(number, int | float) or (unit == "minutes" and number % 1 == 0):
+            return False  # So many minutes are only a month.
+        return abs(number - (self._now - SERIAL_EPOCH).days) <= 366
 
     def _next_clock(self, value: Any, start: Any) -> int:
         """Return the first time after a start at which the clock shows a value."""

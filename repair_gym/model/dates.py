@@ -19,6 +19,7 @@ _MONTHS = (
     *("july", "august", "september", "october", "november", "december"),
 )
 _YEARS = range(1901, 5000)
+SERIAL_EPOCH = datetime(1899, 12, 30)  # Spreadsheets hold a date as the days since then.
 _EXAMPLE = "2026-12-21 06:00"
 
 _CLOCK = re.compile(

@@ -113,7 +113,7 @@ def trade_mistakes(trades: Rows, pools: Mapping[str, Row], peaks: Peaks) -> Iter
         for key, message in (*_bad_crews(trade, peaks), *_bad_parts(trade), *_bad_mean(trade)):
             yield Mistake(("trades", index, key), message)
         for name in trade.get("after", ()):
-            if name not in pools:
+            if pools and name not in pools:
                 message = f"Unknown trade {name!r}. {suggest(name, pools)}"
                 yield Mistake(("trades", index, "after"), message)
     yield from _circle(trades, pools)

@@ -43,6 +43,13 @@ def test_each_form_gives_the_same_fit(fitted, text, options):
     assert (result.log["days"], result.scenario.trades[0].mean_duration) == (20, 195)
 
 
+def test_dates_may_have_lost_their_format_but_other_numbers_are_no_dates(fitted):
+    result = fitted("aircraft,opened\nB2,46388.25\nB2,46390")
+    assert (result.log["since"], result.log["until"]) == ("2027-01-01", "2027-01-03")
+    with pytest.raises(InputError, match="Must be a date"):
+        fitted("aircraft,opened\nB2,12\nB2,46390")
+
+
 def test_a_header_may_name_the_unit(fitted):
     text = log("aircraft,opened,trade,Duration (days)\n")
     assert fitted(text).scenario.trades[0].mean_duration == 195 * 24

@@ -2,6 +2,7 @@
 
 import json
 import warnings
+import zipfile
 
 import openpyxl
 import pytest
@@ -43,7 +44,7 @@ def saved(fitted):
     def run(source, target):
         result = fitted(LOG, source, flights_per_day=2)
         with warnings.catch_warnings():
-            warnings.filterwarnings("error", ".*(anew|results of the formulas)")
+            warnings.filterwarnings("error", ".*(anew|results of the formulas|May lack)")
             result.save(target)
         assert load_scenario(target).fingerprint() == result.scenario.fingerprint()
         return result
@@ -104,6 +105,29 @@ def test_a_workbook_keeps_its_other_sheets_columns_and_formulas(saved, book, tmp
     saved(book, tmp_path / "b.xlsx")
     copy = openpyxl.load_workbook(tmp_path / "b.xlsx")
     assert (copy["Budget"]["B1"].value, copy["aircraft"]["H2"].value) == ("=A1*2", "Zoë")
+
+
+@pytest.mark.parametrize(
+    ("part", "old", "new", "loss"),
+    [
+        ("xl/worksheets/sheet1.xml", b"<v>4</v>", b"<f>2+2</f><v>4</v>", "results of the formulas"),
+        ("xl/ctrlProps/ctrlProp1.xml", b"", b"<a/>", "May lack drawings or controls"),
+    ],
+)
+def test_a_workbook_that_cannot_be_copied_whole_says_so_and_is_kept(
+    fitted, book, part, old, new, loss
+):
+    with zipfile.ZipFile(book) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    with zipfile.ZipFile(book, "w") as archive:
+        for name, xml in (parts | {part: parts.get(part, b"").replace(old, new)}).items():
+            archive.writestr(name, xml)
+    result = fitted(LOG, book)
+    with pytest.warns(InputWarning, match=loss):
+        result.save(book.with_stem("b"))
+    assert load_scenario(book.with_stem("b")).trades == result.scenario.trades
+    with pytest.raises(InputError, match="without losing"):
+        result.save(book, overwrite=True)
 
 
 def test_another_format_says_what_it_leaves_behind(fitted, book, tmp_path):

@@ -117,6 +117,7 @@ def test_one_date_anywhere_settles_the_order_of_day_and_month(file, refusal):
         ("trades:", "unit: years\ntrades:", "line 2, unit: Must be hours, minutes or days"),
         ("2027-03-03 22:00", '"22:00"', "item 1, start: '22:00' is a clock time without a date"),
         ("50.5", "2027-03-01", "line 9, waves, item 2, end: The end is not after the start"),
+        ("2027-03-03 07:15", "46449.302", "lands_at: 46449.302 looks like a date that has lost"),
         ("duration: 4", "duration: 0.001", "duration: Must be at least 1 min"),
         ("duration: 4", "duration: 1e30", "duration: Is past the limit"),
         ("Tue, Fri", "Tue, Fry", "line 14, shifts, item 1, days: Must be days"),

@@ -28,7 +28,7 @@ from ..tables.workbook import read_workbook
 from ..yaml_parser import YamlDocument
 from .changes import Changes, changes_between
 from .documents import edited_text
-from .tables import edited_folder, edited_workbook
+from .tables import edited_folder, edited_workbook, has_only_cells
 
 Files = dict[str, bytes]  # By name within a folder. A file that stands alone has the name "".
 _LEFT_OUT = "comments, notes on rows, other columns and sheets, and waves before now"
@@ -74,9 +74,11 @@ def _ways_to_copy(source: Path, suffix: str) -> Iterator[tuple[Callable[[Changes
     own = "" if source.is_dir() else source.suffix.lower()
     if source.is_dir() and not suffix:
         yield partial(edited_folder, source), ""
-    elif own == suffix == ".xlsx":
-        yield partial(_workbook, source, True), ""
-        yield partial(_workbook, source, False), f"Holds the results of the formulas in {source}."
+    elif own == suffix == ".xlsx" and source.exists():
+        loss = "" if has_only_cells(source) else f"May lack drawings or controls of {source}. "
+        yield partial(_workbook, source, True), loss.strip()
+        loss += f"Holds the results of the formulas in {source}, and not the formulas."
+        yield partial(_workbook, source, False), loss
     elif own == suffix == ".json" or (own in YAML_SUFFIXES and suffix in YAML_SUFFIXES):
         yield partial(_document, source), ""
 

@@ -39,7 +39,9 @@ class _Edit(NamedTuple):
 
 def edited_text(text: str, changes: Changes, *, is_json: bool) -> str:
     """Return a document with the changes made. It raises `LookupError` if a row has no place."""
-    events = yaml.parse(text.replace("\xa0", " ").replace("\t", " "), _LOADER)
+    # What the parser would refuse is replaced by something of the same length.
+    plain = re.sub(r"\\.", "__", text) if is_json else text
+    events = yaml.parse(plain.replace("\xa0", " ").replace("\t", " "), _LOADER)
     top = _node(next(event for event in events if isinstance(event, yaml.NodeEvent)), events)
     editor, tables = _Editor(text, is_json), top.entries
     edits: list[_Edit] = []
@@ -64,7 +66,9 @@ def edited_text(text: str, changes: Changes, *, is_json: bool) -> str:
 def _node(event: Any, events: Iterator[Any]) -> _Node:
     node = _Node(event, event.start_mark.index, event.end_mark.index)
     if isinstance(event, yaml.CollectionStartEvent):
-        while not isinstance(inner := next(events), yaml.CollectionEndEvent):
+        for inner in events:
+            if type(inner) in (yaml.MappingEndEvent, yaml.SequenceEndEvent):
+                break
             node.children.append(_node(inner, events))
         # A block ends only where the next thing starts, which is after any comments.
         node.end = inner.end_mark.index if event.flow_style else node.children[-1].end

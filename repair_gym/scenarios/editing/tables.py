@@ -6,10 +6,12 @@ import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
+from zipfile import ZipFile
 
 from ...model.numerals import decimal_mark
 from ..decoding import read_bytes, read_text
 from ..tables.csv_folder import encoded, read_csv_folder, records
+from ..tables.guide import NOTE_SIZE
 from ..tables.labels import ABOUT
 from ..tables.sheet import Sheet
 from ..tables.table import Table
@@ -17,6 +19,10 @@ from ..tables.workbook import read_workbook
 from .changes import TOP, Changes
 
 Cells = dict[tuple[int, int], Any]  # New values by row and column, which count from 1.
+_PLAIN_PART = re.compile(
+    r"^xl/(_rels|calcChain|comments|printerSettings|sharedStrings|styles|tables|theme|work)|\.vml$",
+    re.IGNORECASE,
+)
 
 
 def edited_workbook(path: Path, changes: Changes, *, keep_formulas: bool) -> bytes:
@@ -32,8 +38,18 @@ def edited_workbook(path: Path, changes: Changes, *, keep_formulas: bool) -> byt
             # A percentage or a clock time would give a new number another meaning.
             if cell.is_date or "%" in cell.number_format:
                 cell.number_format = "General"
+    for target in book:  # openpyxl forgets the size of a note, and its own is too small to read.
+        for cell in (cell for cell in next(target.rows, ()) if cell.comment):
+            cell.comment.height, cell.comment.width = NOTE_SIZE
     book.save(content)
     return content.getvalue()
+
+
+def has_only_cells(path: Path) -> bool:
+    """Tell whether a workbook is without drawings, controls and the like, which a copy may lose."""
+    with ZipFile(path) as archive:
+        parts = [name for name in archive.namelist() if not name.endswith("/")]
+    return all(_PLAIN_PART.search(name) for name in parts if name.lower().startswith("xl/"))
 
 
 def edited_folder(folder: Path, changes: Changes) -> dict[str, bytes]:
@@ -93,6 +109,8 @@ def _edited_csv(text: str, separator: str, cells: dict[tuple[int, int], str]) ->
         rows[row - 1] += [""] * (column - len(rows[row - 1]))
         rows[row - 1][column - 1] = value
     width, result = max(map(len, rows)), io.StringIO()
-    full = (row + [""] * (width - len(row)) if row and row[0] != "sep=" else row for row in rows)
+    full = (
+        row + [""] * (width - len(row)) if row[1:] and row[0] != "sep=" else row for row in rows
+    )
     csv.writer(result, delimiter=separator).writerows(full)
     return encoded(result.getvalue())

@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 from typing import Any
 
+from ...model.dates import SERIAL_EPOCH
 from ...model.limits import MAX_NOTES
 from ...model.values import Unreadable
 from .archive import Element
@@ -20,7 +21,7 @@ _BUILT_IN = {
 # What a format only prints, or a colour or locale: 0"%" shows 5 as 5%, but 0% shows 0.05 so.
 _DECORATION = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general|standard')
 _ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
-_EPOCH, _EPOCH_1904 = datetime(1899, 12, 30), datetime(1904, 1, 1)
+_EPOCH_1904 = datetime(1904, 1, 1)
 _NO_RESULT = Unreadable(
     "Is a formula with no saved result. Open the workbook in a spreadsheet program and save it."
 )
@@ -32,7 +33,7 @@ class CellReader:
     def __init__(self, texts: Iterable[Element], styles: Iterable[Element], is_1904: bool) -> None:
         self._texts = _shared_texts(texts)
         self._formats = _number_formats(styles)
-        self._epoch = _EPOCH_1904 if is_1904 else _EPOCH
+        self._epoch = _EPOCH_1904 if is_1904 else SERIAL_EPOCH
 
     def read(self, cell: Element, children: list[Element]) -> Any:
         """Return a cell's value, or None if it is empty."""

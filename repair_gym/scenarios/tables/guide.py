@@ -3,6 +3,7 @@
 from .labels import ABOUT, COLUMNS
 
 GUIDE = "guide"  # The sheet that lists them. It is not read.
+NOTE_SIZE = (110, 320)  # The height and the width of the note on a header.
 _LENGTH = "as in 90 min, 1.5 h or 2 d"
 _TYPE = "The number of aircraft of this type that the wave wants. Each type has a column."
 _MEANINGS = {

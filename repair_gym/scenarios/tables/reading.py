@@ -30,6 +30,8 @@ def scenario_from_sheets(
         elif key in by_table and (by_table[key].rows or key in REQUIRED):
             types = _types(tables.get("aircraft")) if key == "waves" else []
             tables[key] = Table(by_table[key], types, findings)
+        elif key == "shifts" and key in by_table and by_table[key].separator:
+            warn(by_table[key].source, "Is empty, so every trade is always on duty.")
     settle_decimals(tables.values())
 
     content: dict[str, Any] = {"name": name}

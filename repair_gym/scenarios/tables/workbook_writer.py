@@ -12,7 +12,7 @@ from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
 
 from .cells import escape
-from .guide import GUIDE, meaning
+from .guide import GUIDE, NOTE_SIZE, meaning
 from .labels import NAME_COLUMNS
 
 Tables = Mapping[str, Sequence[Sequence[Any]]]
@@ -32,7 +32,7 @@ def workbook_bytes(tables: Tables, *, explained: bool = False) -> bytes:
         _lay_out(sheet, header, rows)
         labels = [_cell(sheet, label, Font(bold=True)) for label in header]
         for label in labels if explained else ():
-            label.comment = Comment(meaning(table, label.value), "repair-gym", 110, 320)
+            label.comment = Comment(meaning(table, label.value), "repair-gym", *NOTE_SIZE)
         sheet.append(labels)
         for row in rows:
             sheet.append([_cell(sheet, value) for value in row])
