@@ -9,6 +9,8 @@ from scipy.special import stdtr
 from ..model import Scenario
 from .simulations import Floats, Futures, Simulations, joined
 
+_ENOUGH_FLIGHTS = 5_000  # Simulated ones, to count a rate of failures over.
+
 
 class WaveForecast(TypedDict):
     """`coverage` is the mean. In at least 8 futures of 10, it lies from `low` to `high`."""
@@ -91,12 +93,18 @@ def failure_rates(scenario: Scenario, futures: Futures) -> FailureRates | None:
     # A wave's count holds its own checks and those of earlier flights. Each is part of a flight.
     pre, post = scenario.checks.pre_flight_factor, scenario.checks.post_flight_factor
     flights = (pre * flown + post * landed) / (pre + post or 1)
-    share = max(len(times) // 20, 1)
-    now, at_end = (
-        float(100 * futures.failures[waves].sum() / (flights[waves].sum() or 1))
-        for waves in (np.isin(starts, times[:share]), np.isin(starts, times[-share:]))
-    )
+    moments, groups = np.unique(starts, return_inverse=True)  # Waves may take off together.
+    counts = np.array([np.bincount(groups, futures.failures), np.bincount(groups, flights)])
+    counts = counts[:, np.isin(moments, times)]
+    now, at_end = _first_rate(counts), _first_rate(counts[:, ::-1])
     return FailureRates(now=now, at_end=at_end)
+
+
+def _first_rate(counts: Floats) -> float:
+    """Return the failures for each 100 flights over the first take-offs: at most half of them."""
+    failures, flights = counts[:, : max(counts.shape[1] // 2, 1)].cumsum(axis=1)
+    last = min(np.searchsorted(flights, _ENOUGH_FLIGHTS), len(flights) - 1)
+    return float(100 * failures[last] / (flights[last] or 1))
 
 
 def _least_simulations(tolerance: float) -> int:

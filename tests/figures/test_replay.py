@@ -53,3 +53,15 @@ def test_a_file_is_replaced_only_with_force(tmp_path):
 def test_an_unknown_format_is_refused_with_the_known_ones(tmp_path):
     with pytest.raises(InputError, match=r"\.png, \.gif, \.json"):
         replay(tmp_path / "e.mp4")
+
+
+def test_a_dated_episode_has_its_dates_pieces_and_waits(tmp_path):
+    replay(tmp_path / "e.json", scenario="flight-line", agent="fifo")
+    episode = json.loads((tmp_path / "e.json").read_text(encoding="utf-8"))
+    assert episode["waves"][0]["start_at"] == "2027-03-01T09:00:00"
+    [pump] = [repair for repair in episode["repairs"] if repair["id"] == "WO-4103"]
+    assert (pump["not_before"], pump["not_before_at"]) == (28 * 60, "2027-03-02T10:00:00")
+    assert [pump["waits"][0][key] for key in ("start", "end", "reason")] == [0, 28 * 60, "parts"]
+    assert pump["actual"] == sum(end - start for start, end in pump["pieces"])
+    for repair in episode["repairs"]:
+        assert (repair["end"] is None) == (repair["end_at"] is None) == (repair["actual"] is None)

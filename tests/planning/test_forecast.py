@@ -2,11 +2,12 @@ import math
 
 import numpy as np
 import pytest
+from working_shops import random_working_shop
 
-from repair_gym import InputError, Scenario
+from repair_gym import InputError, Scenario, make_agent
 from repair_gym.planning import plan, simulations
-from repair_gym.planning.forecast import forecast, sample_coverage
-from repair_gym.planning.what_if import with_one_more_crew
+from repair_gym.planning.forecast import forecast, sample_futures
+from repair_gym.planning.simulations import Futures
 from repair_gym.scenarios import InputWarning
 
 QUICK = {"tolerance": 0.2, "progress": False}
@@ -19,14 +20,28 @@ class Coins:
         self.chances, self.waves = np.array(chances), len(chances)
         self.generator = np.random.default_rng(seed)
 
-    def play(self, shops, numbers, purpose):
-        return 1.0 * (self.generator.random((1, len(numbers), self.waves)) < self.chances)
+    def play(self, shops, purpose):
+        [(_, numbers)] = shops
+        return [
+            futures_of(1.0 * (self.generator.random((len(numbers), self.waves)) < self.chances))
+        ]
+
+
+class ThroughTheEnvironment:
+    def __init__(self, name):
+        agent = make_agent(name)
+        self.reset, self.act = agent.reset, agent.act
+
+
+def futures_of(coverage):
+    waves = coverage.shape[1]
+    return Futures(coverage, np.zeros((len(coverage), 1)), np.zeros((waves, 1)), np.zeros(waves))
 
 
 @pytest.mark.parametrize("chances", [[0.5], [0.5] * 20, [0.975, 0.9, 1]])
 def test_all_means_are_within_the_tolerance_in_95_runs_of_100(chances):
     errors = [
-        abs(sample_coverage(None, Coins(chances, seed), 0.02).mean(axis=0) - chances).max()
+        abs(sample_futures(None, Coins(chances, seed), 0.02)[0].coverage.mean(0) - chances).max()
         for seed in range(200)
     ]
     assert np.mean(np.array(errors) > 0.02) <= 0.08  # 5%, and two standard errors of this test.
@@ -44,7 +59,7 @@ def test_the_forecast_matches_a_closed_form(shop):
 
 def test_a_range_holds_the_mean_even_if_mishaps_are_rare(shop):
     coverage = np.array([[0.0, 0.1]] + [[1.0, 0.1]] * 99)
-    rare, certain = forecast(shop({"A": 0}, [(1, 1), (3, 1)]), coverage)
+    rare, certain = forecast(shop({"A": 0}, [(1, 1), (3, 1)]), futures_of(coverage))
     assert (rare["low"], rare["coverage"], rare["high"]) == (0.99, 0.99, 1)
     assert certain["low"] == certain["coverage"] == certain["high"] == 0.1
 
@@ -60,29 +75,77 @@ def test_the_seed_changes_the_futures_and_the_jobs_do_not(shop, monkeypatch):
     scenario = shop(dict.fromkeys("ABCDEFGHIJ", 0.2), [(1, 10), (3, 10)])
     one, other = (plan(scenario, "fifo", seed=seed, **QUICK).forecast for seed in (0, 1))
     monkeypatch.setattr(simulations, "_WORTH_WORKERS", 0)
-    assert plan(scenario, "fifo", jobs=2, **QUICK).forecast == one != other
+    assert plan(scenario, ThroughTheEnvironment("fifo"), jobs=2, **QUICK).forecast == one != other
 
 
-def test_what_if_finds_the_trade_that_holds_up_a_flight(shop):
-    repairs = [("A", "paint", 1, 1), ("A", "hull", 4, 1), ("B", "hull", 4, 1)]
-    scenario = shop({"A": 0, "B": 0}, [(5, 2), (9, 2)], repairs, {"paint": 1, "hull": 1})
-    assert plan(scenario, "fifo", what_if=True, **QUICK).what_if == [
-        {"trade": "hull", "capacity": 1, "gain": 0.25, "low": 0.25, "high": 0.25},
-        {"trade": "paint", "capacity": 1, "gain": 0, "low": 0, "high": 0},
-    ]
+def test_threads_of_compiled_episodes_give_the_plan_of_the_environment():
+    scenario, options = random_working_shop(3), {"tolerance": 0.05, "progress": False}
+    compiled = plan(scenario, "random", jobs=2, **options)
+    stepped = plan(scenario, ThroughTheEnvironment("random"), **options)
+    assert vars(compiled) == vars(stepped) | {"agent": "random"}
 
 
-def test_what_if_is_paired_so_a_useless_crew_gains_exactly_nothing(shop):
-    scenario = shop(dict.fromkeys("ABCD", 0.3), [(1, 4), (3, 4)])
-    [row] = plan(scenario, "fifo", what_if=True, **QUICK).what_if
-    assert row["gain"] == row["low"] == row["high"] == 0
+def test_a_limit_on_the_simulations_widens_the_tolerance_and_says_so(shop):
+    scenario = shop({"A": math.log(2)}, [(1, 1)])  # A fair coin, so 1.96 × 0.5 ÷ √400 = 0.049.
+    with pytest.warns(InputWarning, match="stopped at 400 simulations"):
+        result = plan(scenario, "fifo", max_simulations=400, progress=False)
+    assert (result.simulations, result.tolerance) == (400, pytest.approx(0.05, abs=0.0011))
 
 
-def test_one_more_crew_leaves_the_jobs_as_they_were(shop):
-    hull, paint = with_one_more_crew(
-        shop({"A": 0}, [(1, 1)], (), {"hull": 2, "paint": 5}), "hull"
-    ).trades
-    assert (hull.capacity, hull.max_crew, paint.capacity) == (3, 2, 5)
+def test_only_a_large_shop_at_the_default_tolerance_is_limited_unasked(dated, monkeypatch):
+    monkeypatch.setattr("repair_gym.planning.planner._EFFORT", 4 * 210)
+    risky = [vars(plane) | {"failure_rate": 0.3} for plane in dated.aircraft]
+    scenario = dated.model_copy(update={"aircraft": risky})
+    with pytest.warns(InputWarning):
+        assert plan(scenario, "fifo", progress=False).simulations == 210
+        assert plan(scenario, "fifo", tolerance=0.04, progress=False).tolerance == 0.04
+
+
+def test_the_shortfall_is_told_by_type(dated):
+    first, second = plan(dated, "fifo", **QUICK).forecast
+    assert first["shortfall"] == {"jet": 1, "prop": 0}
+    assert second["shortfall"] == {"jet": 0, "prop": 0}
+
+
+@pytest.mark.parametrize(("arrives", "wave"), [(None, 5000), (None, 1), (100, 5000)])
+def test_a_ready_range_holds_eight_overruns_of_ten(arrives, wave):
+    repair = {"aircraft": "A", "trade": "hull", "duration": 1000, "crew": 1, "arrives": arrives}
+    trade = {"name": "hull", "capacity": 1, "min_duration": 1, "max_duration": 1}
+    scenario = Scenario(
+        trades=[trade | {"duration_spread": 0.3}],
+        aircraft=[{"name": "A", "type": "jet", "failure_rate": 0}],
+        waves=[{"start": wave, "end": wave + 1, "needs": {"jet": 1}}],
+        repairs=[repair],
+    )
+    [stay] = plan(scenario, "fifo", progress=False).aircraft
+    early, ready, late = (stay[key] - (arrives or 0) for key in ("earliest", "ready", "latest"))
+    assert ready == 1000
+    # The percentiles are 1000 × e^(±1.28 × 0.3), and 200 draws find them within about 4%.
+    assert (early, late) == pytest.approx((681, 1469), rel=0.1)
+
+
+def test_default_checks_are_warned_of_with_the_failures_that_they_give(shop):
+    scenario = shop({"A": 0.02}, [(100 * n, 1) for n in range(1, 41)], checks={})
+    with pytest.warns(InputWarning, match=r"wear_percent: 5\).* each 100 flights now") as caught:
+        result = plan(scenario, "fifo", tolerance=0.01, progress=False)
+    assert result.warnings == [str(warning.message) for warning in caught]
+    # After one flight, 1 − e^(−0.021) + 1 − e^(−3 × 0.021) is 8.2%. By the end the aircraft has
+    # flown about 37 times, so its rate is 0.12, and that gives 13% (by flights flown) + 30%.
+    assert result.failures == pytest.approx({"now": 8.2, "at_end": 43}, rel=0.15)
+    assert not plan(shop({"A": 0.02}, [(1, 1)]), "fifo", **QUICK).warnings
+
+
+def test_a_programme_in_many_rows_is_warned_of_until_parked_is_false(shop):
+    rates, checks = dict.fromkeys("ABCDEFGH", 0.2), {"pre_flight_factor": 1, "wear_percent": 0}
+    checks["post_flight_factor"] = 2
+    rows, whole = [(1, 1)] * 6, [(1, 6)]
+    with pytest.warns(InputWarning, match="parked: false"):
+        plan(shop(rates, rows, checks=checks), "fifo", **QUICK)
+    unparked = (shop(rates, waves, checks=checks | {"parked": False}) for waves in (rows, whole))
+    plans = [plan(scenario, "fifo", progress=False) for scenario in unparked]
+    flights = [sum(wave["coverage"] * wave["wanted"] for wave in p.forecast) for p in plans]
+    assert flights[0] == pytest.approx(flights[1], abs=0.12)
+    assert not plans[0].warnings
 
 
 def test_default_durations_and_the_relaxed_reference_are_warned_of(shop):
@@ -95,7 +158,9 @@ def test_default_durations_and_the_relaxed_reference_are_warned_of(shop):
         )
 
 
-@pytest.mark.parametrize("option", [{"tolerance": 0}, {"tolerance": math.nan}, {"waves": 0}])
+@pytest.mark.parametrize(
+    "option", [{"tolerance": 0}, {"tolerance": math.nan}, {"waves": 0}, {"max_simulations": 1}]
+)
 def test_a_bad_option_is_named(option):
     with pytest.raises(InputError, match=next(iter(option))):
         plan("squadron", "fifo", **option)

@@ -23,23 +23,46 @@ def run(shop, tmp_path, monkeypatch):
 
 def test_json_holds_the_schedule_and_the_forecast(run):
     result = json.loads(run("--json"))
-    assert result["schedule"] == [
-        {"aircraft": "=1+1", "trade": "[red]$é$", "start": 0, "end": 4, "crew": 1, "started": True},
-        {"aircraft": "B", "trade": "[red]$é$", "start": 4, "end": 7, "crew": 1, "started": False},
+    keys = "aircraft", "trade", "start", "end", "crew", "started", "id", "pieces"
+    assert [[order[key] for key in keys] for order in result["schedule"]] == [
+        ["=1+1", "[red]$é$", 0, 4, 1, True, None, [[0, 4]]],
+        ["B", "[red]$é$", 4, 7, 1, False, None, [[4, 7]]],
     ]
+    coverage = dict.fromkeys(("coverage", "low", "high"), 0.5)
     assert result["forecast"] == [
-        {"start": 5, "wanted": 2, "coverage": 0.5, "low": 0.5, "high": 0.5}
+        {"start": 5, "end": 6, "wanted": 2, **coverage, "shortfall": {"jet": 1}}
     ]
+
+
+def test_a_dated_plan_speaks_in_days_and_clock_times(run, dated, tmp_path):
+    save_scenario(dated, "shop.json", overwrite=True)
+    order = json.loads(run("--json", "--csv", "orders.csv"))["schedule"][0]
+    assert (order["start"], order["start_at"]) == (0, "2027-03-05T12:00:00")
+    assert (order["end"], order["end_at"]) == (70 * 60, "2027-03-08T10:00:00")
+    assert (tmp_path / "orders.csv").read_text(encoding="utf-8").splitlines()[2] == (
+        "hull,A,2027-03-08 10:00,2027-03-08 11:00,1,later,007,'@SUM(A1),1 h,'=1+1,"
+    )
+    text = " ".join(run().split())
+    assert "=1+1 A start now Fri 5 Mar 12:00 Fri 5 Mar 16:00 1" in text
+    assert "resume Mon 8 Mar 08:00 Mon 8 Mar 10:00" in text
+    assert "Off duty: Fri 5 Mar 16:00 to Mon 8 Mar 08:00" in text
+
+
+def test_the_terminal_shows_only_the_first_of_very_many_orders(run, shop):
+    save_scenario(
+        shop({"A": 0}, [(1, 1)], [("A", "hull", 2, 1)] * 300), "shop.json", overwrite=True
+    )
+    assert "And 292 more, until 600." in run()
 
 
 def test_names_stay_text_in_the_tables_the_csv_and_the_chart(run, tmp_path):
     text = run("--what-if", "--csv", "orders.csv", "--gantt", "new/orders.svg")
     assert "[red]$é$ (1 crew)" in text
-    assert "1 to 2  +0.500" in text
+    assert "1 to 2 crew 1.0 +0.500" in " ".join(text.split())
     with (tmp_path / "orders.csv").open(encoding="utf-8-sig", newline="") as file:
         assert list(csv.reader(file))[1:] == [
-            ["[red]$é$", "'=1+1", "0", "4", "1", "under way"],
-            ["[red]$é$", "B", "4", "7", "1", "later"],
+            ["[red]$é$", "'=1+1", "0", "4", "1", "under way", "", "", "4", "", ""],
+            ["[red]$é$", "B", "4", "7", "1", "later", "", "", "3", "free crew", ""],
         ]
     assert ">[red]$é$<" in (tmp_path / "new/orders.svg").read_text(encoding="utf-8")
 
@@ -47,14 +70,15 @@ def test_names_stay_text_in_the_tables_the_csv_and_the_chart(run, tmp_path):
 def test_one_file_in_the_way_stops_all_writing_unless_forced(run, tmp_path):
     (tmp_path / "orders.png").write_bytes(b"mine")
     with pytest.raises(InputError, match="--force"):
-        run("--csv", "orders.csv", "--gantt", "orders.png")
+        run("--csv", "orders.csv", "--out", "board.xlsx", "--gantt", "orders.png")
     assert (tmp_path / "orders.png").read_bytes() == b"mine"
-    assert not (tmp_path / "orders.csv").exists()
-    run("--gantt", "orders.png", "--force")
+    assert {path.name for path in tmp_path.iterdir()} == {"orders.png", "shop.json"}
+    run("--gantt", "orders.png", "--out", "board.xlsx", "--force")
+    assert (tmp_path / "board.xlsx").read_bytes().startswith(b"PK")
     assert (tmp_path / "orders.png").read_bytes().startswith(b"\x89PNG")
 
 
-@pytest.mark.parametrize("option", ["--csv", "--gantt"])
+@pytest.mark.parametrize("option", ["--csv", "--gantt", "--out"])
 def test_a_name_that_promises_another_format_is_refused(run, option):
-    with pytest.raises(InputError, match=r"orders\.xlsx: .* end"):
-        run(option, "orders.xlsx")
+    with pytest.raises(InputError, match=r"orders\.xls: .* end"):
+        run(option, "orders.xls")
