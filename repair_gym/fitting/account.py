@@ -99,16 +99,16 @@ def remarks_on_log(
 
 
 def remarks_on_times(
-    log: Log, trades: list[FittedTrade], shop: Scenario, unit: str | None
+    failures: list[Failure], trades: list[FittedTrade], shop: Scenario, unit: str | None
 ) -> Iterator[str]:
     """Yield what the durations assume."""
     if not any("median_duration" in trade.keys for trade in trades):
         return
     if not shop.now and not unit:
         yield "The scenario has no dates, so its times are taken for hours. If not, give --unit."
-    if any(entry.closed and not entry.duration for entry in log.entries):
+    if any(entry.closed for failure in failures for entry in failure.entries):
         less = ", less the time off duty" if shop.now and shop.shifts else ""
         yield (
-            f"Where a row has no duration, that is the time from opened to closed{less}. It "
-            "includes any wait for a crew or for parts, so it is probably too long."
+            f"Where the log has no durations, they are the time from opened to closed{less}. "
+            "That includes any wait for a crew or for parts, so they are probably too long."
         )

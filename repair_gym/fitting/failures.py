@@ -13,6 +13,7 @@ from .duty import Duty
 from .entries import Entry, Log
 from .period import Period
 
+LEAST = 5  # Nothing is estimated from fewer repairs.
 _SAME_VISIT = timedelta(minutes=30)  # Work orders for one fault are written one after another.
 _SAME_ID = timedelta(days=30)  # After longer, an ID is that of a task which has come round again.
 
@@ -65,32 +66,48 @@ def failures_in(log: Log, period: Period, scenario: Scenario) -> list[Failure]:
     """Return the failures of the scenario's aircraft. The log is told what was not used."""
     positions = {plane.name: index for index, plane in enumerate(scenario.aircraft)}
     fleet, trades = Names(positions), Names(trade.name for trade in scenario.trades)
-    duty = Duty(scenario)
-    by_aircraft = defaultdict(list)
+    entries = []
     for entry in (entry for entry in log.entries if period.holds(entry.opened)):
         if name := fleet.find(entry.aircraft):
-            by_aircraft[positions[name]].append(_completed(entry, trades, duty, log))
+            entries.append(entry._replace(aircraft=name, trade=_trade_of(entry, trades, log)))
         else:
             reason = "the scenario has no such aircraft"
             log.skipped.add(reason, entry.row, f"It names {entry.aircraft!r}.")
-    has_clock = any(entry.opened.time() != time() for entry in log.entries)
+    by_aircraft = defaultdict(list)
+    for entry in _timed(entries, Duty(scenario), log):
+        by_aircraft[positions[entry.aircraft]].append(entry)
+    has_clock = any(entry.opened.time() != time() for entry in entries)
     return [f for index, own in by_aircraft.items() for f in _grouped(index, own, has_clock)]
 
 
-def _completed(entry: Entry, trades: Names, duty: Duty, log: Log) -> Entry:
-    """Give an entry the scenario's name for its trade, and a duration if it has only `closed`."""
-    trade = trades.find(entry.trade) if entry.trade else None
-    if entry.trade and not trade:
-        log.ignored.add("the scenario has no such trade", entry.row, f"It names {entry.trade!r}.")
-    elif not trade and "trade" in log.table.columns:
+def _trade_of(entry: Entry, trades: Names, log: Log) -> str | None:
+    """Return the scenario's name for an entry's trade."""
+    if "trade" not in log.table.columns:
+        return trades.only
+    if not entry.trade:
         log.ignored.add("trade is empty", entry.row)
-    trade = trade if "trade" in log.table.columns else trades.only
-    if entry.duration or not (entry.closed and trade):
-        return entry._replace(trade=trade, closed=None)
-    if entry.closed <= entry.opened:
-        log.ignored.add("closed is not after opened", entry.row, f"It is {show(entry.closed)}.")
-        return entry._replace(trade=trade, closed=None)
-    return entry._replace(trade=trade, duration=duty.minutes(trade, entry.opened, entry.closed))
+    elif not (trade := trades.find(entry.trade)):
+        log.ignored.add("the scenario has no such trade", entry.row, f"It names {entry.trade!r}.")
+    else:
+        return trade
+    return None
+
+
+def _timed(entries: list[Entry], duty: Duty, log: Log) -> Iterator[Entry]:
+    """Yield the entries, with `closed` only in those that take their duration from it.
+
+    That includes waiting, so it serves only in a trade that has too few durations of its own.
+    """
+    measured = Counter(entry.trade for entry in entries if entry.duration)
+    for entry in entries:
+        trade, closed = entry.trade, entry.closed
+        if entry.duration or not (closed and trade) or measured[trade] >= LEAST:
+            yield entry._replace(closed=None)
+        elif closed <= entry.opened:
+            log.ignored.add("closed is not after opened", entry.row, f"It is {show(closed)}.")
+            yield entry._replace(closed=None)
+        else:
+            yield entry._replace(duration=duty.minutes(trade, entry.opened, closed))
 
 
 def _grouped(aircraft: int, entries: list[Entry], has_clock: bool) -> Iterator[Failure]:

@@ -114,7 +114,7 @@ def fit(
         remarks=[
             *remarks_on_log(records, failures, period, types),
             *remarks_on_gaps(records.entries, period),
-            *remarks_on_times(records, trades, shop, stated),
+            *remarks_on_times(failures, trades, shop, stated),
             *(remark for trade in trades for remark in trade.remarks),
             *fitted.remarks,
         ],

@@ -12,11 +12,11 @@ from scipy.optimize import brentq
 from ..model import Scenario, Trade
 from ..model.limits import MAX_SPREAD, MAX_TIME
 from ..model.working_shop import regular_peaks
-from .failures import Failure, Work
+from .failures import LEAST, Failure, Work
 from .rates import Floats
 
-LEAST = 5  # Nothing is estimated from fewer repairs.
 _LEAST_SCALE = 0.02  # At this, about one failure in a hundred needs a second trade.
+_LOW_TOTAL = 0.3  # Probabilities that add up to less would look like a mistake.
 _MARGIN = 2  # The log-likelihood by which an even spread must beat the log-normal one.
 _BIAS = 1.1  # Durations that are off by more than this factor are worth a remark.
 
@@ -58,6 +58,12 @@ def fit_trades(failures: list[Failure], scenario: Scenario, step: int) -> list[F
                     f"No logged failure needed {one.name!r}, so its probability is now nearly 0. "
                     "If its work is logged elsewhere or under another name, raise it."
                 )
+        if sum(one.keys["probability"] for one in fitted) < _LOW_TOTAL:
+            fitted[0].remarks.append(
+                "Nearly every logged failure needed one trade alone. The model gives that with "
+                "small probabilities, of which only the proportions matter: a failure always needs "
+                "at least one trade. Give any trade that you add a small one too."
+            )
     return fitted
 
 

@@ -81,7 +81,7 @@ def test_real_durations_set_the_median_and_the_mean_and_estimates_the_spread(fit
     assert (body.median_duration, body.mean_duration) == (182, round(480 * math.exp(-0.02)))
     assert (body.duration_spread, body.min_crew, body.max_duration) == (0.2, 4, 10**9)
     assert "took 2 times their estimate" in str(result)
-    assert "more crew than the 4" in result.remarks[2]
+    assert any("more crew than the 4" in remark for remark in result.remarks)
 
 
 def test_what_the_log_cannot_tell_stays_as_it_was(fitted, depot):
@@ -101,6 +101,11 @@ def test_closed_gives_the_time_on_duty(fitted, depot):
         result = fitted(text, shop)
         assert result.scenario.trades[0].max_duration == 60 * hours
         assert any("probably too long" in remark for remark in result.remarks)
+
+
+def test_closed_is_not_mixed_with_measured_durations(fitted):
+    text = log(trade=["body"] * 6, duration=[2] * 5 + [""], closed=["2027-02-01"] * 6)
+    assert fitted(text).scenario.trades[0].max_duration == 120
 
 
 def test_a_scenario_without_dates_keeps_its_unit_and_needs_its_flights(fitted):
