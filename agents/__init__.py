@@ -6,11 +6,11 @@ from repair_gym.lazy import lazy_names
 
 if TYPE_CHECKING:
     from .network.torch_policy import ShopPolicy
-    from .sb3_agent import from_sb3
+    from .sb3.model_agent import from_sb3
     from .training.run import train
 
 __all__ = ["ShopPolicy", "from_sb3", "train"]
 
 __getattr__: Any = lazy_names(
-    __name__, {"ShopPolicy": ".network", "from_sb3": ".sb3_agent", "train": ".training.run"}
+    __name__, {"ShopPolicy": ".network", "from_sb3": ".sb3.model_agent", "train": ".training.run"}
 )

@@ -9,6 +9,8 @@ from .lazy import lazy_names
 
 if TYPE_CHECKING:
     from .agent import Agent
+    from .agents.policies.policy_agent import from_policy
+    from .agents.policies.teacher import Teacher
     from .environments.actions import action_from_starts
     from .environments.sb3 import make_sb3_vec_env
     from .errors import InputError, RunError
@@ -23,9 +25,11 @@ __all__ = [
     "InputError",
     "RunError",
     "Scenario",
+    "Teacher",
     "action_from_starts",
     "draw_shop",
     "evaluate",
+    "from_policy",
     "load_scenario",
     "load_scenarios",
     "make_agent",
@@ -41,9 +45,11 @@ _HOMES = {
     "InputError": ".errors",
     "RunError": ".errors",
     "Scenario": ".scenarios",
+    "Teacher": ".agents.policies.teacher",
     "action_from_starts": ".environments.actions",
     "draw_shop": ".suites",
     "evaluate": ".evaluation",
+    "from_policy": ".agents.policies.policy_agent",
     "load_scenario": ".suites",
     "load_scenarios": ".suites",
     "make_agent": ".registry",

@@ -6,16 +6,18 @@ same functions as the environments do.
 
 # ruff: noqa: F401
 
-from .environments.actions import action_from_starts
+from .environments.actions import action_from_starts, checked_picks, checked_values
 from .environments.compiled_agents import (
     Dispatcher,
     Planner,
     Seen,
+    can_play_compiled,
     dispatching_loops,
     look,
     new_seen,
     planning_loops,
 )
+from .environments.dispatch import RepairShopDispatchEnv
 from .environments.feature_names import (
     AIRCRAFT_FEATURES,
     AIRCRAFT_WORKING_FEATURES,
@@ -32,7 +34,20 @@ from .environments.observation import (
     observed_sizes,
     shapes_of,
 )
+from .environments.observed_rewards import check_no_unknown_reward
+from .environments.options import checked_flag
+from .environments.padding import padded, sizes_by_axis
+from .environments.schedule import RepairShopEnv, asks_at_failures
+from .environments.shop_copy import ShopCopy
 from .environments.source import begin_episode
+from .environments.stand_in import (
+    STAND_INS,
+    DispatchStandIn,
+    Exchange,
+    StandIn,
+    least_scenario,
+    options_of,
+)
 from .environments.working_features import write_working_features
 from .model.facts import FLYING, IN_SHOP, PLANNED, READY, RUNNING, WAITING, Sizes
 from .simulator.checks import is_over

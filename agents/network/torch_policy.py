@@ -24,6 +24,15 @@ def _centred(features: Tensor) -> Tensor:
     return 4 * features - 1
 
 
+def _check_unscaled(aircraft: Tensor, shop: Tensor) -> None:
+    """The critic counts aircraft by the ``real`` flag, and scales its value by the waves left."""
+    if (aircraft[:, 0, REAL] != 1).any() or shop.min() < 0:
+        raise InputError(
+            "ShopPolicy needs the features as the environment gives them, already scaled. Do not "
+            "normalise or rescale them: with VecNormalize, use norm_obs=False."
+        )
+
+
 class Actor(nn.Module):
     """Scores each legal aircraft with shared weights, in the context of the others, and waiting."""
 
@@ -63,6 +72,7 @@ class Critic(nn.Module):
 
     def forward(self, aircraft: Tensor, shop: Tensor) -> Tensor:
         """From (batch, aircraft, features) and (batch, features) to (batch, 1) values."""
+        _check_unscaled(aircraft, shop)
         total = aircraft.sum(1)
         inputs = _centred(torch.cat([total / total[:, REAL, None], shop], 1))
         hidden = self.second(self.first(inputs).relu()).relu()
@@ -79,6 +89,21 @@ class ShopPolicy(MaskableMultiInputActorCriticPolicy):
     ----------
     width
         The size of the actor's hidden layers. The critic's are twice as wide.
+
+    Raises
+    ------
+    InputError
+        If the observations are flattened or normalised. With ``VecNormalize``, use
+        ``norm_obs=False``.
+
+    Examples
+    --------
+    >>> import repair_gym
+    >>> from sb3_contrib import MaskablePPO
+    >>> from repair_gym.agents import ShopPolicy
+    >>> envs = repair_gym.make_sb3_vec_env("RepairShopDispatch-v0", 4, aircraft=10)
+    >>> MaskablePPO(ShopPolicy, envs, n_steps=16).learn(64).num_timesteps
+    64
     """
 
     def __init__(
@@ -135,13 +160,11 @@ class ShopPolicy(MaskableMultiInputActorCriticPolicy):
         return self.predict_values(obs), chosen, -(logs.softmax(1) * logs).sum(1)
 
     @torch.no_grad()
-    def best_action(self, observation: dict[str, np.ndarray]) -> int:
-        """Return the likeliest action for one observation, of a shop of any size."""
-        batch = {
-            key: torch.as_tensor(array[None], device=self.device)
-            for key, array in observation.items()
-        }
-        return int(self.actor(batch["aircraft"], batch["shop"]).argmax())
+    def best_action(self, observation: dict[str, np.ndarray], *, sample: bool = False) -> int:
+        """Return the likeliest action, or a sampled one, for one observation of any size."""
+        arrays = observation["aircraft"], observation["shop"]
+        logits = self.actor(*(torch.as_tensor(array[None], device=self.device) for array in arrays))
+        return int(logits.softmax(1).multinomial(1) if sample else logits.argmax())
 
     def _log_probabilities(self, obs: Any, action_masks: Any) -> Tensor:
         """The observation already says which actions are legal. A mask can only forbid more."""

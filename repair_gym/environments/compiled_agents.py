@@ -66,10 +66,13 @@ class CompiledAgent:
         self._kept = None
 
     def act(self, observation: Observation) -> Values:
-        block = block_from_observation(observation)
         action = np.ones(observation["duration"].shape, np.float32)
-        self._loops.decide(block, self._memory(open_shop(block)), action)
+        self.decide(block_from_observation(observation), action)
         return action
+
+    def decide(self, block: Block, action: Values) -> None:
+        """Fill in an action that begins as all ones, given the agent's own copy of the shop."""
+        self._loops.decide(block, self._memory(open_shop(block)), action)
 
     def play(self, block: Block, waves: int) -> int:
         """Play a real shop until this many waves have taken off, and count the decisions."""

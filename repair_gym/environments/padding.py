@@ -21,7 +21,7 @@ def padded(shops: Sequence[Sizes], pad_to: Any) -> Sizes:
     Room for orders or shifts makes them the spaces of a working shop.
     """
     largest = Sizes(*map(max, zip(*shops, strict=True)))
-    wanted = _sizes_by_axis(largest, pad_to)
+    wanted = sizes_by_axis(largest, pad_to)
     sizes = largest._replace(**wanted)
     if not (sizes.orders or sizes.shifts):
         return sizes
@@ -34,7 +34,8 @@ def padded(shops: Sequence[Sizes], pad_to: Any) -> Sizes:
     return sizes._replace(shifts=max(sizes.shifts, 1))  # Not every library takes an empty array.
 
 
-def _sizes_by_axis(largest: Sizes, pad_to: Any) -> dict[str, int]:
+def sizes_by_axis(largest: Sizes, pad_to: Any) -> dict[str, int]:
+    """Return the sizes that `pad_to` names, which must be at least those of the largest shop."""
     if pad_to is None:
         return {}
     if isinstance(pad_to, Integral):

@@ -1,0 +1,163 @@
+"""`from_sb3`: any Stable-Baselines3 model, trained on either environment, as an agent."""
+
+from typing import Any
+
+import gymnasium
+from gymnasium import spaces
+from gymnasium.wrappers import FlattenObservation
+
+from repair_gym.agent import Agent
+from repair_gym.errors import InputError
+from repair_gym.interface import checked_flag, least_scenario
+
+from ..network.storage import fingerprint
+from ..network.torch_policy import ShopPolicy
+from ..policies.arguments import DISPATCH, SCHEDULE
+from ..policies.loop import Wrap
+from ..policies.policy_agent import PolicyAgent
+from .saved_models import check_nothing_is_missing, padding_from_spaces, warn_of_unseen_wrappers
+from .training_env import TrainingEnv
+from .view import ModelView
+
+
+def from_sb3(
+    model: Any,
+    env: Any = None,
+    *,
+    wrap: Wrap | None = None,
+    deterministic: bool = True,
+    **options: Any,
+) -> Agent:
+    """Return an agent that plays as a Stable-Baselines3 or sb3-contrib model does.
+
+    It takes the sizes, the arguments and the wrappers from the model's environment, and applies
+    ``VecNormalize`` and ``VecFrameStack``. Running statistics are used as they are, and not
+    updated. A model with a fixed input refuses a shop that is larger than its own.
+
+    Parameters
+    ----------
+    model
+        Trained on either environment.
+    env
+        The environment that it was trained on, single or vector, with all its wrappers. By default
+        ``model.get_env()``, which a model loaded from a file does not have.
+    wrap
+        As for `from_policy`. It replaces the Gymnasium wrappers of `env`, and is needed where they
+        cannot be copied, as from a ``SubprocVecEnv``.
+    deterministic
+        Take the likeliest action, or else sample one.
+    **options
+        As for `from_policy`, ``env_id`` too. They win over those of `env`.
+
+    Returns
+    -------
+    Agent
+        For `evaluate`, or for any loop over ``RepairShop-v0``.
+
+    Raises
+    ------
+    InputError
+        If what the model was trained on cannot be reproduced. The message says what to pass.
+
+    Warns
+    -----
+    InputWarning
+        If there is neither an environment nor `wrap`, since a file does not record its wrappers.
+
+    Examples
+    --------
+    >>> import gymnasium
+    >>> from stable_baselines3 import PPO
+    >>> from repair_gym.agents import from_sb3
+    >>> env = gymnasium.make("repair_gym:RepairShopDispatch-v0", aircraft=10)
+    >>> agent = from_sb3(PPO("MultiInputPolicy", env))
+    >>> observation, _ = gymnasium.make("RepairShop-v0", aircraft=7).reset(seed=0)
+    >>> agent.act(observation).shape
+    (7, 4)
+    """
+    if not hasattr(model, "policy") or not hasattr(model, "get_env"):
+        raise InputError(f"from_sb3 needs a Stable-Baselines3 model, not {type(model).__name__}.")
+    if not checked_flag("deterministic", deterministic) and hasattr(model, "exploration_rate"):
+        raise InputError("A DQN has no distribution of actions, so it must be deterministic.")
+    training = TrainingEnv(env, model.get_env())
+    options, wrap = training.options | options, wrap or training.wrappers()
+    check_nothing_is_missing(model, training, has_wrappers=wrap is not None)
+    is_discrete = isinstance(model.action_space, spaces.Discrete)
+    env_id = options.pop("env_id", DISPATCH if is_discrete else SCHEDULE)
+    if wrap is not None:
+        view = ModelView(model, wrap, training.stages)
+        return ModelAgent(ModelPolicy(model, deterministic), view, env_id, options)
+    agent = _without_wrappers(model, deterministic, training, env_id, options)
+    if not training.exists:
+        warn_of_unseen_wrappers()
+    return agent
+
+
+def _without_wrappers(
+    model: Any, deterministic: bool, training: TrainingEnv, env_id: str, options: dict[str, Any]
+) -> Agent:
+    """Return the agent of a model whose observations were at most flattened, stacked or scaled."""
+    space = training.vector_space or model.observation_space
+    is_as_trained = options.get("pad_to") in (None, training.options.get("pad_to"))
+    padding = options.get("pad_to") or padding_from_spaces(model, space, env_id)
+    view = ModelView(model, FlattenObservation if _is_flat(space) else None, training.stages)
+    agent = ModelAgent(
+        ModelPolicy(model, deterministic), view, env_id, options | {"pad_to": padding}
+    )
+    if is_as_trained:  # All sizes are known, so the spaces can be checked before any shop is.
+        view(gymnasium.make(env_id, scenario=least_scenario(), **agent.options))
+    if isinstance(model.policy, ShopPolicy) and not training.stages:
+        return ModelAgent(AnySizePolicy(model, deterministic), None, env_id, {})
+    return agent
+
+
+def _is_flat(space: spaces.Space[Any]) -> bool:
+    return isinstance(space, spaces.Box)
+
+
+class ModelPolicy:
+    """A model's network as a policy. It leaves out the model's environments, so that it pickles."""
+
+    def __init__(self, model: Any, deterministic: bool) -> None:
+        self.network, self.deterministic = model.policy, deterministic
+        self.reset()
+
+    def reset(self) -> None:
+        self._state = None  # Of a recurrent network.
+        # Playing leaves these traces, and a results folder would take them for another agent.
+        self.network.set_training_mode(False)
+        if hasattr(self.network, "action_dist"):
+            self.network.action_dist.distribution = None
+
+    def __call__(self, observation: Any, info: dict[str, Any]) -> Any:
+        masks = {"action_masks": info["action_masks"]} if "action_masks" in info else {}
+        action, self._state = self.network.predict(
+            observation, self._state, deterministic=self.deterministic, **masks
+        )
+        return action[()]
+
+
+class AnySizePolicy(ModelPolicy):
+    """A `ShopPolicy`, without Stable-Baselines3's check that the shop has the trained size."""
+
+    def __call__(self, observation: Any, info: dict[str, Any]) -> Any:
+        return self.network.best_action(observation, sample=not self.deterministic)
+
+
+class ModelAgent(PolicyAgent):
+    """What `from_sb3` returns."""
+
+    policy: ModelPolicy
+    wrap: ModelView | None
+
+    @property
+    def weights_fingerprint(self) -> str:
+        """Identifies a model in a results folder, if the weights are all that there is to it."""
+        is_bare = self.wrap is None or (
+            self.wrap.wrap in (None, FlattenObservation) and not self.wrap.stages
+        )
+        has_options = self.ignore_capacity or self.options.get("epochs") == "failures"
+        if not is_bare or has_options or not self.policy.deterministic:
+            raise AttributeError("More than its weights identifies this agent.")
+        weights = self.policy.network.state_dict()
+        return fingerprint({name: tensor.cpu().numpy() for name, tensor in weights.items()})

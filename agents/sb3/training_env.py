@@ -1,0 +1,123 @@
+"""Reading a model's environment: its arguments, its wrappers and its vector wrappers."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import gymnasium
+from gymnasium.vector import VectorEnv
+from stable_baselines3.common import vec_env
+from stable_baselines3.common.vec_env import DummyVecEnv, VecEnv, VecEnvWrapper, VecNormalize
+
+from repair_gym.errors import InputError
+from repair_gym.interface import RepairShopDispatchEnv, RepairShopEnv, options_of
+
+from ..policies.arguments import DISPATCH, SCHEDULE
+from ..policies.loop import Wrap, layers
+from .copied_wrappers import ONLOOKERS, CopiedWrappers
+from .view import Extract, Normalise, Stack
+
+_IDS = {RepairShopDispatchEnv: DISPATCH, RepairShopEnv: SCHEDULE}
+_NEED_NO_COPY = {*ONLOOKERS, "FlattenObservation", "NormalizeReward"}
+_STAGES: dict[type, Any] = {
+    VecNormalize: Normalise,
+    vec_env.VecFrameStack: Stack,
+    vec_env.VecExtractDictObs: Extract,
+}
+_VECTOR_ONLOOKERS = (vec_env.VecMonitor, vec_env.VecCheckNan, vec_env.VecVideoRecorder)
+
+
+class TrainingEnv:
+    """The environment that the user gave. What it lacks is taken from the model's own.
+
+    Attributes
+    ----------
+    options
+        Its arguments and ID, as `from_policy` takes them, as far as they can be read.
+    stages
+        Its vector wrappers from the inside out, as wrappers of one environment.
+    vector_space
+        The observation space inside those, if it is a vector.
+    """
+
+    def __init__(self, given: Any, own: VecEnv | None) -> None:
+        if not isinstance(given, VecEnv | gymnasium.Env | None):
+            raise InputError(
+                "env must be a Gymnasium environment or a Stable-Baselines3 VecEnv, not "
+                f"{type(given).__name__}."
+            )
+        envs = [env for env in (given, own) if env is not None]
+        self.exists = bool(envs)
+        self._insides = [_inside(env) for env in envs]
+        self.options = next(filter(None, map(_options, self._insides)), {})
+        wrappers = next(filter(None, (list(_vector_wrappers(env)) for env in envs)), [])
+        self.has_vec_normalize = any(isinstance(wrapper, VecNormalize) for wrapper in wrappers)
+        self.stages: list[Wrap] = [
+            _STAGES[type(wrapper)](wrapper) for wrapper in wrappers if _is_stage(wrapper)
+        ]
+        self.vector_space = wrappers[0].venv.observation_space if wrappers else None
+
+    def wrappers(self) -> Wrap | None:
+        """Return a copy of the Gymnasium wrappers, or None if they do no more than flatten."""
+        for env in self._insides:
+            if names := [name for name in _wrapper_names(env) if name not in _NEED_NO_COPY]:
+                if isinstance(env, VecEnv):
+                    raise InputError(
+                        f"The model's wrappers ({', '.join(names)}) are in other processes. Give "
+                        "one such environment as env=, or a function that adds them as wrap=."
+                    )
+                return CopiedWrappers(env)
+        return None
+
+
+def _inside(env: Any) -> Any:
+    """Return the first single environment if it is in this process, or else the vector."""
+    while isinstance(env, VecEnvWrapper):
+        env = env.venv
+    return env.envs[0] if isinstance(env, DummyVecEnv) else env
+
+
+def _is_native(env: Any) -> bool:
+    """Return whether it is what `make_sb3_vec_env` gives."""
+    return isinstance(env, VecEnv) and isinstance(getattr(env, "shops", None), VectorEnv)
+
+
+def _options(env: Any) -> dict[str, Any]:
+    if _is_native(env):
+        return options_of(env.shops)
+    if isinstance(env, VecEnv):
+        waits = env.has_attr("_until_failure") and env.get_attr("_until_failure", 0)[0]
+        return {"epochs": "failures"} if waits else {}
+    if type(env.unwrapped) not in _IDS:
+        raise InputError(
+            f"The model's environment is a {type(env.unwrapped).__name__}, which cannot be "
+            f"reproduced. It must be {DISPATCH} or {SCHEDULE}, with any changes made by wrappers."
+        )
+    return options_of(env.unwrapped) | {"env_id": _IDS[type(env.unwrapped)]}
+
+
+def _wrapper_names(env: Any) -> list[str]:
+    if _is_native(env):
+        return []
+    if isinstance(env, VecEnv):
+        names = re.findall(r"<(\w+)", env.env_method("__str__", indices=0)[0])
+        ours = {"RepairShop", "RepairShopDispatch", *(kind.__name__ for kind in _IDS)}
+        return [name for name in names if name not in ours]
+    return [type(wrapper).__name__ for wrapper in layers(env)]
+
+
+def _vector_wrappers(env: Any) -> Iterator[Any]:
+    """Yield them from the inside out."""
+    if isinstance(env, VecEnvWrapper):
+        yield from _vector_wrappers(env.venv)
+        yield env
+
+
+def _is_stage(wrapper: Any) -> bool:
+    """Return whether a vector wrapper changes what the model sees. Refuse an unknown one."""
+    if type(wrapper) not in (*_STAGES, *_VECTOR_ONLOOKERS):
+        raise InputError(
+            f"The vector wrapper {type(wrapper).__name__} cannot be reproduced. Write it as a "
+            "Gymnasium wrapper, and give that to repair_gym.from_policy as wrap=."
+        )
+    return type(wrapper) in _STAGES and getattr(wrapper, "norm_obs", True)
