@@ -1,6 +1,8 @@
 """PPO in one file, on the native vector environment, in the manner of CleanRL.
 
-Usage: python torch_loop.py [STEPS]
+At the end, `from_policy` enters the trained network in a comparison with LBBD.
+
+Usage: python torch_loop.py [STEPS] [EPISODES]
 """
 
 import sys
@@ -10,6 +12,8 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 from torch.distributions import Categorical
+
+import repair_gym
 
 SHOPS, HORIZON, BATCH, EPOCHS = 128, 64, 1024, 2
 DISCOUNT, GAE_LAMBDA, CLIP = 0.99, 0.95, 0.2
@@ -36,7 +40,7 @@ def as_tensors(observation: dict, info: dict) -> list[Tensor]:
     return [torch.from_numpy(array) for array in arrays]
 
 
-def main(steps: int = 500_000) -> None:
+def train(steps: int) -> Agent:
     torch.manual_seed(0)
     envs = gymnasium.make_vec(
         "repair_gym:RepairShopDispatch-v0", SHOPS, aircraft=20, reward="expected"
@@ -82,6 +86,20 @@ def main(steps: int = 500_000) -> None:
         if len(scores) >= SHOPS:
             print(f"{update * SHOPS * HORIZON:>9,} steps: coverage {np.mean(scores):.3f}")
             scores = []
+    return agent
+
+
+def main(steps: int = 1_000_000, episodes: int = 10) -> None:
+    agent = train(steps)
+
+    @torch.no_grad()
+    def policy(observation: dict, info: dict) -> int:
+        batch = [tensor[None] for tensor in as_tensors(observation, info)]
+        return int(agent(*batch)[0].mode)
+
+    agents = {"lbbd:P31": "lbbd:P31", "torch": repair_gym.from_policy(policy)}
+    shops = [f"paper-dynamic-20-{number}" for number in range(1, 6)]
+    print(repair_gym.evaluate(shops, agents, episodes=episodes))
 
 
 if __name__ == "__main__":

@@ -9,11 +9,12 @@ from shops import ROOT
 
 # Each example's arguments for a short run, and what it must print.
 EXAMPLES = {
+    "clone_lbbd.py": (["1", "1", "1"], r"labels.*lbbd:P31 +0\.\d+.*clone +0\.\d+"),
     "maskable_ppo.py": (["1024"], r"Mean coverage: 0\.\d+.*mine +0\.\d+"),
     "offline_dataset.py": (["2"], r"2 episodes.*actions \(\d+, 10, 4\), coverage 0\.\d+"),
     "own_rule.py": ([], r"lbbd:P31 +0\.\d+.*CheapAndReliable +0\.\d+"),
     "solve_and_draw.py": ([], r"optimal: \d flights.*A5 engine"),
-    "torch_loop.py": (["100000"], r"steps: coverage 0\.\d+"),
+    "torch_loop.py": (["100000", "1"], r"steps: coverage 0\.\d+.*torch +0\.\d+"),
 }
 # An example that needs one of these libraries is run in tests/frameworks.
 FRAMEWORKS = re.compile(r"^(import|from) (skrl|tensordict|tianshou|torchrl)\b", re.MULTILINE)
