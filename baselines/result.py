@@ -50,6 +50,13 @@ class Result:
         For each wave, the number of aircraft of each type that are sent.
     iterations, master_seconds, subproblem_seconds
         For a Benders method, how often the master was solved and where the time went.
+
+    Examples
+    --------
+    >>> import repair_gym
+    >>> result = repair_gym.baselines.solve(repair_gym.load_scenario("toy"), "lbbd")
+    >>> result.status, result.objective == result.bound
+    ('optimal', True)
     """
 
     scenario: str

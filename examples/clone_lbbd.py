@@ -49,7 +49,7 @@ def fit(clone: Clone, labelled: list[list[Tensor]]) -> float:
     return (clone(*states).argmax(1) == labels).float().mean().item()
 
 
-def main(rounds: int = 3, episodes_in_a_round: int = 10, episodes: int = 10) -> None:
+def main(rounds: int = 3, episodes_in_a_round: int = 3, episodes: int = 10) -> None:
     torch.manual_seed(0)
     env = gymnasium.make("RepairShopDispatch-v0", aircraft=20)
     clone = Clone(*(env.observation_space[key].shape[-1] for key in ("aircraft", "shop")))

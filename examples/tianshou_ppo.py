@@ -50,7 +50,7 @@ class Actor(nn.Module):
         return logits.masked_fill(~torch.as_tensor(observation.mask), -1e8), state
 
 
-def main(steps: int = 250_000, episodes: int = 10) -> None:
+def main(steps: int = 100_000, episodes: int = 10) -> None:
     torch.manual_seed(0)
     env, envs = make_env(), DummyVectorEnv([make_env] * SHOPS)
     envs.seed(0)

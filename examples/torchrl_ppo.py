@@ -64,7 +64,8 @@ def train(steps: int) -> Logits:
     optimiser = torch.optim.Adam(loss.parameters(), lr=3e-3)
 
     total = max(steps // ROLLOUT, 1) * ROLLOUT
-    for rollout in Collector(env, actor, frames_per_batch=ROLLOUT, total_frames=total):
+    settings = {"frames_per_batch": ROLLOUT, "auto_register_policy_transforms": False}
+    for rollout in Collector(env, actor, total_frames=total, **settings):
         with torch.no_grad():
             data = add_advantages(rollout).reshape(-1)
         for _ in range(EPOCHS):

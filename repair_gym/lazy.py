@@ -1,4 +1,8 @@
-"""Public names that are imported on first use."""
+"""Public names that are imported on first use.
+
+``lazy_loader`` does the same, but needs a stub file for each package, and puts the subpackages in
+``__all__``, so that ``import *`` would load them all.
+"""
 
 from collections.abc import Callable
 from importlib import import_module

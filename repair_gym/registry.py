@@ -79,6 +79,25 @@ def make_agent(name: str | os.PathLike[str], **options: Any) -> Agent:
         ``"rollout:budget=2000"``; a training run's folder; or ``"module:Class"``.
     **options
         More options, which win over those in the name.
+
+    Returns
+    -------
+    Agent
+        A new one. Call its `reset` before each episode.
+
+    Raises
+    ------
+    InputError
+        If there is no such agent, or it has no such option.
+
+    Examples
+    --------
+    >>> import gymnasium, repair_gym
+    >>> agent = repair_gym.make_agent("dispatch:P11")
+    >>> observation, info = gymnasium.make("RepairShop-v0", aircraft=10).reset(seed=0)
+    >>> agent.reset(seed=0)
+    >>> agent.act(observation).shape
+    (10, 4)
     """
     return agent_factory(name, **options)()
 

@@ -78,6 +78,7 @@ def train(
     Examples
     --------
     >>> import tempfile
+    >>> from repair_gym.agents import train
     >>> def show(point, agent):
     ...     print("validated at step", point["steps"])
     >>> small = {"environments": 2, "rollout_steps": 8, "batch_size": 16, "progress": False}

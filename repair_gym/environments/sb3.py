@@ -58,7 +58,8 @@ def make_sb3_vec_env(
 
     Examples
     --------
-    >>> envs = make_sb3_vec_env("RepairShopDispatch-v0", 8, seed=0, aircraft=10)
+    >>> import repair_gym
+    >>> envs = repair_gym.make_sb3_vec_env("RepairShopDispatch-v0", 8, seed=0, aircraft=10)
     >>> envs.reset()["trade"].shape
     (8, 4)
     """

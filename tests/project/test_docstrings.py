@@ -1,7 +1,8 @@
-"""The examples in the docstrings of the public names run, and print what they show."""
+"""Every public class and function has a docstring with an example, which prints what it shows."""
 
 import doctest
 import inspect
+import re
 
 import pytest
 import yaml
@@ -25,7 +26,17 @@ def test_a_docstrings_examples_run(name, tmp_path, monkeypatch):
     runner, report = doctest.DocTestRunner(verbose=False, optionflags=FLAGS), []
     for test in doctest.DocTestFinder().find(interface.find(name), name, globs={}):
         runner.run(test, out=report.append)
+    assert ">>>" in (interface.find(name).__doc__ or ""), f"{name} has no example."
+    assert runner.tries
     assert not runner.failures, "".join(report)
+
+
+@pytest.mark.parametrize("name", [n for n in NAMES if inspect.isroutine(interface.find(n))])
+def test_a_functions_docstring_says_what_it_returns_and_raises(name):
+    function = interface.find(name)
+    sections = re.findall(r"^(\w+)\n-+$", inspect.getdoc(function), re.MULTILINE)
+    assert "Raises" in sections
+    assert "Returns" in sections or inspect.signature(function).return_annotation is None
 
 
 def test_the_reference_covers_every_public_module():
