@@ -81,17 +81,18 @@ def _mark_waits(sheet: Timeline, repairs: Sequence[RepairRecord], waits: list[li
 
 
 def _mark_fleet(sheet: Timeline, work: Work) -> None:
-    axes, boxes, labels = sheet.fleet_axes, [], []
-    across, up = sheet.points(axes, 1, 0.72)
+    axes, boxes = sheet.fleet_axes, []
+    labels: list[Label] = []
+    across, up = sheet.points(axes, 1, 0.9)  # An ID may fill its bar to the brim.
     for repair, span in work:
         row = sheet.rows.line(repair.aircraft, repair.trade)
         boxes.append((span.start, span.end, row - 0.36, row + 0.36))
         if repair.id and sheet.rows.by_trade:
-            labels += _label(sheet, repair, repair.id, boxes[-1], across, up / 0.72 * 0.9)
+            labels += _label(sheet, repair, repair.id, boxes[-1], across, up / 0.72)
     colours = [sheet.colours[repair.aircraft] for repair, _ in work]
     # Work orders follow one another in a row, so a white edge parts them.
     edges = [
-        min(0.6, (box[1] - box[0]) * across / 6, up / 8) * sheet.rows.by_trade for box in boxes
+        min(0.6, (box[1] - box[0]) * across / 6, up / 10) * sheet.rows.by_trade for box in boxes
     ]
     # Snapped to whole pixels, the thin rows of a large fleet would vanish.
     sheet.marks.append(
@@ -105,7 +106,8 @@ def _mark_trade(sheet: Timeline, axes: Axes, trade: Trade, work: Work) -> None:
     top = max([trade.capacity, *(box[3] for _, box in stacked)])
     axes.set_ylim(0, top)
     across, up = sheet.points(axes, 1, 1)
-    colours, edges, labels = [], [], []
+    colours, edges = [], []
+    labels: list[Label] = []
     for repair, box in stacked:
         colours.append(sheet.colours[repair.aircraft])
         edges.append(min(0.8, (box[1] - box[0]) * across / 5, (box[3] - box[2]) * up / 5))

@@ -94,7 +94,7 @@ def failure_rates(scenario: Scenario, futures: Futures) -> FailureRates | None:
     pre, post = scenario.checks.pre_flight_factor, scenario.checks.post_flight_factor
     flights = (pre * flown + post * landed) / (pre + post or 1)
     moments, groups = np.unique(starts, return_inverse=True)  # Waves may take off together.
-    counts = np.array([np.bincount(groups, futures.failures), np.bincount(groups, flights)])
+    counts = np.array([np.bincount(groups, futures.failures), np.bincount(groups, flights)], float)
     counts = counts[:, np.isin(moments, times)]
     now, at_end = _first_rate(counts), _first_rate(counts[:, ::-1])
     return FailureRates(now=now, at_end=at_end)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from copy import deepcopy
 from dataclasses import dataclass
-from functools import partial
+from functools import partial, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -51,7 +51,8 @@ class Futures(NamedTuple):
 def joined(parts: Sequence[Futures]) -> Futures:
     """Return several sets of futures as one."""
     coverage, leaves, flights, failures = zip(*parts, strict=True)
-    return Futures(np.concatenate(coverage), np.concatenate(leaves), sum(flights), sum(failures))
+    totals = (reduce(np.add, counts) for counts in (flights, failures))
+    return Futures(np.concatenate(coverage), np.concatenate(leaves), *totals)
 
 
 @dataclass
