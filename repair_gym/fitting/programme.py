@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model import Scenario, Wave
-from ..model.limits import MAX_TIME
+from ..model import Scenario
+from ..model.limits import MAX_TIME, MAX_WAVES
 from .rates import Floats
 
 _FAILURES = 3_000  # To simulate, which leaves an error of about 2% in their number.
@@ -52,7 +52,8 @@ class Programme:
         failures = max(float(self.wanted @ per_flight) * self.days, 1e-9)
         waves = min(_MOST_WAVES, _MOST_CHECKS // len(self.wanted))
         room = (MAX_TIME - max(wave.end for wave in self._waves)) // (self.days * self._day)
-        return max(1, min(math.ceil(_FAILURES / failures), waves // len(self._waves), room))
+        wanted = math.ceil(max(_FAILURES / failures, 1 / _WARM_UP))
+        return max(1, min(wanted, waves // len(self._waves), room))
 
     def simulate(self, scenario: Scenario, turns: int) -> Flying:
         """Fly some turns from an empty shop, which repairs aircraft in the order of arrival."""
@@ -66,12 +67,12 @@ class Programme:
             observation, _, is_over, _, _ = env.step(agent.act(observation))
         assert env.history is not None
         warm_up = int(turns * _WARM_UP)
-        waves = env.history.waves[warm_up * len(self._waves) :]
+        waves = env.history.waves[warm_up * len(self._waves) : turns * len(self._waves)]
+        end = self._waves[0].start + turns * self.days * self._day
         index = {plane.name: position for position, plane in enumerate(scenario.aircraft)}
         flights = [index[name] for wave in waves for name in wave.flown]
-        visits = {
-            (r.aircraft, r.arrived) for r in env.history.repairs if r.arrived >= waves[0].start
-        }
+        repairs = (r for r in env.history.repairs if waves[0].start <= r.arrived < end)
+        visits = {(repair.aircraft, repair.arrived) for repair in repairs}
         failures = [index[name] for name, _ in visits]
         days = (turns - warm_up) * self.days
         return Flying(
@@ -79,11 +80,13 @@ class Programme:
         )
 
     def _repeated(self, scenario: Scenario, turns: int) -> Scenario:
-        offsets = (turn * self.days * self._day for turn in range(turns))
+        """An episode ends at a take-off, so one more wave lets the last turn's aircraft land."""
+        offsets = (turn * self.days * self._day for turn in range(turns + 1))
         waves = [
-            Wave(start=wave.start + offset, end=wave.end + offset, needs=wave.needs)
+            {"start": wave.start + offset, "end": wave.end + offset, "needs": wave.needs}
             for offset in offsets
             for wave in self._waves
-        ]
+            if wave.end + offset <= MAX_TIME
+        ][: min(turns * len(self._waves) + 1, MAX_WAVES)]
         shifts = [shift for shift in scenario.shifts if shift.every]
         return scenario.model_copy(update={"waves": waves, "repairs": [], "shifts": shifts})

@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from repair_gym import InputError
+from repair_gym.fitting.programme import Programme
 from repair_gym.fitting.rates import failures_per_flight, rates_for, shrunk, steady_checks
 from repair_gym.fitting.trades import crew_range, probabilities_for
 from repair_gym.scenarios import Checks
@@ -116,6 +117,15 @@ def test_a_scenario_without_dates_keeps_its_unit_and_needs_its_flights(fitted):
         assert (result.scenario.now, result.scenario.trades[0].max_duration) == (None, duration)
     with pytest.raises(InputError, match="Give --flights-per-day"):
         fitted(text, "squadron")
+
+
+def test_the_simulation_counts_the_last_landing_too(depot):
+    # Each vehicle fails at every landing, and is repaired long before the next day's wave.
+    sure = {"pre_flight_factor": 0, "post_flight_factor": 1000, "parked": False}
+    shop = depot.model_copy(update={"aircraft": depot.aircraft[1:], "checks": sure})
+    shop = shop.model_copy(update={"trades": depot.trades[:1]})
+    flights, failures = Programme(shop, 1440).simulate(shop, turns=3)
+    assert flights.tolist() == failures.tolist() == [1, 1]
 
 
 def test_a_week_of_working_days_repeats_weekly(fitted, depot):
