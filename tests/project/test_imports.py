@@ -21,7 +21,7 @@ LAYERS = [
     {"interface"},
     {"evaluation", "baselines"},
     {"agents"},
-    {"fitting", "planning", "studies"},
+    {"benchmarking", "fitting", "planning", "studies"},
     {"cli"},
     {"__main__"},
 ]

@@ -1,0 +1,130 @@
+"""The episodes of our agents that ship with the package: a file for each suite and agent."""
+
+import gzip
+import json
+import re
+import zlib
+from pathlib import Path
+from typing import Self
+
+from pydantic import BaseModel, model_validator
+
+from ..errors import InputError
+from ..evaluation.play import play_scenario
+from ..evaluation.request import ScenarioFacts
+from ..folders import replace_file
+from ..registry import agent_factory
+from ..runs import Identity, Record, versions
+from ..suites.catalogue import suite_shops
+from .protocol import shop_facts, suite_request
+
+FORMAT = 1
+FOLDER = Path(__file__).with_name("episodes")
+REMEDY = "Install repair-gym again; or, in a clone, run benchmarks/store_episodes.py."
+
+
+class Episode(BaseModel):
+    """One episode. A wave's coverage is its flights divided by those that it wanted."""
+
+    scenario: str
+    seed: int
+    flights: list[int]
+    decisions: int
+    decision_seconds: float
+    fallbacks: int
+
+
+class Stored(BaseModel):
+    """All episodes of one agent on one suite."""
+
+    format: int = FORMAT
+    suite: str
+    agent: str  # A name for `make_agent`.
+    fingerprint: str | None  # Of its weights, if it has any.
+    revision: int
+    versions: dict[str, str]
+    shops: dict[str, ScenarioFacts]
+    wanted: dict[str, list[int]]  # The flights that each wave of each shop wants.
+    episodes: list[Episode]
+
+    @model_validator(mode="after")
+    def _check_episodes(self) -> Self:
+        keys = [(episode.scenario, episode.seed) for episode in self.episodes]
+        if keys != suite_request(self.suite, self.shops).episode_keys():
+            raise ValueError("These are not the benchmark's episodes.")
+        if any(len(e.flights) != len(self.wanted[e.scenario]) for e in self.episodes):
+            raise ValueError("An episode has the wrong number of waves.")
+        return self
+
+    def coverage(self, episode: Episode) -> list[float]:
+        """Return the coverage of each wave, exactly as the simulator gave it."""
+        waves = zip(episode.flights, self.wanted[episode.scenario], strict=True)
+        return [flights / wanted for flights, wanted in waves]
+
+    def records(self) -> list[Record]:
+        """Return the episodes as an evaluation records them."""
+        return [
+            episode.model_dump(exclude={"flights"})
+            | {"agent": self.agent, "coverage": self.coverage(episode)}
+            for episode in self.episodes
+        ]
+
+    def replays(self, place: int = 0) -> bool:
+        """Play one of the episodes now, and tell whether every wave comes out as it is stored."""
+        episode = self.episodes[place]
+        shop = next(shop for shop in suite_shops(self.suite) if shop.name == episode.scenario)
+        record = play_scenario(shop, agent_factory(self.agent), episode.seed)
+        return bool(record["coverage"] == self.coverage(episode))
+
+
+def pack(suite: str, agent: str, identity: Identity, records: list[Record]) -> Stored:
+    """Return what is stored of an agent's records, which are in the protocol's order."""
+    wanted = {s.name: [sum(wave.needs.values()) for wave in s.waves] for s in suite_shops(suite)}
+
+    def episode(record: Record) -> Episode:
+        waves = zip(record["coverage"], wanted[record["scenario"]], strict=True)
+        flights = [round(coverage * count) for coverage, count in waves]
+        seconds = float(f"{record['decision_seconds']:.3g}")
+        return Episode.model_validate(record | {"flights": flights, "decision_seconds": seconds})
+
+    return Stored(
+        suite=suite,
+        agent=agent,
+        fingerprint=identity.fingerprint,
+        revision=identity.revision,
+        versions=versions(),
+        shops=shop_facts(suite),
+        wanted=wanted,
+        episodes=list(map(episode, records)),
+    )
+
+
+def file_stem(agent: str) -> str:
+    """Return an agent's name in letters that every file system takes."""
+    return re.sub(r"[^\w.=-]", "_", agent)
+
+
+def save(stored: Stored, folder: Path) -> Path:
+    """Add or replace one agent's file for one suite."""
+    path = folder / stored.suite / f"{file_stem(stored.agent)}.json.gz"
+    replace_file(path, gzip.compress(stored.model_dump_json().encode(), mtime=0))
+    return path
+
+
+def load(suite: str, folder: Path | None = None) -> dict[str, Stored]:
+    """Return a suite's stored agents by name. They all played the same shops."""
+    found = {path: _read(path) for path in sorted((folder or FOLDER).glob(f"{suite}/*.json.gz"))}
+    for path, stored in found.items():
+        if stored.suite != suite or stored.shops != next(iter(found.values())).shops:
+            raise InputError(f"{path} is of other shops than the files beside it. {REMEDY}")
+    return {stored.agent: stored for stored in found.values()}
+
+
+def _read(path: Path) -> Stored:
+    try:
+        content = json.loads(gzip.decompress(path.read_bytes()))
+        if content["format"] == FORMAT:
+            return Stored.model_validate(content)
+    except (OSError, EOFError, zlib.error, ValueError, KeyError, TypeError) as error:
+        raise InputError(f"{path} is damaged. {REMEDY}") from error
+    raise InputError(f"{path} has format {content['format']}, and not {FORMAT}. {REMEDY}")
