@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from functools import cache, partial
 
-import numpy as np
-
 from repair_gym.agent import Observation
 from repair_gym.errors import InputError, check_choice
 
@@ -77,10 +75,9 @@ def warm_up(method: str) -> None:
     (load_rule if method in RULES else load_solver)(method)
     schedules.warm_up()
     if method == "lbbd":
-        from .benders.branching import Queue, search
+        from .benders import lbbd
 
-        nothing = np.zeros(0, np.int64)
-        search(Queue(1, 0, nothing, nothing, nothing, np.zeros((1, 2), np.int64)), 1, nothing)
+        lbbd.warm_up()
 
 
 def check_rules(method: str, observation: Observation) -> None:

@@ -14,8 +14,12 @@ from ..static.problem import Integers, Problem
 from ..static.relaxation import assign_due_dates
 from ..static.schedules import complete, cost, earliest_waves, place_jobs
 from ..static.solution import Attempt, Solution, solution_from_starts
+from .branching import Queue, search
+from .checking import BranchAndCheck
 from .loop import Verdict, decompose
+from .patterns import Patterns, list_patterns
 from .trades import Trades
+from .tree import Tree
 
 
 def solve_lbbd(problem: Problem, budget: Budget) -> Attempt:
@@ -27,13 +31,22 @@ def solve_lbbd(problem: Problem, budget: Budget) -> Attempt:
         solutions.append(_mend(problem, due, []))
         bound = int(relaxation.flights.sum())
     attempt = Attempt(max(solutions, key=lambda each: each.objective), bound, iterations=0)
-    if (relaxation is not None and attempt.proved) or assignment_terms(problem) + handover_terms(
-        problem
-    ) > MAX_TERMS:
+    terms = assignment_terms(problem) + handover_terms(problem)
+    if (relaxation is not None and attempt.proved) or terms > MAX_TERMS:
         return attempt
+    mend = partial(_mend, problem)
+    if (patterns := list_patterns(problem, earliest)) is not None:
+        return BranchAndCheck(problem, budget, attempt, mend).run(patterns)
     _, master = strong_assignment(problem, earliest, relaxation)
-    check, mend = Trades(problem, budget).check, partial(_mend, problem)
-    return decompose(master, check, budget, start=attempt, mend=mend)
+    return decompose(master, Trades(problem, budget).check, budget, start=attempt, mend=mend)
+
+
+def warm_up() -> None:
+    """Compile the two searches, by running each on nothing."""
+    none, table = np.zeros(0, np.int64), np.zeros((0, 0), np.int64)
+    search(Queue(1, 0, none, none, none, table), 1, none)
+    patterns = Patterns(table, none, np.zeros(1, np.int64), table, none, table, none, none)
+    Tree(none, 0, patterns).propose(1, Budget())
 
 
 def _mend(problem: Problem, due: Integers, verdicts: list[Verdict]) -> Solution:

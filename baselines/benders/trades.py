@@ -1,7 +1,9 @@
 """The sub-problems of `lbbd`: decided as cheaply as possible, and answered with minimal cuts."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,9 +20,26 @@ _NODES_TO_SHRINK = 10_000
 _WORK_PER_SEARCH = 3e-5
 _WORK_PER_NODE_AND_REPAIR = 5e-8
 _WORK_TO_SHRINK = 0.02  # For each call of CP-SAT
+_WORK_IF_QUICK = 0.02
 _MAX_CUTS = 3
 
 Conflict = Callable[[Integers], bool]  # Whether due dates are proved not to be met
+
+
+class _Repairs(NamedTuple):
+    """One trade's repairs as the search takes them: those running, then the largest crews."""
+
+    repairs: Integers
+    running: int
+    job: Integers
+    functions: Integers
+
+    @classmethod
+    def of(cls, problem: Problem, trade: int) -> "_Repairs":
+        running, queue = problem.under_way(trade), problem.queue(trade)
+        repairs = np.concatenate([running, queue[np.argsort(-problem.crew[queue], kind="stable")]])
+        functions = dual_feasible_functions(int(problem.capacity[trade]))
+        return cls(repairs, len(running), problem.job[repairs], functions)
 
 
 class Trades:
@@ -29,17 +48,22 @@ class Trades:
     def __init__(self, problem: Problem, budget: Budget) -> None:
         self._problem, self._budget = problem, budget
         self._known: dict[tuple[int, bytes], Verdict] = {}
+        self._queues = [_Repairs.of(problem, trade) for trade in range(problem.trades)]
 
-    def check(self, trades: list[int], due: Integers) -> Verdict:
-        """Try a greedy schedule, then the compiled search, and only then CP-SAT."""
+    def check(self, trades: list[int], due: Integers, *, is_quick: bool = False) -> Verdict:
+        """Try a greedy schedule, then the compiled search, and only then CP-SAT.
+
+        A quick check gives CP-SAT little work, so it may leave the matter undecided.
+        """
         problem = self._problem
         due = np.where(problem.area[:, trades].any(axis=1), due, problem.waves)
         key = trades[0], due.tobytes()
-        if key not in self._known:
-            self._known[key] = self._decide(trades, due)
-        return self._known[key]
+        verdict = self._known.get(key) or self._decide(trades, due, is_quick)
+        if verdict.cuts or verdict.starts is not None:
+            self._known[key] = verdict
+        return verdict
 
-    def _decide(self, trades: list[int], due: Integers) -> Verdict:
+    def _decide(self, trades: list[int], due: Integers, is_quick: bool) -> Verdict:
         problem = self._problem
         if (starts := self._greedy(trades, due)) is not None:
             return Verdict(starts)
@@ -52,7 +76,8 @@ class Trades:
                 return self._cuts([trade], due, partial(self._is_overloaded, [trade]))
         if is_plain and statuses == {FEASIBLE}:
             return Verdict(starts)
-        verdict = schedule_group(problem, self._budget, trades, due)
+        with self._budget.half(_WORK_IF_QUICK) if is_quick else nullcontext(self._budget) as part:
+            verdict = schedule_group(problem, part, trades, due)
         if not verdict.cuts:
             return verdict
         conflict = self._is_overloaded if is_plain else self._is_infeasible
@@ -100,21 +125,16 @@ class Trades:
             return bool(schedule_group(self._problem, part, trades, due).cuts)
 
     def _search(self, trade: int, due: Integers, max_nodes: int, starts: Integers) -> int:
-        problem, running = self._problem, self._problem.under_way(trade)
-        repairs = due_repairs(problem, [trade], due)
-        if len(running) + len(repairs) > MAX_REPAIRS or self._budget.reached:
+        problem, (repairs, running, job, functions) = self._problem, self._queues[trade]
+        waves = due[job]
+        waves[:running] = -1
+        order = waves.argsort(kind="stable")[: np.count_nonzero(waves < problem.waves)]
+        if len(order) > MAX_REPAIRS or self._budget.reached:
             return UNDECIDED
-        repairs = repairs[np.lexsort((-problem.crew[repairs], due[problem.job[repairs]]))]
-        deadline = problem.deadline[trade, due[problem.job[repairs]]]
-        deadline = np.concatenate([np.zeros_like(running), deadline])
-        repairs, capacity = np.concatenate([running, repairs]), int(problem.capacity[trade])
-        duration, crew, end = (
-            problem.duration[repairs],
-            problem.crew[repairs],
-            np.empty_like(repairs),
-        )
-        functions = dual_feasible_functions(capacity)
-        queue = Queue(capacity, len(running), duration, crew, deadline, functions)
+        repairs, deadline = repairs[order], problem.deadline[trade][waves[order]]
+        duration, crew = problem.duration[repairs], problem.crew[repairs]
+        queue = Queue(int(problem.capacity[trade]), running, duration, crew, deadline, functions)
+        end = np.empty_like(repairs)
         status, nodes = search(queue, max_nodes, end)
         self._budget.spend(_WORK_PER_SEARCH + _WORK_PER_NODE_AND_REPAIR * nodes * len(repairs))
         starts[repairs] = end - duration

@@ -19,7 +19,7 @@ def bound_total_area(assignment: Assignment) -> None:
         for wave in range(1, problem.waves):
             signs = [1] + [-1] * len(queue) + [1] * len(queue)
             model.at_most([reaches[wave], *due_by[:, -1], *due_by[:, wave - 1]], signs, 0)
-        room = _room(problem, trade, np.arange(problem.capacity[trade] + 1)[None])[0]
+        room = room_by_wave(problem, trade, np.arange(problem.capacity[trade] + 1)[None])[0]
         gained = np.diff(room, prepend=0)
         model.at_most([*due_by[:, -1], *reaches], [*problem.area[queue, trade], *-gained], 0)
 
@@ -60,19 +60,23 @@ def dual_feasible_functions(capacity: int) -> Integers:
 
 
 def _bound_areas(assignment: Assignment, trade: int, functions: Integers) -> None:
-    problem = assignment.problem
-    queue, areas = problem.queue(trade), np.zeros((problem.jobs, len(functions)), np.int64)
-    np.add.at(
-        areas, problem.job[queue], (functions[:, problem.crew[queue]] * problem.duration[queue]).T
-    )
-    areas, room, allowed = areas.T, _room(problem, trade, functions), assignment.allowed
+    problem, allowed = assignment.problem, assignment.allowed
+    areas, room = job_areas(problem, trade, functions), room_by_wave(problem, trade, functions)
     for function, wave in np.argwhere(areas @ allowed > room):
         counts = allowed[:, wave] & (areas[function] > 0)
         due = assignment.due_by[counts, wave]
         assignment.model.at_most(due, areas[function, counts], room[function, wave])
 
 
-def _room(problem: Problem, trade: int, functions: Integers) -> Integers:
+def job_areas(problem: Problem, trade: int, functions: Integers) -> Integers:
+    """Return the area of the repairs that wait for a trade, by function and job."""
+    queue, areas = problem.queue(trade), np.zeros((problem.jobs, len(functions)), np.int64)
+    sizes = functions[:, problem.crew[queue]] * problem.duration[queue]
+    np.add.at(areas, problem.job[queue], sizes.T)
+    return areas.T
+
+
+def room_by_wave(problem: Problem, trade: int, functions: Integers) -> Integers:
     """Return the area that running repairs leave before each wave, by function and wave."""
     times, free = free_crew(problem, trade)
     deadline = problem.deadline[trade]

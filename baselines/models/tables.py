@@ -7,11 +7,12 @@ a type has few useful values of U, and choosing one of them is the tightest form
 import math
 from functools import lru_cache
 from itertools import combinations_with_replacement
+from typing import NamedTuple
 
 import numpy as np
 
 from ..static.flights import fly
-from ..static.problem import Integers, Problem
+from ..static.problem import Flags, Integers, Problem
 from .assignment import Assignment
 
 _MAX_ROWS = 10_000
@@ -26,23 +27,34 @@ def can_tabulate(problem: Problem, earliest: Integers) -> bool:
     return rows <= _MAX_ROWS and cells <= _MAX_CELLS and not problem.waves_overlap
 
 
-class TabulatedAssignment(Assignment):
-    """An assignment in which each type picks a row: how many of its jobs are due by each wave.
+class Table(NamedTuple):
+    """Each row says how many jobs of a type are due by each wave."""
 
-    A row is left out if fewer or later repairs give as many flights, so no due date is needless.
-    """
+    rows: Integers  # (rows, waves)
+    with_job: Integers  # (rows, waves + 1) the row after one more job gets each due date
+    flown: Integers  # (rows, types)
+    useful: Flags  # (rows, types) No fewer or later repairs give as many flights.
+
+
+def useful_rows(problem: Problem, earliest: Integers) -> Table:
+    """Return the table of the rows that each type has the jobs for."""
+    possible = problem.count_due(earliest).cumsum(axis=0).T
+    rows, looser, with_job = _rows(int(possible.max()), problem.waves)
+    repaired = np.diff(rows, axis=1, prepend=0).T[:, :, None].repeat(problem.types, axis=2)
+    flown = fly(problem, repaired).sum(axis=0)
+    useful = (flown > _best_looser(flown, looser)) & (rows[:, None] <= possible).all(axis=2)
+    return Table(rows, with_job, flown, useful)
+
+
+class TabulatedAssignment(Assignment):
+    """An assignment in which each type picks a useful row, so that no due date is needless."""
 
     def flights(self, values: Integers) -> Integers:
         return fly(self.problem, self.problem.count_due(self.due(values)))
 
     def _add_flights(self) -> None:
         problem, model = self.problem, self.model
-        possible = np.zeros((problem.types, problem.waves), np.int64)
-        np.add.at(possible, problem.job_type, self.allowed)
-        rows, looser = _rows(int(possible.max()), problem.waves)
-        repaired = np.diff(rows, axis=1, prepend=0).T[:, :, None].repeat(problem.types, axis=2)
-        flown = fly(problem, repaired).sum(axis=0)
-        useful = (flown > _best_looser(flown, looser)) & (rows[:, None] <= possible).all(axis=2)
+        rows, _, flown, useful = useful_rows(problem, (~self.allowed).sum(axis=1))
         terms, weights = [], []
         for aircraft_type, kept in enumerate(useful.T):
             picked = model.integers(np.ones(kept.sum()))
@@ -58,8 +70,8 @@ class TabulatedAssignment(Assignment):
 
 
 @lru_cache(maxsize=64)
-def _rows(jobs: int, waves: int) -> tuple[Integers, Integers]:
-    """Return all rising counts by wave, and for each the rows with one job due one wave later.
+def _rows(jobs: int, waves: int) -> tuple[Integers, Integers, Integers]:
+    """Return all rising counts by wave, the rows with one job due a wave later, and `with_job`.
 
     Where there is no such row, the index is -1.
     """
@@ -69,7 +81,15 @@ def _rows(jobs: int, waves: int) -> tuple[Integers, Integers]:
         [index.get((*row[:wave], row[wave] - 1, *row[wave + 1 :]), -1) for wave in range(waves)]
         for row in rows
     ]
-    return np.array(rows, np.int64), np.array(looser, np.int64)
+    counts, later = np.array(rows, np.int64), np.array(looser, np.int64)
+    with_job = np.full((len(rows) + 1, waves + 1), -1)  # The last row takes what has no place.
+    with_job[:-1, waves] = np.arange(len(rows))
+    for wave in reversed(range(waves)):  # It is the row that loosens to the one after it.
+        sooner = np.full(len(rows) + 1, -1)
+        sooner[later[:, wave]] = np.arange(len(rows))
+        sooner[-1] = -1
+        with_job[:, wave] = sooner[with_job[:, wave + 1]]
+    return counts, later, with_job[:-1]
 
 
 def _best_looser(flown: Integers, looser: Integers) -> Integers:

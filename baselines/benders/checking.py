@@ -1,0 +1,85 @@
+"""Branch and check: the trades answer each proposal of a master that is searched only once."""
+
+from functools import partial
+from time import perf_counter
+
+import numpy as np
+
+from ..static.budget import Budget
+from ..static.flights import fly
+from ..static.problem import Integers, Problem
+from ..static.solution import Attempt, make_solution
+from .loop import Mend
+from .patterns import Patterns
+from .trades import Trades
+from .tree import Tree
+
+_WORK_PER_PROPOSAL = 1e-3
+_EASING = 0.01  # The share of a trade's room that is given up at a time
+
+
+class BranchAndCheck:
+    """Improves an attempt that has a solution, until it is proved or the budget is spent."""
+
+    def __init__(self, problem: Problem, budget: Budget, attempt: Attempt, mend: Mend) -> None:
+        self._problem, self._budget, self._attempt, self._mend = problem, budget, attempt, mend
+        self._trades = Trades(problem, budget)
+        self._new_tree = partial(Tree, problem.work, problem.waves)
+
+    def run(self, patterns: Patterns) -> Attempt:
+        """Search with quick checks. If one is undecided, try easier plans before insisting."""
+        attempt, began, tree = self._attempt, perf_counter(), self._new_tree(patterns)
+        if (undecided := self._search(tree)) is not None:
+            self._ease(tree, *undecided)
+            self._search(tree, is_quick=False)
+        attempt.bound = min(attempt.bound, max(tree.bound, self._objective))
+        attempt.master_seconds = perf_counter() - began - attempt.subproblem_seconds
+        return attempt
+
+    @property
+    def _objective(self) -> int:
+        assert self._attempt.solution is not None
+        return self._attempt.solution.objective
+
+    def _search(self, tree: Tree, *, is_quick: bool = True) -> tuple[Integers, list[int]] | None:
+        """Check proposals until none is left. Stop at one that some trades cannot decide."""
+        problem, attempt, budget = self._problem, self._attempt, self._budget
+        while (due := tree.propose(self._objective + 1, budget)) is not None:
+            began, attempt.iterations = perf_counter(), (attempt.iterations or 0) + 1
+            budget.spend(_WORK_PER_PROPOSAL)
+            verdicts = [self._trades.check(each, due, is_quick=is_quick) for each in problem.groups]
+            starts = [verdict.starts for verdict in verdicts if verdict.starts is not None]
+            if len(starts) == len(verdicts):
+                flights = fly(problem, problem.count_due(due))
+                attempt.offer(make_solution(problem, due, np.sum(starts, axis=0), flights))
+            else:
+                attempt.offer(self._mend(due, verdicts))
+            attempt.subproblem_seconds += perf_counter() - began
+            cuts = [cut for verdict in verdicts for cut in verdict.cuts]
+            for cut in cuts:
+                tree.add(cut)
+            if not cuts and len(starts) < len(verdicts):
+                answers = zip(problem.groups, verdicts, strict=True)
+                return due, [t for group, each in answers if each.starts is None for t in group]
+        return None
+
+    def _ease(self, tree: Tree, due: Integers, trades: list[int]) -> None:
+        """Search with ever less room in the undecided trades. That gives plans, but no bound.
+
+        The master fills a trade to the brim, where its schedule is hardest to find or rule out,
+        although a plan with time to spare often earns as much.
+        """
+        patterns = tree.patterns
+        while not self._budget.reached:
+            load = patterns.taken_by(due) / np.maximum(tree.patterns.room, 1)
+            room = patterns.room.copy()
+            for trade in trades:
+                rows = patterns.trade == trade
+                share = max(load[rows].max(initial=0) - _EASING, 0)
+                room[rows] = np.minimum(room[rows], share * tree.patterns.room[rows])
+            if (room == patterns.room).all():
+                return
+            patterns = patterns._replace(room=room)
+            if (undecided := self._search(self._new_tree(patterns, tree.cuts))) is None:
+                return
+            due, trades = undecided
