@@ -31,6 +31,7 @@ SOLVERS = (
     "benders-cp-t",
 )
 METHODS = SOLVERS + RULES
+OUR_SOLVERS = ("lbbd", "cp")  # These go beyond the paper's problem.
 
 
 def load_rule(name: str) -> Rule:
@@ -82,7 +83,7 @@ def warm_up(method: str) -> None:
 
 def check_rules(method: str, observation: Observation) -> None:
     """Refuse a shop with a rule that a published method does not know."""
-    if method not in ("lbbd", "cp", *RULES) and (rules := rules_in_use(observation)):
+    if method not in OUR_SOLVERS + RULES and (rules := rules_in_use(observation)):
         raise InputError(
             f"The method {method} is as the paper published it, and does not know this shop's "
             f"rules: {', '.join(rules)}. Use the method lbbd, which does."

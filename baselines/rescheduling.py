@@ -8,12 +8,13 @@ from repair_gym.errors import InputError, check_choice, check_whole_number
 
 from .agenda import Agenda
 from .heuristics.dispatch import dispatch
-from .methods import METHODS, RULES, SOLVERS, check_rules, load_rule, load_solver, warm_up
+from .methods import METHODS, OUR_SOLVERS, RULES, SOLVERS, check_rules, load_rule, load_solver, warm_up
 from .static.budget import Budget, check_limit
 from .static.observed import problem_from_observation
 from .static.problem import Integers, Problem
 from .static.schedules import complete, place_jobs
 from .static.timetable import make_timetable
+from .static.valuing import with_values
 
 
 class Rescheduler:
@@ -32,6 +33,10 @@ class Rescheduler:
         The counted work for each plan. A unit takes very roughly a second.
     left_shift
         Whether to move each repair of a plan as early as it fits.
+    objective
+        With ``"flights"``, a plan sends the most aircraft, as in the paper. With ``"value"``,
+        which only ``lbbd`` and ``cp`` take, its jobs have the largest sum of the values that
+        ``search`` gives them.
 
     Attributes
     ----------
@@ -48,11 +53,15 @@ class Rescheduler:
         every: int | str = 1,
         budget: float = 1.0,
         left_shift: bool = True,
+        objective: str = "flights",
     ) -> None:
         check_choice("method", method, METHODS)
         if not isinstance(left_shift, bool):
             raise InputError(f"left_shift must be true or false, not {left_shift!r}.")
-        self.method, self.left_shift = method, left_shift
+        check_choice("objective", objective, ("flights", "value"))
+        if objective == "value" and method not in OUR_SOLVERS:
+            raise InputError(f"Only lbbd and cp take objective=value, and {method} does not.")
+        self.method, self.left_shift, self.objective = method, left_shift, objective
         self.horizon = check_whole_number("horizon", horizon, 1)
         self.every = None if every == "f" else check_whole_number('every (unless "f")', every, 1)
         self.budget = check_limit("budget", budget)
@@ -82,6 +91,8 @@ class Rescheduler:
         problem = problem_from_observation(observation, self.horizon)
         if not problem.waves:
             return None
+        if self.objective == "value":
+            problem = with_values(problem, observation)
         self.counts["plans"] += 1
         starts = self._solve(problem)
         timetable = make_timetable(observation, problem, starts, may_reorder=self.method in SOLVERS)

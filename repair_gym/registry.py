@@ -38,7 +38,7 @@ AGENTS = {
     ),
     "search": Entry("A search over the order of the jobs", "baselines.search.agent:Search"),
     "index": Entry("A tuned linear priority rule", "baselines.heuristics.index:Index"),
-    "lbbd": _method("The paper's decomposition made strong: the baseline to beat"),
+    "lbbd": _method("The paper's decomposition made strong: the baseline to beat", revision=1),
     "mip": _method("The paper's mixed integer program"),
     "cp": _method("The paper's constraint program"),
     "benders-mip": _method("Benders, MIP master"),

@@ -13,7 +13,7 @@ from ..models.areas import dual_feasible_functions, job_areas, room_by_wave
 from ..models.tables import can_tabulate, useful_rows
 from ..static.problem import Integers, Problem
 
-_MOST_CELLS = 1_500_000  # Of the tableau, or of the areas while the patterns are listed
+_MOST_CELLS = 1_000_000  # Of the tableau, or of the areas while the patterns are listed
 NOBODY = -1
 
 
