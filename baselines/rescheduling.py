@@ -8,7 +8,16 @@ from repair_gym.errors import InputError, check_choice, check_whole_number
 
 from .agenda import Agenda
 from .heuristics.dispatch import dispatch
-from .methods import METHODS, OUR_SOLVERS, RULES, SOLVERS, check_rules, load_rule, load_solver, warm_up
+from .methods import (
+    METHODS,
+    OUR_SOLVERS,
+    RULES,
+    SOLVERS,
+    check_rules,
+    load_rule,
+    load_solver,
+    warm_up,
+)
 from .static.budget import Budget, check_limit
 from .static.observed import problem_from_observation
 from .static.problem import Integers, Problem

@@ -12,7 +12,7 @@ from repair_gym.interface import allocating, inner
 
 from ..static.problem import Flags, Floats, Integers
 
-TOLERANCE = 1e-7
+_TOLERANCE = 1e-7
 _SMALLEST_PIVOT = 1e-9
 _MOST_PIVOTS = 2000
 
@@ -68,7 +68,7 @@ def optimise(tableau: Tableau, is_free: Flags, floor: float) -> int:
 @inner
 def _leaving_row(tableau: Tableau, is_free: Flags) -> int:
     """Return the row whose variable is farthest from what it may be, or 0 if all are right."""
-    worst, largest = 0, TOLERANCE
+    worst, largest = 0, _TOLERANCE
     for row in range(1, len(tableau.basic)):
         value = tableau.cells[row, 0]
         error = -value if is_free[tableau.basic[row]] else abs(value)
@@ -85,9 +85,9 @@ def _entering_column(tableau: Tableau, is_free: Flags, row: int) -> int:
     for column in range(1, len(tableau.nonbasic)):
         step = sign * cells[row, column]
         price = max(cells[0, column], 0.0) + 1e-12  # Among ties, the largest step is the safest.
-        if step > _SMALLEST_PIVOT and price * size < cost * step:
-            if is_free[tableau.nonbasic[column]]:
-                best, cost, size = column, price, step
+        is_cheaper = step > _SMALLEST_PIVOT and price * size < cost * step
+        if is_cheaper and is_free[tableau.nonbasic[column]]:
+            best, cost, size = column, price, step
     return best
 
 

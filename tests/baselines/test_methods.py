@@ -156,7 +156,7 @@ def test_lbbd_proves_all_thirty_waves_of_a_dynamic_scenario():
 
 def test_only_benders_methods_report_iterations():
     for method in METHODS:
-        result = solve(tiny_scenario(1), method)
+        result = solve(paper_static(10, 3, 3, seed=1), method)
         if method == "lbbd" or method.startswith("benders"):
             assert result.iterations >= 1
             assert 0 < result.master_seconds + result.subproblem_seconds <= result.seconds

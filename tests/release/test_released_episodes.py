@@ -5,6 +5,9 @@ from importlib.metadata import version
 import pytest
 from release import digests
 
+from repair_gym.baselines.benders import lbbd
+from repair_gym.registry import revision_of
+
 
 @pytest.fixture(autouse=True)
 def in_the_release(release, monkeypatch):
@@ -20,11 +23,16 @@ def test_random_actions_give_the_same_episodes(case, expected):
 
 
 @pytest.mark.parametrize("agent", digests.AGENTS)
-def test_an_agent_plays_the_same_episodes(agent, expected):
+def test_an_agent_plays_the_same_episodes(agent, expected, monkeypatch):
     if agent not in expected["agents"]:
         pytest.skip("This agent is newer than the release.")
     if agent.startswith("lbbd") and version("ortools") != expected["versions"]["ortools"]:
         pytest.skip("Another version of OR-Tools may choose another of several optimal plans.")
+    if agent.startswith("lbbd") and expected["versions"]["repair-gym"] == "0.1.0":
+        # Its own master has since chosen other optimal plans, which its revision says. The master
+        # that was released still serves long horizons, and must still give these episodes.
+        assert revision_of(agent) == 1
+        monkeypatch.setattr(lbbd, "list_patterns", lambda *_: None)
     assert digests.differences(digests.agent_digest(agent), expected["agents"][agent]) == {}
 
 

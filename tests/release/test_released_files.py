@@ -1,6 +1,7 @@
 """What users stored with a release opens whole, and goes on from where it stopped."""
 
 import json
+import re
 from importlib.metadata import version
 from pathlib import Path
 
@@ -37,6 +38,12 @@ def lines(path):
 def keeps(path, stored):
     found = lines(path)
     return all(any(holds(line, record) for line in found) for record in stored)
+
+
+def as_kept(record):
+    """Return a record of 0.1.0 under its name today. Those of the revised lbbd are kept apart."""
+    names = {key: record[key] for key in ("agent", "method") if key in record}
+    return record | {key: re.sub("^lbbd", "lbbd-v0", name) for key, name in names.items()}
 
 
 def use_the_installed_libraries(folder):
@@ -78,7 +85,7 @@ def test_a_results_folder_resumes_and_extends():
     )
     assert results.paired().shape == (8, 6)
     del lost["decision_seconds"]  # The others keep even their timings, so none was played again.
-    assert keeps(path, [*stored, lost])
+    assert keeps(path, [*map(as_kept, stored), lost])
 
 
 def test_a_results_folder_of_a_model_extends():
@@ -103,8 +110,9 @@ def test_a_study_folder_extends(kind, more):
     assert stored
     run_experiment(f"configs/{kind}.yaml", out=folder, progress=False, **more)
     for path, records in stored.items():
-        assert len(lines(path)) == len(records) * 3 / 2
-        assert keeps(path, records)
+        set_aside = sum(as_kept(record) != record for record in records)
+        assert len(lines(path)) == len(records) * 3 / 2 + set_aside
+        assert keeps(path, map(as_kept, records))
 
 
 def test_a_replay_is_written_the_same():
