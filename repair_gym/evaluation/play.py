@@ -68,7 +68,7 @@ def play_scenario(scenario: Scenario, build_agent: Callable[[], Agent], seed: in
     return {
         "coverage": shop.waves["coverage"].tolist(),
         "ready": (shop.waves["ready"] / shop.sizes.aircraft).tolist(),
-        "decisions": decisions,
+        "decisions": max(decisions, 1),  # An episode has a step even if all its waves are at 0.
         "decision_seconds": seconds,  # The simulator's share cannot be told apart here.
         "fallbacks": 0,
         "counts": {},

@@ -91,5 +91,6 @@ def _end_repair(shop: Shop, aircraft: int, trade: int) -> None:
     owner.running -= 1
     if owner.running + owner.waiting == 0:
         owner.status, owner.arrived = READY, 0
-        owner.first_released = owner.first_released or repair.end
+        # The paper's shop skips ahead, so its repairs are not struck off in the order of ending.
+        owner.first_released = owner.first_released or max(repair.end, owner.busy_until)
         shop.types[owner.type].has_outlook = False

@@ -1,0 +1,134 @@
+"""An episode that is played in compiled code is the one that the environment gives."""
+
+from collections import Counter
+
+import numpy as np
+import pytest
+from shops import random_shop, small_shop
+from working_shops import RULES, random_working_shop
+
+from repair_gym import make_agent, paper_dynamic
+from repair_gym.baselines.heuristics.yardsticks import Fifo
+from repair_gym.environments.compiled_agents import _public_bits, can_play_compiled
+from repair_gym.environments.observation import block_from_observation
+from repair_gym.environments.source import begin_episode
+from repair_gym.evaluation.play import make_env, play, play_compiled, play_scenario
+from repair_gym.model.facts import FACTS, HIDDEN
+from repair_gym.simulator.layout import open_shop
+
+AGENTS = ["index", "search", "learned-search"]
+YARDSTICKS = ["random", "fifo", "least-work", "lowest-failure-rate", "relaxed"]
+AT_0 = small_shop(waves=[{"start": 0, "end": 3, "needs": {"jet": 1}}])
+SHOPS = {
+    "paper": [*map(random_shop, range(25)), paper_dynamic(25, seed=1, waves=10), AT_0],
+    "working": [
+        *map(random_working_shop, range(20)),
+        *(random_working_shop(seed, [rule]) for seed, rule in enumerate(RULES)),
+    ],
+}
+each_kind = pytest.mark.parametrize("kind", SHOPS)
+
+
+@each_kind
+@pytest.mark.parametrize("name", AGENTS + YARDSTICKS)
+def test_a_compiled_episode_is_the_one_played_through_the_environment(name, kind):
+    compiled, ordinary = make_agent(name), make_agent(name)  # Each is used for every episode.
+    assert can_play_compiled(compiled)
+    for seed, scenario in enumerate(SHOPS[kind]):
+        fast = play_scenario(scenario, lambda: compiled, seed)
+        slow = play(make_env(scenario, ordinary), ordinary, seed)
+        del fast["decision_seconds"], slow["decision_seconds"]
+        assert fast == slow, scenario.name
+
+
+def releases(history, aircraft):
+    """The times at which an aircraft's last open repair ended."""
+    own = [repair for repair in history.repairs if repair.aircraft == aircraft]
+    ends = [repair.end for repair in own if repair.end is not None]
+    return [t for t in ends if not any(r.arrived < t < (r.end or np.inf) for r in own)]
+
+
+@each_kind
+@pytest.mark.parametrize("name", ["index", "fifo"])
+def test_the_outcomes_agree_with_the_history(name, kind):
+    agent = make_agent(name)
+    for seed, scenario in enumerate(SHOPS[kind]):
+        env = make_env(scenario, agent, keep_history=True)
+        record, history = play(env, agent, seed), env.history
+        outcomes = play_compiled(scenario, agent, [seed + 1, seed])
+        assert outcomes.coverage[1].tolist() == record["coverage"]
+        assert (outcomes.ready[1] / len(scenario.aircraft)).tolist() == record["ready"]
+        types = {plane.name: plane.type for plane in scenario.aircraft}
+        flown = [Counter(map(types.get, wave.flown)) for wave in history.waves]
+        assert outcomes.flights[1].tolist() == [[n[t] for t in scenario.types] for n in flown]
+        failures = {(repair.aircraft, repair.arrived) for repair in history.failures}
+        starts = np.array([wave.start for wave in scenario.waves])
+        for start in starts:  # Waves that take off together cannot be told apart in a history.
+            so_far = sum(time <= start for _, time in failures)
+            assert outcomes.failures[1][starts <= start].sum() == so_far
+        first = [min(releases(history, plane), default=0) for plane in types]
+        assert outcomes.first_released[1].tolist() == first
+
+
+@pytest.mark.parametrize("durations", [(9, 5), (5, 9)])
+def test_an_aircraft_is_released_by_its_later_repair(durations):
+    trades = [{"name": name, "capacity": 1} for name in ("engine", "paint")]
+    repairs = [
+        {"aircraft": "A", "trade": trade["name"], "duration": duration, "crew": 1}
+        for trade, duration in zip(trades, durations, strict=True)
+    ]
+    outcomes = play_compiled(small_shop(trades=trades, repairs=repairs), make_agent("fifo"), [0])
+    assert outcomes.first_released.tolist() == [[9, 0]]
+
+
+def test_playing_fewer_waves_gives_the_start_of_the_episode():
+    scenario, agent = paper_dynamic(10, seed=0), make_agent("fifo")
+    whole, start = (play_compiled(scenario, agent, [1, 2], waves) for waves in (None, 4))
+    assert start.coverage.tolist() == whole.coverage[:, :4].tolist()
+    assert start.failures.tolist() == whole.failures[:, :4].tolist()
+
+
+def test_a_planners_copy_is_built_from_the_observation_alone():
+    trades = [{"name": "engine", "capacity": 2, "duration_spread": 0.3}]
+    repair = {"trade": "engine", "duration": 500, "crew": 1}
+    repairs = [{"aircraft": "A", "started": True, **repair}, {"aircraft": "B", **repair}]
+    scenario, agent, real_ends = small_shop(trades=trades, repairs=repairs), Fifo(), set()
+    for seed in range(3):
+        block = begin_episode(scenario, seed)
+        real = open_shop(block)
+        real_ends.add(int(real.repairs["end"][0, 0]))
+        public, action = _public_bits(real.sizes), np.empty((2, 1), np.float32)
+        copy = np.full_like(public, -1)
+        assert agent._loops.play(block, agent._memory(real), 1, public, copy, action) == 1
+        observation, _ = make_env(scenario, agent).reset(seed=seed)
+        assert copy.tobytes() == block_from_observation(observation).tobytes()
+        assert open_shop(copy).repairs["end"][0, 0] == 500
+    assert len(real_ends) == 3
+
+
+@each_kind
+def test_no_bit_of_a_hidden_fact_is_copied_for_a_planner(kind):
+    bits = open_shop(_public_bits(open_shop(begin_episode(SHOPS[kind][0], 0)).sizes))
+    hidden = [fact for fact in FACTS if fact.key is HIDDEN]
+    assert not any(np.any(getattr(bits, fact.table)[fact.field]) for fact in hidden)
+    assert not bits.aircraft["lot"].any()
+    assert not bits.trades["next_end"].any()
+
+
+class Idle(Fifo):
+    def act(self, observation):
+        return np.ones_like(super().act(observation))
+
+
+def patched():
+    agent = Fifo()
+    agent.act = Idle().act
+    return agent
+
+
+@pytest.mark.parametrize("build", [Idle, patched])
+def test_a_users_own_act_is_called(build):
+    scenario = small_shop(repairs=[{"aircraft": "A", "trade": "engine", "duration": 1, "crew": 1}])
+    assert play_compiled(scenario, build(), [0]) is None
+    assert play_scenario(scenario, build, 0)["coverage"] == [0.5]
+    assert play_scenario(scenario, Fifo, 0)["coverage"] == [1]
