@@ -39,7 +39,7 @@ def assert_same_episode(history, info, plain):
     assert info["ready"].tolist() == plain.ready
     fleet, trades = plain.scenario.aircraft, plain.scenario.trades
     assert [sorted(wave.flown) for wave in history.waves] == [
-        [fleet[aircraft].name for aircraft in flown] for flown in plain.flown
+        sorted(fleet[aircraft].name for aircraft in flown) for flown in plain.flown
     ]
     assert Counter(repr(astuple(repair)) for repair in history.repairs) == Counter(
         repr(
