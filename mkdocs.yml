@@ -13,6 +13,7 @@ extra:
     - repair_gym.baselines
     - repair_gym.agents
     - repair_gym.evaluation
+    - repair_gym.benchmarking
     - repair_gym.fitting
     - repair_gym.planning
     - repair_gym.studies

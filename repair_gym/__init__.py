@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from .agent import Agent
     from .agents.policies.policy_agent import from_policy
     from .agents.policies.teacher import Teacher
+    from .benchmarking import benchmark
     from .environments.actions import action_from_starts
     from .environments.sb3 import make_sb3_vec_env
     from .errors import InputError, RunError
@@ -27,6 +28,7 @@ __all__ = [
     "Scenario",
     "Teacher",
     "action_from_starts",
+    "benchmark",
     "draw_shop",
     "evaluate",
     "from_policy",
@@ -47,6 +49,7 @@ _HOMES = {
     "Scenario": ".scenarios",
     "Teacher": ".agents.policies.teacher",
     "action_from_starts": ".environments.actions",
+    "benchmark": ".benchmarking",
     "draw_shop": ".suites",
     "evaluate": ".evaluation",
     "from_policy": ".agents.policies.policy_agent",
@@ -59,6 +62,7 @@ _HOMES = {
     "save_scenario": ".scenarios",
     "agents": ".agents",
     "baselines": ".baselines",
+    "benchmarking": ".benchmarking",
     "evaluation": ".evaluation",
     "figures": ".figures",
     "fitting": ".fitting",

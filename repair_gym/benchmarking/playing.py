@@ -52,7 +52,7 @@ def play_suites(
         outputs=outputs,
     ) as store:
         try:
-            return _sorted_out(wanted, run(store))
+            return _sorted_out(wanted, run(store) if tasks else [])
         finally:  # The next run asks again.
             store.rewrite([record for record in store.records if "refusal" not in record])
 

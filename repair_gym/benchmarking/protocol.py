@@ -26,6 +26,8 @@ PROTOCOL = {
     "tiny": Terms(100),
 }
 ZERO, ONE = "fifo", "search"  # The agents whose normalised scores are 0 and 1 on every suite.
+REFERENCE, OPTIMUM = "lbbd:P31", "optimal"
+ALL, BEYOND_PAPER = "all", "beyond-paper"
 
 
 def chosen_suites(names: str | Iterable[str] | None) -> list[str]:
@@ -38,6 +40,15 @@ def chosen_suites(names: str | Iterable[str] | None) -> list[str]:
     if not listed:
         raise InputError("The list of suites is empty.")
     return [suite for suite in PROTOCOL if suite in listed]
+
+
+def means_of(suites: list[str]) -> dict[str, list[str]]:
+    """Name the sets of suites that are averaged. The last one holds all that are given."""
+    beyond = [suite for suite in PROTOCOL if suite != "paper-dynamic"]
+    means = {BEYOND_PAPER: beyond} if set(beyond) <= set(suites) else {}
+    if suites != beyond:
+        means[ALL if suites == list(PROTOCOL) else "+".join(suites)] = suites
+    return means
 
 
 def shop_facts(suite: str) -> dict[str, ScenarioFacts]:

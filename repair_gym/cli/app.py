@@ -10,6 +10,7 @@ import typer
 
 from .. import __version__
 from ..errors import InputError, MissingExtraError, RunError
+from .benchmark import benchmark
 from .evaluate import evaluate
 from .fit import fit
 from .generate import generate
@@ -29,7 +30,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for command in (evaluate, train, solve, generate, init, fit, plan, replay, report):
+for command in (evaluate, benchmark, train, solve, generate, init, fit, plan, replay, report):
     app.command()(command)
 app.command("list")(list_all)
 

@@ -78,7 +78,7 @@ def evaluate(
     if now is not None and (config is not None or not scenarios):
         raise InputError("--now needs dated scenarios as arguments, and no --config.")
     shops = load_scenarios(scenarios, now=now) if scenarios and now is not None else scenarios
-    groups = _groups(group or [])
+    groups = parse_groups(group or [])
     how: dict[str, Any] = {"first_waves": first_waves, "out": out}
     how |= {"jobs": jobs_or_cores(jobs), "scheduler": scheduler}
     with redirect_stdout(sys.stderr):  # What an agent prints must not end up among the results.
@@ -108,7 +108,8 @@ def evaluate(
         note(f"Tables and figures: {out}")
 
 
-def _groups(options: list[str]) -> dict[str, list[str]]:
+def parse_groups(options: list[str]) -> dict[str, list[str]]:
+    """Return the members of each group, from the values of --group."""
     groups: dict[str, list[str]] = {}
     for option in options:
         label, _, name = option.partition("=")

@@ -14,7 +14,7 @@ import gymnasium
 import repair_gym
 
 PARTS = ("agents", "baselines", "evaluation", "figures", "planning", "scenarios", "studies")
-PARTS += tuple(part for part in ("fitting",) if hasattr(repair_gym, part))  # Newer than 0.1.0.
+PARTS += tuple(p for p in ("benchmarking", "fitting") if hasattr(repair_gym, p))  # After 0.1.0.
 
 
 def command(*arguments):

@@ -1,0 +1,65 @@
+"""What `benchmark` returns, and the files that it writes."""
+
+from pathlib import Path
+
+from ..evaluation.results import REPORT_FILE, SUMMARY_FILE
+from ..folders import replace_file
+from ..scenarios.csv_text import csv_safe
+from .protocol import PROTOCOL
+from .standings import Standings
+from .tables import printout
+
+OUTPUTS = (SUMMARY_FILE, REPORT_FILE, *(f"{suite}.html" for suite in PROTOCOL))
+
+
+class BenchmarkResults(Standings):
+    """What `benchmark` returns. Printing it shows the tables.
+
+    Attributes
+    ----------
+    agents : list of str
+        The labels of your agents and of ours.
+    scores : pandas.DataFrame
+        The normalised ``score`` of each agent that played all the chosen suites, with its 95%
+        interval in ``score_low`` and ``score_high``.
+    summary : pandas.DataFrame
+        A row for each agent on each suite and on each mean of suites, as in ``summary.csv``.
+    suites : dict of str to Results
+        Each suite as `evaluate` would return it, with your agents and ours. The stored episodes
+        have no ``ready`` and no ``counts``.
+    is_full : bool
+        Whether all suites were chosen. Only then can a score be compared with a published one.
+    notes : list of str
+        What is missing, and why.
+
+    Examples
+    --------
+    >>> import repair_gym
+    >>> results = repair_gym.benchmark(suites=["shifts", "parts"])
+    >>> results.is_full, results.scores.loc["fifo", "suite"]
+    (False, 'shifts+parts')
+    >>> results.gains("lowest-failure-rate", over="fifo")["gain"].round(3).to_dict()
+    {'shifts': 0.067, 'parts': 0.076, 'shifts+parts': 0.072}
+    """
+
+    def write(self, folder: str | Path) -> None:
+        """Write ``summary.csv``, ``report.html`` and a page for each suite to a folder.
+
+        Raises
+        ------
+        InputError
+            If they cannot be written.
+        """
+        from ..evaluation.report import render_report
+        from .page import render_page
+
+        table = self.summary.assign(
+            **{column: self.summary[column].map(csv_safe) for column in ("agent", "against")}
+        )
+        replace_file(Path(folder, SUMMARY_FILE), table.to_csv(index=False, lineterminator="\n"))
+        for suite, results in self.suites.items():
+            replace_file(Path(folder, f"{suite}.html"), render_report(results))
+        replace_file(Path(folder, REPORT_FILE), render_page(self))
+
+    def __repr__(self) -> str:
+        return printout(self)
