@@ -21,7 +21,7 @@ from typing import Any
 import numba
 import numpy as np
 import platformdirs
-from numba.core import serialize
+from numba.core import serialize, types
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 
@@ -60,7 +60,8 @@ class Cache(NullCache):
 
     def _path(self, signature: Any) -> Path:
         function = self._dispatcher
-        parts = _setting(), function.targetctx.codegen().magic_tuple(), signature, _digest(function)
+        processor = function.targetctx.codegen().magic_tuple()
+        parts = _setting(), processor, signature, _digest(function), *_field_names(signature)
         folder = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("repair-gym")
         return Path(folder, f"{function.__name__}-{_hash(repr(parts).encode())}.compiled")
 
@@ -100,6 +101,15 @@ def _code_objects(code: CodeType) -> Iterator[CodeType]:
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
             yield from _code_objects(constant)
+
+
+def _field_names(kinds: Any) -> Iterator[tuple[str, ...]]:
+    """Yield the fields of each named tuple among some types, which their own names leave out."""
+    for kind in kinds:
+        if isinstance(kind, types.BaseNamedTuple):
+            yield kind.fields
+        if isinstance(kind, types.BaseTuple):
+            yield from _field_names(kind)
 
 
 def _spell(value: Any) -> Any:

@@ -1,45 +1,122 @@
+"""The cache of compiled code is never stale and never required."""
+
+import errno
 import os
+import runpy
 import subprocess
 import sys
 
-PROGRAM = "import outer; print(outer.answer())"
+import pytest
+
+from repair_gym.simulator import cache
+
 OUTER = """
+import numbers_of_ours
+from leaf import Pair, part
 from repair_gym.simulator.compiler import compiled
-from leaf import part
 
 @compiled
-def answer():
-    return part()
+def answer(pair):
+    return part() + numbers_of_ours.HUNDREDS + pair.first
+
+if __name__ == "__main__":
+    print(answer(Pair(first=1000, second=2000)))
 """
 LEAF = """
+from typing import NamedTuple
+from numbers_of_ours import TENS
 from repair_gym.simulator.compiler import inner
+
+Pair = NamedTuple("Pair", [("first", int), ("second", int)])
 
 @inner
 def part():
-    return {}
+    return 1 + TENS[0]
 """
+NUMBERS = "import numpy; TENS = numpy.array([10]); HUNDREDS = 100"
 
 
-def run(folder, value, cache):
-    if not (folder / "outer.py").exists():  # Older numbas take a newer file for a changed one.
-        (folder / "outer.py").write_text(OUTER)
-    (folder / "leaf.py").write_text(LEAF.format(value))
-    env = os.environ | {"NUMBA_CACHE_DIR": str(cache)}
-    arguments = [sys.executable, "-B", "-c", PROGRAM]
-    return subprocess.run(
-        arguments, cwd=folder, env=env, capture_output=True, text=True, check=True
-    )
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    for name, text in {"outer": OUTER, "leaf": LEAF, "numbers_of_ours": NUMBERS}.items():
+        (tmp_path / f"{name}.py").write_text(text)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
+    return tmp_path
 
 
-def test_the_cache_is_used_and_sees_a_change_in_another_file(tmp_path):
-    cold, warm, changed = (run(tmp_path, value, tmp_path / "cache") for value in (1, 1, 2))
-    assert [result.stdout.strip() for result in (cold, warm, changed)] == ["1", "1", "2"]
-    assert "compiling" in cold.stderr
-    assert "compiling" not in warm.stderr
+def run():
+    """Import the three modules anew. Return the answer, and whether it came from the cache."""
+    try:
+        names = runpy.run_path("outer.py")
+        answer = names["answer"](names["Pair"](first=1000, second=2000))
+        return answer, bool(names["answer"].stats.cache_hits)
+    finally:
+        del sys.modules["leaf"], sys.modules["numbers_of_ours"]
 
 
-def test_code_runs_when_no_cache_can_be_written(tmp_path):
-    (tmp_path / "file").touch()
-    result = run(tmp_path, 3, tmp_path / "file" / "cache")
-    assert result.stdout.strip() == "3"
-    assert "NUMBA_CACHE_DIR" in result.stderr
+def run_apart():
+    arguments = [sys.executable, "-B", "outer.py"]
+    result = subprocess.run(arguments, capture_output=True, text=True, check=True)
+    assert result.stdout.strip() == "1111"
+    return result.stderr
+
+
+def edit(path, old, new):
+    assert old in path.read_text()
+    path.write_text(path.read_text().replace(old, new))
+
+
+def test_another_process_uses_the_cache(folder):
+    assert "compiling" in run_apart()
+    assert run_apart() == ""
+
+
+@pytest.mark.parametrize(
+    ("module", "old", "new", "answer"),
+    [
+        ("leaf", "return 1", "return 2", 1112),
+        ("numbers_of_ours", "[10]", "[20]", 1121),
+        ("numbers_of_ours", "100", "200", 1211),
+        ("leaf", '("first", int), ("second", int)', '("second", int), ("first", int)', 1111),
+    ],
+    ids=["a function", "an imported array", "a module's constant", "an argument's fields"],
+)
+def test_a_change_in_another_module_compiles_anew(folder, module, old, new, answer):
+    assert [run(), run()] == [(1111, False), (1111, True)]
+    edit(folder / f"{module}.py", old, new)
+    assert run() == (answer, False)
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda stored: b"",
+        lambda stored: stored[: len(stored) // 2],
+        lambda stored: stored[:500] + bytes([stored[500] ^ 1]) + stored[501:],
+    ],
+    ids=["empty", "cut short", "one bit"],
+)
+def test_a_damaged_file_is_replaced(folder, damage):
+    run()
+    (file,) = (folder / "cache").iterdir()
+    file.write_bytes(damage(file.read_bytes()))
+    assert [run(), run()] == [(1111, False), (1111, True)]
+
+
+def test_code_runs_when_no_cache_can_be_written(folder):
+    (folder / "cache").touch()
+    assert "NUMBA_CACHE_DIR" in run_apart()
+
+
+def test_code_runs_on_a_full_disk_and_leaves_no_file(folder, monkeypatch, capsys):
+    def refuse(*_):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    monkeypatch.setattr(os, "replace", refuse)
+    cache._say_once.cache_clear()
+    assert run() == (1111, False)
+    assert "NUMBA_CACHE_DIR" in capsys.readouterr().err
+    assert list((folder / "cache").iterdir()) == []
