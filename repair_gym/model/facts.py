@@ -170,7 +170,10 @@ FACTS = PAPER_FACTS + WORKING_FACTS
 # The scenario's keys that name a row, and so give it its place along an axis.
 NAMES = ("trades.name", "aircraft.name", "repairs.aircraft", "repairs.trade")
 # Its keys that only describe, and change nothing in an episode.
-LABELS = ("format", "name", "now", "repairs.id", "repairs.description")
+LABELS = (
+    *("format", "name", "notes", "now", "unit"),
+    *("aircraft.flights_per_day", "repairs.id", "repairs.description"),
+)
 
 
 def public_facts(is_working: bool) -> list[Fact]:

@@ -65,6 +65,16 @@ def test_each_part_imports_only_lower_ones(imports):
     assert [(a, b) for a, b in pairs if a != b and LEVEL[a] <= LEVEL[b]] == []
 
 
+def test_baselines_and_agents_reach_the_simulator_only_through_the_interface(imports):
+    pairs = [
+        (a, b) for a in imports for b in imports[a] if a.split(".")[1] in ("agents", "baselines")
+    ]
+    assert "repair_gym.interface" in {b for _, b in pairs}
+    inside = [(a, b) for a, b in pairs if b.split(".")[1] in ("environments", "simulator")]
+    # The public adapter for Stable-Baselines3 needs torch, so the interface cannot import it.
+    assert [(a, b) for a, b in inside if b != "repair_gym.environments.sb3"] == []
+
+
 def test_no_modules_import_each_other_in_a_circle(imports):
     defaults = "repair_gym.model.defaults"  # It names Scenario in annotations only.
     needs = imports | {defaults: imports[defaults] - {"repair_gym.model.scenario"}}

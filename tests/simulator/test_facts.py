@@ -1,0 +1,59 @@
+"""Each key of a scenario is declared: as the source of a fact, as a name or as a label."""
+
+import pytest
+from gymnasium.utils.env_checker import data_equivalence
+from scenarios.test_fingerprint import LABELS as LABEL_VALUES
+from scenarios.test_fingerprint import RULES as VALUES
+
+from repair_gym import Scenario
+from repair_gym.environments.forecasting import observe
+from repair_gym.model.entities import ROW_TYPES, Checks
+from repair_gym.model.facts import FACTS, HIDDEN, LABELS, NAMES
+
+SOURCES = sorted({fact.source for fact in FACTS} - {""})
+
+
+def shop(place=None):
+    """A shop that uses every key, with another value for this one."""
+    rows = {name: {key: pair[0] for key, pair in keys.items()} for name, keys in VALUES.items()}
+    rows[""] = {"unit": "minutes"}
+    if place:
+        table, _, key = place.rpartition(".")
+        rows[table][key] = LABEL_VALUES[table][key] if place in LABELS else VALUES[table][key][1]
+    content = rows.pop("") | {name: [row] for name, row in rows.items()}
+    content["trades"] += [{"name": n, "capacity": 2, "max_duration": 30} for n in "ab"]
+    content["aircraft"] += [{"name": n, "type": "jet", "failure_rate": 0.1} for n in "AB"]
+    return Scenario(**content | {"checks": rows["checks"]})
+
+
+def changes(place):
+    """Whether a key changes the fingerprint, and whether it changes the observation."""
+    usual, other = shop(), shop(place)
+    looks_alike = data_equivalence(observe(usual), observe(other), exact=True)
+    return usual.fingerprint() != other.fingerprint(), not looks_alike
+
+
+def test_each_key_is_declared_once():
+    tables = ROW_TYPES | {"checks": Checks}
+    keys = [f"{table}.{key}" for table, entity in tables.items() for key in entity.model_fields]
+    keys += Scenario.model_fields.keys() - tables.keys()
+    assert sorted([*SOURCES, *NAMES, *LABELS]) == sorted(keys)
+
+
+def test_no_key_of_a_scenario_is_hidden_from_agents():
+    assert {fact.source for fact in FACTS if fact.key is HIDDEN} == {""}
+
+
+@pytest.mark.parametrize("place", SOURCES)
+def test_a_facts_source_changes_the_fingerprint_and_the_observation(place):
+    assert changes(place) == (True, True)
+
+
+@pytest.mark.parametrize("place", NAMES)
+def test_a_name_changes_the_fingerprint_and_is_observed_only_as_a_place(place):
+    assert changes(place) == (True, place.startswith("repairs."))
+
+
+@pytest.mark.parametrize("place", LABELS)
+def test_a_label_changes_neither(place):
+    assert changes(place) == (False, False)
