@@ -1,6 +1,6 @@
 """What the two native vector environments share: seeds, scenarios, autoreset and infos."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -20,8 +20,9 @@ from .padding import Padding
 from .source import DRAWN, Choice, Scenarios, Source, change_luck, next_key, score
 from .specs import PlainSpec
 from .steps import Flags
+from .threads import Rows, share
 
-Rows = NDArray[np.int64]
+Start = tuple[int, Key, Choice]  # A row, and the episode that begins in it.
 Columns = dict[str, NDArray[Any]]  # Entries of the info, with a row for each shop.
 Advance = tuple[Observation, NDArray[np.float64], Flags, Columns]
 Step = tuple[Observation, NDArray[np.float64], Flags, Flags, dict[str, Any]]
@@ -38,6 +39,9 @@ class ShopVectorEnv(VectorEnv[Observation, Any, Any]):
         With ``"NextStep"``, a shop whose episode is over resets on the next step, whose action it
         ignores. With ``"SameStep"`` it resets at once, and the info holds ``final_obs`` and
         ``final_info``. Gymnasium's `AutoresetMode` values are taken too.
+    threads
+        The threads that share each step. The episodes do not depend on it. It pays from some
+        hundreds of shops for each thread.
     scenario, aircraft, reward, ignore_capacity, pad_to, uniform_info
         As for `RepairShopEnv`.
     """
@@ -56,11 +60,13 @@ class ShopVectorEnv(VectorEnv[Observation, Any, Any]):
         pad_to: Padding = None,
         uniform_info: bool = False,
         autoreset_mode: AutoresetMode | str = AutoresetMode.NEXT_STEP,
+        threads: int = 1,
         render_mode: None = None,
     ) -> None:
         if render_mode is not None:
             raise InputError('To render, give make_vec the argument vectorization_mode="sync".')
         self.num_envs = check_whole_number("num_envs", num_envs, 1)
+        self.threads = check_whole_number("threads", threads, 1, 1024)
         self.autoreset_mode = _checked_mode(autoreset_mode)
         self.metadata = self.metadata | {"autoreset_mode": self.autoreset_mode}
         self._uniform_info = checked_flag("uniform_info", uniform_info)
@@ -68,7 +74,7 @@ class ShopVectorEnv(VectorEnv[Observation, Any, Any]):
         self._state: StateReader | None = None
         self._blocks = new_blocks(self._source.sizes, num_envs)
         self._over = np.zeros(num_envs, np.bool_)
-        self._all = ~self._over
+        self._all, self._rows = ~self._over, np.arange(num_envs)
         self._has_begun = False
 
     def reset(
@@ -87,20 +93,19 @@ class ShopVectorEnv(VectorEnv[Observation, Any, Any]):
         choices = [self._source.choice(own) for own in wanted]
         keys = self._keys_for(seed)
         choices = list(map(self._source.settled, choices, keys))
-        for row, (key, choice) in enumerate(zip(keys, choices, strict=True)):
-            self._start(row, key, choice)
         self._has_begun = True
         self._over[:] = False
         unused = np.zeros(self.action_space.shape or (), self.action_space.dtype)
-        observation, *_, columns = self._advance(unused, self._all)
+        starts = list(zip(range(self.num_envs), keys, choices, strict=True))
+        observation, *_, columns = self._advance(unused, starts)
         return self._show(observation), self._info(columns)
 
     def step(self, actions: ArrayLike) -> Step:
         """Step every shop."""
         self._check_begun("step")
         checked = self._checked(actions)
-        self._restart(self._over.nonzero()[0])
-        observation, rewards, over, columns = self._advance(checked, self._over)
+        starts = self._next_episodes(self._over.nonzero()[0])
+        observation, rewards, over, columns = self._advance(checked, starts)
         self._over = over.copy()
         info, rows = self._info(columns), over.nonzero()[0]
         if len(rows) and not self._uniform_info:
@@ -108,7 +113,7 @@ class ShopVectorEnv(VectorEnv[Observation, Any, Any]):
             info["score"][rows] = [score(self._blocks[row]) for row in rows]
         if len(rows) and self.autoreset_mode is AutoresetMode.SAME_STEP:
             final = _final(self._show(observation), info, over)
-            self._restart(rows)
+            self._start_all(self._next_episodes(rows))
             self._over[:] = False
             info = self._info(self._overwrite(observation, columns, rows)) | final
         return self._show(observation), rewards, over, ~self._all, info
@@ -148,13 +153,28 @@ class ShopVectorEnv(VectorEnv[Observation, Any, Any]):
             for block, own in zip(self._blocks, seeds, strict=True)
         ]
 
-    def _restart(self, rows: Rows) -> None:
-        if not len(rows):
-            return
-        keys = [np.uint64(next_key(self._blocks[row])) for row in rows]
-        choices = [self._source.settled(DRAWN, key) for key in keys]  # All, before any shop changes
-        for row, key, choice in zip(rows.tolist(), keys, choices, strict=True):
-            self._start(row, key, choice)
+    def _next_episodes(self, rows: Rows) -> list[Start]:
+        """Settle them all before any shop changes, since a curriculum may fail."""
+        keys = {row: np.uint64(next_key(self._blocks[row])) for row in rows.tolist()}
+        return [(row, key, self._source.settled(DRAWN, key)) for row, key in keys.items()]
+
+    def _start_and_step(self, starts: list[Start], step: Callable[[Rows], None]) -> None:
+        """Begin episodes and step all rows. Other threads step the rest while episodes begin."""
+        if self.threads == 1:
+            self._start_all(starts)
+            return step(self._rows)
+        new, goes_on = np.array([row for row, *_ in starts], np.int64), self._all.copy()
+        goes_on[new] = False
+
+        def begin() -> None:
+            self._start_all(starts)
+            step(new)
+
+        return share(step, self._rows[goes_on], self.threads, begin)
+
+    def _start_all(self, starts: list[Start]) -> None:
+        for start in starts:
+            self._start(*start)
 
     def _start(self, row: int, key: Key, choice: Choice) -> None:
         self._source.start(self._blocks[row], key, choice)
@@ -181,8 +201,8 @@ class ShopVectorEnv(VectorEnv[Observation, Any, Any]):
     def _checked(self, actions: ArrayLike) -> NDArray[Any]:
         raise NotImplementedError
 
-    def _advance(self, actions: NDArray[Any], started: Flags) -> Advance:
-        """Step the shops, except for those that have just started, and observe all."""
+    def _advance(self, actions: NDArray[Any], starts: list[Start]) -> Advance:
+        """Begin these episodes, step the other shops, and observe all."""
         raise NotImplementedError
 
     def _overwrite(self, observation: Observation, columns: Columns, rows: Rows) -> Columns:

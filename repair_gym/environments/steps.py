@@ -42,6 +42,7 @@ def step_schedule(
 
 @compiled
 def step_schedules(
+    rows: NDArray[np.int64],
     blocks: Block,
     values: Values,
     until_news: bool,
@@ -51,8 +52,8 @@ def step_schedules(
     rewards: NDArray[np.float64],
     over: Flags,
 ) -> None:
-    """Take `step_schedule` in each shop that is not skipped."""
-    for row in range(len(blocks)):
+    """Take `step_schedule` in the shops with the given rows, unless they are skipped."""
+    for row in rows:
         if not skip[row]:
             rewards[row], over[row] = step_schedule(
                 blocks[row], values[row], until_news, out, copies, row

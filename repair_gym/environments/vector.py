@@ -1,5 +1,6 @@
 """Native vector environments: all shops step in one compiled call."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,13 +11,14 @@ from ..agent import Observation
 from ..simulator.luck import Key
 from ..simulator.state import NOBODY
 from .actions import checked_picks, checked_values
-from .batch import Advance, Columns, Rows, ShopVectorEnv
+from .batch import Advance, Columns, ShopVectorEnv, Start
 from .buffer import ObservationBuffer
 from .extras import DispatchView
 from .observation import observation_space, shapes_of
 from .schedule import asks_at_failures, refuse_dispatch_arguments
 from .source import Choice
 from .steps import Flags, step_dispatches, step_schedules
+from .threads import Rows
 
 
 class RepairShopVectorEnv(ShopVectorEnv):
@@ -39,10 +41,12 @@ class RepairShopVectorEnv(ShopVectorEnv):
     def _checked(self, actions: ArrayLike) -> NDArray[Any]:
         return checked_values(actions, self._shape)
 
-    def _advance(self, actions: NDArray[Any], started: Flags) -> Advance:
-        rewards, over = np.zeros(self.num_envs), np.zeros(self.num_envs, np.bool_)
-        out = self._buffer.words, self._buffer.changing
-        step_schedules(self._blocks, actions, self._until_failure, started, *out, rewards, over)
+    def _advance(self, actions: NDArray[Any], starts: list[Start]) -> Advance:
+        rewards, (over, skip) = np.zeros(self.num_envs), np.zeros((2, self.num_envs), np.bool_)
+        skip[[row for row, *_ in starts]] = True
+        given = self._blocks, actions, self._until_failure, skip
+        out = self._buffer.words, self._buffer.changing, rewards, over
+        self._start_and_step(starts, lambda rows: step_schedules(rows, *given, *out))
         return self._buffer.copy_all(), rewards, over, {}
 
     def _overwrite(self, observation: Observation, columns: Columns, rows: Rows) -> Columns:
@@ -68,7 +72,6 @@ class RepairShopDispatchVectorEnv(ShopVectorEnv):
         self._set_spaces(self._view.space, spaces.Discrete(self._wait + 1))
         shapes = shapes_of(self._view.features)
         self._shapes = {key: (num_envs, *shape) for key, shape in shapes.items()}
-        self._rows = np.arange(num_envs)
         self._masks = np.tile(np.arange(self._wait + 1) == self._wait, (num_envs, 1))
 
     def action_masks(self) -> Flags:
@@ -78,27 +81,30 @@ class RepairShopDispatchVectorEnv(ShopVectorEnv):
     def _checked(self, actions: ArrayLike) -> NDArray[Any]:
         return checked_picks(actions, (self.num_envs,), self._wait)
 
-    def _advance(self, actions: NDArray[Any], started: Flags) -> Advance:
-        actions[started] = NOBODY
+    def _advance(self, actions: NDArray[Any], starts: list[Start]) -> Advance:
+        for row, *_ in starts:
+            actions[row] = NOBODY
         observation = {key: np.empty(shape, np.float32) for key, shape in self._shapes.items()}
-        rewards, over, illegal = self._step_rows(observation, actions, self._rows)
+        step, rewards, over, illegal = self._stepper(observation, actions)
+        self._start_and_step(starts, step)
         columns = {"action_mask": self._masks.copy(), "illegal_action": illegal}
         return observation, rewards, over, columns
 
     def _overwrite(self, observation: Observation, columns: Columns, rows: Rows) -> Columns:
-        self._step_rows(observation, np.full(self.num_envs, NOBODY), rows)
+        self._stepper(observation, np.full(self.num_envs, NOBODY))[0](rows)
         columns["action_mask"][rows], columns["illegal_action"][rows] = self._masks[rows], False
         return columns
 
     def _show(self, observation: Observation) -> Observation:
         return self._view.show(observation, self._blocks, self._masks)
 
-    def _step_rows(
-        self, observation: Observation, actions: Rows, rows: Rows
-    ) -> tuple[NDArray[np.float64], Flags, Flags]:
+    def _stepper(
+        self, observation: Observation, actions: Rows
+    ) -> tuple[Callable[[Rows], None], NDArray[np.float64], Flags, Flags]:
+        """Return a function that steps some rows, and the rewards and flags that it fills in."""
         count = self.num_envs
         results = np.empty(count), np.empty(count, np.bool_), np.empty(count, np.bool_)
         features = observation["aircraft"], observation["shop"], observation["trade"]
         working = observation.get("aircraft_working"), observation.get("shop_working")
-        step_dispatches(self._blocks, actions, rows, *features, *working, self._masks, *results)
-        return results
+        out: Any = *features, *working, self._masks, *results
+        return lambda rows: step_dispatches(self._blocks, actions, rows, *out), *results

@@ -1,4 +1,5 @@
 import copy
+import multiprocessing
 
 import gymnasium
 import numpy as np
@@ -126,3 +127,38 @@ def test_each_shop_can_be_given_its_scenario(name):
 def test_an_autoreset_mode_that_it_lacks_is_refused(name):
     with pytest.raises(InputError, match="'NextStep' or 'SameStep'"):
         gymnasium.make_vec(name, 2, autoreset_mode=AutoresetMode.DISABLED)
+
+
+def steps_of(envs, count):
+    envs.action_space.seed(0)
+    return [envs.reset(seed=3), *(envs.step(envs.action_space.sample()) for _ in range(count))]
+
+
+@pytest.mark.parametrize("mode", ["NextStep", "SameStep"])
+def test_threads_change_no_episode(name, mode):
+    settings = {"scenario": list(map(random_shop, range(30))), "autoreset_mode": mode}
+    one, three = (
+        steps_of(gymnasium.make_vec(name, 200, threads=n, **settings), 25) for n in (1, 3)
+    )
+    assert sum(step[2].sum() for step in one[1:]) > 50
+    for ours, theirs in zip(one, three, strict=True):
+        assert data_equivalence(ours[:-1], theirs[:-1], exact=True)
+        assert_within(ours[-1], theirs[-1])
+    with pytest.raises(InputError, match="threads"):
+        gymnasium.make_vec(name, 2, threads=0)
+
+
+@pytest.mark.skipif("fork" not in multiprocessing.get_all_start_methods(), reason="It needs fork.")
+@pytest.mark.filterwarnings("ignore:.*fork.*")
+def test_an_environment_with_threads_goes_on_after_a_fork_and_as_a_copy(name):
+    envs = gymnasium.make_vec(name, 200, aircraft=5, threads=2)
+    expected = steps_of(envs, 20)
+
+    def in_child():
+        assert data_equivalence(steps_of(envs, 20), expected, exact=True)
+
+    child = multiprocessing.get_context("fork").Process(target=in_child, daemon=True)
+    child.start()
+    child.join(120)
+    assert child.exitcode == 0
+    assert data_equivalence(steps_of(copy.deepcopy(envs), 20), expected, exact=True)
