@@ -17,24 +17,24 @@ from repair_gym.interface import (
     new_seen,
 )
 
-# The cross-entropy method found these, on generated shops that belong to no suite. The first two
-# weigh the logarithms of their features.
+# benchmarks/tune.py found these, on generated shops that belong to no suite. The first two weigh
+# the logarithms of their features.
 WEIGHTS = {
-    "priority": 0.9,
-    "life": 0.8,
-    "work": 1.05,
-    "crew": 1.7,
-    "waves_missed": -1.3,
-    "first_shortage": 1.7,
-    "other_repairs": -0.4,
-    "overrun": 0.0,
-    "slack": 0.0,
-    "duration": 0.0,
-    "time_to_end": 0.0,
-    "pauses": 0.0,
-    "holds_up": 0.0,
-    "parts_wait": 0.0,
-    "time_to_ready": 0.0,
+    "priority": 1.074,
+    "life": 1.449,
+    "work": 0.133,
+    "crew": 2.967,
+    "waves_missed": -1.611,
+    "first_shortage": 3.061,
+    "other_repairs": -0.206,
+    "overrun": -0.533,
+    "slack": -0.622,
+    "duration": -0.836,
+    "time_to_end": 0.047,
+    "pauses": -0.668,
+    "holds_up": 0.565,
+    "parts_wait": -0.274,
+    "time_to_ready": -0.386,
 }
 _NAMES = (*AIRCRAFT_FEATURES, *AIRCRAFT_WORKING_FEATURES)
 _PRIORITY, _LIFE, _LEGAL = map(_NAMES.index, ("priority", "life", "legal"))
@@ -56,7 +56,7 @@ def _choose(memory: _Memory) -> int:
         total = 0.0
         for feature in range(_ROW):
             value = seen.aircraft[aircraft, feature]
-            is_logged = feature == _PRIORITY or feature == _LIFE
+            is_logged = feature in (_PRIORITY, _LIFE)
             total += weights[feature] * (math.log(value + 1e-6) if is_logged else value)
         for feature in range(_ROW, len(weights)):
             total += weights[feature] * seen.aircraft_working[aircraft, feature - _ROW]

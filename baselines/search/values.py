@@ -30,13 +30,13 @@ _NEGLIGIBLE = 0.01
 
 
 class Valuing(NamedTuple):
-    """The formula's constants."""
+    """The formula's constants, which ``benchmarks/tune.py`` found on shops of no suite."""
 
-    discount: float = 0.72  # For each wave.
-    floor: float = 0.2  # The share of its pay that an aircraft earns where its type is not short.
-    margin: float = 0.5  # The shortfall of aircraft at which it earns half of the rest.
-    width: float = 0.8
-    haste: float = 0.05  # See `search`.
+    discount: float = 0.783  # For each wave.
+    floor: float = 0.207  # The share of its pay that an aircraft earns where its type is not short.
+    margin: float = 0.434  # The shortfall of aircraft at which it earns half of the rest.
+    width: float = 0.756
+    haste: float = 0.163  # See `search`.
 
 
 @inner
