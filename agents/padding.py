@@ -11,6 +11,11 @@ from repair_gym.interface import Sizes, shapes_of
 
 def check_fits(shop: Sizes, model: Sizes) -> None:
     """Refuse a shop that is larger than a model's input."""
+    if shop.is_working and not model.is_working:
+        raise InputError(
+            "The model was trained without shifts, parts or other working rules, so it cannot see "
+            "those of this shop. Train it on such shops, or use ppo, which fits any."
+        )
     for name, size, room in zip(Sizes._fields, shop, model, strict=True):
         if size > room:
             raise InputError(

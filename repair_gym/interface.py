@@ -25,9 +25,10 @@ from .environments.feature_names import (
     SHOP_WORKING_FEATURES,
     Features,
     feature_space,
+    record_of,
 )
 from .environments.features import write_features
-from .environments.forecasting import Timetable, duty, follow, observe
+from .environments.forecasting import Timetable, as_working, duty, follow, observe
 from .environments.observation import (
     block_from_observation,
     observation_space,
@@ -53,9 +54,10 @@ from .model.facts import FLYING, IN_SHOP, PLANNED, READY, RUNNING, WAITING, Size
 from .simulator.checks import is_over
 from .simulator.compiler import allocating, compiled, inlined, inner
 from .simulator.dispatching import asking_trade, find_pick_before_epoch, pick, run_to_next_pick
-from .simulator.layout import Block, Shop, open_shop
+from .simulator.durations import update_progress
+from .simulator.layout import Block, Shop, open_shop, view
 from .simulator.loading import order_rows, sizes_of
-from .simulator.luck import Key, branch, uniform
+from .simulator.luck import Key, branch, normal, uniform
 from .simulator.placement import clear, first_fit, new_profile, place_in_order, reserve
 from .simulator.queues import running_in
 from .simulator.scheduling import Values, run_to_next_epoch

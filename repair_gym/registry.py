@@ -31,8 +31,13 @@ def _method(description: str, revision: int = 0) -> Entry:
 
 
 AGENTS = {
-    "ppo": Entry("The trained policy that ships", "agents.network.loading:shipped_policy"),
-    "rollout": Entry("Look-ahead on top of that policy", "agents.rollout:Rollout"),
+    "ppo": Entry(
+        "The trained policy that ships", "agents.network.loading:shipped_policy", revision=1
+    ),
+    "ppo-v0": Entry("The policy of version 0.1", "agents.network.loading:first_shipped_policy"),
+    "rollout": Entry(
+        "Tries several plans on sampled futures", "agents.rollout:Rollout", revision=1
+    ),
     "learned-search": Entry(
         "The search, on learned job values", "agents.learned_search.agent:LearnedSearch"
     ),

@@ -4,7 +4,7 @@ import numpy as np
 from gymnasium import spaces
 
 from repair_gym.agent import Observation
-from repair_gym.interface import Sizes, Values, observation_space, observed_sizes
+from repair_gym.interface import Sizes, Values, as_working, observation_space, observed_sizes
 
 from ..padding import check_fits, repadded, resized
 from .storage import Weights, fingerprint
@@ -12,7 +12,7 @@ from .storage import Weights, fingerprint
 INPUT_SCALE = 0.2  # Inputs are this times log(1 + x), since times run into the thousands.
 
 
-def plain_shapes(sizes: tuple[int, int, int, int], width: int) -> dict[str, tuple[int, ...]]:
+def plain_shapes(sizes: tuple[int, ...], width: int) -> dict[str, tuple[int, ...]]:
     """Return the names and shapes of the arrays, as Stable-Baselines3 has them."""
     inputs, outputs = spaces.flatdim(observation_space(Sizes(*sizes))), sizes[0] * sizes[1]
     layers = {"action_net": (outputs, width), "value_net": (1, width)}
@@ -28,7 +28,7 @@ def plain_shapes(sizes: tuple[int, int, int, int], width: int) -> dict[str, tupl
 class PlainPolicy:
     """Two tanh layers over the flattened observation. It keeps the sizes of its training."""
 
-    def __init__(self, sizes: tuple[int, int, int, int], weights: Weights) -> None:
+    def __init__(self, sizes: tuple[int, ...], weights: Weights) -> None:
         self._sizes, self._weights = Sizes(*sizes), weights
         self._space = observation_space(self._sizes)
         self.weights_fingerprint = fingerprint(weights)
@@ -38,8 +38,12 @@ class PlainPolicy:
 
     def act(self, observation: Observation) -> Values:
         check_fits(observed_sizes(observation), self._sizes)
+        if self._sizes.is_working:
+            observation = as_working(observation)
         arrays = [array.ravel() for array in repadded(observation, self._space).values()]
-        values = np.float32(INPUT_SCALE) * np.log1p(np.concatenate(arrays, dtype=np.float32))
+        values = np.float32(INPUT_SCALE) * np.log1p(
+            np.concatenate(arrays, dtype=np.float32).clip(0)
+        )
         for layer in ("mlp_extractor.policy_net.0", "mlp_extractor.policy_net.2"):
             values = np.tanh(self._apply(layer, values))
         action = self._apply("action_net", values).clip(-1, 1).reshape(self._sizes[:2])

@@ -1,6 +1,6 @@
 """The policy network on plain arrays, compiled so that it can run inside the simulator.
 
-It mirrors `network`. Sums run in a fixed order, so the results are the same on every processor.
+It mirrors `layers`. Sums run in a fixed order, so the results are the same on every processor.
 """
 
 from collections.abc import Mapping
@@ -9,15 +9,29 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from repair_gym.interface import AIRCRAFT_FEATURES, SHOP_FEATURES, compiled, inlined, inner
+from repair_gym.interface import Seen, inlined, inner, new_seen
 
-Floats = NDArray[np.float32]
+from .inputs import (
+    CRITIC_INPUTS,
+    ROW,
+    ROW_INPUTS,
+    SHOP,
+    SHOP_INPUTS,
+    WAVES_LEFT,
+    Floats,
+    write_critic,
+    write_rows,
+    write_shop,
+)
 
-REAL, LEGAL = AIRCRAFT_FEATURES.index("real"), AIRCRAFT_FEATURES.index("legal")
-WAVES_LEFT = SHOP_FEATURES.index("waves_left")
-ILLEGAL = -1e8  # The logit of an action that is not legal.
 VALUE_SCALE = 10.0
-_ROW, _SHOP = len(AIRCRAFT_FEATURES), len(SHOP_FEATURES)
+# The layers that format 2 adds. Each reads the further inputs of the layer that it is named with.
+_EXTRA = {
+    "actor.row": "extra.row",
+    "actor.shop": "extra.shop",
+    "actor.wait_shop": "extra.wait_shop",
+    "critic.first": "extra.first",
+}
 
 
 class Network(NamedTuple):
@@ -34,144 +48,153 @@ class Network(NamedTuple):
     first: Floats
     second: Floats
     value: Floats
+    direct: Floats  # From a row's inputs straight to its logit.
 
 
-class Workspace(NamedTuple):
-    """Room for one shop's features and for the network's layers."""
+class Memory(NamedTuple):
+    """A network, with room for one shop's features and for the layers."""
 
-    aircraft: Floats  # (aircraft, AIRCRAFT_FEATURES)
-    shop: Floats  # (SHOP_FEATURES,)
-    logits: Floats  # (aircraft + 1,)
+    seen: Seen
+    network: Network
+    legal: NDArray[np.int64]  # The legal aircraft, by falling priority.
+    inputs: Floats  # (aircraft, ROW_INPUTS): a row for each of those.
+    logits: Floats  # One for each of those, and then one for waiting.
     rows: Floats  # (aircraft, width)
     vectors: Floats  # (3, width)
-    inputs: Floats  # The critic's.
+    summary: Floats  # (CRITIC_INPUTS,): the shop's inputs, or the critic's.
     critic: Floats  # (2, the critic's width)
 
 
-def weight_shapes(width: int) -> dict[str, tuple[int, ...]]:
+def weight_shapes(width: int, is_extended: bool) -> dict[str, tuple[int, ...]]:
     """Return the names and shapes of the arrays of a network, as torch has them."""
     layers = {
-        "actor.row": (width, _ROW, False),
-        "actor.shop": (width, _SHOP, True),
+        "actor.row": (width, ROW, False),
+        "actor.shop": (width, SHOP, True),
         "actor.hidden": (width, width, False),
         "actor.context": (width, width, True),
         "actor.score": (1, width, False),
-        "actor.wait_shop": (width, _SHOP, True),
+        "actor.wait_shop": (width, SHOP, True),
         "actor.wait_context": (width, width, False),
         "actor.wait_score": (1, width, True),
-        "critic.first": (2 * width, _ROW + _SHOP, True),
+        "critic.first": (2 * width, ROW + SHOP, True),
         "critic.second": (2 * width, 2 * width, True),
         "critic.value": (1, 2 * width, True),
     }
+    if is_extended:
+        totals = ROW_INPUTS, SHOP_INPUTS, SHOP_INPUTS, CRITIC_INPUTS
+        for (name, extra), total in zip(_EXTRA.items(), totals, strict=True):
+            layers[extra] = layers[name][0], total - layers[name][1], False
+        layers["extra.direct"] = 1, ROW_INPUTS, False
     weights = {f"{name}.weight": (out, into) for name, (out, into, _) in layers.items()}
-    return {
-        **weights,
-        **{f"{name}.bias": (out,) for name, (out, _, bias) in layers.items() if bias},
-    }
+    biases = {f"{name}.bias": (out,) for name, (out, _, bias) in layers.items() if bias}
+    return {**weights, **biases}
+
+
+def extended(weights: Mapping[str, Floats]) -> dict[str, Floats]:
+    """Return weights of format 2 that compute the same: the layers that they lack are 0."""
+    shapes = weight_shapes(len(weights["actor.row.weight"]), is_extended=True)
+    return {name: weights.get(name, np.zeros(shape, np.float32)) for name, shape in shapes.items()}
 
 
 def network_from_weights(weights: Mapping[str, Floats]) -> Network:
     """Return the layers, with the centring of the features folded into those that read them."""
-    layers = {}
+    weights, layers = extended(weights), {}
     for name in (key.removesuffix(".weight") for key in weights if key.endswith(".weight")):
         matrix, bias = weights[f"{name}.weight"].T, weights.get(f"{name}.bias", 0)
-        if name in ("actor.row", "actor.shop", "actor.wait_shop", "critic.first"):
-            matrix, bias = 4 * matrix, bias - matrix.sum(0, dtype=np.float64)
-        layer = np.vstack([matrix, np.broadcast_to(bias, matrix.shape[1])])
-        layers[name.partition(".")[2]] = np.ascontiguousarray(layer, np.float32)
+        if name in _EXTRA:
+            bias = bias - matrix.sum(0, dtype=np.float64)
+            matrix = np.vstack([4 * matrix, weights[f"{_EXTRA[name]}.weight"].T])
+        if name not in _EXTRA.values():
+            layer = np.vstack([matrix, np.broadcast_to(bias, matrix.shape[1])])
+            layers[name.partition(".")[2]] = np.ascontiguousarray(layer, np.float32)
     return Network(**layers)
 
 
-def new_workspace(network: Network, aircraft: int) -> Workspace:
+def new_memory(network: Network, aircraft: int) -> Memory:
     """Return room for a shop with this many aircraft."""
     width = network.row.shape[1]
-    shapes = (aircraft, _ROW), _SHOP, aircraft + 1, (aircraft, width), (3, width), _ROW + _SHOP
-    return Workspace(*(np.zeros(shape, np.float32) for shape in (*shapes, (2, 2 * width))))
+    shapes = (aircraft, ROW_INPUTS), aircraft + 1, (aircraft, width), (3, width), CRITIC_INPUTS
+    arrays = (np.zeros(shape, np.float32) for shape in (*shapes, (2, 2 * width)))
+    return Memory(new_seen(aircraft), network, np.zeros(aircraft, np.int64), *arrays)
 
 
 @inner
-def score_actions(network: Network, space: Workspace) -> None:
-    """Fill the workspace's logits from its features."""
-    shared, mean, hidden = space.vectors[0], space.vectors[1], space.vectors[2]
-    shared.fill(0)
-    mean.fill(0)
-    _add_layer(shared, network.shop, space.shop)
-    legal = 0
-    for aircraft in range(len(space.aircraft)):
-        if space.aircraft[aircraft, LEGAL] > 0:
-            row = space.rows[aircraft]
-            _copy(row, shared)
-            _add_layer(row, network.row, space.aircraft[aircraft])
-            _relu(row)
-            for unit in range(len(row)):
-                mean[unit] += row[unit]
-            legal += 1
-    for unit in range(len(mean)):
-        mean[unit] /= np.float32(max(legal, 1))
-
-    shared.fill(0)
-    _add_layer(shared, network.context, mean)
-    for aircraft in range(len(space.aircraft)):
-        space.logits[aircraft] = ILLEGAL
-        if space.aircraft[aircraft, LEGAL] > 0:
-            _copy(hidden, shared)
-            _add_layer(hidden, network.hidden, space.rows[aircraft])
-            space.logits[aircraft] = _output(network.score, hidden)
-    hidden.fill(0)
-    _add_layer(hidden, network.wait_shop, space.shop)
-    _add_layer(hidden, network.wait_context, mean)
-    space.logits[-1] = _output(network.wait_score, hidden)
+def score_actions(memory: Memory) -> int:
+    """Fill in the logits for the features, and return the number of legal aircraft."""
+    network, count = memory.network, write_rows(memory.seen, memory.legal, memory.inputs)
+    shop = memory.summary[:SHOP_INPUTS]
+    write_shop(memory.seen, shop)
+    shared, mean, hidden = memory.vectors[0], memory.vectors[1], memory.vectors[2]
+    memory.vectors.fill(0)
+    _add_layer(shared, shared, network.shop, shop)
+    for place in range(count):
+        row = memory.rows[place]
+        _add_layer(row, shared, network.row, memory.inputs[place])
+        for unit in range(len(row)):
+            row[unit] = max(row[unit], np.float32(0))
+            mean[unit] += row[unit] / np.float32(count)
+    _add_layer(shared, hidden, network.context, mean)
+    _add_layer(hidden, hidden, network.wait_shop, shop)
+    _add_layer(hidden, hidden, network.wait_context, mean)
+    memory.logits[count] = _output(network.wait_score, hidden)
+    for place in range(count):
+        _add_layer(hidden, shared, network.hidden, memory.rows[place])
+        logit = _output(network.score, hidden)
+        for column in range(ROW_INPUTS):
+            logit += memory.inputs[place, column] * network.direct[column, 0]
+        memory.logits[place] = logit
+    return count
 
 
-@compiled
-def estimate_value(network: Network, space: Workspace) -> float:
-    """Return the critic's estimate for the workspace's features."""
-    inputs, first, second = space.inputs, space.critic[0], space.critic[1]
-    inputs.fill(0)
-    space.critic.fill(0)
-    for row in space.aircraft:
-        for feature in range(_ROW):
-            inputs[feature] += row[feature]
-    fleet = inputs[REAL]
-    for feature in range(_ROW):
-        inputs[feature] /= fleet
-    _copy(inputs[_ROW:], space.shop)
-    _add_layer(first, network.first, inputs)
-    _relu(first)
-    _add_layer(second, network.second, first)
-    return _output(network.value, second) * VALUE_SCALE * space.shop[WAVES_LEFT]
+@inlined
+def action_at(memory: Memory, place: int, count: int) -> int:
+    """Return the action of the logit in this place."""
+    return memory.legal[place] if place < count else len(memory.legal)
 
 
 @inner
-def _add_layer(out: Floats, layer: Floats, inputs: Floats) -> None:
-    """Add a layer's output to `out`. Four inputs at a time spare most loads and stores."""
-    whole = len(inputs) // 4 * 4
-    for first in range(0, whole, 4):
-        a, b, c, d = inputs[first], inputs[first + 1], inputs[first + 2], inputs[first + 3]
-        to_a, to_b, to_c, to_d = layer[first], layer[first + 1], layer[first + 2], layer[first + 3]
-        for unit in range(len(out)):
-            out[unit] += (a * to_a[unit] + b * to_b[unit]) + (c * to_c[unit] + d * to_d[unit])
-    for rest in range(whole, len(layer)):
-        value, weights = inputs[rest] if rest < len(inputs) else np.float32(1), layer[rest]
-        for unit in range(len(out)):
-            out[unit] += value * weights[unit]
+def best_action(memory: Memory) -> int:
+    """Return the likeliest action for the features. Of equal ones, the lowest."""
+    count, best = score_actions(memory), 0
+    for place in range(1, count + 1):
+        is_lower = action_at(memory, place, count) < action_at(memory, best, count)
+        logit, highest = memory.logits[place], memory.logits[best]
+        best = place if logit > highest or (logit == highest and is_lower) else best
+    return action_at(memory, best, count)
+
+
+@inner
+def estimate_value(memory: Memory) -> float:
+    """Return the critic's estimate for the features."""
+    network, first, second = memory.network, memory.critic[0], memory.critic[1]
+    write_critic(memory.seen, memory.summary)
+    memory.critic.fill(0)
+    _add_layer(first, first, network.first, memory.summary)
+    for unit in range(len(first)):
+        first[unit] = max(first[unit], np.float32(0))
+    _add_layer(second, second, network.second, first)
+    return _output(network.value, second) * VALUE_SCALE * memory.seen.shop[WAVES_LEFT]
+
+
+@inner
+def _add_layer(out: Floats, start: Floats, layer: Floats, inputs: Floats) -> None:
+    """Set `out` to `start` plus a layer's output. Four inputs at a time spare loads and stores."""
+    whole, width = len(inputs) // 4 * 4, len(out)
+    for unit in range(width):
+        out[unit] = start[unit] + layer[len(inputs), unit]
+    for n in range(0, whole, 4):
+        a, b, c, d = inputs[n], inputs[n + 1], inputs[n + 2], inputs[n + 3]
+        for unit in range(width):
+            pair = a * layer[n, unit] + b * layer[n + 1, unit]
+            out[unit] += pair + (c * layer[n + 2, unit] + d * layer[n + 3, unit])
+    for n in range(whole, len(inputs)):
+        for unit in range(width):
+            out[unit] += inputs[n] * layer[n, unit]
 
 
 @inlined
 def _output(layer: Floats, hidden: Floats) -> np.float32:
-    total = layer[-1, 0]
+    total = layer[len(hidden), 0]
     for unit in range(len(hidden)):
         total += max(hidden[unit], np.float32(0)) * layer[unit, 0]
     return total
-
-
-@inlined
-def _relu(values: Floats) -> None:
-    for unit in range(len(values)):
-        values[unit] = max(values[unit], np.float32(0))
-
-
-@inlined
-def _copy(target: Floats, source: Floats) -> None:
-    for unit in range(len(source)):
-        target[unit] = source[unit]

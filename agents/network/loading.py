@@ -1,33 +1,25 @@
 """Trained agents, loaded from their folders."""
 
+import copy
+from functools import lru_cache
 from pathlib import Path
 
-import numpy as np
+from repair_gym.agent import Agent
 
-from repair_gym.agent import Agent, Observation
-from repair_gym.interface import Values, action_from_starts, block_from_observation, observed_sizes
-
-from .acting import plan_to_epoch, warm_up
+from .acting import DispatchPolicy
 from .flat import PlainPolicy, plain_shapes
-from .inference import network_from_weights, new_workspace, weight_shapes
-from .storage import SHIPPED, Description, Weights, fingerprint, read_description, read_weights
+from .inference import weight_shapes
+from .storage import (
+    DESCRIPTION_FILE,
+    SHIPPED,
+    WEIGHTS_FILE,
+    Description,
+    Weights,
+    read_description,
+    read_weights,
+)
 
-
-class DispatchPolicy:
-    """Fills its plan by running ahead to its next decision, on its own copy of the shop."""
-
-    def __init__(self, weights: Weights) -> None:
-        self.network = network_from_weights(weights)
-        self.weights_fingerprint = fingerprint(weights)
-
-    def reset(self, seed: int | None = None) -> None:
-        warm_up(self.network)
-
-    def act(self, observation: Observation) -> Values:
-        block = block_from_observation(observation)
-        space = new_workspace(self.network, observed_sizes(observation).aircraft)
-        starts = plan_to_epoch(block, self.network, space, 0.0, np.uint64(0))
-        return action_from_starts(observation, starts)
+_EARLIER = {"ppo-v0": SHIPPED.with_name("ppo-v0")}
 
 
 def shipped_policy() -> Agent:
@@ -35,18 +27,35 @@ def shipped_policy() -> Agent:
     return load_agent(SHIPPED)
 
 
+def first_shipped_policy() -> Agent:
+    """Return ``ppo-v0``, which was ``ppo`` in version 0.1."""
+    return load_agent(_EARLIER["ppo-v0"])
+
+
 def load_agent(folder: Path) -> Agent:
     """Return the agent in a training run's folder."""
+    try:
+        content = [(folder / name).read_bytes() for name in (DESCRIPTION_FILE, WEIGHTS_FILE)]
+    except OSError:
+        return build_agent(*read_agent(folder))  # This says what is wrong.
+    return copy.copy(_decoded(folder, *content))
+
+
+@lru_cache(maxsize=16)
+def _decoded(folder: Path, *content: bytes) -> Agent:
+    """An evaluation loads an agent for each episode, and decoding costs more than playing."""
     return build_agent(*read_agent(folder))
 
 
 def read_agent(source: str | Path) -> tuple[Description, Weights]:
-    """Return the description and weights of ``"ppo"`` or of a training run's folder."""
+    """Return the description and weights of ``"ppo"``, ``"ppo-v0"`` or a training run's folder."""
     folder = SHIPPED if source == "ppo" else Path(source)
-    description = read_description(folder)
-    if description.sizes is None:
-        return description, read_weights(folder, weight_shapes(description.width))
-    return description, read_weights(folder, plain_shapes(description.sizes, description.width))
+    if source in _EARLIER and not (folder / DESCRIPTION_FILE).exists():
+        folder = _EARLIER[str(source)]
+    found = read_description(folder)
+    if found.sizes is None:
+        return found, read_weights(folder, weight_shapes(found.width, found.is_extended))
+    return found, read_weights(folder, plain_shapes(found.sizes, found.width))
 
 
 def build_agent(description: Description, weights: Weights) -> Agent:

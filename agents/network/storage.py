@@ -12,7 +12,7 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import BaseModel, ConfigDict, Field, PositiveInt, model_validator
+from pydantic import BaseModel, ConfigDict, Field, NonNegativeInt, model_validator
 
 from repair_gym.errors import InputError
 from repair_gym.folders import replace_file
@@ -29,16 +29,23 @@ class Description(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 
-    format: Literal[1]
+    format: Literal[1, 2]  # Format 2 adds layers that read derived and working features.
     environment: Literal["RepairShopDispatch-v0", "RepairShop-v0"]
     width: Annotated[int, Field(ge=1, le=4096)]
     # The padded aircraft, trades, types and waves of a network with a fixed input.
-    sizes: tuple[PositiveInt, PositiveInt, PositiveInt, PositiveInt] | None = None
+    # For working shops, its orders and shifts follow.
+    sizes: Annotated[tuple[NonNegativeInt, ...], Field(min_length=4, max_length=6)] | None = None
+
+    @property
+    def is_extended(self) -> bool:
+        return self.format > 1
 
     @model_validator(mode="after")
     def _check_sizes(self) -> "Description":
         if self.environment == "RepairShop-v0" and self.sizes is None:
             raise ValueError("an agent for RepairShop-v0 needs its sizes")
+        if self.sizes and 0 in self.sizes[:4]:
+            raise ValueError("its first four sizes must be at least 1")
         return self
 
 

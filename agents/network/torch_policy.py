@@ -1,4 +1,4 @@
-"""The policy network in torch, for training. `inference` computes the same without torch."""
+"""The policy network as a policy of Stable-Baselines3."""
 
 from typing import Any
 
@@ -6,9 +6,9 @@ import numpy as np
 from gymnasium import spaces
 
 from repair_gym.errors import InputError, needs_extra
-from repair_gym.interface import AIRCRAFT_FEATURES, SHOP_FEATURES
+from repair_gym.interface import AIRCRAFT_FEATURES, Seen, new_seen
 
-from .inference import ILLEGAL, LEGAL, REAL, VALUE_SCALE, WAVES_LEFT
+from .inputs import CRITIC_INPUTS, LEGAL, ROW_INPUTS, write_batch
 
 with needs_extra("train", "Training"):
     import torch
@@ -17,66 +17,36 @@ with needs_extra("train", "Training"):
     from stable_baselines3.common.type_aliases import Schedule
     from torch import Tensor, nn
 
-_ROW, _SHOP = len(AIRCRAFT_FEATURES), len(SHOP_FEATURES)
+    from .layers import Actor, Batch, Critic, Extra
+
+_REAL = AIRCRAFT_FEATURES.index("real")
+_ILLEGAL = -1e8  # The logit of an action that is not legal.
 
 
-def _centred(features: Tensor) -> Tensor:
-    return 4 * features - 1
-
-
-def _check_unscaled(aircraft: Tensor, shop: Tensor) -> None:
-    """The critic counts aircraft by the ``real`` flag, and scales its value by the waves left."""
-    if (aircraft[:, 0, REAL] != 1).any() or shop.min() < 0:
+def _gather(observations: dict[str, Tensor]) -> tuple[Batch, Tensor]:
+    """Return the network's inputs for a batch, and the aircraft of each of their rows."""
+    samples, aircraft, _ = observations["aircraft"].shape
+    seen = Seen(
+        *(
+            np.ascontiguousarray(observations[key].detach().cpu(), np.float32)
+            if key in observations
+            else np.zeros((samples, *blank.shape), np.float32)
+            for key, blank in new_seen(aircraft)._asdict().items()
+        )
+    )
+    if (seen.aircraft[:, 0, _REAL] != 1).any() or seen.shop.min() < 0:
         raise InputError(
             "ShopPolicy needs the features as the environment gives them, already scaled. Do not "
             "normalise or rescale them: with VecNormalize, use norm_obs=False."
         )
-
-
-class Actor(nn.Module):
-    """Scores each legal aircraft with shared weights, in the context of the others, and waiting."""
-
-    def __init__(self, width: int) -> None:
-        super().__init__()
-        self.row, self.shop = nn.Linear(_ROW, width, bias=False), nn.Linear(_SHOP, width)
-        self.hidden, self.context = nn.Linear(width, width, bias=False), nn.Linear(width, width)
-        self.score = nn.Linear(width, 1, bias=False)
-        self.wait_shop = nn.Linear(_SHOP, width)
-        self.wait_context = nn.Linear(width, width, bias=False)
-        self.wait_score = nn.Linear(width, 1)
-
-    def forward(self, aircraft: Tensor, shop: Tensor) -> Tensor:
-        """From (batch, aircraft, features) and (batch, features) to (batch, actions) logits."""
-        # Few aircraft are legal at a time, so only their rows go through the layers.
-        legal = aircraft[..., LEGAL] > 0
-        sample, index = legal.nonzero(as_tuple=True)
-        shop = _centred(shop)
-        rows = self.row(_centred(aircraft[sample, index])) + self.shop(shop).index_select(0, sample)
-        rows = rows.relu()
-        total = rows.new_zeros(len(shop), rows.shape[1]).index_add(0, sample, rows)
-        mean = total / legal.sum(1, keepdim=True).clamp(min=1)
-        hidden = self.hidden(rows) + self.context(mean).index_select(0, sample)
-        scores = self.score(hidden.relu()).squeeze(1)
-        logits = rows.new_full(legal.shape, ILLEGAL).index_put((sample, index), scores)
-        wait = self.wait_score((self.wait_shop(shop) + self.wait_context(mean)).relu())
-        return torch.cat([logits, wait], 1)
-
-
-class Critic(nn.Module):
-    """Estimates the return from the shop's features and the mean of the aircraft's."""
-
-    def __init__(self, width: int) -> None:
-        super().__init__()
-        self.first, self.second = nn.Linear(_ROW + _SHOP, width), nn.Linear(width, width)
-        self.value = nn.Linear(width, 1)
-
-    def forward(self, aircraft: Tensor, shop: Tensor) -> Tensor:
-        """From (batch, aircraft, features) and (batch, features) to (batch, 1) values."""
-        _check_unscaled(aircraft, shop)
-        total = aircraft.sum(1)
-        inputs = _centred(torch.cat([total / total[:, REAL, None], shop], 1))
-        hidden = self.second(self.first(inputs).relu()).relu()
-        return self.value(hidden) * VALUE_SCALE * shop[:, WAVES_LEFT, None]
+    total = np.count_nonzero(seen.aircraft[..., LEGAL])
+    legal, counts = np.empty(total, np.int64), np.empty(samples, np.int64)
+    rows = np.empty((total, ROW_INPUTS), np.float32)
+    summary = np.empty((samples, CRITIC_INPUTS), np.float32)
+    write_batch(seen, legal, counts, rows, summary)
+    arrays = rows, np.arange(samples).repeat(counts), summary, legal
+    *batch, index = (torch.as_tensor(a, device=observations["shop"].device) for a in arrays)
+    return Batch(*batch), index
 
 
 class ShopPolicy(MaskableMultiInputActorCriticPolicy):
@@ -89,21 +59,9 @@ class ShopPolicy(MaskableMultiInputActorCriticPolicy):
     ----------
     width
         The size of the actor's hidden layers. The critic's are twice as wide.
-
-    Raises
-    ------
-    InputError
-        If the observations are flattened or normalised. With ``VecNormalize``, use
-        ``norm_obs=False``.
-
-    Examples
-    --------
-    >>> import repair_gym
-    >>> from sb3_contrib import MaskablePPO
-    >>> from repair_gym.agents import ShopPolicy
-    >>> envs = repair_gym.make_sb3_vec_env("RepairShopDispatch-v0", 4, aircraft=10)
-    >>> MaskablePPO(ShopPolicy, envs, n_steps=16).learn(64).num_timesteps
-    64
+    extended
+        Add the layers that read the working shop's features, and further ones that it derives
+        from the observation, as ``ppo`` does. By default, it has them if it sees working shops.
     """
 
     def __init__(
@@ -112,6 +70,7 @@ class ShopPolicy(MaskableMultiInputActorCriticPolicy):
         action_space: spaces.Space[Any],
         lr_schedule: Schedule,
         width: int = 32,
+        extended: bool | None = None,
         **settings: Any,
     ) -> None:
         if "shop" not in getattr(observation_space, "spaces", {}):
@@ -119,10 +78,12 @@ class ShopPolicy(MaskableMultiInputActorCriticPolicy):
                 "ShopPolicy needs the observations of RepairShopDispatch-v0, unflattened."
             )
         self.width = width
+        self.extended = "shop_working" in observation_space.spaces if extended is None else extended
         super().__init__(observation_space, action_space, lr_schedule, **settings)
 
     def _build(self, lr_schedule: Schedule) -> None:
         self.actor, self.critic = Actor(self.width), Critic(2 * self.width)
+        self.extra = Extra(self.width) if self.extended else None
         for output in (self.actor.score, self.actor.wait_score, self.critic.value):
             nn.init.normal_(output.weight, std=0.01)
         nn.init.constant_(self.actor.wait_score.bias, -2)  # Waiting is seldom right.
@@ -131,15 +92,18 @@ class ShopPolicy(MaskableMultiInputActorCriticPolicy):
         self.optimizer = self.optimizer_class(self.parameters(), **settings)
 
     def _get_constructor_parameters(self) -> dict[str, Any]:
-        return super()._get_constructor_parameters() | {"width": self.width}
+        return super()._get_constructor_parameters() | {
+            "width": self.width,
+            "extended": self.extended,
+        }
 
     def get_distribution(self, obs: Any, action_masks: Any = None) -> MaskableDistribution:
         """Return the distribution of actions."""
-        return self.action_dist.proba_distribution(self._log_probabilities(obs, action_masks))
+        return self.action_dist.proba_distribution(self._outputs(obs, action_masks)[0])
 
     def predict_values(self, obs: Any) -> Tensor:
         """Return the critic's estimates."""
-        return self.critic(obs["aircraft"], obs["shop"])
+        return self.critic(_gather(obs)[0].summary, self.extra)
 
     # These two run at every step of training, where a distribution object would cost as much as
     # the network.
@@ -147,29 +111,36 @@ class ShopPolicy(MaskableMultiInputActorCriticPolicy):
         self, obs: Any, deterministic: bool = False, action_masks: np.ndarray | None = None
     ) -> tuple[Tensor, Tensor, Tensor]:
         """Return actions, values and the actions' log-probabilities."""
-        logs = self._log_probabilities(obs, action_masks)
+        logs, values = self._outputs(obs, action_masks)
         actions = logs.argmax(1, keepdim=True) if deterministic else logs.softmax(1).multinomial(1)
-        return actions[:, 0], self.predict_values(obs), logs.gather(1, actions)[:, 0]
+        return actions[:, 0], values, logs.gather(1, actions)[:, 0]
 
     def evaluate_actions(
         self, obs: Any, actions: Tensor, action_masks: Tensor | None = None
     ) -> tuple[Tensor, Tensor, Tensor | None]:
         """Return values, the actions' log-probabilities and the entropies."""
-        logs = self._log_probabilities(obs, action_masks)
+        logs, values = self._outputs(obs, action_masks)
         chosen = logs.gather(1, actions.long().reshape(-1, 1))[:, 0]
-        return self.predict_values(obs), chosen, -(logs.softmax(1) * logs).sum(1)
+        return values, chosen, -(logs.softmax(1) * logs).sum(1)
 
     @torch.no_grad()
     def best_action(self, observation: dict[str, np.ndarray], *, sample: bool = False) -> int:
         """Return the likeliest action, or a sampled one, for one observation of any size."""
-        arrays = observation["aircraft"], observation["shop"]
-        logits = self.actor(*(torch.as_tensor(array[None], device=self.device) for array in arrays))
-        return int(logits.softmax(1).multinomial(1) if sample else logits.argmax())
+        keys = observation.keys() & Seen._fields
+        batch = {key: torch.as_tensor(observation[key][None], device=self.device) for key in keys}
+        logs = self._outputs(batch, None)[0]
+        return int(logs.softmax(1).multinomial(1) if sample else logs.argmax())
 
-    def _log_probabilities(self, obs: Any, action_masks: Any) -> Tensor:
-        """The observation already says which actions are legal. A mask can only forbid more."""
-        logits = self.actor(obs["aircraft"], obs["shop"])
+    def _outputs(self, obs: Any, action_masks: Any) -> tuple[Tensor, Tensor]:
+        """Return the log-probabilities of all actions, and the values.
+
+        The observation already says which actions are legal. A mask can only forbid more.
+        """
+        batch, aircraft = _gather(obs)
+        scores, waits = self.actor(batch, self.extra)
+        logits = scores.new_full(obs["aircraft"].shape[:2], _ILLEGAL)
+        logits = torch.cat([logits.index_put((batch.sample, aircraft), scores), waits[:, None]], 1)
         if action_masks is not None:
             masks = torch.as_tensor(action_masks, dtype=torch.bool, device=logits.device)
-            logits = logits.where(masks.reshape(logits.shape), ILLEGAL)
-        return logits.log_softmax(1)
+            logits = logits.where(masks.reshape(logits.shape), _ILLEGAL)
+        return logits.log_softmax(1), self.critic(batch.summary, self.extra)

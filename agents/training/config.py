@@ -9,6 +9,7 @@ from repair_gym.errors import InputError, suggest
 from repair_gym.scenarios.documents import read_document, validate_options
 from repair_gym.shipped import find_config
 
+Kind = Literal["varied", "paper-dynamic", "shifts", "parts", "ordered", "reliable", "large", "tiny"]
 Share = Annotated[float, Field(ge=0, le=1)]
 
 
@@ -36,6 +37,7 @@ class TrainingConfig(BaseModel):
     clip_range: Annotated[float, Field(gt=0)] = 0.2
     entropy: Annotated[float, Field(ge=0)] = 0.0
 
+    kinds: Annotated[dict[Kind, PositiveInt], Field(min_length=1)] = {"varied": 1}  # In proportion.
     training_shops: PositiveInt = 1000
     validate_every: PositiveInt = 100_000  # A checkpoint is written each time, too.
     validation_episodes: PositiveInt = 500

@@ -1,23 +1,25 @@
 """The Stable-Baselines3 model that a config describes, and its state as plain arrays."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 
 import numpy as np
 import torch
 from gymnasium import spaces
-from sb3_contrib import MaskablePPO
 from stable_baselines3 import PPO
 from stable_baselines3.common.on_policy_algorithm import OnPolicyAlgorithm
 from stable_baselines3.common.torch_layers import BaseFeaturesExtractor
-from stable_baselines3.common.vec_env import VecEnv
+
+from repair_gym.environments.sb3 import make_sb3_vec_env
+from repair_gym.model import Scenario
 
 from ..network.flat import INPUT_SCALE
-from ..network.storage import Weights
+from ..network.storage import Description, Weights
 from ..network.torch_policy import ShopPolicy
+from .collecting import Collector
 from .config import TrainingConfig
-from .returns import WaveDiscountBuffer
+from .dispatch_ppo import DispatchPPO
 
 
 class LogInputs(BaseFeaturesExtractor):
@@ -28,12 +30,13 @@ class LogInputs(BaseFeaturesExtractor):
         self._keys = list(observation_space)
 
     def forward(self, observation: dict[str, torch.Tensor]) -> torch.Tensor:
-        return (
-            INPUT_SCALE * torch.cat([observation[key].flatten(1) for key in self._keys], 1).log1p()
-        )
+        inputs = torch.cat([observation[key].flatten(1) for key in self._keys], 1)
+        return INPUT_SCALE * inputs.clamp(min=0).log1p()
 
 
-def make_model(config: TrainingConfig, env: VecEnv, width: int, seed: int) -> OnPolicyAlgorithm:
+def make_model(
+    config: TrainingConfig, description: Description, shops: Sequence[Scenario], seed: int
+) -> OnPolicyAlgorithm:
     """Return MaskablePPO with our policy for the dispatch environment, or else plain PPO."""
     settings: dict = {
         "learning_rate": partial(_falling_rate, config.learning_rate, config.rollouts),
@@ -47,13 +50,17 @@ def make_model(config: TrainingConfig, env: VecEnv, width: int, seed: int) -> On
         "seed": seed,
         "device": "cpu",
     }
-    if config.environment == "RepairShopDispatch-v0":
-        policy = {"width": width, "optimizer_kwargs": {"eps": 1e-5, "fused": True}}
-        settings["rollout_buffer_class"] = WaveDiscountBuffer
-        # The advantages of a minibatch are divided by their spread, and one step has none.
-        while config.rollout_size % settings["batch_size"] == 1:
-            settings["batch_size"] += 1
-        return MaskablePPO(ShopPolicy, env, policy_kwargs=policy, **settings)
+    width, count = description.width, config.environments
+    if description.sizes is None:
+        policy: dict = {"width": width, "extended": description.is_extended}
+        policy["optimizer_kwargs"] = {"eps": 1e-5, "fused": True}
+        env = make_sb3_vec_env(config.environment, 1, scenario=shops[0])
+        model = DispatchPPO(ShopPolicy, env, policy_kwargs=policy, **settings)
+        model.collector = Collector(shops, count, config.rollout_steps, config.reward, seed)
+        return model
+    env = make_sb3_vec_env(
+        config.environment, count, scenario=shops, reward=config.reward, pad_to=description.sizes
+    )
     plain = {"net_arch": [width, width], "features_extractor_class": LogInputs, "log_std_init": -1}
     return PPO("MultiInputPolicy", env, policy_kwargs=plain, **settings)
 

@@ -1,6 +1,7 @@
 """`train`: from a config to a folder that holds the best policy so far."""
 
 import threading
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,23 +14,21 @@ from repair_gym.progress import progress_bar
 from repair_gym.seeds import derive_seed
 from repair_gym.suites import ScenarioSource, load_scenarios, source_names
 
+from ..network.inference import extended
 from ..network.loading import load_agent, read_agent
 from ..network.storage import Description, Weights, fingerprint
 from ..padding import check_fits
 from .checkpoints import TENSORBOARD, RunFolder
 from .config import TrainingConfig, load_config
-from .shops import varied_shops
+from .shops import GeneratedShops
 from .validation import Validation
 
 with needs_extra("train", "Training"):
     import tensorboard  # noqa: F401 (Stable-Baselines3 would only find it missing later.)
     from stable_baselines3.common.callbacks import BaseCallback
 
-    from repair_gym.environments.sb3 import make_sb3_vec_env
-
     from .models import make_model, one_thread, set_optimiser, set_weights
     from .monitor import Callbacks, Listener, Monitor, listed_callbacks, tensorboard_logger
-    from .returns import WaveCounter, WaveDiscountBuffer
 
 _VALIDATION_SHOPS = 250
 # Stable-Baselines3 draws from the global generators of numpy and torch, so threads take turns.
@@ -91,6 +90,8 @@ def train(
     chosen = load_config(config, settings)
     source = scenarios or chosen.scenarios
     own_shops = load_scenarios(source) if source else []
+    if source and settings.get("kinds"):
+        raise InputError("kinds chooses generated shops, so it cannot go with your own scenarios.")
     if scenarios:
         chosen = chosen.model_copy(update={"scenarios": source_names(scenarios) or []})
     start = read_agent(chosen.start_from) if chosen.start_from else None
@@ -106,50 +107,54 @@ def train(
     with locked_folder(Path(out)), _ONE_RUN_AT_A_TIME:
         folder = RunFolder(Path(out), chosen, inputs)
         if folder.steps < chosen.steps:
-            shops = own_shops or varied_shops("training", chosen.training_shops)
+            shops = own_shops or GeneratedShops("training", chosen.kinds, chosen.training_shops)
             count = min(_VALIDATION_SHOPS, chosen.validation_episodes)
-            unseen = own_shops or varied_shops("validation", count)
+            unseen = own_shops or GeneratedShops("validation", chosen.kinds, count)
             with one_thread():
                 _learn(chosen, shops, unseen, start, folder, progress, hooks)
         folder.publish()
     return load_agent(Path(out))
 
 
+def _largest(*groups: Sequence[Scenario]) -> Sizes:
+    return Sizes(*map(max, zip(*(sizes_of(s) for shops in groups for s in shops), strict=True)))
+
+
+def _describe(
+    config: TrainingConfig, start: Description | None, *shops: Sequence[Scenario]
+) -> Description:
+    """Return the network of a new run."""
+    width = start.width if start else config.width
+    if config.environment == "RepairShopDispatch-v0":
+        return Description(format=2, environment=config.environment, width=width)
+    sizes = _largest(*shops)
+    stored = sizes if sizes.is_working else sizes[:4]
+    fresh = {"format": 2 if sizes.is_working else 1, "width": width, "sizes": tuple(stored)}
+    return start or Description.model_validate(fresh | {"environment": config.environment})
+
+
 def _learn(
     config: TrainingConfig,
-    shops: list[Scenario],
-    unseen: list[Scenario],
+    shops: Sequence[Scenario],
+    unseen: Sequence[Scenario],
     start: tuple[Description, Weights] | None,
     folder: RunFolder,
     progress: bool,
     callbacks: list[BaseCallback | Listener],
 ) -> None:
-    sizes = Sizes(*map(max, zip(*map(sizes_of, shops + unseen), strict=True)))
-    fixed_sizes = sizes[:4] if config.environment == "RepairShop-v0" else None
-    description = folder.description or (
-        start[0]
-        if start
-        else Description(
-            format=1, environment=config.environment, width=config.width, sizes=fixed_sizes
-        )
+    description = folder.description or _describe(
+        config, start[0] if start else None, shops, unseen
     )
     if description.sizes:
-        check_fits(sizes, Sizes(*description.sizes))
-    env = make_sb3_vec_env(
-        config.environment,
-        config.environments,
-        scenario=shops,
-        reward=config.reward,
-        pad_to=description.sizes,
-    )
+        check_fits(_largest(shops, unseen), Sizes(*description.sizes))
     # A resumed run gets new episodes, and not those that it began with.
     seed = derive_seed("training run", config.seed, folder.steps) % 2**31
-    model = make_model(config, env, description.width, seed)
+    model = make_model(config, description, shops, seed)
     if folder.checkpoint:
         set_weights(model, folder.checkpoint)
         set_optimiser(model, folder.checkpoint)
     elif start:
-        set_weights(model, start[1])
+        set_weights(model, start[1] if description.sizes else extended(start[1]))
     model.num_timesteps = folder.steps
     validation = Validation(unseen, config.validation_episodes)
     with (
@@ -161,8 +166,6 @@ def _learn(
         hooks: list[BaseCallback] = [
             Monitor(config, description, validation, folder, advance, listeners)
         ]
-        if isinstance(model.rollout_buffer, WaveDiscountBuffer):
-            hooks.append(WaveCounter(model.rollout_buffer))
         hooks += [each for each in callbacks if isinstance(each, BaseCallback)]
         steps = config.rollouts * config.rollout_size - folder.steps
         model.learn(steps, hooks, reset_num_timesteps=False)

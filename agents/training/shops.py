@@ -1,21 +1,41 @@
 """Varied shops to train and validate on. Their seeds are unrelated to those of the suites."""
 
 import math
-from typing import Literal
+from collections.abc import Mapping, Sequence
+from functools import cache
+from typing import Any, Literal
 
 import numpy as np
 
 from repair_gym.model import Scenario
 from repair_gym.seeds import derive_seed
-from repair_gym.suites import paper_dynamic
+from repair_gym.suites import draw_shop, paper_dynamic
 
 
-def varied_shops(purpose: Literal["training", "validation"], count: int) -> list[Scenario]:
-    """Return shops of 5 to 35 aircraft. Every second one departs from the paper's generator."""
-    return [_shop(derive_seed(purpose, index), index % 2 == 1) for index in range(count)]
+class GeneratedShops(Sequence[Scenario]):
+    """Shops of some kinds, in given proportions. Each is drawn when it is first needed."""
+
+    def __init__(
+        self, purpose: Literal["training", "validation"], kinds: Mapping[Any, int], count: int
+    ) -> None:
+        turns = [((n + 0.5) / share, kind) for kind, share in kinds.items() for n in range(share)]
+        self._kinds = [kind for _, kind in sorted(turns)]
+        self._purpose, self._indices = purpose, range(count)
+        self._draw = cache(self._drawn)
+
+    def __len__(self) -> int:
+        return len(self._indices)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._draw(self._indices[index])
+
+    def _drawn(self, index: int) -> Scenario:
+        kind, seed = self._kinds[index % len(self._kinds)], derive_seed(self._purpose, index)
+        return _shop(seed, index % 2 == 1) if kind == "varied" else draw_shop(kind, seed=seed)
 
 
 def _shop(seed: int, is_varied: bool) -> Scenario:
+    """Return a shop of 5 to 35 aircraft, from the paper's generator or departing from it."""
     generator = np.random.default_rng(seed)
     aircraft = int(generator.integers(5 if is_varied else 8, 36))
     if not is_varied:

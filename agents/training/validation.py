@@ -1,24 +1,23 @@
 """Scoring a policy on fixed episodes that training never sees."""
 
+from collections.abc import Sequence
 from itertools import cycle, islice
 
 import numpy as np
 
 from repair_gym.agent import Agent
 from repair_gym.evaluation.play import make_env, play
-from repair_gym.interface import begin_episode
+from repair_gym.interface import begin_episode, open_shop
 from repair_gym.model import Scenario
 from repair_gym.seeds import derive_seed
 
-from ..network.acting import play_on
-from ..network.inference import new_workspace
-from ..network.loading import DispatchPolicy
+from ..network.acting import DispatchPolicy
 
 
 class Validation:
     """The same episodes for every policy, so that their scores differ by little but skill."""
 
-    def __init__(self, shops: list[Scenario], episodes: int) -> None:
+    def __init__(self, shops: Sequence[Scenario], episodes: int) -> None:
         self._shops = shops
         seeds = (derive_seed("validation episode", episode) for episode in range(episodes))
         self._episodes = list(zip(islice(cycle(range(len(shops))), episodes), seeds, strict=True))
@@ -31,7 +30,6 @@ class Validation:
         shop = self._shops[index]
         if not isinstance(agent, DispatchPolicy):
             return float(np.mean(play(make_env(shop, agent), agent, seed)["coverage"]))
-        # The whole episode runs in compiled code, which is ten times as fast.
         block = begin_episode(shop, seed, pay_expected=True)
-        space = new_workspace(agent.network, len(shop.aircraft))
-        return play_on(block, agent.network, space, len(shop.waves)) / len(shop.waves)
+        agent.play(block, len(shop.waves))
+        return float(open_shop(block).head["unpaid"]) / len(shop.waves)

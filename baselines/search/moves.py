@@ -38,6 +38,15 @@ def search(shop: Shop, board: Board, passes: int, haste: float, action: Values) 
 
 
 @inlined
+def value_of_order(shop: Shop, board: Board, haste: float) -> float:
+    """Return the value of the order that `search` found, by the board's present values."""
+    count = 0
+    for plane in shop.aircraft:
+        count += plane.waiting > 0
+    return _total(shop, board, board.profiles[0], board.orders[0, :count], haste)
+
+
+@inlined
 def _most_at_once(shop: Shop) -> int:
     pool = shop.trades[shop.trades[0].asked]
     return 2 * pool.capacity // (pool.min_crew + pool.max_crew)

@@ -50,17 +50,18 @@ class Seen(NamedTuple):
 
 
 class Loops(NamedTuple):
-    """The two compiled entries of an agent."""
+    """The compiled entries of an agent."""
 
     decide: Callable[..., Any]  # Fills in an action, given the agent's own copy of the shop.
     play: Callable[..., Any]  # Plays the real shop, and counts the decisions.
+    first_pick: Callable[..., Any] | None = None
 
 
 class CompiledAgent:
     """What both kinds share. An agent's memory holds all that its compiled code reads or keeps."""
 
     _loops: Loops
-    _kept: tuple[tuple[Sizes, bool], Any] | None = None
+    _kept: tuple[Sizes, Any] | None = None
 
     def reset(self, seed: int | None = None) -> None:
         self._kept = None
@@ -79,8 +80,8 @@ class CompiledAgent:
         raise NotImplementedError
 
     def _memory(self, shop: Shop) -> Any:
-        if self._kept is None or self._kept[0] != (shop.sizes, shop.is_working):
-            self._kept = (shop.sizes, shop.is_working), self._new_memory(shop)
+        if self._kept is None or self._kept[0] != shop.sizes:
+            self._kept = shop.sizes, self._new_memory(shop)
         return self._kept[1]
 
     def _new_memory(self, shop: Shop) -> Any:
@@ -96,6 +97,11 @@ class Dispatcher(CompiledAgent):
 
     def play(self, block: Block, waves: int) -> int:
         return self._loops.play(block, self._memory(open_shop(block)), waves)
+
+    def first_pick(self, copy: Any) -> int:
+        """For a teacher: return the action at the current pick of a `ShopCopy`."""
+        assert self._loops.first_pick
+        return self._loops.first_pick(copy.block, self._memory(open_shop(copy.block)))
 
 
 class Planner(CompiledAgent):
@@ -156,7 +162,12 @@ def dispatching_loops(choose: Callable[[Any], int]) -> Loops:
             decisions += 1
         return decisions
 
-    return Loops(decide, play)
+    @compiled
+    def first_pick(block: Block, memory: Any) -> int:
+        look(open_shop(block), memory.seen)
+        return choose(memory)
+
+    return Loops(decide, play, first_pick)
 
 
 def planning_loops(plan: Callable[[Shop, Any, Values], None]) -> Loops:

@@ -44,6 +44,16 @@ def observe(scenario: Scenario) -> Observation:
     return buffer.copy_first()
 
 
+def as_working(observation: Observation) -> Observation:
+    """Return an observation as a source with working shops gives it, even for the paper's shop."""
+    if "order_mask" in observation:
+        return observation
+    block = block_from_observation(observation, is_working=True)
+    buffer = ObservationBuffer(padded([open_shop(block).sizes], None), 1)
+    buffer.write_all(block, 0)
+    return buffer.copy_first()
+
+
 def duty(observation: Observation, trade: int, start: int, end: int) -> list[tuple[int, int, int]]:
     """Return the spans (from, to, crew on duty) of a trade, which cover the time from start to end.
 

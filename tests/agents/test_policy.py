@@ -9,40 +9,56 @@ from shops import first_legal, play, random_shop, scaled
 
 from repair_gym import Scenario, evaluate, make_agent, paper_dynamic
 from repair_gym.agents import ShopPolicy
-from repair_gym.agents.network.inference import estimate_value, new_workspace, score_actions
+from repair_gym.agents.network.inference import estimate_value, new_memory, score_actions
 from repair_gym.agents.network.loading import read_agent
 from repair_gym.agents.training.models import set_weights
+from repair_gym.interface import compiled
 from repair_gym.registry import AGENTS
+from repair_gym.suites import draw_shop
 
 DISPATCH = "RepairShopDispatch-v0"
 
 
-@pytest.fixture(scope="module")
-def model():
-    description, weights = read_agent("ppo")
-    env = gymnasium.make(DISPATCH, aircraft=20)
-    model = MaskablePPO(ShopPolicy, env, policy_kwargs={"width": description.width})
+def torch_model(name, env):
+    description, weights = read_agent(name)
+    settings = {"width": description.width, "extended": description.is_extended}
+    model = MaskablePPO(ShopPolicy, env, policy_kwargs=settings)
     set_weights(model, weights)
     return model
 
 
-def outputs(observation):
-    network = make_agent("ppo").network
-    space = new_workspace(network, len(observation["aircraft"]))
-    space.aircraft[:], space.shop[:] = observation["aircraft"], observation["shop"]
-    score_actions(network, space)
-    return space.logits, estimate_value(network, space)
+@pytest.fixture(scope="module")
+def model():
+    return torch_model("ppo", gymnasium.make(DISPATCH, aircraft=20))
 
 
-def test_numpy_and_torch_give_the_same_outputs(model):
-    observations, _, _ = play(gymnasium.make(DISPATCH, aircraft=20), first_legal)
-    for observation in observations[::5]:
+@compiled
+def run_network(memory):
+    return score_actions(memory), estimate_value(memory)
+
+
+def outputs(observation, name="ppo"):
+    """Return the probability of each action, and the value."""
+    memory = new_memory(make_agent(name).network, len(observation["aircraft"]))
+    for key, array in memory.seen._asdict().items():
+        array[:] = observation.get(key, 0)
+    (count, value), logits = run_network(memory), np.full(len(memory.logits), -np.inf)
+    logits[[*memory.legal[:count], -1]] = memory.logits[: count + 1]
+    weights = np.exp(logits - logits.max())
+    return weights / weights.sum(), value
+
+
+@pytest.mark.parametrize(("name", "kind"), [("ppo-v0", "reliable"), ("ppo", "parts")])
+def test_numpy_and_torch_give_the_same_outputs(name, kind):
+    env = gymnasium.make(DISPATCH, scenario=draw_shop(kind, seed=0))
+    policy, (observations, _, _) = torch_model(name, env).policy, play(env, first_legal)
+    for observation in observations[:-1:5]:
         batch = {key: torch.tensor(array[None]) for key, array in observation.items()}
-        logits, value = outputs(observation)
+        chances, value = outputs(observation, name)
         with torch.no_grad():
-            expected = model.policy.actor(batch["aircraft"], batch["shop"])[0].numpy()
-            assert value == pytest.approx(model.policy.predict_values(batch).item(), abs=1e-3)
-        assert logits == pytest.approx(expected, abs=1e-3)
+            expected = policy.get_distribution(batch).distribution.probs[0].numpy()
+            assert value == pytest.approx(policy.predict_values(batch).item(), abs=1e-3)
+        assert chances == pytest.approx(expected, abs=1e-3)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -65,11 +81,11 @@ def test_reordering_the_aircraft_types_and_trades_only_reorders_the_outputs(seed
     order = generator.permutation(15)
     changes = {"aircraft": [shop.aircraft[n] for n in order], "trades": shop.trades[::-1]}
     shuffled = Scenario.model_validate(dict(shop) | changes)
-    (logits, value), (new_logits, new_value) = (
+    (chances, value), (new_chances, new_value) = (
         outputs(gymnasium.make(DISPATCH, scenario=each).reset(seed=0)[0])
         for each in (shop, shuffled)
     )
-    assert new_logits == pytest.approx(logits[[*order, 15]], abs=1e-3)
+    assert new_chances == pytest.approx(chances[[*order, 15]], abs=1e-3)
     assert new_value == pytest.approx(value, abs=1e-3)
 
 

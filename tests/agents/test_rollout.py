@@ -1,12 +1,13 @@
 import gymnasium
 import numpy as np
 import pytest
-from shops import small_shop
+from shops import play, small_shop
 
 from repair_gym import evaluate, make_agent, paper_dynamic
-from repair_gym.agents.lookahead import simulate
-from repair_gym.agents.network.inference import new_workspace
+from repair_gym.agents.network.inference import new_memory
+from repair_gym.agents.rollout.futures import simulate
 from repair_gym.interface import block_from_observation
+from repair_gym.suites import draw_shop
 
 
 def test_one_observation_gives_one_decision_whatever_the_hidden_seed():
@@ -31,10 +32,18 @@ def test_a_simulation_pays_the_expected_coverage_of_its_plan():
     network, keys = make_agent("ppo").network, np.arange(3, dtype=np.uint64)
     for values, rate in (([[0], [1]], 0.1), ([[0.8], [0]], 0.7)):
         action = np.array(values, np.float32)
-        returns = simulate(block, action, network, new_workspace(network, 2), keys, 3)
+        returns = simulate(block, action, new_memory(network, 2), keys, 3)
         assert returns == pytest.approx([np.exp(-rate) / 2] * 3)
 
 
-def test_looking_ahead_improves_on_the_policy_in_the_toy_shop():
-    summary = evaluate("toy", ["ppo", "rollout:budget=200"], episodes=100, progress=False).summary
+def test_with_one_candidate_it_is_the_learned_search():
+    for shop in paper_dynamic(15, seed=0), draw_shop("parts", seed=0):
+        env = gymnasium.make("RepairShop-v0", scenario=shop)
+        search, rollout = map(make_agent, ["learned-search", "rollout:candidates=1"])
+        assert play(env, rollout.act)[1] == play(env, search.act)[1]
+
+
+def test_looking_ahead_improves_on_the_released_policy_in_the_toy_shop():
+    agents = ["ppo-v0", "rollout:budget=200,policy=ppo-v0"]
+    summary = evaluate("toy", agents, episodes=100, progress=False).summary
     assert summary["difference_low"][1] > 0

@@ -55,7 +55,7 @@ def test_loading_never_unpickles(folder, is_whole_file):
     [
         (lambda f: (f / "agent.json").unlink(), "has no agent.json"),
         (lambda f: (f / "agent.json").write_text("{"), "agent.json"),
-        (lambda f: (f / "agent.json").write_text(json.dumps({"format": 2, "layers": 3})), "newer"),
+        (lambda f: (f / "agent.json").write_text(json.dumps({"format": 3, "layers": 3})), "newer"),
         (lambda f: (f / "weights.npz").unlink(), "weights.npz is missing"),
         (
             lambda f: (f / "weights.npz").write_bytes((f / "weights.npz").read_bytes()[:900]),

@@ -8,11 +8,14 @@ import pandas as pd
 import pytest
 from stable_baselines3.common.callbacks import BaseCallback
 
-from repair_gym import InputError, make_sb3_vec_env, paper_dynamic
+from repair_gym import InputError, paper_dynamic
 from repair_gym.agents import train
-from repair_gym.agents.training.config import load_config
-from repair_gym.agents.training.models import make_model
-from repair_gym.agents.training.returns import WaveCounter
+from repair_gym.agents.network.inference import extended, network_from_weights
+from repair_gym.agents.network.loading import read_agent
+from repair_gym.agents.training import collecting
+from repair_gym.agents.training.returns import estimate_advantages
+from repair_gym.interface import begin_episode
+from repair_gym.suites import draw_shop
 
 TINY = {"environments": 4, "rollout_steps": 16, "batch_size": 64, "validate_every": 1}
 TINY |= {"training_shops": 2, "validation_episodes": 2, "progress": False}
@@ -81,24 +84,47 @@ def test_what_is_no_callback_is_refused_at_once(tmp_path, wrong):
     assert not (tmp_path / "run").exists()
 
 
-def test_the_discount_applies_once_for_each_wave_even_if_it_pays_nothing_or_shares_a_step():
-    shop, steps = paper_dynamic(3, seed=1), 200
-    settings = {"environments": 1, "rollout_steps": steps, "batch_size": steps, "gae_lambda": 1}
-    config = load_config("default", settings | {"discount": 0.5})
-    model = make_model(config, make_sb3_vec_env(config.environment, 1, scenario=shop), 8, seed=0)
-    model.train = lambda: None
-    buffer = model.rollout_buffer
-    model.learn(steps, WaveCounter(buffer))
-
-    env = gymnasium.make(config.environment, scenario=shop, keep_history=True).unwrapped
+def collected(shop, monkeypatch):
+    """Return the first episode that training collects, and the same picks in the environment."""
+    monkeypatch.setattr(collecting, "begin_episode", lambda s, _, **k: begin_episode(s, 0, **k))
+    collector = collecting.Collector([shop], 1, 3000, "coverage", seed=0)
+    collector.collect(network_from_weights(extended(read_agent("ppo-v0")[1])))
+    env = gymnasium.make("RepairShopDispatch-v0", scenario=shop, keep_history=True).unwrapped
     env.reset(seed=0)
-    waves, rewards, is_over = [len(env.history.waves)], [], False
+    steps, waves, rewards, is_over = collector.rollout.steps, [len(env.history.waves)], [], False
     while not is_over:
-        _, reward, is_over, _, _ = env.step(int(buffer.actions[len(rewards), 0, 0]))
+        _, reward, is_over, _, info = env.step(int(steps["action"][0, len(rewards)]))
+        assert not info["illegal_action"]
         rewards.append(reward)
         waves.append(len(env.history.waves))
-    waves, rewards = np.array(waves), np.array(rewards)
+    return steps, np.array(waves), np.array(rewards)
+
+
+@pytest.mark.parametrize("kind", ["paper-dynamic", "shifts", "parts"])
+def test_training_collects_the_steps_of_the_environment(kind, monkeypatch):
+    steps, waves, rewards = collected(draw_shop(kind, seed=1), monkeypatch)
+    first = steps[0, : len(rewards)]
+    assert first["reward"] == pytest.approx(rewards, abs=1e-6)
+    assert first["waves"].tolist() == np.diff(waves).tolist()
+    assert first["is_over"].nonzero()[0].tolist() == [len(rewards) - 1]
+
+
+def test_the_discount_applies_once_for_each_wave_even_if_it_pays_nothing_or_shares_a_step(
+    monkeypatch,
+):
+    steps, waves, rewards = collected(paper_dynamic(3, seed=1), monkeypatch)
     assert (np.diff(waves) > 1).any()
     assert ((np.diff(waves) > 0) & (rewards == 0)).any()
+    returns = estimate_advantages(steps, np.zeros((1, steps.size + 1)), discount=0.5, gae_lambda=1)
     expected = [rewards[t:] @ 0.5 ** (waves[t:-1] - waves[t]) for t in range(len(rewards))]
-    assert buffer.returns[: len(rewards), 0] == pytest.approx(expected, abs=1e-4)
+    assert returns[0, : len(rewards)] == pytest.approx(expected, abs=1e-4)
+
+
+def test_the_kinds_of_shop_to_train_on_are_honoured_or_refused(tmp_path):
+    paper, parts = (policies(tmp_path / k, steps=64, kinds={k: 1}) for k in ("tiny", "parts"))
+    assert paper[0] == parts[0]
+    assert paper[1] != parts[1]
+    with pytest.raises(InputError, match="kinds"):
+        policies(tmp_path / "unknown", kinds={"part": 1})
+    with pytest.raises(InputError, match="kinds"):
+        policies(tmp_path / "both", kinds={"parts": 1}, scenarios="toy")

@@ -1,0 +1,60 @@
+"""Plans to compare: that of the learned search, and those it finds with noise in its values."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from repair_gym.baselines.search.moves import search, value_of_order
+from repair_gym.interface import Block, Key, Values, branch, compiled, normal, open_shop
+
+from ..learned_search.agent import LearnedSearch, Memory
+from ..learned_search.values import value_jobs
+
+_NOISE = 0.15, 0.85  # The least and the most spread of the logarithm of a job's value.
+
+
+class Candidate(NamedTuple):
+    """A plan, with what the search remembers of it at the next decision."""
+
+    action: Values
+    jobs: NDArray[Any]
+    value: float
+
+
+class VariedSearch(LearnedSearch):
+    """The learned search, which offers plans and is told which one was taken."""
+
+    def propose(self, block: Block, keys: NDArray[np.uint64]) -> list[Candidate]:
+        """Return its own plan, and then one for each key, the most valuable first."""
+        shop = open_shop(block)
+        memory = self._memory(shop)
+        before, plans = memory.board.jobs.copy(), []
+        for noise, key in [(0.0, 0), *zip(np.linspace(*_NOISE, len(keys)), keys, strict=True)]:
+            memory.board.jobs[:] = before
+            action = np.ones(shop.sizes[:2], np.float32)
+            value = _vary(block, memory, float(noise), np.uint64(key), action)
+            plans.append(Candidate(action, memory.board.jobs.copy(), value))
+        return [plans[0], *sorted(plans[1:], key=lambda plan: -plan.value)]
+
+    def adopt(self, block: Block, plan: Candidate) -> None:
+        """Begin the next search from this plan."""
+        self._memory(open_shop(block)).board.jobs[:] = plan.jobs
+
+
+@compiled
+def _vary(block: Block, memory: Memory, noise: float, key: Key, action: Values) -> float:
+    """Search with each job's values scaled at random. Return the plan's value without that."""
+    shop, board = open_shop(block), memory.board
+    haste = value_jobs(shop, board, memory.weights, memory.waves)
+    true_values = board.values.copy()
+    for aircraft in range(len(shop.aircraft)):
+        factor = math.exp(noise * normal(branch(key, aircraft)))
+        for wave in range(board.values.shape[1]):
+            board.values[aircraft, wave] *= factor
+    search(shop, board, memory.passes, haste, action)
+    for aircraft in range(len(shop.aircraft)):
+        for wave in range(board.values.shape[1]):
+            board.values[aircraft, wave] = true_values[aircraft, wave]
+    return value_of_order(shop, board, haste)

@@ -1,0 +1,147 @@
+"""Playing the episodes that PPO learns from, with the policy inside the compiled simulator.
+
+A step here is a step of ``RepairShopDispatch-v0``. Only the legal aircraft's rows are kept, so
+shops of all sizes and kinds share a rollout without padding.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from repair_gym.interface import (
+    Block,
+    Key,
+    begin_episode,
+    compiled,
+    inlined,
+    is_over,
+    look,
+    open_shop,
+    pick,
+    run_to_next_pick,
+    uniform,
+)
+from repair_gym.model import Scenario
+
+from ..network.inference import Memory, Network, action_at, new_memory, score_actions
+from ..network.inputs import CRITIC_INPUTS, ROW_INPUTS, Floats, write_critic
+
+_STEP = np.dtype(
+    [
+        ("first", np.int64),  # Its rows of `rows`.
+        ("count", np.int32),
+        ("choice", np.int32),  # The place of the action among those, or their count for waiting.
+        ("action", np.int32),
+        ("waves", np.int32),  # The take-offs within the step.
+        ("log_probability", np.float32),
+        ("reward", np.float32),
+        ("is_over", np.bool_),
+    ],
+    align=True,
+)
+
+
+class Rollout(NamedTuple):
+    """What is played between two updates."""
+
+    steps: NDArray[Any]  # (environments, steps)
+    summaries: Floats  # (environments, steps + 1, CRITIC_INPUTS): before each step, and at the end.
+    rows: Floats  # (any number, ROW_INPUTS)
+
+
+class Collector:
+    """Keeps an episode going in each of some environments."""
+
+    def __init__(
+        self, shops: Sequence[Scenario], environments: int, steps: int, reward: str, seed: int
+    ) -> None:
+        self._shops, self._pay_expected = shops, reward == "expected"
+        self._generator = np.random.default_rng(seed)
+        self._blocks = [self._begin() for _ in range(environments)]
+        self.rollout = Rollout(
+            np.zeros((environments, steps), _STEP),
+            np.zeros((environments, steps + 1, CRITIC_INPUTS), np.float32),
+            np.empty((12 * environments * steps, ROW_INPUTS), np.float32),
+        )
+
+    def collect(self, network: Network) -> dict[tuple[int, int], float]:
+        """Fill the rollout. Return each finished episode's score, by environment and step."""
+        memories: dict[tuple[int, bool], Memory] = {}
+        scores, used = {}, 0
+        for row, (steps, summaries) in enumerate(zip(*self.rollout[:2], strict=True)):
+            done = 0
+            while done < len(steps):
+                block, key = self._blocks[row], self._generator.integers(2**64, dtype=np.uint64)
+                shop = open_shop(block)
+                kind = shop.sizes.aircraft, shop.is_working
+                memory = memories[kind] = memories.get(kind) or new_memory(network, kind[0])
+                self._make_room(used + (len(steps) - done) * shop.sizes.aircraft)
+                arrays = steps[done:], summaries[done:], self.rollout.rows
+                played, used = _play(block, memory, *arrays, used, key)
+                done += played
+                if steps[done - 1]["is_over"]:
+                    scores[row, done - 1] = float(shop.waves["coverage"].mean())
+                    self._blocks[row] = self._begin()
+        return scores
+
+    def _begin(self) -> Block:
+        shop, seed = self._generator.integers([len(self._shops), 2**63]).tolist()
+        return begin_episode(self._shops[shop], seed, pay_expected=self._pay_expected)
+
+    def _make_room(self, rows: int) -> None:
+        if rows > len(self.rollout.rows):
+            longer = np.empty((2 * rows, ROW_INPUTS), np.float32)
+            longer[: len(self.rollout.rows)] = self.rollout.rows
+            self.rollout = self.rollout._replace(rows=longer)
+
+
+@compiled
+def _play(
+    block: Block,
+    memory: Memory,
+    steps: NDArray[Any],
+    summaries: Floats,
+    rows: Floats,
+    used: int,
+    key: Key,
+) -> tuple[int, int]:
+    """Fill steps until none is left or the episode is over. Count them, and the rows in use."""
+    shop = open_shop(block)
+    for n in range(len(steps) + 1):
+        before = shop.head.next_wave
+        run_to_next_pick(shop, len(shop.waves))
+        if n:
+            step = steps[n - 1]
+            step.reward, step.is_over = shop.head.unpaid, is_over(shop)
+            step.waves, shop.head.unpaid = shop.head.next_wave - before, 0.0
+        look(shop, memory.seen)
+        write_critic(memory.seen, summaries[n])
+        if n == len(steps) or (n and is_over(shop)):
+            break
+        step = steps[n]
+        step.first, step.count = used, score_actions(memory)
+        _sample(memory.logits, step, uniform(key, n))
+        step.action = action_at(memory, step.choice, step.count)
+        for place in range(step.count):
+            for column in range(ROW_INPUTS):
+                rows[used + place, column] = memory.inputs[place, column]
+        used += step.count
+        pick(shop, step.action)
+    return n, used
+
+
+@inlined
+def _sample(logits: Floats, step: Any, lot: float) -> None:
+    highest, total = logits[0], 0.0
+    for logit in logits[: step.count + 1]:
+        highest = max(highest, logit)
+    for logit in logits[: step.count + 1]:
+        total += math.exp(logit - highest)
+    choice, left = 0, lot * total - math.exp(logits[0] - highest)
+    while left > 0 and choice < step.count:
+        choice += 1
+        left -= math.exp(logits[choice] - highest)
+    step.choice, step.log_probability = choice, logits[choice] - highest - math.log(total)

@@ -1,0 +1,110 @@
+"""MaskablePPO, with its rollouts played in compiled code and its updates made without padding."""
+
+from typing import Any, cast
+
+import numpy as np
+import torch
+from numpy.typing import NDArray
+from sb3_contrib import MaskablePPO
+from stable_baselines3.common.callbacks import BaseCallback
+from torch import Tensor
+
+from ..network.inference import network_from_weights
+from ..network.layers import Batch
+from ..network.torch_policy import ShopPolicy
+from .collecting import Collector
+from .returns import estimate_advantages
+
+_CHUNK = 4096  # The critic is fastest on so many observations at a time.
+
+
+class DispatchPPO(MaskablePPO):
+    """Its environment only gives the spaces. Set `collector` before `learn`."""
+
+    collector: Collector
+    policy: ShopPolicy
+
+    def _setup_model(self) -> None:
+        super()._setup_model()
+        self._last_obs = {}  # So that `learn` does not reset the environment, which would compile.
+
+    def collect_rollouts(self, env: Any, callback: BaseCallback, *_: Any, **__: Any) -> bool:
+        """Play a rollout, and then show the callbacks its steps in turn."""
+        callback.on_rollout_start()
+        weights = {name: tensor.numpy() for name, tensor in self.policy.state_dict().items()}
+        scores = self.collector.collect(network_from_weights(weights))
+        steps = self.collector.rollout.steps
+        for number, step in enumerate(steps.T):
+            infos: list[dict[str, float]] = [{} for _ in step["count"]]
+            for row in step["is_over"].nonzero()[0].tolist():
+                infos[row]["score"] = scores[row, number]
+            shown = {"actions": step["action"], "rewards": step["reward"], "dones": step["is_over"]}
+            self.num_timesteps += len(steps)
+            callback.update_locals(shown | {"infos": infos})
+            if not callback.on_step():
+                return False
+        callback.on_rollout_end()
+        return True
+
+    def train(self) -> None:
+        """Update the policy from the rollout."""
+        self._update_learning_rate(self.policy.optimizer)
+        steps, summaries, _ = self.collector.rollout
+        with torch.no_grad():
+            chunks = torch.from_numpy(summaries).flatten(0, 1).split(_CHUNK)
+            values = torch.cat([self.policy.critic(chunk, self.policy.extra) for chunk in chunks])
+        estimates = values.numpy().reshape(summaries.shape[:2])
+        advantages = estimate_advantages(steps, estimates, self.gamma, self.gae_lambda)
+        targets = np.stack([advantages, advantages + estimates[:, :-1]], -1).reshape(-1, 2)
+        losses = []
+        for _epoch in range(self.n_epochs):
+            order = torch.randperm(steps.size).numpy()
+            # Equal parts, so that no minibatch is too small to have a spread.
+            for chosen in np.array_split(order, -(-steps.size // self.batch_size)):
+                losses.append(self._learn_from(chosen, *torch.from_numpy(targets[chosen]).T))
+        names = "policy_gradient_loss", "value_loss", "entropy", "clip_fraction"
+        for name, mean in zip(names, np.mean(losses, 0), strict=True):
+            self.logger.record(f"train/{name}", mean)
+
+    def _learn_from(self, chosen: NDArray[Any], advantages: Tensor, returns: Tensor) -> list[float]:
+        batch, picked, before = self._minibatch(chosen)
+        logs = _log_probabilities(self.policy, batch)
+        if len(chosen) > 1:
+            advantages = (advantages - advantages.mean()) / (advantages.std() + 1e-8)
+        ratio, reach = (logs[picked] - before).exp(), cast(Any, self.clip_range)(1)
+        clipped = ratio.clamp(1 - reach, 1 + reach)
+        policy_loss = -torch.min(advantages * ratio, advantages * clipped).mean()
+        values = self.policy.critic(batch.summary, self.policy.extra)[:, 0]
+        value_loss = (values - returns).square().mean()
+        entropy = -(logs.exp() * logs).sum() / len(chosen)
+        self.policy.optimizer.zero_grad()
+        (policy_loss + self.vf_coef * value_loss - self.ent_coef * entropy).backward()
+        torch.nn.utils.clip_grad_norm_(self.policy.parameters(), self.max_grad_norm, foreach=True)
+        self.policy.optimizer.step()
+        figures = policy_loss, value_loss, entropy, (ratio != clipped).float().mean()
+        return [figure.item() for figure in figures]
+
+    def _minibatch(self, chosen: NDArray[Any]) -> tuple[Batch, Tensor, Tensor]:
+        """Return the inputs of some steps, the places of their actions, and the old log-chances."""
+        rollout = self.collector.rollout
+        steps, length = rollout.steps.ravel().take(chosen), rollout.steps.shape[1]
+        counts, ends = steps["count"], steps["count"].cumsum()
+        sample = np.arange(len(steps)).repeat(counts)
+        rows = rollout.rows.take((steps["first"] - ends + counts)[sample] + np.arange(ends[-1]), 0)
+        summaries = rollout.summaries[chosen // length, chosen % length]
+        waits = ends[-1] + np.arange(len(steps))
+        picked = np.where(steps["choice"] < counts, ends - counts + steps["choice"], waits)
+        batch = Batch(*map(torch.from_numpy, (rows, sample, summaries)))
+        return batch, torch.from_numpy(picked), torch.tensor(steps["log_probability"].copy())
+
+    def _excluded_save_params(self) -> list[str]:
+        return [*super()._excluded_save_params(), "collector"]
+
+
+def _log_probabilities(policy: ShopPolicy, batch: Batch) -> Tensor:
+    """Return those of all rows, and then those of waiting in each observation."""
+    scores, waits = policy.actor(batch, policy.extra)
+    logits, owner = torch.cat([scores, waits]), torch.cat([batch.sample, torch.arange(len(waits))])
+    logits = logits - waits.detach().scatter_reduce(0, batch.sample, scores.detach(), "amax")[owner]
+    totals = torch.zeros_like(waits).index_add(0, owner, logits.exp())
+    return logits - totals.log().index_select(0, owner)
