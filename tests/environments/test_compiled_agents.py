@@ -16,7 +16,7 @@ from repair_gym.evaluation.play import make_env, play, play_compiled, play_scena
 from repair_gym.model.facts import FACTS, HIDDEN
 from repair_gym.simulator.layout import open_shop
 
-AGENTS = ["index", "search", "learned-search"]
+AGENTS = ["ppo", "index", "search", "learned-search"]
 YARDSTICKS = ["random", "fifo", "least-work", "lowest-failure-rate", "relaxed"]
 AT_0 = small_shop(waves=[{"start": 0, "end": 3, "needs": {"jet": 1}}])
 SHOPS = {
