@@ -80,8 +80,9 @@ class Trades:
             verdict = schedule_group(problem, part, trades, due)
         if not verdict.cuts:
             return verdict
-        conflict = self._is_overloaded if is_plain else self._is_infeasible
-        return self._cuts(trades, due, partial(conflict, trades))
+        if is_plain:
+            return self._cuts(trades, due, partial(self._is_overloaded, trades))
+        return self._cuts(trades, due, partial(self._is_infeasible, trades), most=1)  # It is dear.
 
     def _greedy(self, trades: list[int], due: Integers) -> Integers | None:
         """Return starts that meet the due dates, if one of three orders gives them."""
@@ -98,12 +99,14 @@ class Trades:
                 return starts
         return None
 
-    def _cuts(self, trades: list[int], due: Integers, conflict: Conflict) -> Verdict:
+    def _cuts(
+        self, trades: list[int], due: Integers, conflict: Conflict, most: int = _MAX_CUTS
+    ) -> Verdict:
         """Return a cut, and more for as long as a conflict outlives the last one's largest job."""
         area = self._problem.area[:, trades].sum(axis=1)
         due = np.where(area > 0, due, self._problem.waves)
         cuts = [shrink(due, self._problem.waves, area, conflict)]
-        while len(cuts) < _MAX_CUTS:
+        while len(cuts) < most:
             due[cuts[-1].jobs[area[cuts[-1].jobs].argmax()]] += 1
             if not conflict(due):
                 break
