@@ -50,7 +50,8 @@ def score_table(standings: Standings) -> Table:
             columns[f"{part} vs {rows['against'].iloc[0]}"] = _cells(rows, "gain")
     else:
         columns[f"vs {scores['against'].iloc[0]}"] = _cells(scores, "gain")
-    if "tiny" in standings.suites and OPTIMUM in (tiny := standings.suites["tiny"].agents):
+    tiny = standings.suites["tiny"].agents if "tiny" in standings.suites else []
+    if OPTIMUM in tiny and f"vs {OPTIMUM}" not in columns:
         columns[f"tiny vs {OPTIMUM}"] = {
             agent: _cell(standings.gains(agent, OPTIMUM).loc["tiny"], "gain")
             for agent in tiny

@@ -62,6 +62,8 @@ def test_the_wheel_has_one_top_level_name_and_its_data(site):
     assert names - {"bin", "Scripts", "sitecustomize.py", "__pycache__"} == {"repair_gym"}
     for file in ("py.typed", "agents/ppo/weights.npz", "configs/training/default.yaml"):
         assert (site / "repair_gym" / file).is_file()
+    data = [*ROOT.glob("repair_gym/benchmarking/episodes/*/*"), *ROOT.glob("repair_gym/**/*.jinja")]
+    assert [path for path in data if not (site / path.relative_to(ROOT)).is_file()] == []
 
 
 def test_the_main_job_runs_beside_a_users_own_packages(site, tmp_path):
