@@ -51,6 +51,5 @@ populations = {suite: population(suite) for suite in PROTOCOL}
 for suite, scores in populations.items():
     print(f"{suite:28} {share_held([scores]):.1%}")
 for members in (1, 3, 5):
-    print(
-        f"{f'all suites, {members} in the row':28} {share_held([*populations.values()], members):.1%}"
-    )
+    name = f"all suites, {members} in the row"
+    print(f"{name:28} {share_held([*populations.values()], members):.1%}")

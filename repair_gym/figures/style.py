@@ -39,6 +39,11 @@ _COLOURS = (_INDIGO, _CYAN, _TEAL, _GREEN, _OLIVE, _SAND, _ROSE, _WINE, _PURPLE)
 _AGENTS = {
     "ppo": (_ROSE, "o"),
     "rollout": (_WINE, "D"),
+    "ppo-v0": (_ROSE, "v"),
+    "learned-search": (_WINE, "^"),
+    "search": (_GREEN, "P"),
+    "index": (_PURPLE, "s"),
+    "optimal": (INK, "d"),
     "lbbd": (_INDIGO, "s"),
     "mip": (_GREEN, "^"),
     "mip-hybrid": (_GREEN, "v"),

@@ -90,9 +90,10 @@ def test_an_agent_that_refuses_one_shop_loses_the_suite_and_the_score(tmp_path):
     label = "=<i>mine</i>"
     agents = {label: Idle(fleets[-1] - 1), "both": ["fifo", Idle(fleets[0] - 1)]}
     results = place(agents, suites=["reliable", "large"], out=tmp_path / "out")
-    for agent in agents:
-        assert results.summary.query("agent == @agent")["suite"].tolist() == ["reliable"]
-    assert f"{label} could not play large, so it has no score" in results.notes[1]
+    assert (
+        results.summary["suite"][results.summary["agent"].isin(agents)].tolist() == ["reliable"] * 2
+    )
+    assert f"{label} could not play large, so it has no score" in str(results)
     page = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
     assert "Too &lt;b&gt;many" in page
     assert "<i>" not in page

@@ -5,6 +5,7 @@ import hashlib
 import pytest
 
 from repair_gym import InputError, draw_shop, load_scenarios, paper_dynamic
+from repair_gym.agents.training.shops import GeneratedShops
 from repair_gym.seeds import derive_seed
 
 # Of each suite, and of its generator's first three seeds.
@@ -43,6 +44,17 @@ def test_no_ordinary_seed_gives_a_suites_shop(kind):
         assert seed >= 2**32
     drawn = {draw_shop(kind, seed=seed).fingerprint() for seed in range(30)}
     assert len(drawn | {shop.fingerprint() for shop in shops}) == 30 + len(shops)
+
+
+@pytest.mark.parametrize("purpose", ["training", "validation"])
+def test_training_is_given_none_of_the_suites_shops(purpose):
+    suites = load_scenarios(list(DIGESTS))
+    shops = GeneratedShops(purpose, dict.fromkeys([*DIGESTS, "varied"], 1), 40)
+    assert not {shop.fingerprint() for shop in shops} & {shop.fingerprint() for shop in suites}
+    # A generated shop's name ends in its seed, so a far longer run can be checked by seeds alone.
+    seeds = [derive_seed(purpose, index) for index in range(50_000)]
+    assert [int(shop.name.rpartition("-")[2]) for shop in shops] == seeds[:40]
+    assert not {derive_seed("suite", shop.name) for shop in suites} & set(seeds)
 
 
 def test_each_suite_has_what_it_is_named_for():
