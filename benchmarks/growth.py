@@ -7,7 +7,7 @@ from typing import Any
 
 import loops
 import psutil
-from timing import seconds, steps_a_second
+from timing import parser_for, seconds, steps_a_second
 
 from repair_gym import Scenario, evaluate, paper_dynamic
 from repair_gym.terminal import format_table
@@ -21,12 +21,16 @@ def in_finer_unit(scenario: Scenario, factor: int = 1000) -> Scenario:
     return Scenario.model_validate(shop)
 
 
+def large_shop() -> Scenario:
+    return paper_dynamic(300, waves=300)
+
+
 def megabytes() -> float:
     return psutil.Process().memory_info().rss / 2**20
 
 
-def step_costs(usual: Scenario, large: Scenario) -> None:
-    rows = []
+def step_costs() -> None:
+    usual, large, rows = paper_dynamic(30), large_shop(), []
     for loop, steps in (
         (loops.schedule, 600),
         (loops.dispatch, 6000),
@@ -54,7 +58,7 @@ def deciding_costs() -> None:
     print(format_table(["a decision of", "times × 1000"], rows), end="\n\n")
 
 
-def large_episode(agent: str, large: Scenario) -> list[Any]:
+def large_episode(agent: str) -> list[Any]:
     peak, done = megabytes(), threading.Event()
 
     def watch() -> None:
@@ -63,15 +67,15 @@ def large_episode(agent: str, large: Scenario) -> list[Any]:
             peak = max(peak, megabytes())
 
     threading.Thread(target=watch, daemon=True).start()
-    row = evaluate(large, agent, episodes=1, progress=False).summary.iloc[0]
+    row = evaluate(large_shop(), agent, episodes=1, progress=False).summary.iloc[0]
     done.set()
     return [agent, f"{row['seconds_per_episode']:.1f}", f"{peak:.0f}", f"{row['coverage']:.3f}"]
 
 
-def large_episodes(large: Scenario) -> None:
+def large_episodes() -> None:
     spawn = multiprocessing.get_context("spawn")
     with ProcessPoolExecutor(1, spawn, max_tasks_per_child=1) as pool:
-        rows = list(pool.map(large_episode, ["ppo", "dispatch", "lbbd"], [large] * 3))
+        rows = list(pool.map(large_episode, ["ppo", "dispatch", "search", "lbbd"]))
     print(
         format_table(["300 aircraft and waves", "seconds", "peak MB", "coverage"], rows), end="\n\n"
     )
@@ -85,13 +89,7 @@ def long_run() -> None:
     print(f"10 million steps in {spent:.0f} s: from {before:.1f} MB to {megabytes():.1f} MB")
 
 
-def main() -> None:
-    large = paper_dynamic(300, waves=300)
-    step_costs(paper_dynamic(30), large)
-    deciding_costs()
-    long_run()
-    large_episodes(large)
-
-
 if __name__ == "__main__":
-    main()
+    parser = parser_for(__doc__, [step_costs, deciding_costs, long_run, large_episodes])
+    for part in parser.parse_args().parts:
+        part()

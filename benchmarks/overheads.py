@@ -8,7 +8,7 @@ import time
 from typing import Any
 from unittest import mock
 
-from timing import seconds
+from timing import parser_for, seconds
 
 from repair_gym import evaluate
 from repair_gym.agents import train
@@ -28,20 +28,16 @@ def python_seconds(*arguments: str, repeats: int = 3, **variables: str) -> float
     return min(seconds(run) for _ in range(repeats))
 
 
-def span(times: list[float]) -> str:
-    return f"{min(times):.1f} to {max(times):.1f} s"
-
-
 def start_up() -> None:
     print(f"import gymnasium, for scale: {python_seconds('-c', 'import gymnasium'):.2f} s")
     print(f"repair-gym --help: {python_seconds('-m', 'repair_gym', '--help'):.2f} s")
     for name in ("RepairShop-v0", "RepairShopDispatch-v0"):
-        program, cold, warm = FIRST_STEP.format(name), [], []
-        for _ in range(3):
-            with tempfile.TemporaryDirectory() as cache:
-                for times in (cold, warm):
-                    times.append(python_seconds("-c", program, repeats=1, NUMBA_CACHE_DIR=cache))
-        print(f"First step of {name}: {span(warm)}, or {span(cold)} with a cold cache")
+        with tempfile.TemporaryDirectory() as cache:
+            cold, warm = (
+                python_seconds("-c", FIRST_STEP.format(name), repeats=n, NUMBA_CACHE_DIR=cache)
+                for n in (1, 3)
+            )
+        print(f"First step of {name}: {warm:.1f} s, or {cold:.1f} s with a cold cache")
 
 
 def training_share() -> None:
@@ -63,7 +59,7 @@ def second_job() -> None:
     one, two = (
         seconds(
             lambda jobs=jobs: evaluate(
-                "paper-dynamic", "lbbd", episodes=6, jobs=jobs, progress=False
+                "paper-dynamic", "lbbd", episodes=4, jobs=jobs, progress=False
             )
         )
         for jobs in (1, 2)
@@ -72,6 +68,5 @@ def second_job() -> None:
 
 
 if __name__ == "__main__":
-    start_up()
-    training_share()
-    second_job()
+    for part in parser_for(__doc__, [start_up, training_share, second_job]).parse_args().parts:
+        part()

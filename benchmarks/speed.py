@@ -1,8 +1,11 @@
 """Steps a second on one core, with 30 aircraft, against CartPole in the same run.
 
-JSSEnv and job-shop-lib are timed too if they are installed, on 30 jobs with 4 machines.
+JSSEnv, job-shop-lib and Jumanji are timed too if they are installed, on 30 jobs with 4 machines.
+The rows with two threads need two idle cores.
 """
 
+import argparse
+import sys
 import tempfile
 from importlib.util import find_spec
 from pathlib import Path
@@ -10,6 +13,7 @@ from pathlib import Path
 import loops
 import numpy as np
 from timing import Work, steps_a_second
+from workers import Worker
 
 from repair_gym.terminal import format_table
 
@@ -60,16 +64,23 @@ def job_shop_lib(steps: int = 300) -> Work:
 
 
 def main() -> None:
-    works = {
-        "CartPole-v1": loops.cartpole(),
-        "RepairShopDispatch-v0, 256 at once": loops.dispatch_vector(aircraft=30),
-        "RepairShopDispatch-v0": loops.dispatch(aircraft=30),
-        "RepairShop-v0": loops.schedule(aircraft=30),
-    }
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--jumanji", metavar="PYTHON", help="An interpreter that has Jumanji.")
+    python = parser.parse_args().jumanji
+    works = {"CartPole-v1": loops.cartpole()}
+    for shops in (256, 4096):
+        for threads in (1, 2):
+            name = f"RepairShopDispatch-v0, {shops} at once, threads={threads}"
+            works[name] = loops.dispatch_vector(2**17 // shops, shops, aircraft=30, threads=threads)
+    works["RepairShopDispatch-v0"] = loops.dispatch(aircraft=30)
+    works["RepairShop-v0"] = loops.schedule(aircraft=30)
     for module, work in (("JSSEnv", jssenv), ("job_shop_lib", job_shop_lib)):
         if find_spec(module):
             works[module] = work()
-    rates = steps_a_second(works)
+    with Worker(python or sys.executable) as worker:
+        if python or find_spec("jumanji"):
+            works["Jumanji's JobShop, 256 at once"] = worker.work("jumanji_loop.job_shop")
+        rates = steps_a_second(works)
     rows = [
         [name, f"{rate:,.0f}", f"{rate / rates['CartPole-v1']:.2f}"] for name, rate in rates.items()
     ]
