@@ -1,12 +1,14 @@
 """Every feature of the dispatch view, calculated by hand. In both shops, waves are 10 apart."""
 
 import math
+import re
 
 import gymnasium
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from shops import ROOT
 from working_shops import RULES, random_working_shop
 
 from repair_gym import Scenario
@@ -230,6 +232,14 @@ def test_the_usual_features_allow_for_the_working_rules():
     assert found["aircraft"]["legal"] == [1, 0, 0, 0]
     of_shop = {"free": 3 / 4, "time_to_end": time(18), "queue_work": squash(24 / (2 * 10) / 2)}
     assert_values({name: found["shop"][name] for name in of_shop}, of_shop)
+
+
+@pytest.mark.parametrize("key", NAMES)
+def test_the_manual_lists_the_features_in_their_order(key):
+    page = (ROOT / "docs" / "repair-shop-dispatch.md").read_text(encoding="utf-8")
+    table = page.split(f"| `{key}` | Meaning")[1].split("\n\n")[0]
+    cells = [row.split("|")[1] for row in table.splitlines()[1:]]
+    assert tuple(re.findall(r"`(\w+)`", "".join(cells))) == NAMES[key]
 
 
 @settings(max_examples=80)

@@ -4,6 +4,7 @@ import pytest
 from gymnasium.utils.env_checker import data_equivalence
 from scenarios.test_fingerprint import LABELS as LABEL_VALUES
 from scenarios.test_fingerprint import RULES as VALUES
+from shops import ROOT
 
 from repair_gym import Scenario
 from repair_gym.environments.forecasting import observe
@@ -42,6 +43,11 @@ def test_each_key_is_declared_once():
 
 def test_no_key_of_a_scenario_is_hidden_from_agents():
     assert {fact.source for fact in FACTS if fact.key is HIDDEN} == {""}
+
+
+def test_the_manual_describes_each_key_of_an_observation():
+    page = (ROOT / "docs" / "repair-shop.md").read_text(encoding="utf-8")
+    assert [key for key in observe(shop()) if f"`{key}`" not in page] == []
 
 
 @pytest.mark.parametrize("place", SOURCES)
