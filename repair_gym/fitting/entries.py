@@ -47,6 +47,14 @@ class SetAside:
     def add(self, reason: str, row: int, detail: str = "") -> None:
         self.reasons.setdefault(reason, {})[row] = detail
 
+    def keep_only(self, rows: set[int]) -> None:
+        """Forget all other rows, and each reason that then has none."""
+        kept = {
+            reason: {row: detail for row, detail in own.items() if row in rows}
+            for reason, own in self.reasons.items()
+        }
+        self.reasons = {reason: own for reason, own in kept.items() if own}
+
     def lines(self) -> Iterator[str]:
         """Yield a sentence for each reason, with its first rows."""
         for reason, rows in self.reasons.items():

@@ -73,6 +73,7 @@ def failures_in(log: Log, period: Period, scenario: Scenario) -> list[Failure]:
         else:
             reason = "the scenario has no such aircraft"
             log.skipped.add(reason, entry.row, f"It names {entry.aircraft!r}.")
+    log.ignored.keep_only({entry.row for entry in entries})  # A skipped row is no failure.
     by_aircraft = defaultdict(list)
     for entry in _timed(entries, Duty(scenario), log):
         by_aircraft[positions[entry.aircraft]].append(entry)

@@ -175,3 +175,11 @@ def test_whatever_the_cells_hold_each_row_is_used_or_listed(fitted, changes):
     result = fitted("\n".join([header, *map(";".join, rows)]))
     assert result.log["rows_used"] + sum(map(len, result.skipped.values())) == 6
     assert "\x1b" not in str(result)
+
+
+def test_a_skipped_row_is_not_also_said_to_count_as_a_failure(fitted):
+    rows = [f"B2,2027-01-{day:02},2" for day in range(1, 11)]
+    bad = ["B2,2027-01-11,soon", "B9,2027-01-12,soon", "B2,2072-01-13,soon"]
+    result = fitted("\n".join(["aircraft,opened,duration", *rows, *bad]))
+    assert sorted(result.skipped.values()) == [[13], [14]]
+    assert result.ignored == {"duration cannot be used": [12]}
