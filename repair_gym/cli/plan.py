@@ -13,6 +13,10 @@ from .options import AgentOption, Force, Jobs, Json, Now, ScenarioArgument, Seed
 from .output import note, print_json
 
 _MANY_WAVES = 100
+_OUT = (
+    "Write a shift board (.html, .xlsx), the work orders (.csv) or their chart (.png, .pdf, .svg). "
+    "Repeat it for several files."
+)
 
 
 def plan(
@@ -21,9 +25,7 @@ def plan(
     what_if: Annotated[
         bool, typer.Option("--what-if", help="Weigh more crew, longer shifts and weekend shifts.")
     ] = False,
-    out: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write a shift board, as .html or .xlsx.")
-    ] = None,
+    out: Annotated[list[Path] | None, typer.Option(metavar="FILE", help=_OUT)] = None,
     csv: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the work orders as CSV.")
     ] = None,
@@ -55,7 +57,7 @@ def plan(
     from ..suites import load_scenario
 
     shop = load_scenario(scenario, now=now)
-    _check_outputs(out, csv, gantt, force)
+    _check_outputs(Path(scenario), out or [], csv, gantt, force)
     if waves is None and len(shop.waves) > _MANY_WAVES:
         note(f"Forecasting all {len(shop.waves):,} waves. Give --waves N for a quicker answer.")
     with redirect_stdout(sys.stderr):  # What an agent prints must not end up among the results.
@@ -73,9 +75,9 @@ def plan(
         print_json(plan_data(result))
     else:
         print(result)
-    if out is not None:
-        result.save(out, overwrite=True)
-        note(f"Wrote {out}.")
+    for path in out or []:
+        result.save(path, overwrite=True)
+        note(f"Wrote {path}.")
     if csv is not None:
         replace_file(csv, orders_csv(result))
         note(f"Wrote {csv}.")
@@ -86,18 +88,22 @@ def plan(
         note(f"Wrote {gantt}.")
 
 
-def _check_outputs(out: Path | None, csv: Path | None, gantt: Path | None, force: bool) -> None:
+def _check_outputs(
+    source: Path, out: list[Path], csv: Path | None, gantt: Path | None, force: bool
+) -> None:
     """Refuse what cannot be written now, and not after the simulations."""
     from ..folders import check_new_file
-    from ..planning.work_plan import board_kind
+    from ..planning.work_plan import output_kind
 
-    if out is not None:
-        board_kind(out)
+    for path in out:
+        output_kind(path)
+        if path.is_file() and source.is_file() and path.samefile(source):
+            raise InputError(f"{path} is the scenario itself. Give the plan another name.")
     if csv is not None and csv.suffix.lower() not in (".csv", ".txt", ""):
         raise InputError(f"{csv}: the orders are written as CSV, so end the name in .csv.")
     if gantt is not None:
         from ..figures.style import picture_kind
 
         picture_kind(gantt)
-    for path in filter(None, (out, csv, gantt)):
+    for path in filter(None, (*out, csv, gantt)):
         check_new_file(path, force)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from ..errors import InputError
 from ..folders import check_new_file, replace_file
 from .contents import PlanContents
-from .printout import plan_text
+from .printout import orders_csv, plan_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -70,12 +70,14 @@ class Plan(PlanContents):
         return draw_schedule(self.scenario, self.schedule, title, coverage=coverage)
 
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-        """Write the shift board: the work by shift and trade, with the aircraft and the waves.
+        """Write the shift board, the work orders or the chart, by the name's ending.
 
         Parameters
         ----------
         path
-            A name that ends in ``.html``, for one page that prints well, or in ``.xlsx``.
+            The shift board has the work by shift and trade, with the aircraft and the waves. Its
+            name ends in ``.html``, for one page that prints well, or in ``.xlsx``. The orders alone
+            are written as ``.csv``, and the chart as ``.png``, ``.pdf`` or ``.svg``.
         overwrite
             Replace the file if it exists.
 
@@ -90,24 +92,33 @@ class Plan(PlanContents):
         >>> plan("flight-line", "fifo", waves=2, tolerance=0.2, progress=False).save("board.xlsx")
         """
         path = Path(path)
-        kind = board_kind(path)
+        kind = output_kind(path)
         check_new_file(path, overwrite)
-        if kind == "xlsx":
+        if kind == "csv":
+            replace_file(path, orders_csv(self))
+        elif kind == "xlsx":
             from .workbook import plan_workbook
 
             replace_file(path, plan_workbook(self))
-        else:
+        elif kind in ("html", "htm"):
             from .page import plan_page
 
             replace_file(path, plan_page(self, self.draw()))
+        else:
+            from ..figures.style import save_figure
+
+            save_figure(self.draw(), path)
 
     def __repr__(self) -> str:
         return plan_text(self)
 
 
-def board_kind(path: Path) -> str:
-    """Return the format that a file's name asks for, and refuse one that is no board's."""
+def output_kind(path: Path) -> str:
+    """Return the format that a file's name asks for, and refuse one that a plan does not have."""
     kind = path.suffix.lower().lstrip(".")
-    if kind not in ("html", "htm", "xlsx"):
-        raise InputError(f"{path}: a shift board's name must end in .html or .xlsx.")
+    if kind not in ("html", "htm", "xlsx", "csv", "png", "pdf", "svg"):
+        raise InputError(
+            f"{path}: the name must end in .html or .xlsx for a shift board, in .csv for the work "
+            "orders, or in .png, .pdf or .svg for their chart."
+        )
     return kind

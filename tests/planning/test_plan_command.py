@@ -78,6 +78,22 @@ def test_one_file_in_the_way_stops_all_writing_unless_forced(run, tmp_path):
     assert (tmp_path / "orders.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_out_writes_each_file_in_the_format_that_its_name_asks_for(run, tmp_path):
+    starts = {"a.xlsx": b"PK", "a.CSV": b"\xef\xbb\xbftrade,", "a.pdf": b"%PDF"}
+    run(*(f"--out={name}" for name in starts))
+    for name, start in starts.items():
+        assert (tmp_path / name).read_bytes().startswith(start)
+
+
+def test_a_board_never_replaces_its_own_scenario(dated, tmp_path):
+    path = tmp_path / "shop.xlsx"
+    save_scenario(dated, path)
+    before, arguments = path.read_bytes(), ["plan", str(path), "--out", str(path), "--force"]
+    with pytest.raises(InputError, match="is the scenario itself"):
+        CliRunner().invoke(app, arguments, catch_exceptions=False)
+    assert path.read_bytes() == before
+
+
 @pytest.mark.parametrize("option", ["--csv", "--gantt", "--out"])
 def test_a_name_that_promises_another_format_is_refused(run, option):
     with pytest.raises(InputError, match=r"orders\.xls: .* end"):
