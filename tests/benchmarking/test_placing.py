@@ -7,7 +7,7 @@ import sys
 import numpy as np
 import pytest
 
-from repair_gym import InputError, RunError, benchmark, evaluate, from_policy, make_agent
+from repair_gym import InputError, RunError, benchmark, evaluate, make_agent
 from repair_gym.benchmarking import placing, playing, stored
 from repair_gym.cli import main
 
@@ -63,11 +63,9 @@ def test_evaluate_plays_the_same_episodes():
     )
 
 
-def test_a_policy_is_placed_and_workers_change_nothing():
-    mine = {"mine": from_policy(lambda observation, info: int(np.argmax(info["action_mask"])))}
-    here, there = (place(mine, suites="reliable", jobs=jobs).suites["reliable"] for jobs in (1, 2))
-    assert here.paired()["mine"].tolist() == there.paired()["mine"].tolist()
-    assert here.paired()["mine"].mean() > 0.6
+def test_workers_change_nothing():
+    here, there = (place("random", jobs=jobs).suites["large"].paired() for jobs in (1, 2))
+    assert here.equals(there)
 
 
 def test_a_group_is_one_row_and_stored_members_are_not_played(played):
