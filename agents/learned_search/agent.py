@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from repair_gym.baselines.search.jobs import Board, new_board
 from repair_gym.baselines.search.moves import search
 from repair_gym.errors import check_whole_number
-from repair_gym.interface import Planner, Shop, Values, inlined, planning_loops
+from repair_gym.interface import Planner, Shop, Values, inner, planning_loops
 
 from .values import RECORD, WEIGHTS, value_jobs
 
@@ -31,8 +31,9 @@ def shipped_weights() -> dict[str, float]:
     return json.loads(Path(__file__).with_name("weights.json").read_text(encoding="utf-8"))
 
 
-@inlined
-def _plan(shop: Shop, memory: Memory, action: Values) -> None:
+@inner
+def plan(shop: Shop, memory: Memory, action: Values) -> None:
+    """Fill in an action that begins as all ones."""
     haste = value_jobs(shop, memory.board, memory.weights, memory.waves)
     search(shop, memory.board, memory.passes, haste, action)
 
@@ -46,7 +47,7 @@ class LearnedSearch(Planner):
         The most times that each job is tried in other places at one decision.
     """
 
-    _loops = planning_loops(_plan)
+    _loops = planning_loops(plan)
 
     def __init__(self, passes: int = 3) -> None:
         self._passes = check_whole_number("passes", passes, 0, 1000)

@@ -28,6 +28,7 @@ from repair_gym.model import Scenario
 
 from ..network.inference import Memory, Network, action_at, new_memory, score_actions
 from ..network.inputs import CRITIC_INPUTS, ROW_INPUTS, Floats, write_critic
+from .teaching import Lesson, label, new_lesson
 
 _STEP = np.dtype(
     [
@@ -50,6 +51,7 @@ class Rollout(NamedTuple):
     steps: NDArray[Any]  # (environments, steps)
     summaries: Floats  # (environments, steps + 1, CRITIC_INPUTS): before each step, and at the end.
     rows: Floats  # (any number, ROW_INPUTS)
+    labels: NDArray[np.bool_]  # For each row of a taught rollout, whether the teacher starts it.
 
 
 class Collector:
@@ -61,13 +63,15 @@ class Collector:
         self._shops, self._pay_expected = shops, reward == "expected"
         self._generator = np.random.default_rng(seed)
         self._blocks = [self._begin() for _ in range(environments)]
+        self._lessons: dict[int, Lesson] = {}
         self.rollout = Rollout(
             np.zeros((environments, steps), _STEP),
             np.zeros((environments, steps + 1, CRITIC_INPUTS), np.float32),
             np.empty((12 * environments * steps, ROW_INPUTS), np.float32),
+            np.empty(12 * environments * steps, np.bool_),
         )
 
-    def collect(self, network: Network) -> dict[tuple[int, int], float]:
+    def collect(self, network: Network, is_taught: bool = False) -> dict[tuple[int, int], float]:
         """Fill the rollout. Return each finished episode's score, by environment and step."""
         memories: dict[tuple[int, bool], Memory] = {}
         scores, used = {}, 0
@@ -79,12 +83,16 @@ class Collector:
                 kind = shop.sizes.aircraft, shop.is_working
                 memory = memories[kind] = memories.get(kind) or new_memory(network, kind[0])
                 self._make_room(used + (len(steps) - done) * shop.sizes.aircraft)
-                arrays = steps[done:], summaries[done:], self.rollout.rows
-                played, used = _play(block, memory, *arrays, used, key)
+                if is_taught and row not in self._lessons:
+                    self._lessons[row] = new_lesson(shop)
+                lesson = self._lessons[row] if is_taught else None
+                out = Rollout(steps[done:], summaries[done:], *self.rollout[2:])
+                played, used = _play(block, memory, lesson, out, used, key)
                 done += played
                 if steps[done - 1]["is_over"]:
                     scores[row, done - 1] = float(shop.waves["coverage"].mean())
                     self._blocks[row] = self._begin()
+                    self._lessons.pop(row, None)
         return scores
 
     def _begin(self) -> Block:
@@ -93,23 +101,18 @@ class Collector:
 
     def _make_room(self, rows: int) -> None:
         if rows > len(self.rollout.rows):
-            longer = np.empty((2 * rows, ROW_INPUTS), np.float32)
-            longer[: len(self.rollout.rows)] = self.rollout.rows
-            self.rollout = self.rollout._replace(rows=longer)
+            self.rollout = self.rollout._replace(
+                rows=np.resize(self.rollout.rows, (2 * rows, ROW_INPUTS)),
+                labels=np.resize(self.rollout.labels, 2 * rows),
+            )
 
 
 @compiled
 def _play(
-    block: Block,
-    memory: Memory,
-    steps: NDArray[Any],
-    summaries: Floats,
-    rows: Floats,
-    used: int,
-    key: Key,
+    block: Block, memory: Memory, lesson: Lesson | None, out: Rollout, used: int, key: Key
 ) -> tuple[int, int]:
     """Fill steps until none is left or the episode is over. Count them, and the rows in use."""
-    shop = open_shop(block)
+    shop, (steps, summaries, rows, labels) = open_shop(block), out
     for n in range(len(steps) + 1):
         before = shop.head.next_wave
         run_to_next_pick(shop, len(shop.waves))
@@ -128,6 +131,8 @@ def _play(
         for place in range(step.count):
             for column in range(ROW_INPUTS):
                 rows[used + place, column] = memory.inputs[place, column]
+        if lesson is not None:
+            label(shop, lesson, memory.legal[: step.count], labels[used:])
         used += step.count
         pick(shop, step.action)
     return n, used

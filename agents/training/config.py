@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, NonNegativeInt, PositiveInt
+from pydantic import BaseModel, ConfigDict, Field, NonNegativeInt, PositiveInt, model_validator
 
 from repair_gym.errors import InputError, suggest
 from repair_gym.scenarios.documents import read_document, validate_options
@@ -22,6 +22,7 @@ class TrainingConfig(BaseModel):
     environment: Literal["RepairShopDispatch-v0", "RepairShop-v0"] = "RepairShopDispatch-v0"
     scenarios: list[str] = []  # By default, varied generated shops.
     start_from: str | None = None  # "ppo" or a run's folder, whose width then holds.
+    imitate: bool = False  # Learn the choices of learned-search, and not from the reward.
     steps: PositiveInt = 1_000_000
     seed: NonNegativeInt = 0
     reward: Literal["coverage", "expected"] = "expected"
@@ -41,6 +42,12 @@ class TrainingConfig(BaseModel):
     training_shops: PositiveInt = 1000
     validate_every: PositiveInt = 100_000  # A checkpoint is written each time, too.
     validation_episodes: PositiveInt = 500
+
+    @model_validator(mode="after")
+    def _check_imitation(self) -> "TrainingConfig":
+        if self.imitate and self.environment != "RepairShopDispatch-v0":
+            raise ValueError("imitate needs the environment RepairShopDispatch-v0")
+        return self
 
     @property
     def rollout_size(self) -> int:

@@ -1,6 +1,10 @@
-"""MaskablePPO, with its rollouts played in compiled code and its updates made without padding."""
+"""MaskablePPO, with its rollouts played in compiled code and its updates made without padding.
 
-from typing import Any, cast
+A run may imitate instead. The policy then plays as usual, but learns the teacher's choices in the
+states that it reaches, as in DAgger (Ross, Gordon and Bagnell, 2011). The critic learns as always.
+"""
+
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 import torch
@@ -18,11 +22,21 @@ from .returns import estimate_advantages
 _CHUNK = 4096  # The critic is fastest on so many observations at a time.
 
 
+class _Minibatch(NamedTuple):
+    """The actions of some steps are all their rows, and then waiting in each step."""
+
+    inputs: Batch
+    picked: Tensor  # The action that was taken in each step.
+    before: Tensor  # Its log-probability at the time.
+    labels: NDArray[np.bool_]
+
+
 class DispatchPPO(MaskablePPO):
     """Its environment only gives the spaces. Set `collector` before `learn`."""
 
     collector: Collector
     policy: ShopPolicy
+    imitates = False
 
     def _setup_model(self) -> None:
         super()._setup_model()
@@ -32,7 +46,7 @@ class DispatchPPO(MaskablePPO):
         """Play a rollout, and then show the callbacks its steps in turn."""
         callback.on_rollout_start()
         weights = {name: tensor.numpy() for name, tensor in self.policy.state_dict().items()}
-        scores = self.collector.collect(network_from_weights(weights))
+        scores = self.collector.collect(network_from_weights(weights), self.imitates)
         steps = self.collector.rollout.steps
         for number, step in enumerate(steps.T):
             infos: list[dict[str, float]] = [{} for _ in step["count"]]
@@ -49,7 +63,7 @@ class DispatchPPO(MaskablePPO):
     def train(self) -> None:
         """Update the policy from the rollout."""
         self._update_learning_rate(self.policy.optimizer)
-        steps, summaries, _ = self.collector.rollout
+        steps, summaries, *_ = self.collector.rollout
         with torch.no_grad():
             chunks = torch.from_numpy(summaries).flatten(0, 1).split(_CHUNK)
             values = torch.cat([self.policy.critic(chunk, self.policy.extra) for chunk in chunks])
@@ -67,13 +81,16 @@ class DispatchPPO(MaskablePPO):
             self.logger.record(f"train/{name}", mean)
 
     def _learn_from(self, chosen: NDArray[Any], advantages: Tensor, returns: Tensor) -> list[float]:
-        batch, picked, before = self._minibatch(chosen)
+        batch, picked, before, labels = self._minibatch(chosen)
         logs = _log_probabilities(self.policy, batch)
         if len(chosen) > 1:
             advantages = (advantages - advantages.mean()) / (advantages.std() + 1e-8)
         ratio, reach = (logs[picked] - before).exp(), cast(Any, self.clip_range)(1)
         clipped = ratio.clamp(1 - reach, 1 + reach)
-        policy_loss = -torch.min(advantages * ratio, advantages * clipped).mean()
+        if self.imitates:
+            policy_loss = _imitation_loss(logs, batch, labels)
+        else:
+            policy_loss = -torch.min(advantages * ratio, advantages * clipped).mean()
         values = self.policy.critic(batch.summary, self.policy.extra)[:, 0]
         value_loss = (values - returns).square().mean()
         entropy = -(logs.exp() * logs).sum() / len(chosen)
@@ -84,18 +101,18 @@ class DispatchPPO(MaskablePPO):
         figures = policy_loss, value_loss, entropy, (ratio != clipped).float().mean()
         return [figure.item() for figure in figures]
 
-    def _minibatch(self, chosen: NDArray[Any]) -> tuple[Batch, Tensor, Tensor]:
-        """Return the inputs of some steps, the places of their actions, and the old log-chances."""
+    def _minibatch(self, chosen: NDArray[Any]) -> _Minibatch:
         rollout = self.collector.rollout
         steps, length = rollout.steps.ravel().take(chosen), rollout.steps.shape[1]
         counts, ends = steps["count"], steps["count"].cumsum()
         sample = np.arange(len(steps)).repeat(counts)
-        rows = rollout.rows.take((steps["first"] - ends + counts)[sample] + np.arange(ends[-1]), 0)
+        places = (steps["first"] - ends + counts)[sample] + np.arange(ends[-1])
         summaries = rollout.summaries[chosen // length, chosen % length]
         waits = ends[-1] + np.arange(len(steps))
         picked = np.where(steps["choice"] < counts, ends - counts + steps["choice"], waits)
-        batch = Batch(*map(torch.from_numpy, (rows, sample, summaries)))
-        return batch, torch.from_numpy(picked), torch.tensor(steps["log_probability"].copy())
+        batch = Batch(*map(torch.from_numpy, (rollout.rows.take(places, 0), sample, summaries)))
+        before = torch.tensor(steps["log_probability"].copy())
+        return _Minibatch(batch, torch.from_numpy(picked), before, rollout.labels.take(places))
 
     def _excluded_save_params(self) -> list[str]:
         return [*super()._excluded_save_params(), "collector"]
@@ -108,3 +125,11 @@ def _log_probabilities(policy: ShopPolicy, batch: Batch) -> Tensor:
     logits = logits - waits.detach().scatter_reduce(0, batch.sample, scores.detach(), "amax")[owner]
     totals = torch.zeros_like(waits).index_add(0, owner, logits.exp())
     return logits - totals.log().index_select(0, owner)
+
+
+def _imitation_loss(logs: Tensor, batch: Batch, labels: NDArray[np.bool_]) -> Tensor:
+    """Any repair that the teacher starts now is right, and waiting only if it starts none."""
+    (rows,), count = labels.nonzero(), len(batch.summary)
+    steps = batch.sample[rows]
+    waits = logs[-count:].exp() * (torch.bincount(steps, minlength=count) == 0)
+    return -(waits.index_add(0, steps, logs[rows].exp()) + 1e-6).log().mean()

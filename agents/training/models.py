@@ -57,6 +57,7 @@ def make_model(
         env = make_sb3_vec_env(config.environment, 1, scenario=shops[0])
         model = DispatchPPO(ShopPolicy, env, policy_kwargs=policy, **settings)
         model.collector = Collector(shops, count, config.rollout_steps, config.reward, seed)
+        model.imitates = config.imitate
         return model
     env = make_sb3_vec_env(
         config.environment, count, scenario=shops, reward=config.reward, pad_to=description.sizes
