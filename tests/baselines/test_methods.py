@@ -1,6 +1,7 @@
 """One suite over all methods."""
 
 import math
+import random
 
 import pytest
 from shops import ANSWERS, CASES
@@ -13,7 +14,7 @@ from static_reference import (
     tiny_scenario,
 )
 
-from repair_gym import InputError, load_scenario, paper_dynamic, paper_static
+from repair_gym import InputError, Scenario, load_scenario, paper_dynamic, paper_static
 from repair_gym.baselines import METHODS, solve
 from repair_gym.baselines.methods import RULES, SOLVERS
 
@@ -122,6 +123,33 @@ def test_rates_near_certainty_give_no_false_proof(method, rates):
     result = solve(scenario, method)
     check_result(scenario, result)
     assert result.bound >= optimum == result.objective >= 4
+
+
+@pytest.mark.parametrize("method", SOLVERS)
+def test_presolving_does_not_cut_off_the_flights_of_a_type_that_hardly_fails(method):
+    # Type x sends 2, 1 and 2. Its checks have then cost E more than the tolerance, so it sends 1.
+    needs = [{"x": 3, "y": 4}, {"x": 1, "y": 3}, {"x": 2, "y": 3}, {"x": 4, "y": 2}]
+    waves = [(start, start + 1, each) for start, each in zip((6, 11, 19, 23), needs, strict=True)]
+    shop = one_trade_shop(5, [("y", 3, 1)], waves, [("x", 1e-7), ("x", 0), ("y", 0.1)]).model_dump()
+    shop["aircraft"][0]["failure_rate"] = 8
+    result = solve(Scenario.model_validate(shop), method)
+    assert (result.status, result.objective, result.bound) == ("optimal", 6, 6)
+
+
+@pytest.mark.parametrize("method", SOLVERS)
+def test_rates_of_any_magnitude_give_no_false_bound(method):
+    for seed in range(1, 16):
+        draw, shop = random.Random(seed), tiny_scenario(seed).model_dump()
+        scale = {
+            kind: 10 ** draw.choice([draw.uniform(-12, -3), draw.uniform(0, 2)]) for kind in "xy"
+        }
+        for plane in shop["aircraft"]:
+            plane["failure_rate"] = scale[plane["type"]] * draw.random()
+        scenario = Scenario.model_validate(shop)
+        optimum = max(most_flights(scenario, due) for due in feasible_due_dates(scenario))
+        result = solve(scenario, method)
+        check_result(scenario, result)
+        assert result.bound >= optimum == result.objective
 
 
 def test_a_queue_longer_than_the_horizon_does_not_cut_off_the_optimum():

@@ -21,6 +21,7 @@ from working_shops import random_working_shop, worked_example
 
 from repair_gym import InputError, Scenario, make_agent, paper_dynamic, save_scenario
 from repair_gym.baselines import solve
+from repair_gym.baselines.benders import lbbd
 from repair_gym.baselines.benders.trades import Trades
 from repair_gym.baselines.methods import RULES, SOLVERS
 from repair_gym.baselines.static.budget import Budget
@@ -53,6 +54,13 @@ def test_lbbd_and_cp_agree_with_brute_force(rules):
             check_flights(scenario, result)
             check_in_simulator(scenario, result)
     assert beaten >= 3 or len(rules) == 1
+
+
+def test_the_master_for_long_horizons_agrees_with_brute_force(monkeypatch):
+    monkeypatch.setattr(lbbd, "list_patterns", lambda *_: None)
+    for seed in range(30):
+        result, optimum = solve(tiny_working_scenario(seed)), working_optimum(seed, EXACT_RULES)
+        assert (result.status, result.objective, result.bound) == ("optimal", optimum, optimum)
 
 
 def test_a_cut_removes_the_assignment_that_caused_it_and_no_feasible_one():
