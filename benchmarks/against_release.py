@@ -128,14 +128,14 @@ def what_if(versions: list[Version], repeats: int) -> None:
 
 def train(versions: list[Version], repeats: int) -> None:
     """Each repeat has a seed of its own. NaN means that some run never got there."""
-    reached, whole = [], []
+    reached, whole, lbbd = [], [], learning_time.lbbd_coverage()
     for version in versions:
         version.command("train --out warm-up --steps 1")
         runs = []
         for seed in range(repeats):
             training = version.start("-m", "repair_gym", "train", f"--out={seed}", f"--seed={seed}")
             copies, took = learning_time.watch(training, version.folder / str(seed))
-            runs.append((learning_time.first_over_lbbd(copies), took))
+            runs.append((learning_time.first_over(lbbd, copies), took))
         first, last = np.median(runs, axis=0)
         reached.append(first)
         whole.append(last)

@@ -37,10 +37,15 @@ def watch(training: subprocess.Popen[bytes], run: Path) -> tuple[dict[float, Pat
     return copies, time.perf_counter() - began
 
 
-def first_over_lbbd(copies: dict[float, Path]) -> float:
+def lbbd_coverage() -> float:
+    """Return the mean score of LBBD's stored episodes."""
+    if (lbbd := stored.load(SUITE).get(protocol.REFERENCE)) is None:
+        raise SystemExit(f"The episodes of {protocol.REFERENCE} are missing. {stored.REMEDY}")
+    return float(np.mean([record["coverage"][: TERMS.first_waves] for record in lbbd.records()]))
+
+
+def first_over(lbbd: float, copies: dict[float, Path]) -> float:
     """Return the time of the first policy that is far enough ahead, or NaN if none is."""
-    records = stored.load(SUITE)[protocol.REFERENCE].records()
-    lbbd = np.mean([record["coverage"][: TERMS.first_waves] for record in records])
     for moment, folder in copies.items():
         results = evaluate(SUITE, folder, seed=protocol.SEED, progress=False, **TERMS._asdict())
         if results.summary["coverage"].iloc[0] >= (1 + GAIN) * lbbd:

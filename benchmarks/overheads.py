@@ -1,18 +1,13 @@
-"""Start-up times, the simulator's share of training, and the gain from a second job."""
+"""Start-up times, and the gain from a second job."""
 
 import os
 import subprocess
 import sys
 import tempfile
-import time
-from typing import Any
-from unittest import mock
 
 from timing import parser_for, seconds
 
 from repair_gym import evaluate
-from repair_gym.agents import train
-from repair_gym.environments.sb3 import ShopVecEnv
 
 FIRST_STEP = (
     "import gymnasium; env = gymnasium.make('repair_gym:{}'); env.reset(seed=0); "
@@ -40,21 +35,6 @@ def start_up() -> None:
         print(f"First step of {name}: {warm:.1f} s, or {cold:.1f} s with a cold cache")
 
 
-def training_share() -> None:
-    spent, step = 0.0, ShopVecEnv.step
-
-    def timed_step(env: ShopVecEnv, actions: Any) -> Any:
-        nonlocal spent
-        began = time.perf_counter()
-        result = step(env, actions)
-        spent += time.perf_counter() - began
-        return result
-
-    with tempfile.TemporaryDirectory() as folder, mock.patch.object(ShopVecEnv, "step", timed_step):
-        total = seconds(lambda: train(out=folder, progress=False))
-    print(f"train with its defaults: {total:.0f} s, of which {spent / total:.1%} steps the shops")
-
-
 def second_job() -> None:
     one, two = (
         seconds(
@@ -68,5 +48,5 @@ def second_job() -> None:
 
 
 if __name__ == "__main__":
-    for part in parser_for(__doc__, [start_up, training_share, second_job]).parse_args().parts:
+    for part in parser_for(__doc__, [start_up, second_job]).parse_args().parts:
         part()
