@@ -113,11 +113,7 @@ def _repaired_aircraft(repairs: Rows, aircraft: Rows) -> Iterator[Mistake]:
         if fleet and name not in fleet:
             yield Mistake(place, f"Unknown aircraft {name!r}. {suggest(name, fleet)}")
         elif fleet and fleet[name].get("lands_at") is not None and _is_in_shop(repair):
-            yield Mistake(
-                place,
-                f"{name!r} is in the air, so it cannot be in the shop. "
-                "Say when the repair arrives, or remove it or the aircraft's lands_at.",
-            )
+            yield Mistake(place, _in_the_air(name, fleet[name]["lands_at"]))
         trade, order = repair.get("trade"), repair.get("id")
         if order and (name, trade, order) in seen:
             yield Mistake(
@@ -125,6 +121,18 @@ def _repaired_aircraft(repairs: Rows, aircraft: Rows) -> Iterator[Mistake]:
                 f"Duplicate id: {name!r} already has {order!r} in {trade!r}. Rename or delete one.",
             )
         seen.add((name, trade, order))
+
+
+def _in_the_air(name: str, lands_at: int) -> str:
+    if not lands_at:  # As in a file that is planned again after the landing.
+        return (
+            f"{name!r} still has a lands_at, so it counts as in the air and cannot be in the shop. "
+            "That time has come: if it has landed, clear its lands_at."
+        )
+    return (
+        f"{name!r} is in the air, so it cannot be in the shop. "
+        "Say when the repair arrives, or remove it or the aircraft's lands_at."
+    )
 
 
 def _is_in_shop(repair: Row) -> bool:

@@ -24,7 +24,9 @@ def regular_peaks(pools: Mapping[str, Row], shifts: Rows) -> dict[str, int | Non
     unknown = set()
     for shift in shifts:
         name = shift.get("trade", "")
-        if not (capacity := pools.get(name, {}).get("capacity")):
+        if name not in pools:
+            return {}  # The row is reported, and it may be meant for any trade.
+        if not (capacity := pools[name].get("capacity")):
             continue
         if not shift.keys() >= set(Repeating._fields) or any(_bad_shift(shift, capacity)):
             unknown.add(name)  # The row is reported, and any peak would be a guess.

@@ -84,6 +84,12 @@ def test_a_later_now_keeps_each_date_and_the_work_that_is_left(file):
     assert ([shift.start for shift in later.shifts], later.shifts[-1].end) == (starts, 18 * HOUR)
 
 
+def test_a_repair_after_a_landing_that_is_past_asks_to_clear_the_landing(file):
+    path = file("repairs:", "repairs:\n  - {aircraft: A, trade: engines, duration: 1, crew: 1}")
+    with pytest.raises(InputError, match="if it has landed, clear its lands_at"):
+        load_scenario(path, now="2027-03-04 06:00")
+
+
 @pytest.mark.parametrize("name", ["copy.json", "copy.yaml", "copy.xlsx", "copy"])
 def test_a_saved_file_is_replanned_like_the_original(file, tmp_path, name):
     save_scenario(load_scenario(file()), tmp_path / name)

@@ -63,6 +63,11 @@ def test_a_repairs_labels_are_no_rule(content, key, is_working):
     ("keys", "place", "cause"),
     [
         ({"shifts": [DAY_SHIFT | {"trade": "airfame"}]}, "shifts.0.trade", "mean 'airframe'?"),
+        (
+            {"shifts": [DAY_SHIFT | {"trade": "Airframe"}, DAY_SHIFT | {"crew": 1}]},
+            "shifts.0.trade",
+            "mean 'airframe'?",
+        ),
         ({"shifts": [DAY_SHIFT | {"end": 0}]}, "shifts.0.end", "not after the start"),
         ({"shifts": [DAY_SHIFT | {"every": 7}]}, "shifts.0.every", "overlap itself"),
         ({"shifts": [DAY_SHIFT | {"days": "Mon"}]}, "shifts.0.days", "Give the scenario a `now`"),
