@@ -1,16 +1,20 @@
 """Play built-in agents on the benchmark, and store their episodes in the package.
 
-python benchmarks/store_episodes.py fifo lbbd:P31 --jobs 2
+python benchmarks/store_episodes.py fifo lbbd:P31
 python benchmarks/store_episodes.py optimal --suite tiny
 
 It adds or replaces only the files of these agents on these suites. After a stop, the same command
 goes on from the episodes in --work, which are deleted once all are stored.
+
+Decisions are timed in processor time, so that other work on the machine does not count. That needs
+one process, so to use more cores, run it for different agents at once.
 """
 
 import argparse
 import re
 import shutil
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +23,7 @@ from repair_gym import InputError, RunError
 from repair_gym.benchmarking import stored
 from repair_gym.benchmarking.playing import play_suites
 from repair_gym.benchmarking.protocol import PROTOCOL, chosen_suites
+from repair_gym.evaluation import play
 from repair_gym.evaluation.entrants import Entrant, enter
 from repair_gym.evaluation.printout import format_seconds
 from repair_gym.registry import AGENTS
@@ -28,7 +33,7 @@ def store(agent: str, entrant: Entrant, suite: str, work: Path, options: argpars
     """Store one agent on one suite, and return a line about it."""
     is_resumed = work.exists()
     played = play_suites(
-        {suite: {agent: entrant}}, jobs=options.jobs, out=work, progress=f"{agent} on {suite}"
+        {suite: {agent: entrant}}, jobs=1, out=work, progress=f"{agent} on {suite}"
     )
     if played.refusals[suite]:
         return f"not stored, since it refuses {played.refusals[suite][agent]}"
@@ -48,7 +53,6 @@ def main(arguments: list[str] | None = None) -> None:
     )
     parser.add_argument("agents", nargs="+", metavar="AGENT")
     parser.add_argument("--suite", action="append", help="once for each; by default all")
-    parser.add_argument("--jobs", type=int, default=1)
     parser.add_argument("--store", type=Path, default=stored.FOLDER)
     parser.add_argument("--work", type=Path, default=Path("results/storing"))
     options = parser.parse_args(arguments)
@@ -66,6 +70,7 @@ def main(arguments: list[str] | None = None) -> None:
 
 
 if __name__ == "__main__":
+    play.clock = time.process_time
     try:
         main()
     except (InputError, RunError) as error:

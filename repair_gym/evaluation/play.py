@@ -17,6 +17,8 @@ from ..runs import Record
 from ..seeds import derive_agent_seed
 from ..simulator.layout import Shop, open_shop
 
+clock = time.perf_counter  # It times the decisions. Stored episodes use processor time instead.
+
 
 class Outcomes(NamedTuple):
     """What happened in some episodes. The first axis of each array is the episode."""
@@ -39,9 +41,9 @@ def play(env: RepairShopEnv, agent: Agent, seed: int) -> Record:
     agent.reset(seed=derive_agent_seed(seed))
     decisions, seconds, is_over = 0, 0.0, False
     while not is_over:
-        began = time.perf_counter()
+        began = clock()
         action = agent.act(observation)
-        seconds += time.perf_counter() - began
+        seconds += clock() - began
         decisions += 1
         observation, _, is_over, _, info = env.step(action)
     counts = getattr(agent, "counts", None)
@@ -103,9 +105,9 @@ def _play_compiled(
     block = begin_episode(scenario, seed, ignore_capacity=_is_relaxed(agent))
     agent.reset(seed=derive_agent_seed(seed))
     agent.play(block, 0)  # Loading the compiled code is no part of deciding.
-    began = time.perf_counter()
+    began = clock()
     decisions = agent.play(block, waves)
-    return open_shop(block), decisions, time.perf_counter() - began
+    return open_shop(block), decisions, clock() - began
 
 
 def _is_relaxed(agent: Agent) -> bool:
