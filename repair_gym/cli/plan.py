@@ -3,7 +3,7 @@
 import sys
 from contextlib import redirect_stdout
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -11,6 +11,9 @@ from ..errors import InputError
 from ..registry import PLAN_AGENT
 from .options import AgentOption, Force, Jobs, Json, Now, ScenarioArgument, Seed, jobs_or_cores
 from .output import note, print_json
+
+if TYPE_CHECKING:
+    from ..planning import Plan
 
 _MANY_WAVES = 100
 _OUT = (
@@ -51,9 +54,8 @@ def plan(
 ) -> None:
     """Say what to repair now, and forecast the coming waves."""
     from .. import planning
-    from ..folders import replace_file
     from ..planning.planner import TOLERANCE
-    from ..planning.printout import orders_csv, plan_data
+    from ..planning.printout import plan_data
     from ..suites import load_scenario
 
     shop = load_scenario(scenario, now=now)
@@ -71,11 +73,20 @@ def plan(
             seed=seed,
             jobs=jobs_or_cores(jobs),
         )
-    if json:
-        print_json(plan_data(result))
-    else:
-        print(result)
-    for path in out or []:
+    try:
+        if json:
+            print_json(plan_data(result))
+        else:
+            print(result)
+    finally:  # A reader such as `head` may close the pipe before the tables end.
+        _write_outputs(result, out or [], csv, gantt)
+
+
+def _write_outputs(result: "Plan", out: list[Path], csv: Path | None, gantt: Path | None) -> None:
+    from ..folders import replace_file
+    from ..planning.printout import orders_csv
+
+    for path in out:
         result.save(path, overwrite=True)
         note(f"Wrote {path}.")
     if csv is not None:

@@ -46,6 +46,8 @@ def test_the_workbook_has_real_dates_and_keeps_text_as_text(result, tmp_path):
         ("hull", "=1+1", datetime(2027, 3, 8, 8), datetime(2027, 3, 8, 10)),
         ("hull", "007", datetime(2027, 3, 8, 10), datetime(2027, 3, 8, 11)),
     ]
+    heights = [book["Orders"].row_dimensions[row].height for row in (2, 3)]
+    assert heights == [30, None]  # The first description takes two lines.
     assert book["Orders"]["I2"].value == timedelta(hours=6)
     assert list(book["Aircraft"].values)[2][4::3] == (
         datetime(2027, 3, 8, 13),

@@ -1,5 +1,7 @@
 import csv
 import json
+from contextlib import suppress
+from unittest.mock import Mock
 
 import pytest
 from typer.testing import CliRunner
@@ -83,6 +85,13 @@ def test_out_writes_each_file_in_the_format_that_its_name_asks_for(run, tmp_path
     run(*(f"--out={name}" for name in starts))
     for name, start in starts.items():
         assert (tmp_path / name).read_bytes().startswith(start)
+
+
+def test_the_files_are_written_even_if_the_reader_of_the_tables_leaves(run, tmp_path, monkeypatch):
+    monkeypatch.setattr("repair_gym.cli.plan.print_json", Mock(side_effect=BrokenPipeError))
+    with suppress(BrokenPipeError):
+        run("--json", "--out", "orders.csv")
+    assert "free crew" in (tmp_path / "orders.csv").read_text(encoding="utf-8")
 
 
 def test_a_board_never_replaces_its_own_scenario(dated, tmp_path):
