@@ -106,7 +106,7 @@ def _code_objects(code: CodeType) -> Iterator[CodeType]:
 def _field_names(kinds: Any) -> Iterator[tuple[str, ...]]:
     """Yield the fields of each named tuple among some types, which their own names leave out."""
     for kind in kinds:
-        if isinstance(kind, types.BaseNamedTuple):
+        if isinstance(kind, types.NamedTuple | types.NamedUniTuple):
             yield kind.fields
         if isinstance(kind, types.BaseTuple):
             yield from _field_names(kind)
