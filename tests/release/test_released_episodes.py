@@ -23,12 +23,12 @@ def test_random_actions_give_the_same_episodes(case, expected):
 
 
 @pytest.mark.parametrize("agent", digests.AGENTS)
-def test_an_agent_plays_the_same_episodes(agent, expected, monkeypatch):
+def test_an_agent_plays_the_same_episodes(agent, release, expected, monkeypatch):
     if agent not in expected["agents"]:
         pytest.skip("This agent is newer than the release.")
     if agent.startswith("lbbd") and version("ortools") != expected["versions"]["ortools"]:
         pytest.skip("Another version of OR-Tools may choose another of several optimal plans.")
-    if agent.startswith("lbbd") and expected["versions"]["repair-gym"] == "0.1.0":
+    if agent.startswith("lbbd") and release.name == "0.1.0":
         # Its own master has since chosen other optimal plans, which its revision says. The master
         # that was released still serves long horizons, and must still give these episodes.
         assert revision_of(agent) == 1
