@@ -69,7 +69,6 @@ AGENTS = {
 }
 # A run's folder may have had one of these names before the agent did, and keeps it.
 _NEWER_NAMES = ("index", "learned-search", "ppo-v0", "search")
-PLAN_AGENT = "ppo"  # The one that `plan` uses unless it is told otherwise.
 _POLICY = re.compile(r"P([1-9])([1-9f])", re.IGNORECASE)
 _USERS_CLASS = re.compile(r"([^\W\d][\w.]*):([^\W\d][\w.]*)(?:,(.*))?")
 

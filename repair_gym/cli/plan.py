@@ -8,14 +8,17 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ..errors import InputError
-from ..registry import PLAN_AGENT
-from .options import AgentOption, Force, Jobs, Json, Now, ScenarioArgument, Seed, jobs_or_cores
+from .options import Force, Jobs, Json, Now, ScenarioArgument, Seed, jobs_or_cores
 from .output import note, print_json
 
 if TYPE_CHECKING:
     from ..planning import Plan
 
 _MANY_WAVES = 100
+_AGENT = (
+    "A built-in name, a training folder or module:Class.  "
+    "[default: search, or index with over 200 work orders or aircraft]"
+)
 _OUT = (
     "Write a shift board (.html, .xlsx), the work orders (.csv) or their chart (.png, .pdf, .svg). "
     "Repeat it for several files."
@@ -24,7 +27,7 @@ _OUT = (
 
 def plan(
     scenario: ScenarioArgument,
-    agent: AgentOption = PLAN_AGENT,
+    agent: Annotated[str | None, typer.Option(metavar="NAME", help=_AGENT)] = None,
     what_if: Annotated[
         bool, typer.Option("--what-if", help="Weigh more crew, longer shifts and weekend shifts.")
     ] = False,

@@ -7,7 +7,6 @@ from numbers import Real
 from ..errors import InputError, check_whole_number
 from ..evaluation.entrants import AgentSource, enter
 from ..model import InputWarning, Scenario
-from ..registry import PLAN_AGENT
 from ..runs import Task
 from ..suites import ScenarioSource, load_scenario
 from .cautions import cautions
@@ -22,11 +21,12 @@ from .worklist import ask_agent
 
 TOLERANCE = 0.02
 _EFFORT = 750_000  # Work orders, over all the simulations of a large working shop's forecast.
+_LARGE = 200  # Work orders or aircraft.
 
 
 def plan(
     scenario: ScenarioSource,
-    agent: AgentSource = PLAN_AGENT,
+    agent: AgentSource | None = None,
     *,
     what_if: bool = False,
     waves: int | None = None,
@@ -43,7 +43,8 @@ def plan(
     scenario
         A `Scenario`, a path or a built-in name.
     agent
-        A name as for `make_agent`, or an agent itself.
+        A name as for `make_agent`, or an agent itself. By default it is ``search``, and in a shop
+        with more than 200 work orders or aircraft, ``index``.
     what_if
         Also weigh more crew, a longer shift and a weekend shift for each trade.
     waves
@@ -88,6 +89,7 @@ def plan(
     shop = load_scenario(scenario)
     waves = len(shop.waves) if waves is None else check_whole_number("waves", waves, 1)
     most = _most_simulations(shop, tolerance, max_simulations)
+    agent = _default_agent(shop) if agent is None else agent
     [(label, entrant)] = enter([agent], must_pickle=jobs > 1).items()
     planner = entrant.build()
     key = {"scenario": shop.name, "agent": label}
@@ -120,6 +122,11 @@ def plan(
         failures=failures,
         warnings=messages,
     )
+
+
+def _default_agent(shop: Scenario) -> str:
+    """In benchmarks/planners_shops.py, the search is best unless the shop is large."""
+    return "index" if max(len(shop.repairs), len(shop.aircraft)) > _LARGE else "search"
 
 
 def _most_simulations(shop: Scenario, tolerance: float, given: int | None) -> float:

@@ -4,6 +4,7 @@ from working_shops import random_working_shop, worked_example
 
 from repair_gym import InputError, action_from_starts, load_scenario, make_agent
 from repair_gym.evaluation.play import make_env, play
+from repair_gym.planning import plan
 from repair_gym.planning.idle_crew import use_idle_crew
 from repair_gym.planning.orders import work_orders
 from repair_gym.planning.worklist import ask_agent
@@ -185,3 +186,9 @@ def test_orders_keep_every_rule_and_starting_spare_work_costs_no_flight(seed):
             busy = [o for o in own if any(start <= time < end for start, end in o["pieces"])]
             assert sum(o["crew"] for o in busy) <= duty.spans(order["trade"], time, time + 1)[0][2]
             assert len({o["aircraft"] for o in busy}) == len(busy)
+
+
+@pytest.mark.parametrize(("orders", "agent"), [(200, "search"), (201, "index")])
+def test_the_default_agent_goes_by_the_size_of_the_shop(shop, orders, agent):
+    scenario = shop({"A": 0}, [(3, 1)], [("A", "hull", 1, 1)] * orders)
+    assert plan(scenario, tolerance=0.2, progress=False).agent == agent
