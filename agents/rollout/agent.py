@@ -1,6 +1,6 @@
-"""The agent: it gathers plans at each check, and drops the worse half until one is left."""
+"""The agent: it gathers plans at each check, and races them on sampled futures."""
 
-import math
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
@@ -14,14 +14,16 @@ from repair_gym.interface import Block, Values, block_from_observation, observe,
 from repair_gym.seeds import agent_generator
 from repair_gym.suites import load_scenarios
 
-from ..network.acting import DispatchPolicy
-from ..network.inference import new_memory
+from ..network.inference import Memory, network_from_weights, new_memory
 from ..network.loading import read_agent
+from ..network.storage import fingerprint
 from .futures import simulate
-from .variations import Candidate, VariedSearch
+from .variations import Candidate, VariedSearch, vary_policy
 
-_SIMULATIONS_FOR_A_PLAN = 16  # With fewer, more plans would only add noise.
-_TRIES_FOR_A_PLAN = 5
+_ROUND = 24  # The futures in which each plan is played before any is dropped.
+_TRIES_FOR_A_PLAN = 4
+_MOST_NOISE = 8.0  # In the policy's logits.
+_DOUBT, _LEAST_GAIN = 1.5, 0.001  # A plan is dropped unless this many errors would give this gain.
 
 
 class Rollout:
@@ -33,7 +35,7 @@ class Rollout:
         The most simulations at one decision.
     candidates
         The most plans to compare: the search's, the policy's, the optimiser's, and variations on
-        the first.
+        the first two.
     depth
         The waves that a simulation plays, after which the critic values what is left.
     optimiser
@@ -44,7 +46,7 @@ class Rollout:
 
     def __init__(
         self,
-        budget: int = 1600,
+        budget: int = 1400,
         candidates: int = 8,
         depth: int = 4,
         optimiser: bool = False,
@@ -52,17 +54,17 @@ class Rollout:
     ) -> None:
         self._budget = check_whole_number("budget", budget, 1, 10_000_000)
         self._depth = check_whole_number("depth", depth, 1, 10_000)
-        affordable = max(self._budget // _SIMULATIONS_FOR_A_PLAN, min(self._budget, 2))
+        affordable = max(self._budget // _ROUND, min(self._budget, 2))
         self._candidates = min(check_whole_number("candidates", candidates, 1, 1000), affordable)
         if not isinstance(optimiser, bool):
             raise InputError(f"optimiser must be true or false, not {optimiser!r}.")
         description, weights = read_agent(str(policy))
         if description.environment != "RepairShopDispatch-v0":
             raise InputError(f"{policy} was not trained on RepairShopDispatch-v0.")
-        self._policy, self._search = DispatchPolicy(weights), VariedSearch()
+        self._network, self._search = network_from_weights(weights), VariedSearch()
         self._optimiser = Rescheduler("lbbd", every="f", budget=0.1) if optimiser else None
         settings = f"{budget} {candidates} {depth} {optimiser}"
-        self.weights_fingerprint = f"{self._policy.weights_fingerprint} {settings}"
+        self.weights_fingerprint = f"{fingerprint(weights)} {settings}"
         self._begin(None)
 
     def reset(self, seed: int | None = None) -> None:
@@ -75,13 +77,14 @@ class Rollout:
         next_check = int(open_shop(block).head["next_check"])
         wanted = 1 if next_check == self._next_check else self._candidates
         self._next_check = next_check
-        own, *varied = self._search.propose(block, self._keys(_TRIES_FOR_A_PLAN * (wanted - 1)))
-        others = self._other_actions(observation, block) if wanted > 1 else []
+        memory = new_memory(self._network, open_shop(block).sizes.aircraft)
         different: dict[bytes, Candidate] = {}
-        for plan in [own, *(own._replace(action=action) for action in others), *varied]:
+        for plan in self._propose(observation, block, memory, _TRIES_FOR_A_PLAN * (wanted - 1)):
             different.setdefault(plan.action.tobytes(), plan)
-        plans = list(different.values())[:wanted]
-        best = self._choose(block, [plan.action for plan in plans])
+            if len(different) == wanted:
+                break
+        plans = list(different.values())
+        best = self._race(block, memory, [plan.action for plan in plans])
         self.counts["changed_plans"] += best != 0
         self._search.adopt(block, plans[best])
         return plans[best].action
@@ -93,23 +96,35 @@ class Rollout:
         if self._optimiser is not None:
             self._optimiser.reset()
 
-    def _other_actions(self, observation: Observation, block: Block) -> list[Values]:
-        action = np.ones(observation["duration"].shape, np.float32)
-        self._policy.decide(block.copy(), action)
-        return [action] if self._optimiser is None else [action, self._optimiser.act(observation)]
+    def _propose(
+        self, observation: Observation, block: Block, memory: Memory, tries: int
+    ) -> Iterator[Candidate]:
+        """Yield plans, the likeliest to be best first. Some may be the same."""
+        own, *varied = self._search.propose(block, self._keys(tries))
+        yield own
+        for attempt, key in enumerate(self._keys(tries)):
+            action = vary_policy(block.copy(), memory, _MOST_NOISE * attempt / tries, key)
+            yield own._replace(action=action)
+            if attempt == 0:
+                if self._optimiser is not None:
+                    yield own._replace(action=self._optimiser.act(observation))
+                yield from varied
 
-    def _choose(self, block: Block, actions: list[Values]) -> int:
-        """Successive halving, with the same futures for all plans. A tie goes to the earlier."""
-        left, totals = list(range(len(actions))), np.zeros(len(actions))
-        rounds = math.ceil(math.log2(len(actions)))
-        memory = new_memory(self._policy.network, open_shop(block).sizes.aircraft)
-        for _ in range(rounds):
-            keys = self._keys(self._budget // (rounds * len(left)))
-            for plan in left:
-                totals[plan] += simulate(block, actions[plan], memory, keys, self._depth).sum()
-            self.counts["simulations"] += len(keys) * len(left)
-            left = sorted(left, key=lambda plan: (-totals[plan], plan))[: math.ceil(len(left) / 2)]
-        return left[0]
+    def _race(self, block: Block, memory: Memory, actions: list[Values]) -> int:
+        """Play all plans in the same futures, and drop the hopeless. A tie goes to the earlier."""
+        left, returns = np.arange(len(actions)), np.empty((len(actions), 0))
+        best, budget = 0, self._budget
+        while len(left) > 1 and budget >= len(left):
+            keys = self._keys(min(_ROUND, budget // len(left)))
+            more = [simulate(block, actions[plan], memory, keys, self._depth) for plan in left]
+            returns, budget = np.hstack([returns, more]), budget - len(keys) * len(left)
+            leader = returns.mean(1).argmax()
+            gains = returns - returns[leader]
+            stays = gains.mean(1) + _DOUBT * gains.std(1) / gains.shape[1] ** 0.5 > _LEAST_GAIN
+            best, stays[leader] = int(left[leader]), True
+            left, returns = left[stays], returns[stays]
+        self.counts["simulations"] += self._budget - budget
+        return best
 
     def _keys(self, count: int) -> NDArray[np.uint64]:
         return self._generator.integers(2**64, size=count, dtype=np.uint64)
@@ -119,5 +134,5 @@ class Rollout:
 def _warm_up() -> None:
     """Plan for a toy shop, so that no measured decision includes loading the compiled code."""
     agent, observation = Rollout(budget=2), observe(load_scenarios("toy")[0])
-    action = agent.act(observation)
-    agent._choose(block_from_observation(observation), [action, action])
+    action, block = agent.act(observation), block_from_observation(observation)
+    agent._race(block, new_memory(agent._network, len(action)), [action, action])

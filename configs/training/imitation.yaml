@@ -1,4 +1,4 @@
-# The first of the two runs that gave the shipped policy: it imitates learned-search.
+# The run that gave the shipped policy, ppo. It imitates learned-search.
 environment: RepairShopDispatch-v0
 imitate: true
 steps: 3000000

@@ -1,16 +1,10 @@
-# The run that gave the shipped policy, ppo.
+# A longer run of PPO alone. In version 0.1 these settings gave the policy that is now ppo-v0.
 environment: RepairShopDispatch-v0
-steps: 64000000
+steps: 5000000
 seed: 0
-width: 32
-environments: 256
-rollout_steps: 256
-batch_size: 4096
-epochs: 1
-learning_rate: 0.003
-gae_lambda: 0.9
-# The proportions are of episodes, and those of tiny shops are short.
-kinds: {paper-dynamic: 30, varied: 4, reliable: 16, shifts: 8, parts: 7, ordered: 5, large: 1, tiny: 30}
-training_shops: 4000
-validate_every: 4000000
-validation_episodes: 2000
+environments: 512
+rollout_steps: 64
+batch_size: 2048
+training_shops: 2000
+validate_every: 500000
+validation_episodes: 1500

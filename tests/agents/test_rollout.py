@@ -16,7 +16,7 @@ def test_one_observation_gives_one_decision_whatever_the_hidden_seed():
     for hidden in (0, 1, 7):
         agent.reset(seed=7)
         actions.append(agent.act(env.reset(seed=hidden)[0]))
-        assert 50 < agent.counts["simulations"] <= 100
+        assert 24 < agent.counts["simulations"] <= 100
     assert np.array_equal(actions[0], actions[1])
     assert np.array_equal(actions[0], actions[2])
 

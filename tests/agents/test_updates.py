@@ -6,15 +6,16 @@ import gymnasium
 import numpy as np
 import pandas as pd
 import pytest
+from shops import small_shop
 from stable_baselines3.common.callbacks import BaseCallback
 
-from repair_gym import InputError, paper_dynamic
+from repair_gym import InputError, evaluate, paper_dynamic
 from repair_gym.agents import train
 from repair_gym.agents.network.inference import extended, network_from_weights
 from repair_gym.agents.network.loading import read_agent
 from repair_gym.agents.training import collecting
 from repair_gym.agents.training.returns import estimate_advantages
-from repair_gym.interface import begin_episode
+from repair_gym.interface import AIRCRAFT_FEATURES, begin_episode
 from repair_gym.suites import draw_shop
 
 TINY = {"environments": 4, "rollout_steps": 16, "batch_size": 64, "validate_every": 1}
@@ -128,3 +129,28 @@ def test_the_kinds_of_shop_to_train_on_are_honoured_or_refused(tmp_path):
         policies(tmp_path / "unknown", kinds={"part": 1})
     with pytest.raises(InputError, match="kinds"):
         policies(tmp_path / "both", kinds={"parts": 1}, scenarios="toy")
+
+
+def test_the_labels_are_what_the_search_starts_at_once():
+    shop = small_shop(  # Only one of the two fits, and only B's can make the wave.
+        aircraft=[{"name": name, "type": "jet", "failure_rate": 0.1} for name in "AB"],
+        repairs=[
+            {"aircraft": name, "trade": "engine", "duration": duration, "crew": 2}
+            for name, duration in (("A", 50), ("B", 9))
+        ],
+    )
+    collector = collecting.Collector([shop], 1, 2, "coverage", seed=0)
+    collector.collect(network_from_weights(read_agent("ppo")[1]), is_taught=True)
+    durations = collector.rollout.rows[:2, AIRCRAFT_FEATURES.index("duration")]
+    assert collector.rollout.labels[:2][durations.argsort()].tolist() == [True, False]
+
+
+def test_imitation_alone_beats_random_and_is_refused_where_it_cannot_work(tmp_path):
+    few = {"environments": 32, "rollout_steps": 64, "batch_size": 256, "epochs": 4}
+    few |= {"training_shops": 30, "validation_episodes": 30, "kinds": {"paper-dynamic": 1}}
+    agent = train(out=tmp_path / "run", imitate=True, steps=12_000, progress=False, **few)
+    shops = [paper_dynamic(20, seed=seed) for seed in range(4)]
+    summary = evaluate(shops, {"random": "random", "clone": agent}, progress=False).summary
+    assert summary["difference_low"][1] > 0.02
+    with pytest.raises(InputError, match="imitate needs"):
+        train("plain-ppo", out=tmp_path / "plain", imitate=True)
