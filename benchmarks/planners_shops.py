@@ -1,7 +1,6 @@
 """Which agent `plan` should use by default: paired episodes on shops like a planner's own.
 
-The shops are invented, and no agent was tuned or trained on them. Give the paths of other
-scenarios as arguments to add those.
+The shops are invented. Give the paths of other scenarios as arguments to add those.
 """
 
 import sys

@@ -13,6 +13,8 @@ from release import interface
 PROGRAMS = sorted(Path(__file__).parent.glob("*/program.py"))
 PARTS = sorted({n for p in PROGRAMS for n in re.findall(r"def (use_\w+)", p.read_text("utf-8"))})
 POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
+# Changed on purpose. `plan` chooses the agent that measurements favour, and no longer "ppo".
+NEW_DEFAULTS = {("planning.plan", "agent"): "None"}
 
 
 @pytest.fixture(scope="module")
@@ -65,7 +67,8 @@ def test_released_calls_still_bind_and_mean_the_same(released):
         signature.bind(**{key: None for key, _, default in named if default == "required"})
         defaults = {key: default for key, _, default in now}
         for key, _, default in named:
-            assert default in ("required", "optional", defaults.get(key)), f"{name}: {key}"
+            wanted = NEW_DEFAULTS.get((name, key), default)
+            assert wanted in ("required", "optional", defaults.get(key)), f"{name}: {key}"
 
 
 def test_released_commands_keep_their_options(released):
