@@ -54,14 +54,18 @@ class Actor(nn.Module):
     def forward(self, batch: Batch, extra: Extra | None) -> tuple[Tensor, Tensor]:
         """Return a logit for each row, and one for waiting in each observation."""
         shop, sample = batch.summary[:, ROW:], batch.sample
-        rows = _read(self.row, extra and extra.row, batch.rows)
-        rows = (rows + _read(self.shop, extra and extra.shop, shop).index_select(0, sample)).relu()
+        rows = _read(self.row, extra.row if extra else None, batch.rows)
+        rows = (
+            rows + _read(self.shop, extra.shop if extra else None, shop).index_select(0, sample)
+        ).relu()
         total = rows.new_zeros(len(shop), rows.shape[1]).index_add(0, sample, rows)
         mean = total / torch.bincount(sample, minlength=len(shop)).clamp(min=1)[:, None]
         hidden = self.hidden(rows) + self.context(mean).index_select(0, sample)
         scores = self.score(hidden.relu())
         scores = scores if extra is None else scores + extra.direct(batch.rows)
-        wait = _read(self.wait_shop, extra and extra.wait_shop, shop) + self.wait_context(mean)
+        wait = _read(self.wait_shop, extra.wait_shop if extra else None, shop) + self.wait_context(
+            mean
+        )
         return scores[:, 0], self.wait_score(wait.relu())[:, 0]
 
 
@@ -75,5 +79,7 @@ class Critic(nn.Module):
 
     def forward(self, summary: Tensor, extra: Extra | None) -> Tensor:
         """From (observations, CRITIC_INPUTS) to (observations, 1) values."""
-        hidden = self.second(_read(self.first, extra and extra.first, summary).relu()).relu()
+        hidden = self.second(
+            _read(self.first, extra.first if extra else None, summary).relu()
+        ).relu()
         return self.value(hidden) * VALUE_SCALE * summary[:, ROW + WAVES_LEFT, None]

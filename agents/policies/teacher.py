@@ -90,7 +90,7 @@ class Teacher:
         agent = self.agent
         if isinstance(agent, PolicyAgent) and agent.env_id == DISPATCH:
             return [agent.first_pick(shop)]
-        if isinstance(agent, Dispatcher) and can_play_compiled(agent):
+        if can_play_compiled(agent) and isinstance(agent, Dispatcher):
             return shop.started_by_dispatcher(agent)
         shape = shop.observation["duration"].shape
         return shop.started_by_action(checked_values(agent.act(shop.observation), shape))

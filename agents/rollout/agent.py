@@ -44,6 +44,9 @@ class Rollout:
         ``"ppo"``, or the folder of a run on ``RepairShopDispatch-v0``.
     """
 
+    counts: dict[str, int]
+    _next_check: int  # As it was at the last decision.
+
     def __init__(
         self,
         budget: int = 1400,

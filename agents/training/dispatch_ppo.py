@@ -36,6 +36,7 @@ class DispatchPPO(MaskablePPO):
 
     collector: Collector
     policy: ShopPolicy
+    batch_size: int
     imitates = False
 
     def _setup_model(self) -> None:

@@ -109,9 +109,9 @@ def _place_started(shop: Shop, board: Board, aircraft: int, trade: int) -> None:
 def _list_orders(shop: Shop, board: Board, aircraft: int, trade: int, count: int) -> int:
     """Add the tasks of one backlog, in the order in which the shop will take them."""
     backlog, pool, job = shop.backlogs[aircraft, trade], shop.trades[trade], board.jobs[aircraft]
-    done, left = (-1, -1), backlog.duration
+    done, left = (np.int64(-1), -1), backlog.duration
     for _ in range(min(backlog.waiting, _MOST_ORDERS)):
-        following = (2**62, 0)
+        following = (np.int64(2**62), 0)
         for row in range(np.int64(backlog.first), backlog.last + 1):
             key = np.int64(shop.orders[row].not_before), row
             if shop.orders[row].status == WAITING and done < key < following:

@@ -196,8 +196,8 @@ def planning_loops(plan: Callable[[Shop, Any, Values], None]) -> Loops:
 def _public_bits(sizes: Sizes) -> NDArray[Any]:
     """Return a block with its header, and with every bit set that belongs to a public fact."""
     facts = public_facts(sizes.is_working)
-    ones = {f.place: np.full(np.dtype(f.dtype).itemsize, -1, np.int8).view(f.dtype) for f in facts}
-    bits = block_from_facts({place: value[0] for place, value in ones.items()}, sizes)
+    ones = np.full(8, -1, np.int8)
+    bits = block_from_facts({fact.place: ones.view(fact.dtype)[0] for fact in facts}, sizes)
     open_shop(bits).aircraft["wave"] = 0
     return bits
 

@@ -63,7 +63,7 @@ def _describe_repair(shop: Shop, aircraft: int, trade: int, row: Any) -> None:
 
 @inlined
 def _describe_trade(shop: Shop, trade: int, summary: Any) -> None:
-    pool, change, next_crew = shop.trades[trade], NEVER, shop.trades[trade].on_duty
+    pool, change, next_crew = shop.trades[trade], int(NEVER), shop.trades[trade].on_duty
     for place in range(len(shop.rosters[trade]) - 1):
         if shop.rosters[trade, place + 1].crew != pool.on_duty:
             change, next_crew = (

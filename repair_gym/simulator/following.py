@@ -20,7 +20,7 @@ def follow_list(block: Block, priority: NDArray[np.float64], release: Integers) 
     receive_visits(shop)
     settle(shop)
     while shop.head.time < shop.head.next_check:
-        wake = NEVER
+        wake = int(NEVER)
         for trade in range(len(shop.trades)):
             wake = min(wake, _start_released(shop, trade, priority, release))
         advance(shop, min(next_event(shop), wake))
@@ -32,7 +32,7 @@ def _start_released(
 ) -> int:
     """Start all that can in one trade, and return the next release in its queue."""
     while True:
-        best, lowest, wake = NOBODY, (np.inf, NEVER), NEVER
+        best, lowest, wake = int(NOBODY), (np.inf, NEVER), int(NEVER)
         for aircraft in waiting_in(shop, trade):
             row = np.int64(shop.backlogs[aircraft, trade].order)
             if release[row] > shop.head.time:

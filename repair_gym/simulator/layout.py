@@ -136,7 +136,7 @@ def working_only(function: Function) -> Function:
 
         return (called.return_type if called else types.int64)(given), build
 
-    call.py_func = function  # For the cache.
+    cast(Any, call).py_func = function  # For the cache.
     return cast(Function, call)
 
 
@@ -166,7 +166,7 @@ def _type_of(name: str) -> Any:
 class _Attributes(AttributeTemplate):
     key = _ShopType
 
-    def generic_resolve(self, shop: Any, name: str) -> Any:
+    def generic_resolve(self, shop: Any, name: str) -> Any:  # type: ignore[override]
         return types.boolean if name == "is_working" else _type_of(name) if name in TABLES else None
 
 

@@ -87,7 +87,8 @@ def _place(shop: Shop, trade: int, values: Values, length: int, count: int) -> i
     """
     now, gap = shop.head.time, shop.head.next_check - shop.head.time
     profile, queue = Profile(shop.profile[0], shop.profile[1]), shop.placing[:length]
-    steps = clear(profile, UNLIMITED if shop.head.ignore_capacity else shop.trades[trade].on_duty)
+    crew = int(UNLIMITED) if shop.head.ignore_capacity else shop.trades[trade].on_duty
+    steps = clear(profile, crew)
     for aircraft in running_in(shop, trade):
         repair = shop.repairs[aircraft, trade]
         if repair.end < NEVER:  # A paused repair has no end, and holds no crew.
