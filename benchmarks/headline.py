@@ -1,6 +1,6 @@
-"""The results page's tables and figure, from the folder of an evaluation.
+"""The results page's tables and figure, from the benchmark's stored episodes.
 
-Usage: python benchmarks/headline.py DIR [FIGURE.png]
+Usage: python benchmarks/headline.py [FIGURE.png]
 """
 
 import sys
@@ -9,79 +9,85 @@ from pathlib import Path
 import numpy as np
 from matplotlib.ticker import PercentFormatter
 
-from repair_gym.evaluation import Results
+import repair_gym
+from repair_gym.benchmarking import BenchmarkResults
+from repair_gym.benchmarking.protocol import BEYOND_PAPER, PROTOCOL, REFERENCE
 from repair_gym.evaluation.printout import format_seconds, with_interval
-from repair_gym.evaluation.statistics import Estimate, estimate
-from repair_gym.figures.style import INK, agent_style, new_figure, save_figure, styled
-from repair_gym.terminal import format_table
+from repair_gym.figures.style import GRID, INK, agent_style, new_figure, save_figure, styled
 
-DRAWN = ["rollout", "ppo", "lowest-failure-rate", "lbbd:P3f", "dispatch:P11"]
-PAIRS = [("ppo", "lbbd:P3f"), ("ppo", "lowest-failure-rate"), ("rollout", "ppo")]
-
-
-def gains_by_fleet(results: Results) -> dict[int, Estimate]:
-    """Return each agent's coverage relative to the first one's, for each size of fleet."""
-    scores = results.paired()
-    names = scores.index.get_level_values("scenario")
-    fleets = np.array([results.request.scenarios[name].aircraft for name in names])
-    return {
-        size: estimate(scores[fleets == size], names[fleets == size], lambda m: m / m[..., :1] - 1)
-        for size in np.unique(fleets).tolist()
-    }
+VALUED = "lbbd:P2f,objective=value"
+DRAWN = ["rollout", "learned-search", "ppo", "search", VALUED, "index"]
+PAIRS = [
+    ("ppo", "index"),
+    ("ppo", "search"),
+    ("ppo", REFERENCE),
+    ("learned-search", "search"),
+    ("rollout", "learned-search"),
+    ("search", VALUED),
+]
 
 
-def print_table(results: Results, gains: dict[int, Estimate]) -> None:
-    header = ["agent", "coverage", "relative", "an episode", "fallbacks", *map(str, gains)]
-    rows = [
-        [
-            row["agent"],
-            with_interval(row, "coverage", ".3f"),
-            with_interval(row, "relative", "+.1%"),
-            format_seconds(row["seconds_per_episode"]),
-            row["fallbacks"],
-            *(f"{100 * g.value[n]:+.1f} ± {50 * (g.high - g.low)[n]:.1f}" for g in gains.values()),
+def print_table(header: list[str], rows: list[list[str]]) -> None:
+    rule = ["---", *["--:"] * (len(header) - 1)]
+    for row in header, rule, *rows:
+        print("|", " | ".join(row).replace("-0", "−0").replace("-1", "−1"), "|")
+    print()
+
+
+def print_coverage(results: BenchmarkResults) -> None:
+    coverage = results.summary.pivot(index="agent", columns="suite", values="coverage")
+    paper = results.summary.query("suite == 'paper-dynamic'").set_index("agent")
+    rows = []
+    for agent in coverage.sort_values("paper-dynamic", ascending=False).index:
+        cells = [f"{value:.3f}".replace("nan", "") for value in coverage.loc[agent, list(PROTOCOL)]]
+        scored, seconds = results.scores.index, paper["seconds_per_episode"].get(agent)
+        score = with_interval(results.scores.loc[agent], "score", ".2f") if agent in scored else ""
+        rows.append([f"`{agent}`", score, *cells, format_seconds(seconds) if seconds else ""])
+    print_table(["Agent", "Score", *(f"`{suite}`" for suite in PROTOCOL), "An episode"], rows)
+
+
+def print_gains(results: BenchmarkResults, pairs: list[tuple[str, str]], suites: list[str]) -> None:
+    rows = []
+    for agent, other in pairs:
+        gains = results.gains(agent, over=other)
+        cells = [
+            with_interval(gains.loc[suite], "gain", "+.1%") if suite in gains.index else ""
+            for suite in suites
         ]
-        for n, row in enumerate(results.summary.to_dict("records"))
-    ]
-    print(format_table(header, rows))
-
-
-def print_pairs(results: Results) -> None:
-    scores = results.paired()
-    names = scores.index.get_level_values("scenario")
-    for one, other in PAIRS:
-        if one in scores and other in scores:
-            gain = estimate(scores[[one, other]], names, lambda m: m[..., 0] / m[..., 1] - 1)
-            print(f"{one} against {other}: {gain.value:+.1%} [{gain.low:+.1%}, {gain.high:+.1%}]")
+        rows.append([f"`{agent}` over `{other}`", *cells])
+    print_table(["Gain", *(f"`{suite}`" for suite in suites)], rows)
 
 
 @styled()
-def draw(results: Results, gains: dict[int, Estimate], picture: Path) -> None:
-    sizes = np.array(list(gains))
-    value, low, high = np.array(list(gains.values())).transpose(1, 2, 0)  # Each (agents, sizes)
-    figure = new_figure(7.5, 3.4)
+def draw(results: BenchmarkResults, picture: Path) -> None:
+    figure = new_figure(9, 3.6)
     axes = figure.add_subplot()
     axes.axhline(0, color=INK, linewidth=1)
     for place, agent in enumerate(DRAWN):
-        n = results.agents.index(agent)
-        errors = value[n] - low[n], high[n] - value[n]
-        axes.errorbar(
-            sizes + 0.2 * (place - 2), value[n], errors, label=agent, **agent_style(agent)
-        )
-    axes.set(xlabel="Aircraft", ylabel=f"Coverage against {results.agents[0]}", xticks=sizes)
+        gains = results.gains(agent, over=REFERENCE).reindex(list(PROTOCOL))
+        errors = gains["gain"] - gains["gain_low"], gains["gain_high"] - gains["gain"]
+        across = np.arange(len(gains)) + 0.13 * (place - (len(DRAWN) - 1) / 2)
+        style = agent_style(agent) | {"linestyle": "none"}
+        axes.errorbar(across, gains["gain"], errors, label=agent, **style)
+    axes.set_xticks(range(len(PROTOCOL)), list(PROTOCOL))
+    axes.xaxis.grid(False)
+    for border in range(1, len(PROTOCOL)):
+        axes.axvline(border - 0.5, color=GRID, linewidth=1)
+    axes.set(ylabel=f"Coverage against {REFERENCE}", xlim=(-0.5, len(PROTOCOL) - 0.5))
     axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-    figure.legend(loc="outside right center")
+    figure.legend(loc="outside upper center", ncols=len(DRAWN))
     save_figure(figure, picture)
 
 
-def main(folder: Path, picture: Path | None = None) -> None:
-    results = Results.load(folder)
-    gains = gains_by_fleet(results)
-    print_table(results, gains)
-    print_pairs(results)
+def main(picture: Path | None = None) -> None:
+    results = repair_gym.benchmark()
+    print_coverage(results)
+    print_gains(results, [(agent, REFERENCE) for agent in DRAWN], ["paper-dynamic", BEYOND_PAPER])
+    print_gains(results, PAIRS, ["paper-dynamic", BEYOND_PAPER])
+    print_gains(results, [(agent, "optimal") for agent in [*DRAWN, REFERENCE]], ["tiny"])
     if picture is not None:
-        draw(results, gains, picture)
+        draw(results, picture)
 
 
 if __name__ == "__main__":
-    main(*map(Path, sys.argv[1:3]))
+    main(*map(Path, sys.argv[1:2]))

@@ -1,4 +1,4 @@
-# The headline comparison on paper-dynamic, in about half an hour on one core.
+# Many agents on paper-dynamic, in about three quarters of an hour on one core.
 scenarios: [paper-dynamic]
 episodes: 16
 first_waves: 28
