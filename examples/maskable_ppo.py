@@ -29,9 +29,9 @@ def main(steps: int = 50_000) -> None:
     # Stable-Baselines3's own evaluate_policy would ignore the masks.
     mean_return, _ = evaluate_policy(model, envs, n_eval_episodes=4)
     print(f"Mean coverage: {mean_return / 30:.3f}")
-    envs.close()
 
-    agents = {"random": "random", "mine": from_sb3(model)}
+    agents = {"random": "random", "mine": from_sb3(model)}  # It asks envs about their wrappers.
+    envs.close()
     print(repair_gym.evaluate("paper-dynamic-10-1", agents, episodes=5))
 
 

@@ -52,8 +52,7 @@ def _gather(observations: dict[str, Tensor]) -> tuple[Batch, Tensor]:
 class ShopPolicy(MaskableMultiInputActorCriticPolicy):
     """A policy for sb3-contrib's MaskablePPO on ``RepairShopDispatch-v0``.
 
-    Its weights fit any number of aircraft, types and trades, and ignore their order. Use it as
-    ``MaskablePPO(ShopPolicy, env, policy_kwargs={"width": 64})``.
+    Its weights fit any number of aircraft, types and trades, and ignore their order.
 
     Parameters
     ----------
@@ -62,6 +61,18 @@ class ShopPolicy(MaskableMultiInputActorCriticPolicy):
     extended
         Add the layers that read the working shop's features, and further ones that it derives
         from the observation, as ``ppo`` does. By default, it has them if it sees working shops.
+
+    Examples
+    --------
+    >>> import gymnasium
+    >>> from sb3_contrib import MaskablePPO
+    >>> from repair_gym.agents import ShopPolicy
+    >>> env = gymnasium.make("repair_gym:RepairShopDispatch-v0", aircraft=10)
+    >>> model = MaskablePPO(ShopPolicy, env, policy_kwargs={"width": 64})
+    >>> observation, info = env.reset(seed=0)
+    >>> action, _ = model.predict(observation, action_masks=info["action_mask"])
+    >>> bool(info["action_mask"][action])
+    True
     """
 
     def __init__(

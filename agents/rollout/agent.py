@@ -90,7 +90,7 @@ class Rollout:
         best = self._race(block, memory, [plan.action for plan in plans])
         self.counts["changed_plans"] += best != 0
         self._search.adopt(block, plans[best])
-        return plans[best].action
+        return _padded(plans[best].action, observation["duration"].shape)
 
     def _begin(self, seed: int | None) -> None:
         self._generator, self._next_check = agent_generator(seed), -1
@@ -104,13 +104,14 @@ class Rollout:
     ) -> Iterator[Candidate]:
         """Yield plans, the likeliest to be best first. Some may be the same."""
         own, *varied = self._search.propose(block, self._keys(tries))
+        real = tuple(map(slice, own.action.shape))  # Without padding.
         yield own
         for attempt, key in enumerate(self._keys(tries)):
             action = vary_policy(block.copy(), memory, _MOST_NOISE * attempt / tries, key)
             yield own._replace(action=action)
             if attempt == 0:
                 if self._optimiser is not None:
-                    yield own._replace(action=self._optimiser.act(observation))
+                    yield own._replace(action=self._optimiser.act(observation)[real])
                 yield from varied
 
     def _race(self, block: Block, memory: Memory, actions: list[Values]) -> int:
@@ -131,6 +132,12 @@ class Rollout:
 
     def _keys(self, count: int) -> NDArray[np.uint64]:
         return self._generator.integers(2**64, size=count, dtype=np.uint64)
+
+
+def _padded(action: Values, shape: tuple[int, ...]) -> Values:
+    padded = np.ones(shape, np.float32)
+    padded[: action.shape[0], : action.shape[1]] = action
+    return padded
 
 
 @cache

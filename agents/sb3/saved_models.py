@@ -65,9 +65,9 @@ def padding_from_spaces(model: Any, space: Any, env_id: str) -> dict[str, int]:
 def warn_of_unseen_wrappers() -> None:
     """Warn that a wrapper which keeps the spaces leaves no trace in a model's file."""
     warnings.warn(
-        "The model has no environment, so it is taken to have been trained without wrappers or "
-        'masks of your own, and without epochs="failures". If it had any, its score will be '
-        "wrong. To be sure, give its environment: from_sb3(model, env).",
+        "The model has no environment, or a closed one, so it is taken to have been trained "
+        'without wrappers or masks of your own, and without epochs="failures". If it had any, its '
+        "score will be wrong. To be sure, give its environment: from_sb3(model, env).",
         InputWarning,
         stacklevel=3,
     )

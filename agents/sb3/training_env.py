@@ -47,8 +47,9 @@ class TrainingEnv:
                 f"{type(given).__name__}."
             )
         envs = [env for env in (given, own) if env is not None]
-        self.exists = bool(envs)
-        self._insides = [_inside(env) for env in envs]
+        # A closed SubprocVecEnv can no longer be asked about its environments.
+        self._insides = [env for env in map(_inside, envs) if not _has_ended(env)]
+        self.exists = bool(self._insides)
         self.options = next(filter(None, map(_options, self._insides)), {})
         wrappers = next(filter(None, (list(_vector_wrappers(env)) for env in envs)), [])
         self.has_vec_normalize = any(isinstance(wrapper, VecNormalize) for wrapper in wrappers)
@@ -75,6 +76,10 @@ def _inside(env: Any) -> Any:
     while isinstance(env, VecEnvWrapper):
         env = env.venv
     return env.envs[0] if isinstance(env, DummyVecEnv) else env
+
+
+def _has_ended(env: Any) -> bool:
+    return isinstance(env, vec_env.SubprocVecEnv) and env.closed
 
 
 def _is_native(env: Any) -> bool:

@@ -71,6 +71,8 @@ def validate_options(model: type[Model], values: Mapping[str, Any]) -> Model:
         return model.model_validate(values)
     except ValidationError as error:
         first = error.errors()[0]
+        if not first["loc"]:  # The settings do not go together.
+            raise InputError(f"{first['msg'].removeprefix('Value error, ')}.") from None
         raise InputError(f"{first['loc'][0]}: {first['msg']}, not {first['input']!r}.") from None
 
 

@@ -8,7 +8,8 @@ from shops import play, random_shop, small_shop
 from repair_gym import InputError, make_agent
 from repair_gym.registry import AGENTS
 
-NAMES = [name for name in AGENTS if name not in ("optimal", "rollout")] + ["rollout:budget=48"]
+NAMES = [name for name in AGENTS if name not in ("optimal", "rollout")]
+NAMES += ["rollout:budget=48", "rollout:budget=96,optimiser=true"]
 
 
 def episode(name, shop, seed=0, **settings):

@@ -230,6 +230,15 @@ def test_wrappers_out_of_reach_are_asked_for():
         from_sb3(model, locked)
 
 
+def test_a_model_whose_processes_have_ended_plays_with_a_warning():
+    envs = vec_env.SubprocVecEnv([make], start_method="fork")
+    model = MaskablePPO("MultiInputPolicy", envs)
+    expected = agents_repairs(from_sb3(model), 0)
+    envs.close()
+    with pytest.warns(InputWarning, match="or a closed one"):
+        assert agents_repairs(from_sb3(model), 0) == expected
+
+
 def test_other_things_that_cannot_be_reproduced_are_refused():
     class Doubling(VecNormalize):
         pass

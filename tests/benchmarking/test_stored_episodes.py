@@ -47,6 +47,11 @@ def test_the_stored_shops_are_the_suites(suite):
     assert SHIPPED[suite]["fifo"].shops == shop_facts(suite)
 
 
+def test_the_agents_that_the_score_and_the_gains_rest_on_are_stored_for_every_suite():
+    assert all({"fifo", "search", "lbbd:P31"} <= held.keys() for held in SHIPPED.values())
+    assert "optimal" in SHIPPED["tiny"]
+
+
 def test_the_protocol_is_fixed_for_good():
     sizes = {suite: len(held["fifo"].episodes) for suite, held in SHIPPED.items()}
     middle = dict.fromkeys(("shifts", "parts", "ordered", "reliable"), 100)

@@ -6,7 +6,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 import yaml
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from typer.testing import CliRunner
 
@@ -59,6 +59,7 @@ def test_awkward_names_and_long_fractions_come_back_exactly(tmp_path, name):
     rate=st.floats(0, 1e6) | st.just(1.125),
 )
 def test_any_scenario_comes_back_exactly(name, names, rate):
+    assume(names[1:] != ["Total"])  # Its capacity is the sum, so it is refused as a row of totals.
     scenario = shop_named(names, rate)
     with tempfile.TemporaryDirectory() as folder:
         save_scenario(scenario, Path(folder, name))

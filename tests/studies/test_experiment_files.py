@@ -105,7 +105,7 @@ def test_solve_prints_a_line_of_json_for_each_scenario(command):
     for name, line in zip(names, lines, strict=True):
         assert (line["scenario"], line["method"], line["status"]) == (name, "lbbd", "optimal")
         assert line["objective"] == line["bound"] == ANSWERS[name]["static_optimum"]
-        assert line["schedule"][0].keys() == {"aircraft", "trade", "start", "end"}
+        assert line["schedule"][0].keys() == {"aircraft", "trade", "id", "start", "end", "pieces"}
 
 
 def test_solve_shows_the_schedule_or_says_why_there_is_none(command):
