@@ -7,8 +7,7 @@ from typing import Annotated
 
 import typer
 
-from .evaluate import parse_groups
-from .options import Jobs, Json, Scheduler, jobs_or_cores
+from .options import Groups, Jobs, Json, Scheduler, jobs_or_cores, parse_groups
 from .output import note, print_json
 
 
@@ -20,13 +19,7 @@ def benchmark(
             help="A training folder, module:Class or a built-in name. Give it once for each agent.",
         ),
     ] = None,
-    group: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="LABEL=NAME",
-            help="Agents with one LABEL make one row, such as training seeds. NAME may hold *.",
-        ),
-    ] = None,
+    group: Groups = None,
     suite: Annotated[
         list[str] | None,
         typer.Option(

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from ..errors import InputError
-from .options import Jobs, Json, Now, Scheduler, jobs_or_cores
+from .options import Groups, Jobs, Json, Now, Scheduler, jobs_or_cores, parse_groups
 from .output import note, print_json
 
 _QUICK_COMPARISON = ["lbbd:P31", "dispatch:P11", "ppo"]
@@ -22,13 +22,7 @@ def evaluate(
             metavar="NAME", help="Give it once for each agent. The first is the reference."
         ),
     ] = None,
-    group: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="LABEL=NAME",
-            help="Agents with one LABEL make one row, such as training seeds. NAME may hold *.",
-        ),
-    ] = None,
+    group: Groups = None,
     episodes: Annotated[
         int | None, typer.Option(min=1, metavar="N", help="For each scenario and agent.")
     ] = None,
@@ -106,14 +100,3 @@ def evaluate(
         note(f"Report: {out / 'report.html'}")
     else:
         note(f"Tables and figures: {out}")
-
-
-def parse_groups(options: list[str]) -> dict[str, list[str]]:
-    """Return the members of each group, from the values of --group."""
-    groups: dict[str, list[str]] = {}
-    for option in options:
-        label, _, name = option.partition("=")
-        if not (label and name):
-            raise InputError(f'--group takes LABEL=NAME, such as "mine=runs/*", not {option!r}.')
-        groups.setdefault(label, []).append(name)
-    return groups

@@ -6,6 +6,7 @@ import sys
 
 import numpy as np
 import pytest
+from distributed import LocalCluster
 
 from repair_gym import InputError, RunError, benchmark, evaluate, make_agent
 from repair_gym.benchmarking import placing, playing, stored
@@ -66,6 +67,13 @@ def test_evaluate_plays_the_same_episodes():
 def test_workers_change_nothing():
     here, there = (place("random", jobs=jobs).suites["large"].paired() for jobs in (1, 2))
     assert here.equals(there)
+
+
+def test_a_cluster_changes_nothing():
+    settings = {"n_workers": 1, "threads_per_worker": 1, "processes": False}
+    with LocalCluster(**settings, dashboard_address=None) as cluster:
+        there = place("random", scheduler=cluster.scheduler_address).suites["large"].paired()
+    assert place("random").suites["large"].paired().equals(there)
 
 
 def test_a_group_is_one_row_and_stored_members_are_not_played(played):
