@@ -1,5 +1,6 @@
 """The errors that users see, and the checks and phrases that their messages share."""
 
+import inspect
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
@@ -79,3 +80,16 @@ def needs_extra(extra: str, purpose: str) -> Iterator[None]:
             f'Install it with: pip install "repair-gym[{extra}]" '
             f'(in a clone: pip install ".[{extra}]")'
         ) from error
+
+
+def check_signature(name: str, function: Any, *arguments: str) -> None:
+    """Refuse what cannot be called with arguments of these names."""
+    call = f"{name}({', '.join(arguments)})"
+    if not callable(function):
+        raise InputError(f"{name} must be a function {call}, not {type(function).__name__}.")
+    try:
+        inspect.signature(function).bind(*arguments)
+    except TypeError as error:
+        raise InputError(f"{name} cannot be called as {call}: {error}.") from None
+    except ValueError:
+        pass  # Some built-in functions have no signature.

@@ -146,6 +146,11 @@ def _build(name: str, factory: Callable[..., Any], options: dict[str, Any]) -> A
 
 def checked_agent(agent: Any, name: str) -> Agent:
     """Return an object that has an agent's two methods, and refuse any other."""
+    if callable(agent) and not hasattr(agent, "act"):
+        raise InputError(
+            f"Agent {name!r} has no method act. If it is a policy, give "
+            "repair_gym.from_policy(policy) in its place."
+        )
     for method in ("reset", "act"):
         if not callable(getattr(agent, method, None)):
             raise InputError(

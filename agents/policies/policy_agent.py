@@ -1,10 +1,9 @@
 """`from_policy`: any function from an observation to an action, as an agent."""
 
-import inspect
 from typing import Any
 
 from repair_gym.agent import Agent, Observation
-from repair_gym.errors import InputError
+from repair_gym.errors import check_signature
 from repair_gym.interface import ShopCopy, Values
 
 from .arguments import DISPATCH, check_options
@@ -66,9 +65,9 @@ class PolicyAgent:
     def __init__(
         self, policy: Policy, wrap: Wrap | None, env_id: str, options: dict[str, Any]
     ) -> None:
-        _check_signature("policy", policy, "observation", "info")
+        check_signature("policy", policy, "observation", "info")
         if wrap is not None:
-            _check_signature("wrap", wrap, "env")
+            check_signature("wrap", wrap, "env")
         check_options(env_id, options)
         self.policy, self.wrap, self.env_id, self.options = policy, wrap, env_id, options
         self.ignore_capacity = bool(options.get("ignore_capacity"))  # For `evaluate` to read.
@@ -94,15 +93,3 @@ class PolicyAgent:
 
     def _begin(self, seed: int | None) -> Episode:
         return Episode(self.policy, self.wrap, self.env_id, self.options, seed)
-
-
-def _check_signature(name: str, function: Any, *arguments: str) -> None:
-    call = f"{name}({', '.join(arguments)})"
-    if not callable(function):
-        raise InputError(f"{name} must be a function {call}, not {type(function).__name__}.")
-    try:
-        inspect.signature(function).bind(*arguments)
-    except TypeError as error:
-        raise InputError(f"{name} cannot be called as {call}: {error}.") from None
-    except ValueError:
-        pass  # Some built-in functions have no signature.

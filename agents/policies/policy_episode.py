@@ -94,6 +94,8 @@ def _play_from(
 
 def _reset(policy: Policy, seed: int | None) -> None:
     """Call the `reset` of a policy, or of the object whose method it is."""
+    while isinstance(policy, partial):
+        policy = policy.func
     reset = getattr(policy.__self__ if inspect.ismethod(policy) else policy, "reset", None)
     if reset is None:
         return

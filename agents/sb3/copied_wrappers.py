@@ -36,6 +36,12 @@ class CopiedWrappers:
         for wrapper in filter(is_learning_statistics, layers(self.outermost)):
             setattr(wrapper, "update_running_mean", False)  # noqa: B010
 
+    @property
+    def statistics(self) -> dict[int, Any]:
+        """The running statistics of the wrappers that normalise observations, by their depth."""
+        found = (getattr(wrapper, "obs_rms", None) for wrapper in layers(self.outermost))
+        return {depth: own for depth, own in enumerate(found) if hasattr(own, "count")}
+
     def __call__(self, env: gymnasium.Env) -> gymnasium.Env:
         return _copy(self.outermost, self.socket, env)
 

@@ -15,7 +15,12 @@ from ..network.torch_policy import ShopPolicy
 from ..policies.arguments import DISPATCH, SCHEDULE
 from ..policies.loop import Wrap
 from ..policies.policy_agent import PolicyAgent
-from .saved_models import check_nothing_is_missing, padding_from_spaces, warn_of_unseen_wrappers
+from .saved_models import (
+    check_nothing_is_missing,
+    check_statistics_are_trained,
+    padding_from_spaces,
+    warn_of_unseen_wrappers,
+)
 from .training_env import TrainingEnv
 from .view import ModelView
 
@@ -82,6 +87,7 @@ def from_sb3(
     training = TrainingEnv(env, model.get_env())
     options, wrap = training.options | options, wrap or training.wrappers()
     check_nothing_is_missing(model, training, has_wrappers=wrap is not None)
+    check_statistics_are_trained(model, [wrap, *training.stages])
     is_discrete = isinstance(model.action_space, spaces.Discrete)
     env_id = options.pop("env_id", DISPATCH if is_discrete else SCHEDULE)
     if wrap is not None:
@@ -107,7 +113,8 @@ def _without_wrappers(
     if is_as_trained:  # All sizes are known, so the spaces can be checked before any shop is.
         view(gymnasium.make(env_id, scenario=least_scenario(), **agent.options))
     if isinstance(model.policy, ShopPolicy) and not training.stages:
-        return ModelAgent(AnySizePolicy(model, deterministic), None, env_id, {})
+        crew = {"ignore_capacity": True} if agent.ignore_capacity else {}
+        return ModelAgent(AnySizePolicy(model, deterministic), None, env_id, crew)
     return agent
 
 

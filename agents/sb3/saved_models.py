@@ -1,6 +1,7 @@
 """What a model's file tells of its environment: the spaces, and the last observation."""
 
 import warnings
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -13,8 +14,9 @@ from repair_gym.model import InputWarning
 from repair_gym.model.limits import MAX_TRADES
 
 from ..policies.arguments import SCHEDULE
+from .copied_wrappers import CopiedWrappers
 from .training_env import TrainingEnv
-from .view import WHAT_TO_PASS
+from .view import WHAT_TO_PASS, Normalise
 
 _AXES = {
     "duration": ("aircraft", "trades"),
@@ -43,6 +45,21 @@ def check_nothing_is_missing(model: Any, training: TrainingEnv, *, has_wrappers:
         )
     if last is not None and not has_wrappers:
         raise InputError(f"A wrapper changed the model's observations. {WHAT_TO_PASS}")
+
+
+def check_statistics_are_trained(model: Any, wraps: Iterable[Any]) -> None:
+    """Refuse a normaliser that was made anew: it has seen far fewer steps than the model."""
+    least = min(model.num_timesteps / (2 * (model.n_envs or 1)), 64)
+    for wrap in wraps:
+        held = wrap.statistics if isinstance(wrap, CopiedWrappers | Normalise) else {}
+        for statistics in held.values() if isinstance(held, dict) else [held]:
+            is_set_by_hand = statistics.count < 1 and np.any(statistics.mean)
+            if statistics.count < least and not is_set_by_hand:
+                raise InputError(
+                    "The environment normalises its observations, but not with the statistics "
+                    "that the model was trained on. Use VecNormalize.load, or give "
+                    "NormalizeObservation the obs_rms of the trained wrapper."
+                )
 
 
 def padding_from_spaces(model: Any, space: Any, env_id: str) -> dict[str, int]:

@@ -64,6 +64,8 @@ def load_config(source: str | Path, overrides: dict[str, Any]) -> TrainingConfig
     """Return a file's settings, or those of a shipped one, with the overrides that are not None."""
     config = read_document(find_config("training", source), TrainingConfig)
     given = {key: value for key, value in overrides.items() if value is not None}
+    if isinstance(given.get("start_from"), Path):
+        given["start_from"] = str(given["start_from"])
     for key in given.keys() - TrainingConfig.model_fields.keys():
         raise InputError(
             f"There is no setting {key!r}. {suggest(key, TrainingConfig.model_fields)}"

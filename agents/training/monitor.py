@@ -12,7 +12,7 @@ from stable_baselines3.common.logger import Logger, TensorBoardOutputFormat
 from stable_baselines3.common.on_policy_algorithm import OnPolicyAlgorithm
 
 from repair_gym.agent import Agent
-from repair_gym.errors import InputError
+from repair_gym.errors import InputError, RunError
 
 from ..network.loading import build_agent
 from ..network.storage import Description
@@ -99,6 +99,11 @@ class Monitor(BaseCallback):
     def _save(self) -> None:
         model = cast(OnPolicyAlgorithm, self.model)
         weights = get_weights(model)
+        if not all(np.isfinite(array).all() for array in weights.values()):
+            raise RunError(
+                f"Training diverged before step {model.num_timesteps:,}. The folder keeps the best "
+                "policy up to then. Start a new run with a lower learning_rate."
+            )
         agent = build_agent(self._description, weights)
         scores = {
             "training": float(np.mean(self._scores)) if self._scores else None,

@@ -10,6 +10,7 @@ from repair_gym.errors import InputError, needs_extra
 from repair_gym.folders import locked_folder
 from repair_gym.interface import Sizes, sizes_of
 from repair_gym.model import Scenario
+from repair_gym.model.mistakes import warn
 from repair_gym.progress import progress_bar
 from repair_gym.seeds import derive_seed
 from repair_gym.suites import ScenarioSource, load_scenarios, source_names
@@ -100,6 +101,8 @@ def train(
             f"{chosen.start_from} was trained on {start[0].environment}, so it cannot start a run "
             f"on {chosen.environment}."
         )
+    if start and settings.get("width") not in (None, start[0].width):
+        warn("width", f"Is not used, since {chosen.start_from} has the width {start[0].width}.")
     inputs = {
         "scenarios": [shop.fingerprint() for shop in own_shops],
         "start_from": fingerprint(start[1]) if start else None,

@@ -3,8 +3,10 @@
 import json
 import math
 import sys
+from pathlib import Path
 from typing import Any
 
+from ..errors import InputError
 from ..terminal import printable
 
 
@@ -16,6 +18,20 @@ def note(text: str) -> None:
 def print_json(value: Any) -> None:
     """Print one line of strict JSON, with null for NaN."""
     print(json.dumps(_without_nan(value), allow_nan=False), flush=True)
+
+
+def check_output(path: Path, scenario: str, force: bool) -> None:
+    """Refuse to write over a file unasked, and even then over a scenario or one of its tables."""
+    from ..folders import check_new_file
+    from ..scenarios.tables.labels import table_named
+
+    source = Path(scenario)
+    if path.is_file() and source.is_file() and path.samefile(source):
+        raise InputError(f"{path} is the scenario itself. Give another name.")
+    is_inside = source.is_dir() and path.parent.resolve() == source.resolve()
+    if is_inside and path.suffix.lower() in (".csv", ".txt") and table_named(path.stem):
+        raise InputError(f"{path} would be a table of the scenario itself. Give another name.")
+    check_new_file(path, force)
 
 
 def _without_nan(value: Any) -> Any:

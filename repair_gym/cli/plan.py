@@ -9,7 +9,7 @@ import typer
 
 from ..errors import InputError
 from .options import Force, Jobs, Json, Now, ScenarioArgument, Seed, jobs_or_cores
-from .output import note, print_json
+from .output import check_output, note, print_json
 
 if TYPE_CHECKING:
     from ..planning import Plan
@@ -62,7 +62,7 @@ def plan(
     from ..suites import load_scenario
 
     shop = load_scenario(scenario, now=now)
-    _check_outputs(Path(scenario), out or [], csv, gantt, force)
+    _check_outputs(scenario, out or [], csv, gantt, force)
     if waves is None and len(shop.waves) > _MANY_WAVES:
         note(f"Forecasting all {len(shop.waves):,} waves. Give --waves N for a quicker answer.")
     with redirect_stdout(sys.stderr):  # What an agent prints must not end up among the results.
@@ -103,16 +103,13 @@ def _write_outputs(result: "Plan", out: list[Path], csv: Path | None, gantt: Pat
 
 
 def _check_outputs(
-    source: Path, out: list[Path], csv: Path | None, gantt: Path | None, force: bool
+    scenario: str, out: list[Path], csv: Path | None, gantt: Path | None, force: bool
 ) -> None:
     """Refuse what cannot be written now, and not after the simulations."""
-    from ..folders import check_new_file
     from ..planning.work_plan import output_kind
 
     for path in out:
         output_kind(path)
-        if path.is_file() and source.is_file() and path.samefile(source):
-            raise InputError(f"{path} is the scenario itself. Give the plan another name.")
     if csv is not None and csv.suffix.lower() not in (".csv", ".txt", ""):
         raise InputError(f"{csv}: the orders are written as CSV, so end the name in .csv.")
     if gantt is not None:
@@ -120,4 +117,4 @@ def _check_outputs(
 
         picture_kind(gantt)
     for path in filter(None, (*out, csv, gantt)):
-        check_new_file(path, force)
+        check_output(path, scenario, force)

@@ -12,7 +12,7 @@ import typer
 
 from ..errors import InputError
 from .options import AgentOption, Force, Now, ScenarioArgument
-from .output import note
+from .output import check_output, note
 
 if TYPE_CHECKING:
     from ..simulator.history import History
@@ -32,7 +32,7 @@ def replay(
 ) -> None:
     """Play one episode, and write it as a picture, a film or data."""
     from ..evaluation.play import make_env, play
-    from ..folders import check_new_file, replace_file
+    from ..folders import replace_file
     from ..registry import make_agent
     from ..runs import Task
     from ..suites import load_scenario
@@ -42,7 +42,7 @@ def replay(
         raise InputError(f"{out}: the name must end in one of .{', .'.join(_KINDS)}.")
     with redirect_stdout(sys.stderr):
         shop, player = load_scenario(scenario, now=now), make_agent(agent)
-        check_new_file(out, force)
+        check_output(out, scenario, force)
         env = make_env(shop, player, keep_history=True)
         key = {"scenario": shop.name, "agent": agent, "seed": seed}
         record = Task(key, lambda: play(env, player, seed))()

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ..errors import InputError, check_choice, check_whole_number
+from ..errors import InputError, check_choice, check_signature, check_whole_number
 from ..model import Scenario
 from ..model.limits import MAX_AIRCRAFT
 from ..seeds import derive_seed
@@ -48,6 +48,8 @@ class Source:
         if scenario is not None and aircraft is not None:
             raise InputError("aircraft= sizes generated instances, so it cannot go with scenario=.")
         self._curriculum = scenario if callable(scenario) else None
+        if self._curriculum:
+            check_signature("scenario", self._curriculum, "generator")
         self.scenarios: list[Scenario] = []
         if scenario is not None and not self._curriculum:
             self.scenarios = load_scenarios(with_scenarios_restored(scenario))

@@ -78,7 +78,8 @@ class _Digester:
             return value.__func__, value.__self__
         if isinstance(value, property):
             return value.fget, value.fset
-        if (inner := inspect.getattr_static(value, "__wrapped__", None)) is not None:
+        inner = inspect.getattr_static(value, "__wrapped__", None)
+        if inner is not None and self._is_library(type(value).__module__):
             return [getattr(value, "__func__", inner)]  # Such as a cached or compiled function.
         return _state(value)
 

@@ -38,11 +38,6 @@ def _enter(label: str, source: AgentSource, must_pickle: bool) -> Entrant:
             return Entrant(build, partial(identity_by_name, agent, source, label))
     elif inspect.isclass(source):
         raise InputError(f"Give an agent, such as {source.__name__}(), and not its class.")
-    elif callable(source) and not hasattr(source, "act"):
-        raise InputError(
-            f"Agent {label!r} has no method act. If it is a policy, give "
-            "repair_gym.from_policy(policy) in its place."
-        )
     else:
         agent = checked_agent(source, label)
     if must_pickle:

@@ -16,6 +16,7 @@ from .period import Period
 LEAST = 5  # Nothing is estimated from fewer repairs.
 _SAME_VISIT = timedelta(minutes=30)  # Work orders for one fault are written one after another.
 _SAME_ID = timedelta(days=30)  # After longer, an ID is that of a task which has come round again.
+_MOST_INSTANT = 0.2  # The share of a trade's rows that may close at the time when they open.
 
 
 class Work(NamedTuple):
@@ -75,7 +76,7 @@ def failures_in(log: Log, period: Period, scenario: Scenario) -> list[Failure]:
             log.skipped.add(reason, entry.row, f"It names {entry.aircraft!r}.")
     log.ignored.keep_only({entry.row for entry in entries})  # A skipped row is no failure.
     by_aircraft = defaultdict(list)
-    for entry in _timed(entries, Duty(scenario), log):
+    for entry in _timed(_without_placeholders(entries, log), Duty(scenario), log):
         by_aircraft[positions[entry.aircraft]].append(entry)
     has_clock = any(entry.opened.time() != time() for entry in entries)
     return [f for index, own in by_aircraft.items() for f in _grouped(index, own, has_clock)]
@@ -94,15 +95,32 @@ def _trade_of(entry: Entry, trades: Names, log: Log) -> str | None:
     return None
 
 
+def _without_placeholders(entries: list[Entry], log: Log) -> list[Entry]:
+    """Drop an ID such as TBD or 0, which has no number and stands for several aircraft's work."""
+    uses = {(e.id, e.aircraft) for e in entries if e.id and not set(e.id) & set("123456789")}
+    fleets = Counter(name for name, _ in uses)
+    for entry in entries:
+        if fleets[entry.id or ""] > 1:
+            log.ignored.add("id is only a placeholder", entry.row, f"It is {entry.id!r}.")
+    return [entry._replace(id=None) if fleets[entry.id or ""] > 1 else entry for entry in entries]
+
+
 def _timed(entries: list[Entry], duty: Duty, log: Log) -> Iterator[Entry]:
     """Yield the entries, with `closed` only in those that take their duration from it.
 
     That includes waiting, so it serves only in a trade that has too few durations of its own.
+    If many close as they open, the times are too coarse, and the rest are only the longest jobs.
     """
     measured = Counter(entry.trade for entry in entries if entry.duration)
+    ended = Counter(entry.trade for entry in entries if entry.closed)
+    instant = Counter(entry.trade for entry in entries if entry.closed == entry.opened)
     for entry in entries:
         trade, closed = entry.trade, entry.closed
         if entry.duration or not (closed and trade) or measured[trade] >= LEAST:
+            yield entry._replace(closed=None)
+        elif instant[trade] > max(_MOST_INSTANT * ended[trade], 1):
+            detail = "Many jobs close at the time when they open."
+            log.ignored.add("closed is too coarse to give durations", entry.row, detail)
             yield entry._replace(closed=None)
         elif closed <= entry.opened:
             log.ignored.add("closed is not after opened", entry.row, f"It is {show(closed)}.")

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ..errors import InputError, check_choice, suggest
 from ..model.draft import AIRCRAFT_NAMES
-from ..model.durations import read_unit
+from ..model.durations import unit_named_in
 from ..model.mistakes import refusal, warn
 from ..scenarios.tables.csv_folder import read_csv
 from ..scenarios.tables.labels import label_of, misspelt, squash
@@ -18,7 +18,6 @@ from ..scenarios.tables.workbook import read_sheets
 KEYS = ("aircraft", "opened", "id", "trade", "duration", "closed", "estimate", "crew")
 REQUIRED = KEYS[:2]
 DATES = ("opened", "closed")  # Their clock times may stand in a second column.
-_UNIT_WORD = re.compile(r"(?<![a-z])(?!^min .)(min(ute)?s?|h|hrs?|hours?|d|days?)(?![a-z])")
 _BRACKETS = re.compile(r"[(\[].*")
 
 
@@ -37,8 +36,7 @@ class LogTable:
 
     def unit(self, key: str) -> str | None:
         """Return the unit that a header names, as in "Duration (min)" or "RepairHours"."""
-        words = re.sub("(?<=[a-z])(?=[A-Z])", " ", self.label(key)).lower()
-        return read_unit(found[0]) if (found := _UNIT_WORD.search(words)) else None
+        return unit_named_in(re.sub("(?<=[a-z])(?=[A-Z])", " ", self.label(key)))
 
 
 def read_log_table(path: Path, headers: Mapping[str, str], sheet: str | None) -> LogTable:

@@ -3,6 +3,7 @@
 A value that cannot be read becomes an `Unreadable`, which the row's own validation then reports.
 """
 
+import re
 from collections.abc import Callable, Iterator, Mapping
 from datetime import datetime
 from typing import Any
@@ -18,6 +19,8 @@ from .weekdays import read_weekdays
 Row = dict[str, Any]
 _A_TIME = "a date and time such as 2026-12-21 06:00, or a time from now such as 3 h"
 _TOO_LONG = f"Is past the limit of {MAX_TIME:,} minutes."
+_WITHOUT_COLON = re.compile(r"([01]?\d|2[0-4])[0-5][05]")  # Such as 0600 or 1630.
+_LONG = 100 * 60  # Few waves or shifts last so many minutes.
 
 
 class Calendar:
@@ -33,6 +36,11 @@ class Calendar:
         What bare numbers count. If None, that is hours, but minutes in an `Entity`.
     dates
         The reader that has seen all the scenario's dates.
+
+    Attributes
+    ----------
+    remarks
+        The first case of each kind in which a row may not mean what the user thinks.
     """
 
     def __init__(
@@ -40,6 +48,8 @@ class Calendar:
     ) -> None:
         self._now, self._unit, self._dates = now, unit, dates
         self._elapsed = (now - written_at) // MINUTE
+        self._released: dict[str, int] = {}  # The latest past `not_before` of each backlog so far.
+        self.remarks: dict[str, str] = {}
 
     def rows(self, table: str, given: Any) -> list[Any]:
         """Return what a row becomes: none if it is over, and one for each of a shift's days."""
@@ -63,15 +73,41 @@ class Calendar:
         if table == "shifts" and (days is not None or is_clock(row.get("start"))):
             yield from self._rostered(row, _attempt(read_weekdays, days))
             return
-        ends_by_clock = is_clock(row.get("end"))
+        ends_by_clock, written = is_clock(row.get("end")), dict(row)
         for key in TIME_KEYS.intersection(row) - ({"end"} if ends_by_clock else set()):
             row[key] = _attempt(self._time, row[key], unit)
         if ends_by_clock:
             row["end"] = _attempt(self._next_clock, row["end"], row.get("start"))
+        if unit != "minutes":
+            self._remark_on_colons(table, written, row, unit)
+        if table == "repairs" and _is_time(row.get("not_before")) and row["not_before"] <= 0:
+            self._remark_on_order(row)
         if table == "shifts" and _is_time(row.get("every")):
             yield _in_first_period(row)
         elif not _is_over(table, row):
             yield row | {key: max(row[key], 0) for key in TIME_KEYS if _is_time(row.get(key))}
+
+    def _remark_on_colons(self, table: str, written: Row, row: Row, unit: str) -> None:
+        start, end = row.get("start"), row.get("end")
+        is_long = isinstance(start, int) and isinstance(end, int) and end - start > _LONG
+        for key in sorted(TIME_KEYS.intersection(row)):
+            text = show(written[key])
+            if _WITHOUT_COLON.fullmatch(text) and (text[0] == "0" or (key == "end" and is_long)):
+                self.remarks.setdefault(
+                    "colons",
+                    f"In {table}, the {key} {text} is read as {int(text):,} {unit} from now. If it "
+                    f"is a clock time, write {text[:-2]}:{text[-2:]}. If not, add its unit.",
+                )
+
+    def _remark_on_order(self, row: Row) -> None:
+        backlog = f"{show(row.get('aircraft'))} in {show(row.get('trade'))}"
+        if row["not_before"] < self._released.setdefault(backlog, row["not_before"]):
+            self.remarks.setdefault(
+                "order",
+                f"A not_before in the past means now, so the work orders of {backlog} run in the "
+                "order of the file, which is not the order of their dates.",
+            )
+        self._released[backlog] = max(self._released[backlog], row["not_before"])
 
     def _time(self, value: Any, unit: str) -> int:
         if is_clock(value):
@@ -90,11 +126,11 @@ class Calendar:
         return minutes
 
     def _is_serial(self, value: Any, unit: str) -> bool:
-        """Tell whether a number is a spreadsheet's for a date within a year of now."""
+        """Tell whether a number is a spreadsheet's for a date within ten years of now."""
         number = parse_number(value) if isinstance(value, str) else value
         if not isinstance(number, int | float) or (unit == "minutes" and number % 1 == 0):
             return False  # So many minutes are only a month.
-        return abs(number - (self._now - SERIAL_EPOCH).days) <= 366
+        return abs(number - (self._now - SERIAL_EPOCH).days) <= 3653
 
     def _next_clock(self, value: Any, start: Any) -> int:
         """Return the first time after a start at which the clock shows a value."""

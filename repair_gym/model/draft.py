@@ -80,6 +80,7 @@ class Draft:
         if isinstance(waves, list):
             self._remark_on_waves(len(waves) - len(self.content["waves"]), now)
         self._remark_on_moment(now, written_at, unit)
+        self.remarks += calendar.remarks.values()
         if len(self._origins.get("shifts", ())) > MAX_ROWS["shifts"]:
             limit = f"the limit of {MAX_ROWS['shifts']:,} shifts"
             self.mistakes.append(Mistake(("shifts",), f"With one for each day, is past {limit}."))

@@ -10,6 +10,7 @@ from .numerals import to_ascii
 from .values import read_number, refuse_unreadable, show
 
 UNITS = {"minutes": 1, "hours": 60, "days": DAY}  # What a bare number may count, in minutes.
+_COUNTED = UNITS | {"seconds": 1 / 60, "weeks": WEEK}  # What a header or a format may name.
 _SUFFIXES = {
     **dict.fromkeys(("m", "min", "mins", "minute", "minutes"), 1),
     **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 60),
@@ -19,6 +20,22 @@ _SUFFIXES = {
 _TERM = r"(\d[\d.,' ]*+|[.,]\d++) ?([a-z]++)\.?,? ?"
 _HOURS_AND_MINUTES = re.compile(r"(\d+)[:h]([0-5]\d)(?::([0-5]\d))?(?: ?h)?")
 _WANTED = "a duration such as 90 min, 1.5 h, 1:30 or 2 d"
+_UNIT_WORD = re.compile(
+    r"(?<![a-z])(?!^min .)(min(ute)?s?|h|hrs?|hours?|d|days?|wks?|weeks?|sec(ond)?s?"
+    r"|(?<= [(\[])s(?=[)\]]))(?![a-z])"
+)
+
+
+class Shown(float):
+    """A number that a workbook shows with a unit of time after it."""
+
+    unit: str
+
+
+def unit_named_in(text: str) -> str | None:
+    """Return the unit of time that a text names, as "duration (min)" does."""
+    found = _UNIT_WORD.search(text.lower())
+    return next(name for name in _COUNTED if name[0] == found[0][0]) if found else None
 
 
 def read_unit(value: Any) -> str:
@@ -62,4 +79,4 @@ def exact_minutes(value: Any, unit: str, wanted: str = _WANTED) -> float:
     terms = re.findall(_TERM, text) if re.fullmatch(f"(?:{_TERM})+", text) else []
     if terms and all(suffix in _SUFFIXES for _, suffix in terms):
         return sum(read_number(number, wanted) * _SUFFIXES[suffix] for number, suffix in terms)
-    return read_number(value, wanted) * UNITS[unit]
+    return read_number(value, wanted) * _COUNTED[value.unit if isinstance(value, Shown) else unit]

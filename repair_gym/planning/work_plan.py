@@ -119,6 +119,6 @@ def output_kind(path: Path) -> str:
     if kind not in ("html", "htm", "xlsx", "csv", "png", "pdf", "svg"):
         raise InputError(
             f"{path}: the name must end in .html or .xlsx for a shift board, in .csv for the work "
-            "orders, or in .png, .pdf or .svg for their chart."
+            "orders, or in .png, .pdf or .svg for their chart. For JSON, give --json."
         )
     return kind

@@ -1,6 +1,7 @@
 """A policy behind `from_policy` sees and scores what it would in its own environment."""
 
 import copy
+import functools
 import gc
 import random
 import threading
@@ -326,3 +327,27 @@ def test_wrappers_that_would_miss_checks_are_refused():
 def test_a_bad_argument_is_refused_at_once(arguments, options, message):
     with pytest.raises(InputError, match=message):
         from_policy(*arguments, **options)
+
+
+def test_the_object_behind_a_partial_is_reset():
+    class Counting:
+        resets = 0
+
+        def reset(self):
+            self.resets += 1
+
+        def act(self, observation, info):
+            return info["action_mask"].argmax()
+
+    policy = Counting()
+    agent = from_policy(functools.partial(policy.act))
+    agent.reset(0)
+    play(gymnasium.make(SCHEDULE, scenario=SHOPS[0]), agent.act, 0)
+    assert policy.resets == 1
+
+
+def test_a_function_in_the_wrong_place_is_told_where_it_belongs():
+    with pytest.raises(InputError, match="from_policy"):
+        Teacher(lambda observation, info: 0)
+    with pytest.raises(InputError, match=r"scenario\(generator\)"):
+        gymnasium.make(DISPATCH, scenario=lambda: SHOPS[0])

@@ -264,3 +264,19 @@ def test_shop_policy_with_normalised_rewards_fits_a_larger_shop():
     own = gymnasium.make(DISPATCH, scenario=SHOP, keep_history=True)
     play(own, model.policy.best_action)
     assert agents_repairs(from_sb3(model), 0) == own.unwrapped.history.repairs
+
+
+@pytest.mark.parametrize(
+    "new_env",
+    [lambda: normalised(make()), lambda: VecNormalize(DummyVecEnv([lambda: flat(make())]))],
+)
+def test_a_normaliser_that_was_made_anew_is_refused(new_env, tmp_path):
+    model = MaskablePPO("MlpPolicy", new_env(), n_steps=32, batch_size=32, n_epochs=1).learn(32)
+    with pytest.raises(InputError, match="not with the statistics that the model was trained on"):
+        from_sb3(reloaded(model, tmp_path), new_env())
+
+
+def test_shop_policy_keeps_unlimited_crew_if_it_is_asked_to():
+    model = MaskablePPO(ShopPolicy, make())
+    assert from_sb3(model, ignore_capacity=True).ignore_capacity
+    assert not from_sb3(model).ignore_capacity

@@ -8,12 +8,13 @@ from shops import play
 from stable_baselines3 import DQN, PPO
 from stable_baselines3.common.vec_env import VecNormalize
 
-from repair_gym import InputError, evaluate, make_agent, make_sb3_vec_env, paper_dynamic
+from repair_gym import InputError, RunError, evaluate, make_agent, make_sb3_vec_env, paper_dynamic
 from repair_gym.agents import ShopPolicy, from_sb3, train
 from repair_gym.agents.network.loading import read_agent
 from repair_gym.agents.training.config import load_config
 from repair_gym.agents.training.models import make_model, set_weights
 from repair_gym.agents.training.validation import Validation
+from repair_gym.scenarios import InputWarning
 from repair_gym.shipped import shipped_files
 
 TINY = {
@@ -154,3 +155,11 @@ def test_shop_policy_survives_sb3s_own_files_and_fits_a_larger_shop(tmp_path):
     observation, _ = gymnasium.make("RepairShop-v0", aircraft=40).reset(seed=0)
     loaded = from_sb3(MaskablePPO.load(tmp_path / "model"))
     assert np.array_equal(loaded.act(observation), from_sb3(model).act(observation))
+
+
+def test_a_run_that_diverges_says_so_and_keeps_its_best_policy(tmp_path):
+    with pytest.raises(RunError, match="diverged"):
+        train(out=tmp_path / "run", steps=768, learning_rate=1e30, **TINY)
+    assert all(np.isfinite(array).all() for array in read_agent(str(tmp_path / "run"))[1].values())
+    with pytest.warns(InputWarning, match="has the width 32"):
+        train(out=tmp_path / "next", steps=1, start_from=tmp_path / "run", width=8, **TINY)

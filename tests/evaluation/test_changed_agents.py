@@ -1,5 +1,6 @@
 """A folder notices that an agent has changed, and knows one that has not."""
 
+import functools
 import json
 import os
 import subprocess
@@ -153,3 +154,12 @@ def test_an_agent_may_say_itself_what_identifies_its_data(run):
     agent.weights_fingerprint = "v2"
     with pytest.raises(InputError, match="has changed"):
         run(agent)
+
+
+def test_an_object_that_wraps_a_function_counts_with_its_own_state():
+    class Exploring:
+        def __init__(self, chance):
+            functools.update_wrapper(self, abs)
+            self.chance = chance
+
+    assert digest(Exploring(0)) == digest(Exploring(0)) != digest(Exploring(1))

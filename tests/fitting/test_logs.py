@@ -183,3 +183,25 @@ def test_a_skipped_row_is_not_also_said_to_count_as_a_failure(fitted):
     result = fitted("\n".join(["aircraft,opened,duration", *rows, *bad]))
     assert sorted(result.skipped.values()) == [[13], [14]]
     assert result.ignored == {"duration cannot be used": [12]}
+
+
+@pytest.mark.parametrize(("unit", "minutes"), [("weeks", 10_080), ("s", 1 / 60), ("secs", 1 / 60)])
+def test_a_header_may_count_weeks_or_seconds(fitted, unit, minutes):
+    rows = [f"007,{at},body,{60 * h / minutes}\n" for at, h in zip(OPENED, HOURS, strict=True)]
+    result = fitted(HEADER.replace("duration", f"Duration ({unit})") + "".join(rows))
+    assert result.scenario.trades[0].mean_duration == 195
+
+
+@pytest.mark.parametrize("placeholder", ["TBD", "0", "?"])
+def test_a_placeholder_for_an_id_joins_no_failures(fitted, placeholder):
+    rows = [f"{placeholder},{name},{at}" for at in OPENED for name in ("007", "B2")]
+    result = fitted("\n".join(["id,aircraft,opened", *rows]))
+    assert result.log["failures"] == 10
+    assert len(result.ignored["id is only a placeholder"]) == 10
+
+
+def test_dates_alone_do_not_make_the_overnight_jobs_stand_for_all(fitted, depot):
+    rows = [f"007,2027-01-{d:02},2027-01-{d + (d % 3 == 0):02},body" for d in range(1, 25)]
+    result = fitted("\n".join(["aircraft,opened,closed,trade", *rows]))
+    assert len(result.ignored["closed is too coarse to give durations"]) == 24
+    assert result.scenario.trades[0].max_duration == depot.trades[0].max_duration

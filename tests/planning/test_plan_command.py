@@ -107,3 +107,19 @@ def test_a_board_never_replaces_its_own_scenario(dated, tmp_path):
 def test_a_name_that_promises_another_format_is_refused(run, option):
     with pytest.raises(InputError, match=r"orders\.xls: .* end"):
         run(option, "orders.xls")
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "plan shop --out shop/repairs.csv",
+        "plan shop --csv shop/Shifts.csv",
+        "replay shop.json --out shop.json",
+    ],
+)
+def test_no_output_replaces_any_part_of_a_scenario(dated, tmp_path, monkeypatch, line):
+    monkeypatch.chdir(tmp_path)
+    for name in ("shop", "shop.json"):
+        save_scenario(dated, name)
+    with pytest.raises(InputError, match="the scenario itself"):
+        CliRunner().invoke(app, [*line.split(), "--force"], catch_exceptions=False)

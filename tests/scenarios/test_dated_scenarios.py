@@ -170,3 +170,30 @@ def test_a_unit_that_is_given_holds_for_objects_too(content):
 def test_commands_take_now(file):
     result = CliRunner().invoke(app, ["solve", str(file()), "--now", "2027-04-01 06:00"])
     assert "Every wave took off before now, 2027-04-01 06:00" in str(result.exception)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "remark"),
+    [
+        ('end: "01:30"', "end: 2330", "the end 2330 is read as 2,330 hours.*write 23:30"),
+        ("not_before: 2027-03-04", "not_before: 0800", "not_before 0800 is read as 800 hours"),
+        ('start: "12:00", end: "14:00"', "start: 600, end: 1400", "In shifts, the end 1400"),
+    ],
+)
+def test_a_clock_time_without_its_colon_gets_a_warning(file, old, new, remark):
+    with pytest.warns(InputWarning, match=remark):
+        load_scenario(file(old, new))
+
+
+def test_a_late_wave_in_bare_hours_gets_none(file):
+    shop = load_scenario(file("start: 48, end: 50.5", "start: 1600, end: 1630"))
+    assert spans(shop.waves)[1] == (1600 * HOUR, 1630 * HOUR)
+
+
+def test_orders_that_change_places_as_their_dates_pass_get_a_warning(file):
+    second = "\n  - {aircraft: B, trade: engines, duration: 1, crew: 1, not_before: 3}\nshifts:"
+    path = file("\nshifts:", second)
+    load_scenario(path)
+    with pytest.warns(InputWarning) as caught:
+        load_scenario(path, now="2027-03-04 01:00")
+    assert any("'B' in 'engines' run in the order of the file" in str(w.message) for w in caught)

@@ -111,3 +111,16 @@ def test_openpyxl_is_not_imported_for_other_formats(folder):
     modules = subprocess.check_output([sys.executable, "-c", code, folder()], text=True).split()
     assert "yaml" in modules
     assert "openpyxl" not in modules
+
+
+@pytest.mark.parametrize(
+    ("shown_as", "minutes"),
+    [('0 "min"', 5), ('0.0" d"', 7200), (r"0\ \m\i\n", 5), ('0 "men"', 300), ("0.00", 300)],
+)
+def test_a_unit_that_a_cell_shows_counts_in_a_dated_shop(book, saved, shop, shown_as, minutes):
+    book["repairs"]["C2"].number_format = shown_as
+    assert read_scenario(saved(book)) == shop
+    about = book.create_sheet("repair-gym")
+    about.append(["now"])
+    about.append([datetime.datetime(2027, 3, 1)])
+    assert read_scenario(saved(book)).repairs[0].duration == minutes

@@ -35,8 +35,8 @@ def edited_workbook(path: Path, changes: Changes, *, keep_formulas: bool) -> byt
         for (row, column), value in cells.items():
             cell = target.cell(row, column)
             cell.value = value
-            # A percentage or a clock time would give a new number another meaning.
-            if cell.is_date or "%" in cell.number_format:
+            # A percentage, a clock time or a unit would give a new number another meaning.
+            if cell.is_date or set('%"\\') & set(cell.number_format):
                 cell.number_format = "General"
     for target in book:  # openpyxl forgets the size of a note, and its own is too small to read.
         for cell in (cell for cell in next(target.rows, ()) if cell.comment):

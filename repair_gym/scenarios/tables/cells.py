@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from ...model.dates import SERIAL_EPOCH
+from ...model.durations import Shown, unit_named_in
 from ...model.limits import MAX_NOTES
 from ...model.values import Unreadable
 from .archive import Element
@@ -32,7 +33,9 @@ class CellReader:
 
     def __init__(self, texts: Iterable[Element], styles: Iterable[Element], is_1904: bool) -> None:
         self._texts = _shared_texts(texts)
-        self._formats = _number_formats(styles)
+        codes = _number_formats(styles)
+        self._formats = {style: _without_decoration(code) for style, code in codes.items()}
+        self._units = {style: _printed_unit(code) for style, code in codes.items()}
         self._epoch = _EPOCH_1904 if is_1904 else SERIAL_EPOCH
 
     def read(self, cell: Element, children: list[Element]) -> Any:
@@ -45,7 +48,8 @@ class CellReader:
             # A formula whose result is "" is saved as text.
             has_result = kind == "str" and "v" in inside
             return _NO_RESULT if "f" in inside and not has_result else None
-        shown_as = self._formats.get(cell.attributes.get("s", "0"), "")
+        style = cell.attributes.get("s", "0")
+        shown_as = self._formats.get(style, "")
         match kind:
             case "s":
                 return self._texts[int(value)]
@@ -54,7 +58,7 @@ class CellReader:
             case "e":
                 return Unreadable(f"Holds the error {value[:20]!r}. Mend it, or type a value.")
             case "n":
-                return self._number(value, shown_as)
+                return _with_unit(self._number(value, shown_as), self._units.get(style))
             case "d":
                 return self._iso_date(value.strip(), shown_as)
         return _unescape(value)
@@ -64,7 +68,7 @@ class CellReader:
         if not shown_as:
             return number
         if "%" in shown_as:
-            return Percentage(f"{Decimal(repr(number)).scaleb(2):g}%")
+            return Percentage(f"{Decimal(repr(number)).scaleb(2):f}%")
         if re.search("[ymdhs]", shown_as):
             return self._date(number, shown_as)
         if type(number) is int and re.fullmatch("0{2,20}", shown_as):
@@ -123,13 +127,30 @@ def _shared_texts(elements: Iterable[Element]) -> list[str]:
     return texts
 
 
+def _without_decoration(code: str) -> str:
+    return _DECORATION.sub("", code).partition(";")[0]
+
+
+def _printed_unit(code: str) -> str | None:
+    """Return the unit of time that a format prints after a number, as 0 "min" does."""
+    printed = re.findall(r'"([^"]*)"|\\(.)', code.partition(";")[0])
+    return unit_named_in("".join(map("".join, printed)).strip())
+
+
+def _with_unit(number: Any, unit: str | None) -> Any:
+    if unit is None or not isinstance(number, int | float):
+        return number
+    shown = Shown(number)
+    shown.unit = unit
+    return shown
+
+
 def _number_formats(elements: Iterable[Element]) -> dict[str, str]:
     """Return the number format of each cell style, by the style's number."""
     codes, styles = dict(_BUILT_IN), list[int]()
     for name, parent, attributes, _ in elements:
         if name == "numFmt" and parent == "numFmts":
-            code = attributes.get("formatCode", "")[:255].lower()
-            codes[int(attributes["numFmtId"])] = _DECORATION.sub("", code).partition(";")[0]
+            codes[int(attributes["numFmtId"])] = attributes.get("formatCode", "")[:255].lower()
         elif name == "xf" and parent != "Choice":  # Such a choice has a fallback, which counts.
             styles.append(int(attributes.get("numFmtId", 0)))
         elif name == "cellStyleXfs":
