@@ -12,7 +12,7 @@ from .base import ShopEnv
 from .extras import DispatchView
 from .observation import shapes_of
 from .source import Scenarios
-from .steps import Flags, step_dispatch
+from .steps import Flags, observe_working, step_dispatch
 
 _FLOAT = np.dtype(np.float32)
 
@@ -87,19 +87,20 @@ class RepairShopDispatchEnv(ShopEnv[int]):
         return self._mask.copy()
 
     def _advance(self, action: int) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
-        shapes, rows, shop_row = self._shapes, None, None
+        shapes, mask = self._shapes, self._mask
         aircraft, shop = np.empty(shapes["aircraft"], _FLOAT), np.empty(shapes["shop"], _FLOAT)
         trade = np.empty(shapes["trade"], _FLOAT)
+        if self.history is None:
+            reward, over, illegal = step_dispatch(self._block, action, aircraft, shop, trade, mask)
+        else:
+            arguments = action, aircraft, shop, trade, mask
+            reward, over, illegal = self._recorded(self.history, step_dispatch, *arguments)
         observation = {"aircraft": aircraft, "shop": shop, "trade": trade}
         if "shop_working" in shapes:
             rows = observation["aircraft_working"] = np.empty(shapes["aircraft_working"], _FLOAT)
             shop_row = observation["shop_working"] = np.empty(shapes["shop_working"], _FLOAT)
-        arguments = action, aircraft, shop, trade, rows, shop_row, self._mask
-        if self.history is None:
-            reward, over, illegal = step_dispatch(self._block, *arguments)
-        else:
-            reward, over, illegal = self._recorded(self.history, step_dispatch, *arguments)
-        info: dict[str, Any] = {"action_mask": self._mask.copy(), "illegal_action": illegal}
+            observe_working(self._block, rows, shop_row)
+        info: dict[str, Any] = {"action_mask": mask.copy(), "illegal_action": illegal}
         if self._uniform_info:
             # Not np.bool_, which Gymnasium's vector environments would batch as objects.
             info["illegal_action"] = np.array(illegal)

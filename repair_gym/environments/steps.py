@@ -1,5 +1,7 @@
 """The compiled steps of both environments, for one shop and for a batch."""
 
+from functools import partial
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -61,19 +63,11 @@ def step_schedules(
 
 
 @inlined
-def observe_dispatch(
-    shop: Shop,
-    aircraft: Features,
-    summary: Features,
-    trade: Features,
-    aircraft_working: Features | None,
-    summary_working: Features | None,
-    mask: Flags,
+def _observe(
+    shop: Shop, aircraft: Features, summary: Features, trade: Features, mask: Flags
 ) -> None:
-    """Write the observation of ``RepairShopDispatch-v0``, and its action mask."""
+    """Write the features that every shop has in ``RepairShopDispatch-v0``, and the action mask."""
     write_features(shop, aircraft, summary)
-    if aircraft_working is not None and summary_working is not None:
-        write_working_features(shop, aircraft_working, summary_working)
     trade.fill(0)
     mask.fill(False)
     mask[-1], asking = True, asking_trade(shop)
@@ -92,16 +86,9 @@ def _step(shop: Shop, action: int, wait: int) -> tuple[float, bool, bool]:
     return _pay(shop), is_over(shop), is_illegal
 
 
-@compiled
+@partial(compiled, is_brief=True)
 def step_dispatch(
-    block: Block,
-    action: int,
-    aircraft: Features,
-    summary: Features,
-    trade: Features,
-    aircraft_working: Features | None,
-    summary_working: Features | None,
-    mask: Flags,
+    block: Block, action: int, aircraft: Features, summary: Features, trade: Features, mask: Flags
 ) -> tuple[float, bool, bool]:
     """Take a step of ``RepairShopDispatch-v0``, or with NOBODY only run to the first pick.
 
@@ -109,8 +96,14 @@ def step_dispatch(
     """
     shop = open_shop(block)
     outcome = _step(shop, action, len(mask) - 1)
-    observe_dispatch(shop, aircraft, summary, trade, aircraft_working, summary_working, mask)
+    _observe(shop, aircraft, summary, trade, mask)
     return outcome
+
+
+@partial(compiled, is_brief=True)
+def observe_working(block: Block, aircraft: Features, summary: Features) -> None:
+    """Write a working shop's further features. As arguments above, they would slow every shop."""
+    write_working_features(open_shop(block), aircraft, summary)
 
 
 @compiled
@@ -132,6 +125,6 @@ def step_dispatches(
     for row in rows:
         shop = open_shop(blocks[row])
         rewards[row], over[row], illegal[row] = _step(shop, actions[row], mask.shape[1] - 1)
-        observe_dispatch(shop, aircraft[row], summary[row], trade[row], None, None, mask[row])
+        _observe(shop, aircraft[row], summary[row], trade[row], mask[row])
         if aircraft_working is not None and summary_working is not None:
             write_working_features(shop, aircraft_working[row], summary_working[row])

@@ -13,9 +13,12 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS: dict[str, Any] = {"nopython": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
-def compiled(function: Function) -> Function:
-    """Compile a function that Python calls. Other threads run meanwhile."""
-    dispatcher = _jit(function, _nrt=True, nogil=True)
+def compiled(function: Function, *, is_brief: bool = False) -> Function:
+    """Compile a function that Python calls. Other threads run meanwhile, unless it is brief.
+
+    A brief one must make no new array. It counts no references, which makes the call cheaper.
+    """
+    dispatcher = _jit(function, _nrt=not is_brief, nogil=not is_brief)
     dispatcher._cache = Cache(dispatcher)
     return cast(Function, dispatcher)
 
