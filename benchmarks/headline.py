@@ -3,11 +3,12 @@
 Usage: python benchmarks/headline.py [FIGURE.png]
 """
 
+import re
 import sys
 from pathlib import Path
 
 import numpy as np
-from matplotlib.ticker import PercentFormatter
+from matplotlib.ticker import MultipleLocator, PercentFormatter
 
 import repair_gym
 from repair_gym.benchmarking import BenchmarkResults
@@ -20,8 +21,10 @@ DRAWN = ["rollout", "learned-search", "ppo", "search", VALUED, "index"]
 PAIRS = [
     ("ppo", "index"),
     ("ppo", "search"),
-    ("ppo", REFERENCE),
+    ("ppo", "ppo-v0"),
+    ("ppo", VALUED),
     ("learned-search", "search"),
+    ("rollout", "search"),
     ("rollout", "learned-search"),
     ("search", VALUED),
 ]
@@ -30,7 +33,7 @@ PAIRS = [
 def print_table(header: list[str], rows: list[list[str]]) -> None:
     rule = ["---", *["--:"] * (len(header) - 1)]
     for row in header, rule, *rows:
-        print("|", " | ".join(row).replace("-0", "−0").replace("-1", "−1"), "|")
+        print("|", re.sub(r"-(?=\d)", "−", " | ".join(row)), "|")
     print()
 
 
@@ -74,6 +77,7 @@ def draw(results: BenchmarkResults, picture: Path) -> None:
     for border in range(1, len(PROTOCOL)):
         axes.axvline(border - 0.5, color=GRID, linewidth=1)
     axes.set(ylabel=f"Coverage against {REFERENCE}", xlim=(-0.5, len(PROTOCOL) - 0.5))
+    axes.yaxis.set_major_locator(MultipleLocator(0.05))
     axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     figure.legend(loc="outside upper center", ncols=len(DRAWN))
     save_figure(figure, picture)
