@@ -103,6 +103,8 @@ class Problem:
     @cached_property
     def handovers(self) -> list[tuple[Integers, Integers]]:
         """For each two trades in order: repairs of the first, and those that wait for them."""
+        if not self.after.any():
+            return []
         last, first = np.full((2, self.jobs, self.trades), -1)
         last[self.job[self.is_last], self.trade[self.is_last]] = np.flatnonzero(self.is_last)
         is_next = ~self.running & ((self.previous < 0) | self.running[self.previous])
@@ -124,6 +126,8 @@ class Problem:
     @cached_property
     def groups(self) -> list[list[int]]:
         """The sets of trades that handovers tie together, each in an order that keeps to them."""
+        if not self.after.any():
+            return [[trade] for trade in range(self.trades)]
         group = np.arange(self.trades)
         for earlier, later in self.handovers:
             group[group == group[self.trade[later[0]]]] = group[self.trade[earlier[0]]]
