@@ -40,8 +40,8 @@ class ShopVectorEnv(VectorEnv[Observation, Any, Any]):
         ignores. With ``"SameStep"`` it resets at once, and the info holds ``final_obs`` and
         ``final_info``. Gymnasium's `AutoresetMode` values are taken too.
     threads
-        The threads that share each step. The episodes do not depend on it. It pays only with
-        a thousand or more shops for each thread.
+        The threads that share each step. The episodes do not depend on it. It pays only in
+        a large batch: two threads are faster with 4,096 shops, and slower with 256.
     scenario, aircraft, reward, ignore_capacity, pad_to, uniform_info
         As for `RepairShopEnv`.
     """
