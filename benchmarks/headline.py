@@ -12,29 +12,29 @@ from repair_gym.benchmarking import BenchmarkResults
 from repair_gym.benchmarking.leaderboard import format_decision
 from repair_gym.benchmarking.page import draw_scores
 from repair_gym.benchmarking.protocol import ALL, ONE, OPTIMUM, PROTOCOL_2, REFERENCE, ZERO
-from repair_gym.evaluation.printout import with_interval
+from repair_gym.evaluation.printout import interval_cell
 from repair_gym.figures.style import save_figure
 
 
 def print_table(header: list[str], rows: list[list[str]]) -> None:
     rule = ["---", *["--:"] * (len(header) - 1)]
     for row in header, rule, *rows:
-        print("|", re.sub(r"-(?=\d)", "−", " | ".join(row)), "|")
+        print("|", re.sub(r"-(?=\d)", "−", " | ".join(map(str, row))), "|")
     print()
 
 
 def gain(results: BenchmarkResults, suite: str, agent: str, over: str, style: str = "+.1%") -> str:
     if agent == over or agent not in results.suites[suite].agents:
         return ""
-    return with_interval(results.gain_on(suite, agent, over), "gain", style)
+    return str(interval_cell(results.gain_on(suite, agent, over), "gain", style))
 
 
 def print_scores(results: BenchmarkResults) -> None:
     rows = [
         [
             f"`{agent}`",
-            f"{row['score']:.0f}" if agent in (ZERO, ONE) else with_interval(row, "score", ".3f"),
-            "" if agent == ONE else with_interval(row, "gain", "+.2%"),
+            f"{row['score']:.0f}" if agent in (ZERO, ONE) else interval_cell(row, "score", ".3f"),
+            "" if agent == ONE else interval_cell(row, "gain", "+.2%"),
             format_decision(row["seconds_per_decision"]),
         ]
         for agent, row in results.scores.iterrows()

@@ -13,7 +13,7 @@ import numpy as np
 
 import repair_gym
 from repair_gym.benchmarking.protocol import ONE, ZERO, scored_suites
-from repair_gym.benchmarking.statistics import Sample, mean_over_suites, normalised
+from repair_gym.benchmarking.suite_scores import Sample, mean_over_suites, normalised
 
 TRIALS = 2000
 score = partial(normalised, zero=0, one=1)

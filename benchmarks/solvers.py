@@ -9,6 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 import repair_gym
+from repair_gym.runs import Run
 from repair_gym.studies.solves import run_solves
 from repair_gym.terminal import format_table
 
@@ -22,8 +23,11 @@ Row = tuple[str, str, str, bool]  # What, measured, target, met
 def static_rows(out: Path, stride: int) -> list[Row]:
     """Time `cp` and `lbbd` on all of paper-static, and the slow method on every `stride`-th."""
     scenarios = repair_gym.load_scenarios("paper-static")
-    fast = pd.DataFrame(run_solves(scenarios, list(TARGETS), TIME_LIMIT, out=out))
-    slow = pd.DataFrame(run_solves(scenarios[::stride], [SLOW], TIME_LIMIT, out=out))
+    run = Run(out=out, progress=True)
+    with run_solves(scenarios, list(TARGETS), TIME_LIMIT, run) as records:
+        fast = pd.DataFrame(records)
+    with run_solves(scenarios[::stride], [SLOW], TIME_LIMIT, run) as records:
+        slow = pd.DataFrame(records)
     slow_total, slow_proved = slow["seconds"].sum(), (slow["status"] == "optimal").sum()
     print(f"{SLOW} proved {slow_proved} of {len(slow)} in {slow_total:.0f} s.\n")
     rows = []

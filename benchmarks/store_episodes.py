@@ -17,15 +17,13 @@ from pathlib import Path
 import numpy as np
 
 from repair_gym import InputError, RunError
-from repair_gym.benchmarking import stored, stored_scores
-from repair_gym.benchmarking.drawn_playing import Wanted, play_drawn, play_shops
-from repair_gym.benchmarking.playing import Run
-from repair_gym.benchmarking.protocol import GROUPS, chosen_suites
-from repair_gym.benchmarking.shop_sets import chosen_set
+from repair_gym.benchmarking import stored
+from repair_gym.benchmarking.protocol import GROUPS, chosen_set, chosen_suites
+from repair_gym.benchmarking.version_2 import joined, play_drawn, play_shops
 from repair_gym.evaluation.entrants import Entrant, enter
 from repair_gym.evaluation.printout import format_seconds
 from repair_gym.registry import AGENTS
-from repair_gym.runs import versions
+from repair_gym.runs import Run, versions
 
 
 def store(entrants: dict[str, Entrant], suite: str, options: argparse.Namespace) -> None:
@@ -35,13 +33,12 @@ def store(entrants: dict[str, Entrant], suite: str, options: argparse.Namespace)
     # Played first, so that no stored time includes compiling.
     seeds = shop_set.shop_seeds(suite)[:1]
     first = {agent: play_shops(suite, seeds, entrant.build) for agent, entrant in entrants.items()}
-    wanted = [Wanted(suite, agent, entrant) for agent, entrant in entrants.items()]
-    played, refusals, _ = play_drawn(wanted, shop_set, Run(options.jobs, out=work, progress=True))
-    for agent, cause in refusals[suite].items():
+    played = play_drawn(entrants, {suite: {}}, shop_set, Run(options.jobs, out=work, progress=True))
+    for agent, cause in played.refusals[suite].items():
         print(f"{agent} on {suite}: not stored, since it refuses {cause}")
-    for agent, columns in played[suite].items():
-        identity = entrants[agent].identify()
-        entry = stored_scores.StoredScores(
+    for agent, parts in played.records[suite].items():
+        identity, columns = entrants[agent].identify(), joined(parts)
+        entry = stored.StoredScores(
             split=options.split,
             suite=suite,
             agent=agent,
@@ -53,7 +50,7 @@ def store(entrants: dict[str, Entrant], suite: str, options: argparse.Namespace)
         )
         if first[agent].get("score") != entry.first(1)["score"]:
             raise InputError(f"{agent} has changed since it played in {work}. Delete that.")
-        size = stored_scores.save(entry, options.store).stat().st_size
+        size = stored.save(entry, options.store).stat().st_size
         coverage, seconds = np.mean(columns["score"]), np.mean(columns["decision_seconds"])
         line = f"coverage {coverage:.4f}, {format_seconds(seconds)} an episode, {size:,} bytes"
         print(f"{agent} on {suite}: {line}", flush=True)

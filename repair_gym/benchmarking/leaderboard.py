@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
-from ..evaluation.printout import format_seconds, interval_cell
+from ..evaluation.printout import format_seconds, group_notes, interval_cell
 from ..presentation.table import Cell, Table
 from ..terminal import printable
 from .protocol import BEYOND_PAPER, ONE, OPTIMUM, UNLIKE, VERSIONS, ZERO, scored_suites
@@ -108,11 +108,7 @@ def remarks(standings: Standings) -> list[str]:
     if UNLIKE in standings.suites:
         lines[-1] += f" {UNLIKE} is a track of its own, and no part of that mean."
     lines.append("Times are processor time. Those of the stored agents are from our machine.")
-    lines += [
-        f"{label} is the mean of {len(members)} members, and its intervals cover how much they "
-        "differ."
-        for label, members in groups.items()
-    ]
+    lines += group_notes(groups)
     if any(_shops_of_part(standings, agent) for agent in standings.agents):
         lines.append(
             "A slow agent is stored for only the first shops. Its score and gains are from those, "

@@ -1,22 +1,20 @@
 """What a reader must know before comparing the benchmark's figures."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
+from itertools import chain
 
-from ..runs import Record
-from .protocol import ONE, OPTIMUM, UNLIKE, scored_suites
-from .shop_sets import VALIDATION, ShopSet
+from .playing import Played
+from .protocol import ONE, OPTIMUM, UNLIKE, VALIDATION, ShopSet, scored_suites
 from .standings import Standings
 
-Refusals = Mapping[str, Mapping[str, str]]  # The first cause, by suite and then by agent.
 
-
-def notes_on(standings: Standings, refusals: Refusals, played: list[Record]) -> list[str]:
+def notes_on(standings: Standings, played: Played) -> list[str]:
     """Return a sentence or two for each thing that is missing, or too good to be true."""
     return [
         *_on_shops(standings.shop_set or ShopSet()),
         *_on_suites(standings),
-        *_on_agents(standings, refusals),
+        *_on_agents(standings, played.refusals),
         *_on_illegal_picks(played),
         *_on_the_optimum(standings),
     ]
@@ -45,7 +43,7 @@ def _on_suites(standings: Standings) -> Iterator[str]:
         yield f"There is no score, since {ONE} is not stored for {', '.join(unscaled)}."
 
 
-def _on_agents(standings: Standings, refusals: Refusals) -> Iterator[str]:
+def _on_agents(standings: Standings, refusals: dict[str, dict[str, str]]) -> Iterator[str]:
     refused: dict[str, dict[str, str]] = {}
     for suite, causes in refusals.items():
         for agent, cause in causes.items():
@@ -63,10 +61,11 @@ def _on_agents(standings: Standings, refusals: Refusals) -> Iterator[str]:
             yield f"{agent} has episodes only for {', '.join(played)}, so it has no score."
 
 
-def _on_illegal_picks(played: list[Record]) -> Iterator[str]:
+def _on_illegal_picks(played: Played) -> Iterator[str]:
     counts: dict[str, Counter[str]] = defaultdict(Counter)
-    for record in played:
-        counts[record["agent"]].update(record.get("counts", {}))
+    for by_agent in played.records.values():
+        for record in chain.from_iterable(by_agent.values()):
+            counts[record["agent"]].update(record.get("counts", {}))
     for agent, count in counts.items():
         if count["illegal_picks"] and count["picks"]:
             share = count["illegal_picks"] / count["picks"]

@@ -5,11 +5,11 @@ from pathlib import Path
 
 from ..errors import InputError, check_whole_number
 from ..evaluation.lineup import Agents, Lineup, line_up
+from ..runs import Run
 from . import version_1, version_2
-from .playing import Run
-from .protocol import VERSIONS, chosen_suites
+from .notes import notes_on
+from .protocol import VERSIONS, ShopSet, chosen_set, chosen_suites
 from .results import BenchmarkResults
-from .shop_sets import ShopSet, chosen_set
 
 
 def benchmark(
@@ -83,12 +83,18 @@ def benchmark(
     shop_set, names = chosen_set(split, seed, quick, shops), chosen_suites(suites, version)
     run = Run(check_whole_number("jobs", jobs, 1), scheduler, out, progress)
     lineup = Lineup({}, [], {}) if agents is None else line_up(agents)
-    if version == 2:
-        results = version_2.place(lineup, names, against, run, shop_set)
-    elif shop_set == ShopSet():
-        results = version_1.place(lineup, names, against, run)
-    else:
+    if version == 1 and shop_set != ShopSet():
         raise InputError("Only version 2 takes split, seed, quick and shops. Give --version 2.")
+    tables, against, played = (
+        version_1.play(lineup, names, against, run)
+        if version == 1
+        else version_2.play(lineup, names, against, run, shop_set)
+    )
+    results = BenchmarkResults(tables, lineup.rows, against, [], None if version == 1 else shop_set)
+    if lineup.rows and set(lineup.rows).isdisjoint(results.agents):
+        label, cause = next(pair for some in played.refusals.values() for pair in some.items())
+        raise InputError(f"Agent {label!r} could not play {cause}")
+    results.notes += notes_on(results, played)
     if out is not None:
         results.write(out)
     return results

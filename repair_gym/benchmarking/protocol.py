@@ -3,8 +3,9 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from ..errors import InputError, check_choice
-from ..evaluation.request import Request, ScenarioFacts
+from ..errors import InputError, check_choice, check_whole_number
+from ..evaluation.request import Request, ScenarioFacts, facts_of
+from ..seeds import derive_seed
 from ..suites.catalogue import suite_shops
 
 
@@ -42,16 +43,11 @@ VERSIONS = {1: PROTOCOL, 2: PROTOCOL_2}
 UNLIKE = "unlike"  # A track of its own, which is no part of the overall score.
 ZERO, ONE = "fifo", "search"  # The agents whose normalised scores are 0 and 1 on every suite.
 REFERENCE, OPTIMUM = "lbbd:P31", "optimal"
-QUICK_AGENTS = (
-    ZERO,
-    ONE,
-    "index",
-    "learned-search",
-    "imitation",
-    "ppo",
-)  # They play new shops too.
+# These play new shops too.
+QUICK_AGENTS = (ZERO, ONE, "index", "learned-search", "imitation", "ppo")
 GROUPS = {"train-defaults": tuple(f"train-defaults:seed={seed}" for seed in range(5))}
 ALL, BEYOND_PAPER = "all", "beyond-paper"
+TEST, VALIDATION = "test", "validation"
 
 
 def chosen_suites(names: str | Iterable[str] | None, version: int = 1) -> list[str]:
@@ -87,16 +83,11 @@ def means_of(suites: list[str], version: int) -> dict[str, list[str]]:
 
 def shop_facts(suite: str) -> dict[str, ScenarioFacts]:
     """Return what identifies the shops that this installation generates for a suite."""
-    return {
-        shop.name: ScenarioFacts(
-            fingerprint=shop.fingerprint(), aircraft=len(shop.aircraft), waves=len(shop.waves)
-        )
-        for shop in suite_shops(suite)
-    }
+    return facts_of(suite_shops(suite))
 
 
 def suite_request(suite: str, shops: dict[str, ScenarioFacts]) -> Request:
-    """Return the evaluation that a suite stands for, with no agents yet."""
+    """Return the evaluation that a suite of version 1 stands for, with no agents yet."""
     terms = PROTOCOL[suite]
     return Request(
         sources=[suite],
@@ -106,3 +97,41 @@ def suite_request(suite: str, shops: dict[str, ScenarioFacts]) -> Request:
         seed=SEED,
         first_waves=terms.first_waves,
     )
+
+
+class ShopSet(NamedTuple):
+    """One draw of all the suites of version 2, and how much of it is played."""
+
+    split: str = TEST
+    seed: int | None = None  # None is the published set.
+    is_quick: bool = False
+    most_shops: int | None = None
+
+    def size(self, suite: str) -> int:
+        """Return the number of a suite's shops that are played. They are its first."""
+        shops = PROTOCOL_2[suite].shops
+        return min(shops // 10 if self.is_quick else shops, self.most_shops or shops)
+
+    def shop_seeds(self, suite: str) -> range:
+        """Return the seeds for `draw_shop`. They lie above all seeds that training derives."""
+        first = 2**48 + derive_seed("benchmark 2", self.split, str(self.seed), suite)
+        return range(first, first + self.size(suite))
+
+
+def chosen_set(split: str, seed: int | None, quick: bool, shops: int | None) -> ShopSet:
+    """Return the set that a user's arguments stand for."""
+    check_choice("split", split, (TEST, VALIDATION))
+    if not isinstance(quick, bool):
+        raise InputError(f"quick must be True or False, not {quick!r}.")
+    return ShopSet(
+        split,
+        None if seed is None else check_whole_number("seed", seed, 0),
+        quick,
+        None if shops is None else check_whole_number("shops", shops, 1),
+    )
+
+
+def episode_seeds(suite: str, shop_seed: int) -> range:
+    """Return the seeds of one shop's episodes."""
+    first = derive_seed("benchmark episodes", shop_seed)
+    return range(first, first + PROTOCOL_2[suite].episodes)

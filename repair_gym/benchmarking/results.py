@@ -2,15 +2,10 @@
 
 from pathlib import Path
 
-from ..evaluation.results import REPORT_FILE, SUMMARY_FILE, Results
+from ..evaluation.results import REPORT_FILE, SUMMARY_FILE, Results, write_csv
 from ..folders import replace_file
-from ..scenarios.csv_text import csv_safe
 from .leaderboard import printout
-from .protocol import PROTOCOL
 from .standings import Standings
-
-OUTPUTS_2 = (SUMMARY_FILE, REPORT_FILE)
-OUTPUTS = (*OUTPUTS_2, *(f"{suite}.html" for suite in PROTOCOL))
 
 
 class BenchmarkResults(Standings):
@@ -57,10 +52,7 @@ class BenchmarkResults(Standings):
         from ..evaluation.report import render_report
         from .page import render_page
 
-        table = self.summary.assign(
-            **{column: self.summary[column].map(csv_safe) for column in ("agent", "against")}
-        )
-        replace_file(Path(folder, SUMMARY_FILE), table.to_csv(index=False, lineterminator="\n"))
+        write_csv(Path(folder, SUMMARY_FILE), self.summary)
         for suite, results in self.suites.items():
             if isinstance(results, Results):
                 replace_file(Path(folder, f"{suite}.html"), render_report(results))

@@ -8,13 +8,9 @@ import pandas as pd
 
 from ..errors import InputError, check_choice
 from ..evaluation import Results
-from ..evaluation.statistics import Estimate, Floats
-from .protocol import ALL, ONE, ZERO, means_of
-from .shop_sets import ShopSet
-from .statistics import gain, mean_over_suites, normalised
-from .suite_scores import SuiteScores
-
-_ENDS = ("", "_low", "_high")
+from ..evaluation.statistics import Estimate, Floats, gain
+from .protocol import ALL, ONE, ZERO, ShopSet, means_of
+from .suite_scores import SuiteScores, mean_over_suites, normalised
 
 
 class Standings:
@@ -83,7 +79,7 @@ class Standings:
     def gain_on(self, part: str, agent: str, over: str) -> dict[str, float]:
         """Return one row of `gains`."""
         ends = self._estimate(part, [agent, over], partial(gain, over=1))
-        return {f"gain{name}": float(end[0]) for name, end in zip(_ENDS, ends, strict=True)}
+        return {name: float(end[0]) for name, end in ends.columns("gain").items()}
 
     def _suites(self, part: str) -> list[SuiteScores]:
         return [self.episodes[suite] for suite in self._parts[part]]
@@ -118,10 +114,10 @@ class Standings:
         }
         table = pd.DataFrame({"suite": part, "agent": agents, "against": against})
         for name, (others, figure) in figures.items():
-            is_known = set(others) <= set(everyone)
-            ends = self._estimate(part, [*agents, *others], figure) if is_known else None
-            for place, end in enumerate(_ENDS):
-                table[name + end] = ends[place][:last] if ends else np.nan
+            ends = Estimate(*np.full((3, last), np.nan))
+            if set(others) <= set(everyone):
+                ends = self._estimate(part, [*agents, *others], figure)
+            table = table.assign(**{key: end[:last] for key, end in ends.columns(name).items()})
         return table.join(pd.DataFrame([self._costs(part, agent) for agent in agents]))
 
     def _costs(self, part: str, agent: str) -> dict[str, float]:

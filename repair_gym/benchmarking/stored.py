@@ -1,9 +1,10 @@
-"""The episodes of our agents that ship for version 1: a file for each suite and agent."""
+"""Our agents' results that ship with the package: a file for each suite and agent."""
 
 import gzip
 import json
 import re
 import zlib
+from collections.abc import Callable
 from pathlib import Path
 from typing import Self, TypeVar
 
@@ -14,17 +15,36 @@ from ..evaluation.play import play_scenario
 from ..evaluation.request import ScenarioFacts
 from ..folders import replace_file
 from ..registry import agent_factory
-from ..runs import Identity, Record, versions
+from ..runs import Record
 from ..suites.catalogue import suite_shops
-from .protocol import shop_facts, suite_request
+from .protocol import PROTOCOL_2, ShopSet, suite_request
 
 FORMAT = 1
 FOLDER = Path(__file__).with_name("episodes")
 REMEDY = "Install repair-gym again; or, in a clone, run benchmarks/store_episodes.py."
 # What now plays as an agent did when it was stored, by its name and revision then.
 RENAMED = {("ppo", 1): "imitation"}
+FIELDS = ("score", "decisions", "decision_seconds", "fallbacks")
+Columns = dict[str, list[float]]  # For each of the fields, a value for each episode in order.
 
-Model = TypeVar("Model", bound=BaseModel)
+
+class Entry(BaseModel):
+    """What every file says of its agent."""
+
+    format: int = FORMAT
+    suite: str
+    agent: str  # A name for `make_agent`.
+    fingerprint: str | None  # Of its weights, if it has any.
+    revision: int
+    versions: dict[str, str]
+
+    @property
+    def folder(self) -> str:
+        """Its place in the store."""
+        return self.suite
+
+
+Kind = TypeVar("Kind", bound=Entry)
 
 
 class Episode(BaseModel):
@@ -38,15 +58,9 @@ class Episode(BaseModel):
     fallbacks: int
 
 
-class Stored(BaseModel):
-    """All episodes of one agent on one suite."""
+class Stored(Entry):
+    """Version 1: all episodes of one agent on one suite."""
 
-    format: int = FORMAT
-    suite: str
-    agent: str  # A name for `make_agent`.
-    fingerprint: str | None  # Of its weights, if it has any.
-    revision: int
-    versions: dict[str, str]
     shops: dict[str, ScenarioFacts]
     wanted: dict[str, list[int]]  # The flights that each wave of each shop wants.
     episodes: list[Episode]
@@ -86,26 +100,29 @@ class Stored(BaseModel):
         return bool(record["coverage"] == self.coverage(episode))
 
 
-def pack(suite: str, agent: str, identity: Identity, records: list[Record]) -> Stored:
-    """Return what is stored of an agent's records, which are in the protocol's order."""
-    wanted = {s.name: [sum(wave.needs.values()) for wave in s.waves] for s in suite_shops(suite)}
+class StoredScores(Entry):
+    """Version 2: one agent's episodes on the first shops of one suite, or on all of them."""
 
-    def episode(record: Record) -> Episode:
-        waves = zip(record["coverage"], wanted[record["scenario"]], strict=True)
-        flights = [round(coverage * count) for coverage, count in waves]
-        seconds = float(f"{record['decision_seconds']:.3g}")
-        return Episode.model_validate(record | {"flights": flights, "decision_seconds": seconds})
+    split: str
+    shops: int
+    columns: Columns
 
-    return Stored(
-        suite=suite,
-        agent=agent,
-        fingerprint=identity.fingerprint,
-        revision=identity.revision,
-        versions=versions(),
-        shops=shop_facts(suite),
-        wanted=wanted,
-        episodes=list(map(episode, records)),
-    )
+    @property
+    def folder(self) -> str:
+        return f"version-2/{self.split}/{self.suite}"
+
+    @model_validator(mode="after")
+    def _check_columns(self) -> Self:
+        terms = PROTOCOL_2[self.suite]
+        lengths = {len(self.columns[field]) for field in FIELDS}
+        if lengths != {self.shops * terms.episodes} or not 0 < self.shops <= terms.shops:
+            raise ValueError("These are not the benchmark's episodes.")
+        return self
+
+    def first(self, shops: int) -> Columns:
+        """Return the episodes of at most this many shops."""
+        episodes = shops * PROTOCOL_2[self.suite].episodes
+        return {field: self.columns[field][:episodes] for field in FIELDS}
 
 
 def file_stem(agent: str) -> str:
@@ -113,34 +130,39 @@ def file_stem(agent: str) -> str:
     return re.sub(r"[^\w.=-]", "_", agent)
 
 
-def save(stored: Stored, folder: Path) -> Path:
-    """Add or replace one agent's file for one suite."""
-    return write(stored, folder / stored.suite, stored.agent)
-
-
-def write(stored: BaseModel, folder: Path, agent: str) -> Path:
-    """Write an agent's file. The same content gives the same bytes."""
-    path = folder / f"{file_stem(agent)}.json.gz"
-    replace_file(path, gzip.compress(stored.model_dump_json().encode(), mtime=0))
+def save(entry: Entry, store: Path | None = None) -> Path:
+    """Add or replace one agent's file for one suite. The same content gives the same bytes."""
+    path = (store or FOLDER) / entry.folder / f"{file_stem(entry.agent)}.json.gz"
+    replace_file(path, gzip.compress(entry.model_dump_json().encode(), mtime=0))
     return path
 
 
-def load(suite: str, folder: Path | None = None) -> dict[str, Stored]:
-    """Return a suite's stored agents by name. They all played the same shops."""
-    paths = sorted((folder or FOLDER).glob(f"{suite}/*.json.gz"))
-    found = {path: read(path, Stored) for path in paths}
-    for path, stored in found.items():
-        if stored.suite != suite or stored.shops != next(iter(found.values())).shops:
+def load(suite: str, store: Path | None = None) -> dict[str, Stored]:
+    """Return the agents of version 1 on a suite, by name."""
+    return _load(Stored, suite, store or FOLDER, lambda one, other: one.shops == other.shops)
+
+
+def load_scores(shop_set: ShopSet, suite: str) -> dict[str, StoredScores]:
+    """Return the agents of version 2 on a suite, by name. A set with a seed of its own has none."""
+    folder = f"version-2/{shop_set.split}/{suite}"
+    return _load(StoredScores, folder, FOLDER) if shop_set.seed is None else {}
+
+
+def _load(
+    kind: type[Kind], folder: str, store: Path, agree: Callable[[Kind, Kind], bool] | None = None
+) -> dict[str, Kind]:
+    found = {path: _read(path, kind) for path in sorted(store.glob(f"{folder}/*.json.gz"))}
+    for path, entry in found.items():
+        if entry.folder != folder or (agree and not agree(entry, next(iter(found.values())))):
             raise InputError(f"{path} is of other shops than the files beside it. {REMEDY}")
-    return {stored.agent: stored for stored in found.values()}
+    return {entry.agent: entry for entry in found.values()}
 
 
-def read(path: Path, model: type[Model]) -> Model:
-    """Return what a file of stored episodes holds, in either version."""
+def _read(path: Path, kind: type[Kind]) -> Kind:
     try:
         content = json.loads(gzip.decompress(path.read_bytes()))
         if content["format"] == FORMAT:
-            return model.model_validate(content)
+            return kind.model_validate(content)
     except (OSError, EOFError, zlib.error, ValueError, KeyError, TypeError) as error:
         raise InputError(f"{path} is damaged. {REMEDY}") from error
     raise InputError(f"{path} has format {content['format']}, and not {FORMAT}. {REMEDY}")

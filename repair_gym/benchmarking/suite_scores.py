@@ -1,15 +1,24 @@
-"""The agents' episodes on one suite, side by side."""
+"""The agents' episodes on each suite, side by side, and means over suites."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ..errors import check_choice
 from ..evaluation import Results
-from .statistics import Sample
-from .stored_scores import FIELDS
+from ..evaluation.statistics import Estimate, Floats, Groups, divided, estimate
+from .stored import FIELDS
+
+
+class Sample(NamedTuple):
+    """The scores of one suite. Every suite has the same columns."""
+
+    scores: Floats  # (episodes, columns)
+    shops: NDArray[np.intp]  # (episodes,): numbered from 0.
 
 
 @dataclass(frozen=True, repr=False)
@@ -18,9 +27,7 @@ class SuiteScores:
 
     agents: list[str]  # The rows of the table: single agents, and groups.
     groups: dict[str, list[str]]
-    tables: dict[
-        str, pd.DataFrame
-    ]  # By field: a row for each shop and seed, a column for a player.
+    tables: dict[str, pd.DataFrame]  # By field: a row for each episode, a column for each player.
     are_drawn: bool  # Whether the shops stand for all that their generator could draw.
 
     @classmethod
@@ -58,3 +65,29 @@ class SuiteScores:
             return Sample(table.to_numpy(), pd.factorize(shops)[0])
         means = table.groupby(shops).mean().to_numpy()
         return Sample(means, np.zeros(len(means), np.intp))
+
+
+def mean_over_suites(
+    samples: Sequence[Sample], figures: Callable[[Floats], Floats], groups: Groups | None = None
+) -> Estimate:
+    """Return the mean over suites of some figures, which each suite gets from its own means.
+
+    `figures` takes the agents' means on the last axis, and returns its own there. It is all one
+    estimate, so an interval covers the luck in every mean that a figure uses. A group's members
+    count once, and not once for each suite: a lucky training run is lucky on all of them.
+    """
+    sizes = [int(sample.shops.max()) + 1 for sample in samples]
+    blocks, strata = [], []
+    for place, sample in enumerate(samples):
+        # `estimate` averages over the shops of all suites, of which only these count in this place.
+        block = np.zeros((len(sample.scores), len(samples), sample.scores.shape[1]))
+        block[:, place] = sample.scores * sum(sizes) / sizes[place]
+        blocks.append(block)
+        strata.append(sample.shops + sum(sizes[:place]))
+    values, shops = np.concatenate(blocks), np.concatenate(strata)
+    return estimate(values, shops, lambda means: figures(means).mean(axis=-2), groups)
+
+
+def normalised(means: Floats, zero: int, one: int) -> Floats:
+    """Return each mean on the scale that two of them set."""
+    return divided(means - means[..., [zero]], means[..., [one]] - means[..., [zero]])

@@ -1,20 +1,28 @@
 """Version 1 of the benchmark: a few fixed shops in each suite, played as `evaluate` would."""
 
+from collections.abc import Callable
+
+from ..agent import Agent
 from ..errors import InputError, check_choice
 from ..evaluation import Results
+from ..evaluation.entrants import Entrant, identify_agents
 from ..evaluation.lineup import Lineup
-from ..runs import Record, versions
+from ..evaluation.play import episode_tasks, play_scenarios
+from ..evaluation.request import identify_shops
+from ..evaluation.results import REPORT_FILE, SUMMARY_FILE
+from ..model import Scenario
+from ..runs import REFUSAL, Record, Run, Task, versions
+from ..suites.catalogue import suite_shops
 from . import stored
-from .entering import check_some_played, enter_beside
-from .notes import notes_on
-from .playing import Run, play_suites
-from .protocol import REFERENCE, ZERO, shop_facts, suite_request
-from .results import OUTPUTS, BenchmarkResults
+from .playing import Played, enter_beside
+from .protocol import PROTOCOL, REFERENCE, SEED, ZERO, shop_facts, suite_request
 from .stored import REMEDY, Stored
 
 
-def place(lineup: Lineup, suites: list[str], against: str | None, run: Run) -> BenchmarkResults:
-    """Play the agents where they are not stored, and return them beside ours."""
+def play(
+    lineup: Lineup, suites: list[str], against: str | None, run: Run
+) -> tuple[dict[str, Results], str, Played]:
+    """Play the agents where they are not stored. Return the suites, `against`, and what was new."""
     ours = {suite: _stored_agents(suite) for suite in suites}
     known = {agent: entry for held in ours.values() for agent, entry in held.items()}
     labels = [*lineup.rows, *known]
@@ -22,21 +30,24 @@ def place(lineup: Lineup, suites: list[str], against: str | None, run: Run) -> B
         against = REFERENCE if REFERENCE in labels else ZERO
     check_choice("agent to compare against", against, dict.fromkeys(labels))
     entrants = enter_beside(lineup, known, must_pickle=run.must_pickle)
-    wanted = {
-        suite: {label: entrant for label, entrant in entrants.items() if label not in held}
-        for suite, held in ours.items()
-    }
-    for suite in filter(wanted.get, wanted):
-        _check_same_shops(suite, ours[suite][ZERO])
-    played = play_suites(wanted, run, OUTPUTS)
-    tables = {
-        s: _suite_results(held, played.records[s], lineup, against) for s, held in ours.items()
-    }
-    check_some_played(lineup, [a for t in tables.values() for a in t.agents], played.refusals)
-    results = BenchmarkResults(tables, lineup.rows, against, [])
-    records = [r for suite in played.records.values() for some in suite.values() for r in some]
-    results.notes += notes_on(results, played.refusals, records)
-    return results
+    wanted = {s: {a: e for a, e in entrants.items() if a not in held} for s, held in ours.items()}
+    yardsticks = [ours[suite][ZERO] for suite in suites if wanted[suite]]
+    for yardstick in yardsticks:
+        _check_same_shops(yardstick)
+    shops = {name: facts for yardstick in yardsticks for name, facts in yardstick.shops.items()}
+    playing = {label: entrant for some in wanted.values() for label, entrant in some.items()}
+    with run.finish(
+        [task for yardstick in yardsticks for task in _tasks(yardstick, wanted[yardstick.suite])],
+        "Episodes",
+        lambda: {"scenario": identify_shops(shops), "agent": identify_agents(playing)},
+        file="benchmark.jsonl",
+        settings={"seed": SEED},
+        request={suite: list(some) for suite, some in wanted.items()},
+        outputs=(SUMMARY_FILE, REPORT_FILE, *(f"{suite}.html" for suite in PROTOCOL)),
+    ) as records:
+        played = Played(suites, records)
+    tables = {s: _suite_results(ours[s], played.records[s], lineup, against) for s in suites}
+    return tables, against, played
 
 
 def _stored_agents(suite: str) -> dict[str, Stored]:
@@ -46,14 +57,31 @@ def _stored_agents(suite: str) -> dict[str, Stored]:
     return held
 
 
-def _check_same_shops(suite: str, yardstick: Stored) -> None:
-    if shop_facts(suite) != yardstick.shops:
+def _check_same_shops(yardstick: Stored) -> None:
+    if shop_facts(suite := yardstick.suite) != yardstick.shops:
         cause = "its shops have changed"
     elif not yardstick.replays():
         cause = f"the first episode of {yardstick.agent} now comes out differently"
     else:
         return
     raise InputError(f"The stored episodes of {suite} cannot be compared with: {cause}. {REMEDY}")
+
+
+def _tasks(yardstick: Stored, entrants: dict[str, Entrant]) -> list[Task]:
+    """Shop by shop, since `optimal` keeps its solution of only one."""
+    shops = {shop.name: shop for shop in suite_shops(yardstick.suite)}
+    episodes = [(shops[episode.scenario], episode.seed) for episode in yardstick.episodes]
+    return episode_tasks(entrants, episodes, _play_or_refuse, suite=yardstick.suite)
+
+
+def _play_or_refuse(
+    build: Callable[[], Agent], episodes: list[tuple[Scenario, int]]
+) -> list[Record]:
+    try:
+        return play_scenarios(build, episodes)
+    except InputError as error:
+        others = " or a shop in its batch" if len({shop.name for shop, _ in episodes}) > 1 else ""
+        return [{REFUSAL: f"{shop.name}{others}: {error}"} for shop, _ in episodes]
 
 
 def _suite_results(

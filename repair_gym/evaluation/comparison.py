@@ -1,20 +1,17 @@
 """`evaluate`: every agent on the same episodes."""
 
 import warnings
-from collections import Counter
-from functools import partial
 from pathlib import Path
 
-from ..errors import InputError, check_whole_number
-from ..model import InputWarning, Scenario
+from ..errors import check_whole_number
+from ..model import InputWarning
 from ..model.defaults import default_durations_warning
-from ..runs import Identity, Record, Store, run_tasks, versions
-from ..seeds import derive_episode_seed
+from ..runs import Run, versions
 from ..suites import ScenarioSource, load_scenarios, source_names
-from .entrants import enter
+from .entrants import enter, identify_agents
 from .lineup import Agents, line_up
 from .play import episode_tasks
-from .request import Request, ScenarioFacts
+from .request import Request, facts_of, identify_shops
 from .results import EPISODES_FILE, REPORT_FILE, SUMMARY_FILE, Results
 
 
@@ -85,74 +82,27 @@ def evaluate(
     shops = load_scenarios(scenarios)
     if message := default_durations_warning(*shops):
         warnings.warn(message, InputWarning, stacklevel=2)
-    fingerprints = scenario_fingerprints(shops)
-    lineup = line_up(agents)
-    must_pickle = jobs > 1 or scheduler is not None or out is not None
-    entrants = enter(lineup.players, must_pickle=must_pickle)
-    pairs = [
-        (shop, derive_episode_seed(seed, fingerprints[shop.name], episode))
-        for episode in range(episodes)
-        for shop in shops
-    ]
-    by_agent = [
-        episode_tasks(entrant.build, [_key(label, *pair) for pair in pairs], pairs)
-        for label, entrant in entrants.items()
-    ]
-    # Episode by episode, so that an unfinished run has as much of one agent as of another.
-    tasks = [task for turn in zip(*by_agent, strict=True) for task in turn]
+    facts, lineup, run = facts_of(shops), line_up(agents), Run(jobs, scheduler, out, progress)
+    entrants = enter(lineup.players, must_pickle=run.must_pickle)
     request = Request(
         sources=source_names(scenarios),
-        scenarios={
-            shop.name: ScenarioFacts(
-                fingerprint=fingerprints[shop.name],
-                aircraft=len(shop.aircraft),
-                waves=len(shop.waves),
-            )
-            for shop in shops
-        },
+        scenarios=facts,
         agents=lineup.rows,
         groups=lineup.groups,
         episodes=episodes,
         seed=seed,
         first_waves=first_waves,
     )
-    run = partial(
-        run_tasks, jobs=jobs, scheduler=scheduler, progress="Episodes" if progress else None
-    )
-    if out is None:
-        return Results(request, run(tasks), versions())
-    with Store(
-        out,
-        EPISODES_FILE,
+    pairs = [(shop, request.seed_of(shop.name, n)) for n in range(episodes) for shop in shops]
+    with run.finish(
+        episode_tasks(entrants, pairs),
+        "Episodes",
+        lambda: {"scenario": identify_shops(facts), "agent": identify_agents(entrants)},
+        file=EPISODES_FILE,
         settings={"seed": seed},
-        identities={
-            "scenario": {name: Identity(value) for name, value in fingerprints.items()},
-            "agent": {label: entrant.identify() for label, entrant in entrants.items()},
-        },
         request=request.model_dump(),
         outputs=(SUMMARY_FILE, REPORT_FILE),
-    ) as store:
-        records = run(tasks, store)
-        Results.load(out).write(out)
+    ) as records:
+        if out is not None:
+            Results.load(out).write(out)
     return Results(request, records, versions())
-
-
-def _key(label: str, shop: Scenario, seed: int) -> Record:
-    return {"scenario": shop.name, "agent": label, "seed": seed}
-
-
-def scenario_fingerprints(scenarios: list[Scenario]) -> dict[str, str]:
-    """Return fingerprints by name. Copies of one shop are numbered, so that their luck differs."""
-    fingerprints: dict[str, str] = {}
-    copies: Counter[str] = Counter()
-    for scenario in scenarios:
-        if scenario.name in fingerprints:
-            raise InputError(
-                f"Two scenarios are named {scenario.name!r}, so their results could not be told "
-                "apart. Give each once, or give one another name."
-            )
-        fingerprint = scenario.fingerprint()
-        suffix = f"+{copies[fingerprint]}" if copies[fingerprint] else ""
-        fingerprints[scenario.name] = fingerprint + suffix
-        copies[fingerprint] += 1
-    return fingerprints

@@ -2,7 +2,7 @@
 
 import inspect
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import NamedTuple
 
@@ -27,6 +27,11 @@ def enter(agents: Agents, *, must_pickle: bool) -> dict[str, Entrant]:
     """Check every agent before any episode is played, and return them by label."""
     players = line_up(agents).players
     return {label: _enter(label, source, must_pickle) for label, source in players.items()}
+
+
+def identify_agents(entrants: Mapping[str, Entrant]) -> dict[str, Identity]:
+    """Return what each label stands for in a folder."""
+    return {label: entrant.identify() for label, entrant in entrants.items()}
 
 
 def _enter(label: str, source: AgentSource, must_pickle: bool) -> Entrant:

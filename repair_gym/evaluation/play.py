@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -21,6 +21,7 @@ from ..runs import Record, Task
 from ..seeds import derive_agent_seed
 from ..simulator.layout import Block
 from ..simulator.loading import sizes_of
+from .entrants import Entrant
 
 _BATCH = 256  # The most episodes in one batch.
 
@@ -51,19 +52,24 @@ def play_scenarios(
 
 
 def episode_tasks(
-    build_agent: Callable[[], Agent],
-    keys: Sequence[Record],
+    entrants: Mapping[str, Entrant],
     episodes: Sequence[tuple[Scenario, int]],
     play: Callable[..., list[Record]] = play_scenarios,
+    **fields: str,
 ) -> list[Task]:
-    """Return a task for each episode. Those of a batched policy are played together."""
+    """Return a task for each episode and agent. A batched policy's are played together.
+
+    They go episode by episode, so that an unfinished run has as much of one agent as of another.
+    """
     tasks = {}
-    for places in in_batches(build_agent(), [scenario for scenario, _ in episodes]):
-        batch = partial(play, build_agent)
-        for place in places:
-            alone = partial(_only, batch, episodes[place])
-            tasks[place] = Task(keys[place], alone, batch, episodes[place])
-    return [tasks[place] for place in range(len(episodes))]
+    for label, entrant in entrants.items():
+        for places in in_batches(entrant.build(), [scenario for scenario, _ in episodes]):
+            batch = partial(play, entrant.build)
+            for place in places:
+                scenario, seed = episode = episodes[place]
+                key = {**fields, "scenario": scenario.name, "agent": label, "seed": seed}
+                tasks[place, label] = Task(key, partial(_only, batch, episode), batch, episode)
+    return [tasks[place, label] for place in range(len(episodes)) for label in entrants]
 
 
 def _only(batch: Callable[..., list[Record]], episode: tuple[Scenario, int]) -> Record:

@@ -8,23 +8,6 @@ from ..terminal import format_table, printable
 from .scores import Scores
 
 
-def summary_rows(results: Scores) -> tuple[list[str], list[list[str]]]:
-    """Return the header and the rows, as text."""
-    header = ["agent", "coverage", f"vs {results.agents[0]}", "relative", "a decision", "fallbacks"]
-    rows = [
-        [
-            row["agent"],
-            with_interval(row, "coverage", ".3f"),
-            with_interval(row, "difference", "+.3f") if place else "",
-            format(row["relative"], "+.1%") if place and not math.isnan(row["relative"]) else "",
-            format_seconds(row["seconds_per_decision"]),
-            str(row["fallbacks"]),
-        ]
-        for place, row in enumerate(results.summary.to_dict("records"))
-    ]
-    return header, rows
-
-
 def summary_text(results: Scores) -> str:
     """Return the table, with a line that says what it is of."""
     request, first = results.request, results.summary.iloc[0]
@@ -35,18 +18,24 @@ def summary_text(results: Scores) -> str:
         if math.isnan(first["coverage_low"])
         else "Brackets hold 95% intervals."
     )
-    groups = "".join(
-        f"\n{printable(label)} is the mean of {len(members)} members, and its intervals cover how "
-        "much they differ."
-        for label, members in request.groups.items()
-        if label in results.agents
-    )
-    return (
-        f"{format_table(*summary_rows(results))}\n"
+    groups = {label: group for label, group in request.groups.items() if label in results.agents}
+    lines = [
         f"Mean coverage of {waves}; {_count(first['episodes'], 'episode')} for each agent, "
-        f"on {_count(scenarios, 'scenario')}{'' if results.is_complete else ' (unfinished)'}.\n"
-        f"{intervals}{groups}"
-    ) + "".join(f"\n{printable(note)}" for note in illegal_notes(results))
+        f"on {_count(scenarios, 'scenario')}{'' if results.is_complete else ' (unfinished)'}.",
+        intervals,
+        *group_notes(groups),
+        *illegal_notes(results),
+    ]
+    return "\n".join([_table(results), *map(printable, lines)])
+
+
+def group_notes(groups: dict[str, list[str]]) -> list[str]:
+    """Return a sentence for each group."""
+    return [
+        f"{label} is the mean of {len(members)} members, and its intervals cover how much they "
+        "differ."
+        for label, members in groups.items()
+    ]
 
 
 def illegal_notes(results: Scores) -> list[str]:
@@ -59,13 +48,8 @@ def illegal_notes(results: Scores) -> list[str]:
     ]
 
 
-def with_interval(row: Any, name: str, style: str) -> str:
-    """Return a figure from a row, with the interval in its `_low` and `_high` if it has one."""
-    return str(interval_cell(row, name, style))
-
-
 def interval_cell(row: Any, name: str, style: str) -> Cell:
-    """Return the same as a table's cell. A figure that is not known is a dash."""
+    """Return a row's figure, with the interval in its `_low` and `_high`. NaN is a dash."""
     value, low, high = row[name], row[f"{name}_low"], row[f"{name}_high"]
     interval = "" if math.isnan(low) else f"[{low:{style}}, {high:{style}}]"
     return Cell("–") if math.isnan(value) else Cell(f"{value:{style}}", interval, value)
@@ -76,6 +60,22 @@ def format_seconds(seconds: float) -> str:
     if seconds >= 1:
         return f"{seconds:.1f} s"
     return f"{seconds * 1000:.{0 if seconds >= 0.1 else 1 if seconds >= 0.01 else 2}f} ms"
+
+
+def _table(results: Scores) -> str:
+    header = ["agent", "coverage", f"vs {results.agents[0]}", "relative", "a decision", "fallbacks"]
+    rows = [
+        [
+            row["agent"],
+            interval_cell(row, "coverage", ".3f"),
+            interval_cell(row, "difference", "+.3f") if place else "",
+            format(row["relative"], "+.1%") if place and not math.isnan(row["relative"]) else "",
+            format_seconds(row["seconds_per_decision"]),
+            row["fallbacks"],
+        ]
+        for place, row in enumerate(results.summary.to_dict("records"))
+    ]
+    return format_table(header, rows)
 
 
 def _count(number: int, noun: str) -> str:

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Self
 
+import pandas as pd
 from pydantic import ValidationError
 
 from ..errors import InputError
@@ -85,9 +86,14 @@ class Results(Scores):
         """
         from .report import render_report
 
-        table = self.summary.assign(agent=self.summary["agent"].map(csv_safe))
-        replace_file(Path(folder, SUMMARY_FILE), table.to_csv(index=False, lineterminator="\n"))
+        write_csv(Path(folder, SUMMARY_FILE), self.summary)
         replace_file(Path(folder, REPORT_FILE), render_report(self))
 
     def __repr__(self) -> str:
         return summary_text(self)
+
+
+def write_csv(path: Path, table: pd.DataFrame) -> None:
+    """Write a table in which no text can run as a formula."""
+    safe = table.map(lambda cell: csv_safe(cell) if isinstance(cell, str) else cell)
+    replace_file(path, safe.to_csv(index=False, lineterminator="\n"))

@@ -9,7 +9,7 @@ import pandas as pd
 from ..errors import InputError
 from ..runs import Record
 from .request import Request
-from .statistics import Floats, estimate
+from .statistics import Floats, estimate, gain
 
 
 class Scores:
@@ -72,11 +72,11 @@ class Scores:
         statistics = {
             "coverage": lambda means: means,
             "difference": lambda means: means - means[..., :1],
-            "relative": _relative_to_first,
+            "relative": lambda means: gain(means, over=0),
         }
         for name, statistic in statistics.items():
             found = estimate(scores, strata, statistic, self.member_columns)
-            table[name], table[f"{name}_low"], table[f"{name}_high"] = found
+            table = table.assign(**found.columns(name))
         seconds = self.paired("decision_seconds")
         table["seconds_per_decision"] = (seconds.sum() / self.paired("decisions").sum()).to_numpy()
         table["seconds_per_episode"] = seconds.mean().to_numpy()
@@ -103,7 +103,3 @@ def _mean(columns: list[pd.Series]) -> pd.Series:
         return columns[0]
     means = [np.mean(cells, axis=0).tolist() for cells in zip(*columns, strict=True)]
     return pd.Series(means, columns[0].index)
-
-
-def _relative_to_first(means: Floats) -> Floats:
-    return means / np.where(means[..., :1] > 0, means[..., :1], np.nan) - 1

@@ -27,6 +27,10 @@ class Estimate(NamedTuple):
     low: Floats
     high: Floats
 
+    def columns(self, name: str) -> dict[str, Floats]:
+        """Return the three under the names that they have in a table."""
+        return {name: self.value, f"{name}_low": self.low, f"{name}_high": self.high}
+
 
 def estimate(
     values: ArrayLike,
@@ -67,6 +71,16 @@ def group_means(values: Floats, groups: Groups | None) -> Floats:
     if groups is None:
         return values
     return np.stack([values[..., list(group)].mean(axis=-1) for group in groups], axis=-1)
+
+
+def gain(means: Floats, over: int) -> Floats:
+    """Return by what share each mean exceeds one of them."""
+    return divided(means, means[..., [over]]) - 1
+
+
+def divided(top: Floats, bottom: Floats) -> Floats:
+    """Return a ratio, which is NaN unless the divisor is above 0."""
+    return top / np.where(bottom > 0, bottom, np.nan)
 
 
 def _errors(sample: Floats) -> Floats:

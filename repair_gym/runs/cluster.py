@@ -88,16 +88,7 @@ def _death(worker: str, notes: Sequence[Any], unfinished: list[Task]) -> RunErro
 @contextmanager
 def _users_modules_by_value() -> Iterator[None]:
     """Send the code of the modules in the working directory along with the tasks."""
-    modules = [
-        module
-        for name, module in list(sys.modules.items())
-        if name.partition(".")[0] not in ("__main__", "repair_gym")
-        and (file := getattr(module, "__dict__", {}).get("__file__"))
-        and Path(file).is_relative_to(Path.cwd())
-        and Path(file).relative_to(Path.cwd()).parts[0].removesuffix(".py")
-        == name.partition(".")[0]
-        and module.__name__ == name
-    ]
+    modules = [module for name, module in list(sys.modules.items()) if _is_users(name, module)]
     for module in modules:
         cloudpickle.register_pickle_by_value(module)
     try:
@@ -105,3 +96,10 @@ def _users_modules_by_value() -> Iterator[None]:
     finally:
         for module in modules:
             cloudpickle.unregister_pickle_by_value(module)
+
+
+def _is_users(name: str, module: Any) -> bool:
+    package, file = name.partition(".")[0], getattr(module, "__dict__", {}).get("__file__")
+    if not file or package in ("__main__", "repair_gym") or module.__name__ != name:
+        return False
+    return any(Path(file).is_relative_to(Path.cwd() / top) for top in (package, f"{package}.py"))

@@ -1,14 +1,43 @@
 """Running the tasks that a folder does not hold yet."""
 
-from collections.abc import Generator, Sequence
-from contextlib import closing
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import closing, contextmanager, nullcontext
 from itertools import chain
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
 from ..errors import InputError, RunError, check_whole_number
 from ..progress import progress_bar
+from .manifest import Identities
 from .store import Store
 from .task import Record, Task, merge_batches, records_in
+
+
+class Run(NamedTuple):
+    """Where tasks are run, and where their records are kept."""
+
+    jobs: int = 1
+    scheduler: str | None = None
+    out: str | Path | None = None
+    progress: bool = False
+
+    @property
+    def must_pickle(self) -> bool:
+        """Whether agents travel to workers, or are identified in a folder."""
+        return self.jobs > 1 or self.scheduler is not None or self.out is not None
+
+    @contextmanager
+    def finish(
+        self, tasks: Sequence[Task], unit: str, identities: Callable[[], Identities], **store: Any
+    ) -> Iterator[list[Record]]:
+        """Give the tasks' records, and keep the folder locked while more is written to it.
+
+        `unit` labels the progress bar. The rest is for the `Store`, if there is a folder.
+        """
+        folder = None if self.out is None else Store(self.out, identities=identities(), **store)
+        bar = unit if self.progress else None
+        with folder or nullcontext():
+            yield run_tasks(tasks, folder, jobs=self.jobs, scheduler=self.scheduler, progress=bar)
 
 
 def run_tasks(
@@ -24,7 +53,9 @@ def run_tasks(
     Each record goes to the store as it comes. `progress` is the label of a progress bar.
     """
     check_whole_number("jobs", jobs, 1)
-    fields = list(tasks[0].key) if tasks else []
+    if not tasks:
+        return []
+    fields = list(tasks[0].key)
 
     def identity(record: Record) -> tuple[Any, ...]:
         return tuple(record.get(field) for field in fields)

@@ -20,7 +20,7 @@ from .manifest import (
     new_manifest,
     set_aside_revised,
 )
-from .task import Record
+from .task import REFUSAL, Record
 
 
 class Store:
@@ -80,6 +80,8 @@ class Store:
 
     def append(self, record: Record) -> Record:
         """Save a record now, and return it as a later run would read it."""
+        if REFUSAL in record:
+            return record
         line = json.dumps(record)
         with self._path.open("a", encoding="utf-8", newline="\n") as file:
             file.write(line + "\n")
@@ -88,8 +90,8 @@ class Store:
 
     def rewrite(self, records: list[Record]) -> None:
         """Replace the file in one move, with the same records in a new order."""
-        self.records = records
-        replace_file(self._path, "".join(json.dumps(record) + "\n" for record in records))
+        self.records = [record for record in records if REFUSAL not in record]
+        replace_file(self._path, "".join(json.dumps(record) + "\n" for record in self.records))
 
     def _refuse_strangers(self) -> None:
         for name in (self._path.name, *self._outputs):
@@ -113,7 +115,7 @@ class Store:
             warnings.warn(
                 f"The built-in {name!r} has changed since it ran in {self.folder}. Its earlier "
                 f"results are kept there as {new_name!r}, and {name!r} is run anew.",
-                stacklevel=4,
+                stacklevel=6,
             )
         # This drops a torn last line. It comes before the manifest is written, so that a kill
         # cannot leave old records under a new revision.

@@ -12,6 +12,7 @@ import cloudpickle
 from ..errors import InputError, RunError
 
 Record = dict[str, Any]
+REFUSAL = "refusal"  # A record with this field is never saved, so that the next run asks again.
 _BATCH = "records of a batch"
 
 

@@ -9,14 +9,14 @@ import pandas as pd
 
 from ..errors import InputError
 from ..evaluation import Results, evaluate
-from ..evaluation.printout import format_seconds, with_interval
+from ..evaluation.printout import format_seconds, interval_cell
 from ..figures.style import save_figure
 from ..folders import locked_folder
 from ..model import Scenario
 from ..registry import AGENTS, make_agent
 from ..terminal import format_table
-from .dynamic_figures import draw_distribution, draw_running_coverage
 from .dynamic_findings import dynamic_findings
+from .figures import draw_distribution, draw_running_coverage
 from .schema import Experiment
 from .study import FINDINGS_FILE, Study
 
@@ -99,26 +99,15 @@ def _table(results: Results, rise: float) -> pd.DataFrame:
 
 
 def _text(table: pd.DataFrame, results: Results) -> str:
-    header = ["agent", "coverage", "variance", "ρ", "proved", "fell back", "a plan"]
-    rows = [
-        [
-            row["agent"]
-            + (f", rates + {row['rates_raised_by']:g}" if row["rates_raised_by"] else ""),
-            with_interval(row, "coverage", ".3f"),
-            f"{row['variance']:.4f}",
-            f"{row['rho']:.1%}",
-            *(
-                [""] * 3
-                if math.isnan(row["proved"])
-                else [
-                    f"{row['proved']:.1%}",
-                    f"{row['fell_back']:.1%}",
-                    format_seconds(row["seconds_per_plan"]),
-                ]
-            ),
-        ]
-        for row in table.to_dict("records")
-    ]
+    header, rows = ["agent", "coverage", "variance", "ρ", "proved", "fell back", "a plan"], []
+    for row in table.to_dict("records"):
+        rise, plans = row["rates_raised_by"], [""] * 3
+        name = f"{row['agent']}, rates + {rise:g}" if rise else row["agent"]
+        if not math.isnan(row["proved"]):
+            seconds = format_seconds(row["seconds_per_plan"])
+            plans = [f"{row['proved']:.1%}", f"{row['fell_back']:.1%}", seconds]
+        coverage = interval_cell(row, "coverage", ".3f")
+        rows.append([name, coverage, f"{row['variance']:.4f}", f"{row['rho']:.1%}", *plans])
     request = results.request
     return (
         f"{format_table(header, rows)}\nScenarios: {len(request.scenarios)}. Episodes of each: "

@@ -6,9 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ..evaluation import Results
-from ..evaluation.statistics import Floats
-from .policy_names import split_policy
-from .study import Finding, finding
+from ..evaluation.statistics import Floats, divided, gain
+from .study import Finding, finding, split_policy
 
 # The paper's winner, and the same decomposition at its best.
 _CHAMPIONS = ("benders-mip-t:P31", "lbbd:P31")
@@ -59,7 +58,7 @@ def _pairs(agents: list[str]) -> Iterator[tuple[str, str]]:
 
 
 def _percent_more(means: Floats) -> Floats:
-    return 100 * (means[..., 0] / np.where(means[..., 1] > 0, means[..., 1], np.nan) - 1)
+    return 100 * gain(means, over=1)[..., 0]
 
 
 def _more_variance(means: Floats) -> Floats:
@@ -72,4 +71,4 @@ def _correlation(means: Floats) -> Floats:
     """Return the correlation of the first half of the means with the second."""
     x, y = (half - half.mean(axis=-1, keepdims=True) for half in np.split(means, 2, axis=-1))
     spread = np.sqrt((x**2).sum(axis=-1) * (y**2).sum(axis=-1))
-    return (x * y).sum(axis=-1) / np.where(spread > 0, spread, np.nan)
+    return divided((x * y).sum(axis=-1), spread)

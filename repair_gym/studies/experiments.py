@@ -6,11 +6,12 @@ from typing import Any
 from ..errors import check_whole_number
 from ..evaluation import Results, evaluate
 from ..evaluation.lineup import by_label
+from ..runs import Run
 from ..suites import load_scenarios
 from .dynamic import run_dynamic_study
 from .schema import load_experiment
 from .solves import run_solves
-from .static import OUTPUTS, static_study, write_static_study
+from .static import static_study
 from .study import Study
 
 
@@ -65,9 +66,9 @@ def run_experiment(
     if experiment.kind == "dynamic":
         return run_dynamic_study(experiment, scenarios, folder, **how)
     if experiment.kind == "static":
-        how |= {"out": folder, "outputs": OUTPUTS, "write": write_static_study}
-        methods = experiment.methods or []
-        return static_study(run_solves(scenarios, methods, experiment.time_limit, **how))
+        run = Run(out=folder, **how)
+        with run_solves(scenarios, experiment.methods or [], experiment.time_limit, run) as records:
+            return static_study(records, folder)
     how |= experiment.model_dump(include={"episodes", "seed", "first_waves"})
     # Given by name, the scenarios appear in the report's command.
     sources = experiment.scenarios if experiment.stride == 1 else scenarios

@@ -1,66 +1,47 @@
 """Solving many static problems, resumably."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
-from pathlib import Path
 
 from ..baselines import METHODS, check_schedule, solve
 from ..baselines.methods import RULES
 from ..errors import InputError, check_choice
-from ..evaluation.comparison import scenario_fingerprints
+from ..evaluation.request import facts_of, identify_shops
 from ..model import Scenario
 from ..registry import revision_of
-from ..runs import Identity, Record, Store, Task, run_tasks
+from ..runs import Identity, Record, Run, Task
+from .study import FINDINGS_FILE
 
-SOLVES_FILE = "solves.jsonl"
+OUTPUTS = ("table-2.csv", FINDINGS_FILE, "figure-6.png", "figure-7.png")
 
 
+@contextmanager
 def run_solves(
-    scenarios: list[Scenario],
-    methods: Sequence[str],
-    time_limit: float,
-    *,
-    out: Path | None,
-    outputs: Sequence[str] = (),
-    write: Callable[[list[Record], Path], None] | None = None,
-    jobs: int = 1,
-    scheduler: str | None = None,
-    progress: bool = True,
-) -> list[Record]:
-    """Return a record for each scenario and method, running only those that `out` lacks.
-
-    `write` makes the `outputs` from the records, while the folder is still locked.
-    """
+    scenarios: list[Scenario], methods: Sequence[str], time_limit: float, run: Run
+) -> Iterator[list[Record]]:
+    """Give a record for each scenario and method, while the run's folder is still locked."""
     for method in methods:
         check_choice("method", method, METHODS)
         if methods.count(method) > 1:
             raise InputError(f"The method {method!r} is given twice. Give it once.")
-    fingerprints = scenario_fingerprints(scenarios)
+    facts = facts_of(scenarios)
+    revisions = {method: Identity(revision=revision_of(method)) for method in methods}
     tasks = [
         Task({"scenario": shop.name, "method": method}, partial(_solve, shop, method, time_limit))
         for shop in scenarios
         for method in methods
     ]
-    run = partial(
-        run_tasks, jobs=jobs, scheduler=scheduler, progress="Solves" if progress else None
-    )
-    if out is None:
-        return _score_rules(run(tasks), scenarios)
-    with Store(
-        out,
-        SOLVES_FILE,
+    with run.finish(
+        tasks,
+        "Solves",
+        lambda: {"scenario": identify_shops(facts), "method": revisions},
+        file="solves.jsonl",
         settings={"time_limit": time_limit},
-        identities={
-            "scenario": {name: Identity(value) for name, value in fingerprints.items()},
-            "method": {method: Identity(revision=revision_of(method)) for method in methods},
-        },
-        request={"scenarios": list(fingerprints), "methods": list(methods)},
-        outputs=outputs,
-    ) as store:
-        records = _score_rules(run(tasks, store), scenarios)
-        if write is not None:
-            write(records, out)
-    return records
+        request={"scenarios": list(facts), "methods": list(methods)},
+        outputs=OUTPUTS,
+    ) as records:
+        yield _score_rules(records, scenarios)
 
 
 def _solve(scenario: Scenario, method: str, time_limit: float) -> Record:

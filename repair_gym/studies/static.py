@@ -12,10 +12,9 @@ from ..evaluation.statistics import Floats
 from ..figures.style import save_figure
 from ..runs import Record
 from ..terminal import format_table
-from .static_figures import draw_scalability, draw_time_pairs
-from .study import FINDINGS_FILE, Finding, Study, finding
+from .figures import draw_scalability, draw_time_pairs
+from .study import Finding, Study, finding
 
-OUTPUTS = ("table-2.csv", FINDINGS_FILE, "figure-6.png", "figure-7.png")
 _TIME_RATIOS = (
     ("mip", "benders-mip"),
     ("benders-mip", "benders-mip-t"),
@@ -31,20 +30,17 @@ _TIME_RATIOS = (
 )
 
 
-def static_study(records: list[Record]) -> Study:
-    """Summarise a record for each scenario and method."""
+def static_study(records: list[Record], out: Path | None = None) -> Study:
+    """Summarise a record for each scenario and method. A folder gets the tables and figures."""
     solves = _frame(records)
     rows = [_row(str(method), rows) for method, rows in solves.groupby("method", sort=False)]
     table = pd.DataFrame(rows).sort_values(["optimal", "seconds"], ascending=[False, True])
-    return Study(table, pd.DataFrame(_findings(solves)), _text(table, len(records) // len(rows)))
-
-
-def write_static_study(records: list[Record], folder: Path) -> None:
-    """Write the `OUTPUTS`."""
-    static_study(records).write(folder, "table-2.csv")
-    solves = _frame(records)
-    save_figure(draw_time_pairs(solves), folder / "figure-6.png")
-    save_figure(draw_scalability(solves), folder / "figure-7.png")
+    study = Study(table, pd.DataFrame(_findings(solves)), _text(table, len(records) // len(rows)))
+    if out is not None:
+        study.write(out, "table-2.csv")
+        save_figure(draw_time_pairs(solves), out / "figure-6.png")
+        save_figure(draw_scalability(solves), out / "figure-7.png")
+    return study
 
 
 def _frame(records: list[Record]) -> pd.DataFrame:
@@ -113,16 +109,8 @@ def _text(table: pd.DataFrame, scenarios: int) -> str:
     def pair(mean: float, median: float, style: str) -> str:
         return "" if math.isnan(mean) else f"{mean:{style}} ({median:{style}})"
 
-    header = [
-        "method",
-        "mean s",
-        "iterations",
-        "in master",
-        "in trades",
-        "optimal",
-        "unknown",
-        "gap",
-    ]
+    header = ["method", "mean s", "iterations", "in master", "in trades"]
+    header += ["optimal", "unknown", "gap"]
     rows = [
         [
             row["method"],

@@ -1,5 +1,6 @@
 """What a study gives: one of the paper's tables, and the figures that its conclusions rest on."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,14 +9,14 @@ from typing import Any
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..evaluation.printout import with_interval
+from ..evaluation.printout import interval_cell
+from ..evaluation.results import write_csv
 from ..evaluation.statistics import Floats, estimate
-from ..folders import replace_file
-from ..scenarios.csv_text import csv_safe
 from ..terminal import format_table
 
 FINDINGS_FILE = "findings.csv"
 Finding = dict[str, Any]
+_NAME = re.compile(r"([\w-]+):(P[1-9][1-9f])(,.*)?")
 
 
 @dataclass(frozen=True, repr=False)
@@ -36,15 +37,14 @@ class Study:
 
     def write(self, folder: Path, table_file: str) -> None:
         """Write both tables as CSV."""
-        for name, table in ((table_file, self.summary), (FINDINGS_FILE, self.findings)):
-            safe = table.map(lambda cell: csv_safe(cell) if isinstance(cell, str) else cell)
-            replace_file(folder / name, safe.to_csv(index=False, lineterminator="\n"))
+        write_csv(folder / table_file, self.summary)
+        write_csv(folder / FINDINGS_FILE, self.findings)
 
     def __repr__(self) -> str:
         rows = [
             [
                 row["finding"],
-                with_interval(row, "value", ".3g" if abs(row["value"]) < 1e3 else ".0f"),
+                interval_cell(row, "value", ".3g" if abs(row["value"]) < 1e3 else ".0f"),
             ]
             for row in self.findings.to_dict("records")
         ]
@@ -61,3 +61,9 @@ def finding(
     """Return a row of `Study.findings`. The other arguments are those of `estimate`."""
     value, low, high = map(float, estimate(values, strata, statistic))
     return {"finding": name, "value": value, "value_low": low, "value_high": high}
+
+
+def split_policy(agent: str) -> tuple[str, str | None]:
+    """Split ``mip:P31,left_shift=false`` into ``mip,left_shift=false`` and ``P31``."""
+    match = _NAME.fullmatch(agent)
+    return (match[1] + (match[3] or ""), match[2]) if match else (agent, None)

@@ -9,7 +9,7 @@ import pytest
 from distributed import LocalCluster
 
 from repair_gym import InputError, RunError, benchmark, evaluate, make_agent
-from repair_gym.benchmarking import BenchmarkResults, playing, stored, version_1
+from repair_gym.benchmarking import BenchmarkResults, stored, version_1
 from repair_gym.cli import main
 
 pytestmark = pytest.mark.usefixtures("store")
@@ -37,13 +37,13 @@ class Idle:
 @pytest.fixture
 def played(monkeypatch):
     """The seed of each episode that is played."""
-    seeds, play = [], playing.play_scenarios
+    seeds, play = [], version_1.play_scenarios
 
     def counted(build_agent, episodes):
         seeds.extend(seed for _, seed in episodes)
         return play(build_agent, episodes)
 
-    monkeypatch.setattr(playing, "play_scenarios", counted)
+    monkeypatch.setattr(version_1, "play_scenarios", counted)
     return seeds
 
 

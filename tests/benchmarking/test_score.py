@@ -9,11 +9,10 @@ from scipy import stats
 
 from repair_gym import InputError, benchmark
 from repair_gym.benchmarking import stored
-from repair_gym.benchmarking.protocol import PROTOCOL
-from repair_gym.benchmarking.shop_sets import ShopSet
+from repair_gym.benchmarking.protocol import PROTOCOL, ShopSet
 from repair_gym.benchmarking.standings import Standings
-from repair_gym.benchmarking.statistics import Sample, gain, mean_over_suites, normalised
-from repair_gym.benchmarking.suite_scores import SuiteScores
+from repair_gym.benchmarking.suite_scores import Sample, SuiteScores, mean_over_suites, normalised
+from repair_gym.evaluation.statistics import gain
 
 score = partial(normalised, zero=0, one=1)
 

@@ -5,10 +5,9 @@ import hashlib
 import pytest
 
 from repair_gym import benchmark, draw_shop
-from repair_gym.benchmarking import stored, stored_scores
-from repair_gym.benchmarking.drawn_playing import play_shops
-from repair_gym.benchmarking.protocol import GROUPS, PROTOCOL_2, QUICK_AGENTS
-from repair_gym.benchmarking.shop_sets import ShopSet
+from repair_gym.benchmarking import stored
+from repair_gym.benchmarking.protocol import GROUPS, PROTOCOL_2, QUICK_AGENTS, ShopSet
+from repair_gym.benchmarking.version_2 import play_shops
 from repair_gym.evaluation.entrants import enter
 
 SETS = {"test": ShopSet(), "validation": ShopSet("validation")}
@@ -16,7 +15,7 @@ SHIPPED = [
     entry
     for shop_set in SETS.values()
     for suite in PROTOCOL_2
-    for entry in stored_scores.load(shop_set, suite).values()
+    for entry in stored.load_scores(shop_set, suite).values()
 ]
 SECONDS = 0.5  # Of stored deciding time for each agent, beyond its first replay.
 

@@ -10,8 +10,8 @@ from release.interface import command
 from shops import ROOT
 
 from repair_gym import InputError, benchmark, draw_shop, from_policy, make_agent
-from repair_gym.benchmarking import drawn_playing, stored, stored_scores, version_2
-from repair_gym.benchmarking.shop_sets import ShopSet
+from repair_gym.benchmarking import stored, version_2
+from repair_gym.benchmarking.protocol import ShopSet
 from repair_gym.evaluation.play import play_scenario
 
 SUITES, SHOPS = ["reliable", "tiny"], 20
@@ -44,13 +44,13 @@ def store(small_store, tmp_path, monkeypatch):
 @pytest.fixture
 def played(monkeypatch):
     """The seed of each shop that a task plays."""
-    seeds, play = [], drawn_playing.play_shops
+    seeds, play = [], version_2.play_shops
 
     def counted(suite, shop_seeds, build_agent):
         seeds.extend(shop_seeds)
         return play(suite, shop_seeds, build_agent)
 
-    monkeypatch.setattr(drawn_playing, "play_shops", counted)
+    monkeypatch.setattr(version_2, "play_shops", counted)
     return seeds
 
 
@@ -185,13 +185,13 @@ def test_what_cannot_be_honoured_is_refused(agents, more, message):
 
 
 def test_a_changed_simulator_or_a_damaged_file_is_refused():
-    entry = stored_scores.load(ShopSet(), "reliable")["fifo"]
+    entry = stored.load_scores(ShopSet(), "reliable")["fifo"]
     entry.columns["score"][1] += 0.001
-    stored_scores.save(entry)
+    stored.save(entry)
     with pytest.raises(InputError, match="now come out differently"):
         place("random")
     entry.columns["score"].pop()
-    stored_scores.save(entry)
+    stored.save(entry)
     with pytest.raises(InputError, match=r"fifo\.json\.gz is damaged"):
         place()
 

@@ -13,7 +13,7 @@ from repair_gym import evaluate
 from repair_gym.agents.network.storage import SHIPPED
 from repair_gym.evaluation import Results
 from repair_gym.evaluation.report import analysis
-from repair_gym.evaluation.report.command import reproducing_command
+from repair_gym.evaluation.report.page import reproducing_command
 from repair_gym.evaluation.request import Request, ScenarioFacts
 
 

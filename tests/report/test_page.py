@@ -6,7 +6,7 @@ from html.parser import HTMLParser
 import pytest
 
 from repair_gym.evaluation.report import render_report
-from repair_gym.evaluation.report.command import reproducing_command
+from repair_gym.evaluation.report.page import reproducing_command
 
 pytestmark = pytest.mark.filterwarnings("error")
 HOSTILE = ["<script>alert(1)</script>", r"$\frac{$", "_hidden", 'it\'s "x" & $(y)', "W" * 200]

@@ -6,7 +6,7 @@ from typer.testing import CliRunner
 from repair_gym import InputError, evaluate
 from repair_gym.cli.app import app
 from repair_gym.evaluation import Results
-from repair_gym.evaluation.report.command import reproducing_command
+from repair_gym.evaluation.report.page import reproducing_command
 
 
 def run(*arguments):

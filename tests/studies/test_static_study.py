@@ -6,7 +6,7 @@ import pytest
 
 from repair_gym import InputError
 from repair_gym.studies import run_experiment, solves
-from repair_gym.studies.static import OUTPUTS, static_study
+from repair_gym.studies.static import static_study
 
 SMALL = {"scenarios": ["paper-static-10-3-3-1", "paper-static-10-3-3-2"], "progress": False}
 
@@ -44,7 +44,7 @@ def test_table_2_and_the_ratios_follow_from_the_records():
 
 def test_a_study_writes_its_files_and_resumes_with_only_what_is_missing(tmp_path, monkeypatch):
     first = run_experiment("paper-static", methods=["cp", "dispatch"], out=tmp_path, **SMALL)
-    assert all((tmp_path / name).stat().st_size > 50 for name in OUTPUTS)
+    assert all((tmp_path / name).stat().st_size > 50 for name in solves.OUTPUTS)
     solved, solve = [], solves._solve
     monkeypatch.setattr(solves, "_solve", lambda *task: solved.append(task[1]) or solve(*task))
     more = run_experiment("paper-static", methods=["cp", "lbbd"], out=tmp_path, **SMALL)

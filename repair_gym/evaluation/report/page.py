@@ -1,6 +1,8 @@
 """The report as one HTML file."""
 
+import os
 import re
+import shlex
 
 import pandas as pd
 
@@ -8,11 +10,11 @@ from ...presentation.page import render_page
 from ...presentation.table import Cell, Row, Table
 from ...registry import AGENTS
 from ..printout import format_seconds, illegal_notes, interval_cell
+from ..request import Request
 from ..scores import Scores
 from ..statistics import Estimate
 from . import analysis
 from .charts import draw_charts
-from .command import reproducing_command
 
 _COMPARISONS = {
     "Paired difference": ("difference", "+z.3f"),
@@ -47,10 +49,7 @@ def render_report(results: Scores) -> str:
 
 
 def _ranking(ranking: pd.DataFrame, names: dict[int, Cell], chances: Estimate) -> Table:
-    chance = {
-        f"chance{end}": part[ranking.index, 0]
-        for end, part in zip(("", "_low", "_high"), chances, strict=True)
-    }
+    chance = {key: part[ranking.index, 0] for key, part in chances.columns("chance").items()}
     ranks = ranking["coverage"].round(12).rank(method="min", ascending=False).astype(int)
     compared = _COMPARISONS if len(ranking) > 1 else {}
     reference = [Cell("", "reference"), Cell(""), Cell("")][: len(compared)]
@@ -84,3 +83,29 @@ def _scenarios(results: Scores, names: dict[int, Cell]) -> Table:
             [Cell(name, facts.fingerprint), facts.aircraft, facts.waves, len(scores), *cells]
         )
     return Table("", ["Scenario", "Aircraft", "Waves", "Episodes", *names.values()], rows)
+
+
+def reproducing_command(request: Request, *, windows: bool = os.name == "nt") -> str:
+    """Return a line for this system's shell, or Python if the scenarios were built in Python."""
+    settings = {"episodes": request.episodes, "seed": request.seed}
+    settings |= {"first_waves": request.first_waves} if request.first_waves else {}
+    if request.sources is None:
+        arguments = ", ".join(f"{name}={value}" for name, value in settings.items())
+        labelled = {agent: request.groups.get(agent, agent) for agent in request.agents}
+        agents = labelled if request.groups else request.agents
+        return f"repair_gym.evaluate(scenarios, {agents!r}, {arguments})"
+    words = ["repair-gym", "evaluate"]
+    words += [f"./{source}" if source.startswith("-") else source for source in request.sources]
+    for agent in request.agents:
+        words += ["--agent", agent]
+    for group, members in request.groups.items():
+        words += [word for member in members for word in ("--group", f"{group}={member}")]
+    for name, value in settings.items():
+        words += [f"--{name.replace('_', '-')}", str(value)]
+    return " ".join(map(_quoted_for_powershell if windows else shlex.quote, words))
+
+
+def _quoted_for_powershell(word: str) -> str:
+    if re.fullmatch(r"[\w./\\:-]+", word):
+        return word
+    return "'" + re.sub("['‘’‚‛]", r"\g<0>\g<0>", word) + "'"
