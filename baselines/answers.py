@@ -1,5 +1,8 @@
 """From a scenario to its question, and from the answer back to the scenario's names."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 
 from repair_gym.errors import InputError, check_choice, check_whole_number
@@ -18,6 +21,15 @@ def ask(shop: Scenario, waves: int | None, objective: str) -> Question:
     if waves is not None:
         check_whole_number("waves", waves, 1)
     return pose(observe(shop), waves, objective)
+
+
+@contextmanager
+def naming(place: str, kind: type[InputError] = InputError) -> Iterator[None]:
+    """Begin the message of an error with the place that it is about."""
+    try:
+        yield
+    except kind as error:
+        raise kind(f"{place}: {error}") from None
 
 
 def scored_result(

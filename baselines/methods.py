@@ -43,7 +43,6 @@ OUR_SOLVERS = ("lbbd", "cp")  # These go beyond the paper's problem.
 
 def load_rule(name: str) -> Rule:
     """Return a rule's function."""
-    check_choice("rule", name, RULES)
     if name == "dispatch-two-stage":
         from .heuristics.two_stage import two_stage
 
@@ -57,7 +56,6 @@ def load_rule(name: str) -> Rule:
 
 def load_solver(name: str) -> Solver:
     """Return a complete method's function."""
-    check_choice("method", name, SOLVERS)
     if name.endswith("-hybrid"):
         return partial(_hybrid, load_solver(name.removesuffix("-hybrid")))
     if name == "lbbd":
@@ -88,9 +86,11 @@ def warm_up(method: str) -> None:
         lbbd.warm_up()
 
 
-def check_method(method: object, objective: str) -> None:
-    """Refuse what is no method, and an objective that the method cannot pursue."""
+def check_method(method: object, objective: str, left_shift: object) -> None:
+    """Refuse what is no method, and settings that the method cannot follow."""
     check_choice("objective", objective, OBJECTIVES)
+    if not isinstance(left_shift, bool):
+        raise InputError(f"left_shift must be true or false, not {left_shift!r}.")
     if callable(method):
         return check_signature("The method", method, "problem")
     check_choice("method", method, METHODS)
@@ -109,6 +109,13 @@ def check_rules(method: Method, observation: Observation) -> None:
         )
 
 
+def follow_rule(rule: str, question: Question, budget: Budget) -> Timetable:
+    """Return a rule's legal schedule."""
+    observation, problem, _ = question
+    starts = place_jobs(problem, load_rule(rule)(problem, budget))
+    return make_timetable(observation, problem, starts)
+
+
 def make_plan(
     method: Method, question: Question, budget: Budget, *, left_shift: bool = True
 ) -> tuple[Timetable | None, Attempt | None]:
@@ -118,13 +125,11 @@ def make_plan(
         starts = follow_function(method, problem, left_shift=left_shift)
         return make_timetable(observation, problem, starts), None
     if method in RULES:
-        starts = place_jobs(problem, load_rule(method)(problem, budget))
-        return make_timetable(observation, problem, starts), None
+        return follow_rule(method, question, budget), None
     if question.objective == "ready" and not problem.jobs:
         attempt = Attempt(0, is_exact=problem.is_exact)
-        attempt.offer(
-            score(question, timetable := make_timetable(observation, problem, problem.job)), "rule"
-        )
+        timetable = make_timetable(observation, problem, problem.job)
+        attempt.offer(score(question, timetable), "rule")
         return timetable, attempt
     if _is_whole(question):
         return _plan_whole_shop(method, question, budget, left_shift)
@@ -141,7 +146,7 @@ def make_plan(
 def warm_up_for(method: Method, question: Question) -> None:
     """Call `warm_up`, and compile what this kind of shop needs besides."""
     warm_up(method if isinstance(method, str) else "dispatch")
-    make_plan("dispatch", question, Budget())
+    follow_rule("dispatch", question, Budget())
     if method in OUR_SOLVERS and _is_whole(question):
         from .whole_shop import WholeShop
 

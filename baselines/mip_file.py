@@ -9,7 +9,7 @@ from repair_gym.errors import InputError
 from repair_gym.folders import replace_file
 from repair_gym.suites import ScenarioSource, load_scenario
 
-from .answers import ask
+from .answers import ask, naming
 from .methods import check_rules
 
 _LONGEST_NAME = 40  # A row's name has up to three, and readers take 255 characters.
@@ -53,11 +53,9 @@ def write_mip(
         type=_plain(list(shop.types)),
         wave=[f"wave{wave + 1}" for wave in range(problem.waves)],
     )
-    try:
+    with naming(shop.name):
         check_rules("mip", observation)
         build_mip(problem, model)
-    except InputError as error:
-        raise InputError(f"{shop.name}: {error}") from None
     replace_file(Path(path), model.as_lp() if suffix == ".lp" else model.as_mps())
 
 

@@ -7,7 +7,7 @@ from repair_gym.agent import Observation
 from repair_gym.errors import InputError, check_whole_number
 
 from .agenda import Agenda
-from .methods import RULES, Method, check_method, check_rules, make_plan, warm_up
+from .methods import RULES, Method, check_method, check_rules, follow_rule, make_plan, warm_up
 from .static.budget import Budget, check_limit
 from .static.question import pose
 
@@ -61,11 +61,9 @@ class Rescheduler:
         left_shift: bool = True,
         objective: str = "flights",
     ) -> None:
-        check_method(method, objective)
+        check_method(method, objective, left_shift)
         if objective != "flights" and method in RULES:
             raise InputError(f"Only lbbd and cp pursue objective={objective}, and no rule does.")
-        if not isinstance(left_shift, bool):
-            raise InputError(f"left_shift must be true or false, not {left_shift!r}.")
         self.method, self.left_shift, self.objective = method, left_shift, objective
         self.horizon = check_whole_number("horizon", horizon, 1)
         self.every = None if every == "f" else check_whole_number('every (unless "f")', every, 1)
@@ -103,6 +101,5 @@ class Rescheduler:
             self.counts["proved"] += attempt.proved and attempt.is_exact
             self.counts["fallbacks"] += timetable is None or attempt.fell_back
         if timetable is None:
-            timetable, _ = make_plan("dispatch", question, budget)
-            assert timetable is not None
+            timetable = follow_rule("dispatch", question, budget)
         return Agenda(observation, timetable, left_shift=self.left_shift)

@@ -5,14 +5,13 @@ import warnings
 from dataclasses import replace
 from time import perf_counter
 
-from repair_gym.errors import InputError
 from repair_gym.interface import Timetable
 from repair_gym.model import Scenario
 from repair_gym.registry import users_function
 from repair_gym.suites import ScenarioSource, load_scenario
 
-from .answers import ask, list_events, scored_result
-from .methods import Method, check_method, check_rules, make_plan, warm_up_for
+from .answers import ask, list_events, naming, scored_result
+from .methods import Method, check_method, check_rules, follow_rule, make_plan, warm_up_for
 from .models.size import ModelTooLargeError
 from .own_method import name_of
 from .result import Result
@@ -79,26 +78,18 @@ def solve(
     name = name_of(method)
     if isinstance(method, str) and ":" in method:
         method = users_function(method)
-    check_method(method, objective)
+    check_method(method, objective, left_shift)
     seconds = math.inf if time_limit is None else check_limit("The time limit", time_limit)
     work = math.inf if budget is None else check_limit("The budget", budget)
-    if not isinstance(left_shift, bool):
-        raise InputError(f"left_shift must be true or false, not {left_shift!r}.")
     shop = load_scenario(scenario)
     question = ask(shop, waves, objective)
-    try:
+    with naming(shop.name):
         check_rules(method, question.observation)
-    except InputError as error:
-        raise InputError(f"{shop.name}: {error}") from None
     warm_up_for(method, question)
 
-    began = perf_counter()
-    try:
-        timetable, attempt = make_plan(
-            method, question, Budget(seconds, work), left_shift=left_shift
-        )
-    except ModelTooLargeError as error:
-        raise ModelTooLargeError(f"{shop.name}, method {name}: {error}") from None
+    began, limits = perf_counter(), Budget(seconds, work)
+    with naming(f"{shop.name}, method {name}", ModelTooLargeError):
+        timetable, attempt = make_plan(method, question, limits, left_shift=left_shift)
     seconds = perf_counter() - began
     if attempt is not None:
         result = _solvers_result(shop, name, question, timetable, attempt)
@@ -151,8 +142,7 @@ def _score_alike(
         attempt.solution = None  # Its objective was only the model's.
     attempt.offer(score(question, timetable), "scorer")
     if method == "lbbd" or method.endswith("-hybrid"):
-        rules, _ = make_plan("dispatch", question, Budget())
-        assert rules is not None
+        rules = follow_rule("dispatch", question, Budget())
         assert attempt.objective is not None
         if rank(question, rules) > [*rank(question, timetable)[:-1], attempt.objective]:
             attempt.solution = None

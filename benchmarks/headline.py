@@ -16,7 +16,7 @@ from repair_gym.evaluation.printout import interval_cell
 from repair_gym.figures.style import save_figure
 
 
-def print_table(header: list[str], rows: list[list[str]]) -> None:
+def print_table(header: list[str], rows: list[list[object]]) -> None:
     rule = ["---", *["--:"] * (len(header) - 1)]
     for row in header, rule, *rows:
         print("|", re.sub(r"-(?=\d)", "−", " | ".join(map(str, row))), "|")

@@ -24,10 +24,8 @@ def static_rows(out: Path, stride: int) -> list[Row]:
     """Time `cp` and `lbbd` on all of paper-static, and the slow method on every `stride`-th."""
     scenarios = repair_gym.load_scenarios("paper-static")
     run = Run(out=out, progress=True)
-    with run_solves(scenarios, list(TARGETS), TIME_LIMIT, run) as records:
-        fast = pd.DataFrame(records)
-    with run_solves(scenarios[::stride], [SLOW], TIME_LIMIT, run) as records:
-        slow = pd.DataFrame(records)
+    fast = pd.DataFrame(run_solves(scenarios, list(TARGETS), TIME_LIMIT, run))
+    slow = pd.DataFrame(run_solves(scenarios[::stride], [SLOW], TIME_LIMIT, run))
     slow_total, slow_proved = slow["seconds"].sum(), (slow["status"] == "optimal").sum()
     print(f"{SLOW} proved {slow_proved} of {len(slow)} in {slow_total:.0f} s.\n")
     rows = []

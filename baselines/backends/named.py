@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..static.problem import Integers
-from .loading import naming_clashes
+from .native import naming_clashes
 from .scip import ScipModel
 
 with naming_clashes():

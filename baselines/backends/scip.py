@@ -9,9 +9,8 @@ from numpy.typing import ArrayLike
 
 from ..static.budget import Budget
 from ..static.problem import Floats, Integers
-from .interrupt import interruptible
-from .loading import naming_clashes
 from .model import Model, Response
+from .native import interruptible, naming_clashes
 
 with naming_clashes():
     from ortools.linear_solver import pywraplp

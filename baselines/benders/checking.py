@@ -5,10 +5,9 @@ from time import perf_counter
 
 import numpy as np
 
-from ..static.flights import fly
 from ..static.problem import Integers, Problem
 from ..static.solution import Attempt, make_solution
-from .loop import list_cuts
+from .loop import all_starts, list_cuts
 from .patterns import Patterns
 from .trades import Trades
 from .tree import Tree
@@ -62,11 +61,8 @@ class BranchAndCheck:
             began, attempt.iterations = perf_counter(), (attempt.iterations or 0) + 1
             budget.spend(_WORK_PER_PROPOSAL)
             verdicts = [self._trades.check(each, due, is_quick=is_quick) for each in groups]
-            starts = [verdict.starts for verdict in verdicts if verdict.starts is not None]
-            if len(starts) == len(verdicts):
-                flights = fly(problem, problem.count_due(due))
-                solution = make_solution(problem, due, np.sum(starts, axis=0), flights)
-                attempt.offer(solution, "master")
+            if (starts := all_starts(verdicts)) is not None:
+                attempt.offer(make_solution(problem, due, starts), "master")
             else:
                 attempt.offer(self._trades.mend(due, verdicts), "mending")
             attempt.subproblem_seconds += perf_counter() - began
@@ -75,7 +71,7 @@ class BranchAndCheck:
                 tree.add(cut)
                 attempt.note_cut(cut, trades)
                 self.met_twins |= self._twins.multiply(cut, trades)
-            if not cuts and len(starts) < len(verdicts):
+            if not cuts and starts is None:
                 answers = zip(groups, verdicts, strict=True)
                 return due, [t for group, each in answers if each.starts is None for t in group]
         return None

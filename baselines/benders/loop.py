@@ -53,9 +53,8 @@ def decompose(
         began = perf_counter()
         due = master.due(response.values)
         verdicts = [check(trades, due) for trades in groups]
-        starts = [verdict.starts for verdict in verdicts if verdict.starts is not None]
-        if len(starts) == len(verdicts):
-            attempt.offer(master.solution(response.values, np.sum(starts, axis=0)), "master")
+        if (starts := all_starts(verdicts)) is not None:
+            attempt.offer(master.solution(response.values, starts), "master")
         elif mend is not None:
             attempt.offer(mend(due, verdicts), "mending")
         attempt.subproblem_seconds += perf_counter() - began
@@ -66,6 +65,12 @@ def decompose(
         for cut, trades in cuts:
             attempt.note_cut(cut, trades)
             add_cut(master, cut, trades)
+
+
+def all_starts(verdicts: list[Verdict]) -> Integers | None:
+    """Return the starts in all trades, if each has met the due dates."""
+    starts = [verdict.starts for verdict in verdicts if verdict.starts is not None]
+    return np.sum(starts, axis=0) if len(starts) == len(verdicts) else None
 
 
 def list_cuts(groups: list[list[int]], verdicts: list[Verdict]) -> list[tuple[Cut, list[int]]]:

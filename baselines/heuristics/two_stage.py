@@ -31,6 +31,6 @@ def _first_stage(problem: Problem, budget: Budget) -> Integers | None:
         return None if optimum is None else optimum.repaired
     if assignment_terms(problem) > MAX_TERMS:
         return None
-    from ..models.overlap import repairs_without_capacity
+    from ..models.strong import repairs_without_capacity
 
     return repairs_without_capacity(problem, earliest, budget)

@@ -18,6 +18,8 @@ class Assignment:
     paper's x, and the usual encoding of its D. No job is due before its `earliest` wave.
     """
 
+    flown: Integers | None = None  # Z. In a model without it, each wave takes all that it can.
+
     def __init__(self, problem: Problem, model: Model, earliest: Integers) -> None:
         check_size("The model of due dates and flights", assignment_terms(problem))
         self.problem, self.model = problem, model
@@ -28,7 +30,8 @@ class Assignment:
         for job, wave in np.argwhere(self.allowed[:, :-1]).tolist():  # Constraint 7
             model.describe("stays_due", job=job, wave=wave)
             model.implies(*self.due_by[job, wave : wave + 2].tolist())
-        self._add_flights()
+        self.terms, self.weights = self._add_objective()
+        model.maximize(self.terms, self.weights)
 
     def due(self, values: Integers) -> Integers:
         """Return the due dates in a solution."""
@@ -36,7 +39,8 @@ class Assignment:
 
     def flights(self, values: Integers) -> Integers:
         """Return Z in a solution, held to E in floating point whatever the solver rounded."""
-        return fly(self.problem, self.problem.count_due(self.due(values)), values[self.flown])
+        most = None if self.flown is None else values[self.flown]
+        return fly(self.problem, self.problem.count_due(self.due(values)), most)
 
     def solution(self, values: Integers, starts: Integers) -> Solution:
         """Return the solution that the variables' values and these starts make."""
@@ -50,14 +54,15 @@ class Assignment:
         """The hybrids' constraint (section 3.2.5): do at least as well as a known plan."""
         self.model.at_most(self.terms, -self.weights, -objective)
 
-    def _add_flights(self) -> None:
+    def _add_objective(self) -> tuple[Integers, Integers]:
+        """Objective 1. Return its variables and their weights."""
         problem = self.problem
         self.model.describe("flights", "wave", "type")
-        self.flown = self.model.integers(np.minimum(problem.needs, problem.fleet))  # Constraint 5
+        flown = self.model.integers(np.minimum(problem.needs, problem.fleet))  # Constraint 5
         for aircraft_type in range(problem.types):
-            self._within_expectation(aircraft_type, self._count_repaired(aircraft_type))
-        self.terms, self.weights = self.flown.ravel(), np.ones(self.flown.size, np.int64)
-        self.model.maximize(self.terms, self.weights)  # Objective 1
+            self._within_expectation(aircraft_type, flown[:, aircraft_type])
+        self.flown = flown
+        return flown.ravel(), np.ones(flown.size, np.int64)
 
     def _count_repaired(self, aircraft_type: int) -> Integers:
         """Equation 2, or the cardinality constraint 15. Return U."""
@@ -70,11 +75,19 @@ class Assignment:
             self.model.equal([*due, *so_far], [1] * len(due) + [-1] * len(so_far), 0)
         return repaired
 
-    def _within_expectation(self, aircraft_type: int, repaired: Integers) -> None:
+    def _within_expectation(self, aircraft_type: int, flown: Integers) -> None:
         """Constraint 6, with equations 3 and 4 put in for E."""
         base, gain, loss = expectation(self.problem, aircraft_type)
-        variables = np.concatenate([self.flown[:, aircraft_type], repaired])
+        variables = np.concatenate([flown, self._count_repaired(aircraft_type)])
         rows = np.hstack([loss + np.eye(len(base)), -gain])
         for wave, (row, limit) in enumerate(zip(rows, base + TOLERANCE, strict=True)):
             self.model.describe("expected", type=aircraft_type, wave=wave)
             self.model.at_most_real(variables, row, limit)
+
+
+class ValuedAssignment(Assignment):
+    """An assignment for a problem with `values`, which never rise with the due date."""
+
+    def _add_objective(self) -> tuple[Integers, Integers]:
+        assert self.problem.values is not None
+        return self.due_by[self.allowed], -np.diff(self.problem.values, axis=1)[self.allowed]

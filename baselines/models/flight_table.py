@@ -49,10 +49,7 @@ def useful_rows(problem: Problem, earliest: Integers) -> FlightTable:
 class TabulatedAssignment(Assignment):
     """An assignment in which each type picks a useful row, so that no due date is needless."""
 
-    def flights(self, values: Integers) -> Integers:
-        return fly(self.problem, self.problem.count_due(self.due(values)))
-
-    def _add_flights(self) -> None:
+    def _add_objective(self) -> tuple[Integers, Integers]:
         problem, model = self.problem, self.model
         rows, _, flown, useful = useful_rows(problem, (~self.allowed).sum(axis=1))
         terms, weights = [], []
@@ -65,8 +62,7 @@ class TabulatedAssignment(Assignment):
                 model.equal(variables, np.concatenate([np.ones_like(due), -counts[counts > 0]]), 0)
             terms.append(picked)
             weights.append(flown[kept, aircraft_type])
-        self.terms, self.weights = np.concatenate(terms), np.concatenate(weights)
-        model.maximize(self.terms, self.weights)
+        return np.concatenate(terms), np.concatenate(weights)
 
 
 @lru_cache(maxsize=64)

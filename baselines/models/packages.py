@@ -24,11 +24,11 @@ def keep_bays(line: Timeline) -> dict[int, tuple[Moment, Moment]]:
     problem, stays = line.problem, dict[int, tuple[Moment, Moment]]()
     if not problem.bays:
         return stays
-    in_bay = problem.needs_bay[problem.trade]
+    in_bay, has_bay = problem.listed["needs_bay"], problem.table.jobs["has_bay"]
     jobs = np.unique(problem.job[in_bay]).tolist()
     for job in jobs if problem.bays < len(jobs) else ():
         repairs = np.flatnonzero(in_bay & (problem.job == job)).tolist()
-        enters = line.at(0) if problem.has_bay[job] else line.first(map(line.start, repairs))
+        enters = line.at(0) if has_bay[job] else line.first(map(line.start, repairs))
         stays[job] = enters, line.last(map(line.end, repairs))
     if stays:
         spans = [line.span(*stay) for stay in stays.values()]
@@ -56,9 +56,5 @@ def open_backlogs(problem: Problem) -> list[Integers]:
         return []
     pair = problem.job * problem.trades + problem.trade
     backlogs = np.split(np.arange(len(pair)), np.flatnonzero(np.diff(pair)) + 1)
-    return [
-        backlog
-        for backlog in backlogs
-        if not problem.parallel[problem.trade[backlog[0]]]
-        and (problem.previous[backlog[1:]] < 0).any()
-    ]
+    is_alone, is_open = problem.listed["is_alone"], problem.previous < 0
+    return [backlog for backlog in backlogs if is_alone[backlog[0]] and is_open[backlog[1:]].any()]

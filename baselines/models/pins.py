@@ -8,7 +8,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..static.problem import Integers
 from .timeline import Moment, Timeline
 
 
@@ -40,7 +39,7 @@ class Pins:
             excuses.append(self._lacks(pin, kind, time, self._turn[pin]))
         for rival in self._rivals(pin):
             excuses.append(line.model.all_of([~each for each in self._is_not_waiting(rival, time)]))
-        if self._stays and problem.needs_bay[problem.trade[pin]]:
+        if self._stays and problem.listed["needs_bay"][pin]:
             others = (stay for job, stay in self._stays.items() if job != problem.job[pin])
             inside = [self._covers(*stay, time, from_start=True) for stay in others]
             excuses.append(line.model.whether(inside, [-1] * len(inside), -problem.bays))
@@ -59,11 +58,10 @@ class Pins:
         yield line.is_before(time, line.at(problem.clocks[trade].starts(problem.release[pin])))
         for earlier, later in [(problem.links[:, 0], problem.links[:, 1]), *problem.handovers]:
             yield from (line.is_before(time, line.end(each)) for each in earlier[later == pin])
-        backlog: Integers = np.flatnonzero((problem.job == job) & (problem.trade == trade))
-        for other in () if problem.parallel[trade] else set(backlog.tolist()) - {pin, starter}:
-            yield self._is_at_work(
-                other, time, from_start=starter is not None or self._turn[other] < self._turn[pin]
-            )
+        takes_turns = (problem.job == job) & (problem.trade == trade) & problem.listed["is_alone"]
+        for other in set(np.flatnonzero(takes_turns).tolist()) - {pin, starter}:
+            goes_first = starter is not None or self._turn[other] < self._turn[pin]
+            yield self._is_at_work(other, time, from_start=goes_first)
 
     def _lacks(self, pin: int, kind: int, time: Moment, turn: int) -> int:
         """Return whether others hold too much of a crew or equipment, at a time and turn."""

@@ -1,4 +1,4 @@
-"""Due dates and flights in the form that CP-SAT solves fastest, for `cp` and `lbbd`."""
+"""Due dates and flights in the form that CP-SAT solves fastest, and without capacity."""
 
 import numpy as np
 
@@ -7,9 +7,8 @@ from ..static.budget import Budget
 from ..static.problem import Integers, Problem
 from ..static.relaxation import Relaxation, solve_relaxation
 from .areas import bound_scaled_areas
-from .assignment import Assignment
+from .assignment import Assignment, ValuedAssignment
 from .flight_table import TabulatedAssignment, can_tabulate
-from .valued_assignment import ValuedAssignment
 
 _MOST_WORK = 10.0
 
@@ -34,8 +33,24 @@ def strong_assignment(
     model = SatModel(**(UNPREPARED if kind is Assignment else TIGHT))
     assignment = kind(problem, model, earliest)
     bound_scaled_areas(assignment)
-    if relaxation is not None:
+    if relaxation is not None and assignment.flown is not None:
         assignment.known_bound = int(relaxation.flights.sum())
         for flown, most in zip(assignment.flown.T, relaxation.flights.sum(axis=0), strict=True):
             model.at_most(flown, np.ones_like(flown), most)
     return model, assignment
+
+
+def repairs_without_capacity(
+    problem: Problem, earliest: Integers, budget: Budget
+) -> Integers | None:
+    """Return U for the most flights, then the fewest repairs, then the latest."""
+    model = SatModel()
+    assignment = Assignment(problem, model, earliest)
+    cost = np.ones(assignment.due_by.shape, np.int64)
+    cost[:, -1] = cost.size + 1
+    model.maximize(
+        np.concatenate([assignment.terms, assignment.due_by.ravel()]),
+        np.concatenate([assignment.weights * (cost.sum() + 1), -cost.ravel()]),
+    )
+    values = model.solve(budget).values
+    return None if values is None else problem.count_due(assignment.due(values))

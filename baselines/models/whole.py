@@ -73,7 +73,7 @@ class WholeModel:
 
     def learn(self, planned: Integers, happened: Integers) -> None:
         """Rule out some real starts, of which the simulator made others."""
-        model = self.model
+        line = self._line
         planned, happened = planned // self._unit, happened // self._unit
         parting = np.where(planned == happened, np.inf, np.minimum(planned, happened))
         time = int(parting.min())
@@ -85,16 +85,12 @@ class WholeModel:
         # Those rules leave out the order of the starts at one instant, so this makes sure.
         changes = []
         for repair in self._waiting.tolist():
-            start = self._line.start(repair)
-            moment = self._line.at(min(planned[repair], time))
+            start, moment = line.start(repair), line.at(min(planned[repair], time))
             if planned[repair] <= time:
-                changes += [
-                    self._line.is_before(start, moment),
-                    self._line.is_before(moment, start),
-                ]
+                changes += [line.is_before(start, moment), line.is_before(moment, start)]
             else:
-                changes.append(self._line.is_before(start, moment, or_at=True))
-        model.any_of(changes)
+                changes.append(line.is_before(start, moment, or_at=True))
+        self.model.any_of(changes)
 
     @cached_property
     def _job_ends(self) -> list[Moment]:

@@ -122,7 +122,7 @@ def _next_stays(observation: Observation, fleet: int, waves: Integers) -> tuple[
 
 
 def _with_packages(problem: Problem, observation: Observation, kinds: int) -> Problem:
-    pin, pinned = observation["order_pin"][problem.row], np.flatnonzero(problem.pin >= 0)
+    pin, pinned = observation["order_pin"][problem.row], np.flatnonzero(problem.listed["pin"] >= 0)
     due = observation["order_due"][observation["order_status"] == PLANNED]
     due = due[due >= 0] - observation["time"][0]  # No aircraft flies past it.
     return replace(
@@ -131,8 +131,6 @@ def _with_packages(problem: Problem, observation: Observation, kinds: int) -> Pr
         equipment=observation["equipment_count"][:kinds].astype(np.int64),
         bays=int(observation["bays"][0]),
         pins=pinned[np.lexsort((problem.row[pinned], pin[pinned]))],
-        parallel=observation["parallel"][: problem.trades] > 0,
-        needs_bay=observation["needs_bay"][: problem.trades] > 0,
     )
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -54,8 +54,6 @@ class Problem:
     equipment: Integers = field(default_factory=lambda: np.zeros(0, np.int64))  # (kinds,)
     bays: int = 0  # 0 for no limit
     pins: Integers = field(default_factory=lambda: np.zeros(0, np.int64))  # In the shop's order
-    parallel: Flags = field(default_factory=lambda: np.zeros(0, bool))  # (trades,)
-    needs_bay: Flags = field(default_factory=lambda: np.zeros(0, bool))  # (trades,)
 
     @property
     def jobs(self) -> int:
@@ -138,19 +136,14 @@ class Problem:
         return uses[self.task]
 
     @cached_property
-    def has_bay(self) -> Flags:
-        """(jobs,) Whether its aircraft is in a bay now."""
-        return self.table.jobs["has_bay"].copy()
-
-    @cached_property
-    def pin(self) -> Integers:
-        """(repairs,) Its pin, or -1."""
-        return self.table.tasks["pin"][self.task]
+    def listed(self) -> NDArray[Any]:
+        """(repairs,) What the table says of it, such as its `pin`, `needs_bay` and `is_alone`."""
+        return self.table.tasks[self.task]
 
     @cached_property
     def is_held(self) -> Flags:
         """(repairs,) Whether it may wait for more than crew."""
-        tasks = self.table.tasks[self.task]
+        tasks = self.listed
         is_held = (self.release > 0) | (tasks["last_link"] > tasks["first_link"])
         is_held |= (tasks["last_hold"] > tasks["first_hold"]) | tasks["needs_bay"]
         return is_held | (self.table.jobs["pins"].sum() > 0)

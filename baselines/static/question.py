@@ -3,14 +3,17 @@
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from repair_gym.agent import Observation
 from repair_gym.interface import is_working, known_orders
 
+from ..search.job_values import wave_values
 from .observed import problem_from_observation
 from .problem import Problem
-from .valuing import with_values
 
 OBJECTIVES = ("flights", "value", "ready")
+_STEPS = 100  # Values are rounded to whole steps, and the largest has this many.
 
 
 class Question(NamedTuple):
@@ -22,10 +25,7 @@ class Question(NamedTuple):
 
 
 def pose(
-    observation: Observation,
-    waves: int | None,
-    objective: str = "flights",
-    until: int = 0,
+    observation: Observation, waves: int | None, objective: str = "flights", until: int = 0
 ) -> Question:
     """Return the question for some of the waves that have not started, or for all."""
     problem = problem_from_observation(observation, waves, visits=objective != "ready", until=until)
@@ -34,3 +34,16 @@ def pose(
     if objective == "ready" and is_working(observation) and known_orders(observation)[2].any():
         problem = replace(problem, is_exact=False)
     return Question(observation, problem, objective)
+
+
+def with_values(problem: Problem, observation: Observation) -> Problem:
+    """Return the problem with the values that `search` gives its jobs.
+
+    A job without a due date earns nothing. To credit it with the wave after the horizon would take
+    the crew for that as free, and gives less coverage.
+    """
+    first = int(observation["next_wave"][0])
+    values = wave_values(observation)[problem.aircraft, first : first + problem.waves + 1]
+    values[:, -1] = 0
+    step = values.max(initial=0) / _STEPS or 1.0
+    return replace(problem, values=np.rint(values / step).astype(np.int64))

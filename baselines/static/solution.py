@@ -22,8 +22,14 @@ class Solution(NamedTuple):
     objective: int
 
 
-def make_solution(problem: Problem, due: Integers, starts: Integers, flights: Integers) -> Solution:
-    """Return a solution with its objective: the flights, or the jobs' values if they have any."""
+def make_solution(
+    problem: Problem, due: Integers, starts: Integers, flights: Integers | None = None
+) -> Solution:
+    """Return a solution with its objective: the flights, or the jobs' values if they have any.
+
+    Without `flights`, each wave takes all that it can.
+    """
+    flights = fly(problem, problem.count_due(due)) if flights is None else flights
     earned = flights if problem.values is None else problem.values[np.arange(problem.jobs), due]
     return Solution(due, starts, flights, int(earned.sum()))
 
@@ -32,8 +38,7 @@ def solution_from_starts(
     problem: Problem, starts: Integers, not_before: Integers | int = 0
 ) -> Solution:
     """Return the solution in which each job is due for the first wave that it is in time for."""
-    due = np.maximum(in_time_for(problem, starts), not_before)
-    return make_solution(problem, due, starts, fly(problem, problem.count_due(due)))
+    return make_solution(problem, np.maximum(in_time_for(problem, starts), not_before), starts)
 
 
 class Cut(NamedTuple):

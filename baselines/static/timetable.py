@@ -44,7 +44,11 @@ def make_timetable(
     if may_reorder:
         order = np.lexsort((times, -problem.crew, in_time_for(problem, starts)[problem.job]))
         timetables.append(follow(observation, _priority(observation, problem, order), due))
-    return max(timetables, key=lambda each: earned(observation, problem, each))
+
+    def earned(timetable: Timetable) -> int:
+        return make_solution(problem, waves_made(observation, problem, timetable), starts).objective
+
+    return max(timetables, key=earned)
 
 
 def real_starts(problem: Problem, starts: Integers) -> Integers:
@@ -61,13 +65,6 @@ def waves_made(observation: Observation, problem: Problem, timetable: Timetable)
     ends = np.zeros(problem.jobs, np.int64)
     np.maximum.at(ends, problem.job, _ends(observation, timetable)[problem.row])
     return problem.first_wave(ends)
-
-
-def earned(observation: Observation, problem: Problem, timetable: Timetable) -> int:
-    """Return the problem's objective for a timetable."""
-    due = waves_made(observation, problem, timetable)
-    flights = fly(problem, problem.count_due(due))
-    return make_solution(problem, due, timetable.starts[problem.row], flights).objective
 
 
 def expected_flights(observation: Observation, horizon: int, timetable: Timetable) -> Integers:

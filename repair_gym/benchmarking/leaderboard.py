@@ -128,8 +128,8 @@ def version_remarks(standings: Standings) -> list[str]:
     ]
     return [
         *lines,
-        "In working shops, its lbbd and dispatch predate a correction: they took a running repair "
-        "to need its whole duration yet.",
+        "In working shops, its lbbd and dispatch predate a correction: they ignored the work "
+        "already done on a running repair.",
         "This is version 1, whose intervals cover more episodes, but not other shops. It cannot "
         "tell close agents apart, so use --version 2.",
     ]

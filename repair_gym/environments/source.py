@@ -20,7 +20,7 @@ from ..simulator.setup import give_luck, prepare
 from ..simulator.state import NOBODY
 from ..suites import ScenarioSource, load_scenarios
 from ..suites.generators import draw_dynamic, paper_sizes
-from ..suites.naming import scenario_from_block
+from ..suites.paper import scenario_from_block
 from .options import checked_flag
 from .padding import Padding, check_fits, padded
 from .specs import with_scenarios_restored

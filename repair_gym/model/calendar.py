@@ -9,14 +9,24 @@ from datetime import datetime, time
 from itertools import islice
 from typing import Any
 
-from .dates import DAY, MINUTE, SERIAL_EPOCH, WEEK, DateReader, is_clock, is_date, read_clock
+from .dates import (
+    DAY,
+    MINUTE,
+    SERIAL_EPOCH,
+    WEEK,
+    DateReader,
+    format_weekdays,
+    is_clock,
+    is_date,
+    read_clock,
+    read_weekdays,
+)
 from .durations import read_minutes
-from .entities import DURATION_KEYS, TIME_KEYS, Shift
-from .fields import Entity
+from .entities import Shift
+from .fields import DURATION_KEYS, TIME_KEYS, Entity
 from .limits import MAX_TIME, MAX_WAVES
 from .numerals import parse_number
 from .spellings import Unreadable, show
-from .weekdays import format_weekdays, read_weekdays
 
 Row = dict[str, Any]
 REPEATS: Any = object()

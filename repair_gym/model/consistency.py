@@ -36,7 +36,7 @@ def broken_rules(
     bays: int | None,
 ) -> Iterator[Mistake]:
     """Yield each mistake that lies between values, not in one."""
-    pools, kinds = by_key("name", trades), by_key("name", equipment)
+    pools, kinds = _by_key("name", trades), _by_key("name", equipment)
     yield from link_mistakes(repairs, pools)
     repairs = [{} if repair.get("done") else repair for repair in repairs]
     peaks = regular_peaks(pools, shifts)
@@ -102,7 +102,7 @@ def _types(aircraft: Rows) -> Iterator[Mistake]:
 
 
 def _waves(waves: Rows, aircraft: Rows) -> Iterator[Mistake]:
-    types = by_key("type", aircraft)
+    types = _by_key("type", aircraft)
     for index, wave in enumerate(waves):
         if "start" in wave and "end" in wave and wave["end"] <= wave["start"]:
             yield Mistake(
@@ -118,7 +118,7 @@ def _waves(waves: Rows, aircraft: Rows) -> Iterator[Mistake]:
 
 
 def _repaired_aircraft(repairs: Rows, aircraft: Rows) -> Iterator[Mistake]:
-    fleet = by_key("name", aircraft)
+    fleet = _by_key("name", aircraft)
     seen = set()
     for index, repair in enumerate(repairs):
         if not (name := repair.get("aircraft")):
@@ -173,7 +173,7 @@ def _repair_crews(repairs: Rows, pools: Mapping[str, Row], peaks: Peaks) -> Iter
 
 def _started_crews(repairs: Rows, pools: Mapping[str, Row], shifts: Rows) -> Iterator[Mistake]:
     # With shifts, some of the started repairs may be paused.
-    pausing = by_key("trade", shifts)
+    pausing = _by_key("trade", shifts)
     busy: Counter[str] = Counter()
     for index, repair in enumerate(repairs):
         if not is_under_way(repair) or (name := repair.get("trade", "")) in pausing:
@@ -189,7 +189,7 @@ def _started_crews(repairs: Rows, pools: Mapping[str, Row], shifts: Rows) -> Ite
                 )
 
 
-def by_key(key: str, rows: Rows) -> dict[str, Row]:
+def _by_key(key: str, rows: Rows) -> dict[str, Row]:
     """Index rows by a value. The first of each wins, as later ones are reported as duplicates."""
     index: dict[str, Row] = {}
     for row in rows:

@@ -4,13 +4,14 @@ Each reader raises `ValueError` with a sentence for the user. All times are by t
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
+from functools import lru_cache
+from itertools import groupby
 from typing import Any
 from unicodedata import combining, normalize
 
-from .months import MONTHS, month_number
 from .numerals import to_ascii
 from .spellings import refuse_unreadable, show
 
@@ -36,6 +37,30 @@ _DATES = [
         r"(?P<month>[a-z]+)\.? (?P<day>\d\d?)(?:st|nd|rd|th)?,? (?P<year>\d{4})",
     )
 ]
+# A line for each month, without accents. English comes first. Then come German, Dutch, the
+# Scandinavian languages, French, Spanish, Portuguese, Italian, Polish and Czech, where they differ.
+_MONTH_NAMES = """\
+january januari janner janvier enero janeiro gennaio styczen stycznia leden ledna
+february februari fevrier febrero fevereiro febbraio luty lutego unora
+march maerz mrz maart mrt mars marts marzo marco marzec marca brezen brezna
+april avril abril aprile kwiecien kwietnia duben dubna
+may mai mei maj mayo maio maggio maja kveten kvetna
+june juni juin junio junho giugno czerwiec czerwca cerven cervna cvn
+july juli juillet julio julho luglio lipiec lipca cervenec cervence cvc
+august augustus augusti aout agosto sierpien sierpnia srpen srpna
+september septembre septiembre setembro settembre wrzesien wrzesnia zari
+october oktober octobre octubre outubro ottobre pazdziernika rijen rijna
+november novembre noviembre novembro listopada listopadu
+december dezember desember decembre diciembre dezembro dicembre grudzien grudnia prosinec prosince
+"""
+_MONTHS = [line.split() for line in _MONTH_NAMES.splitlines()]
+_MONTH_NUMBERS = {name: number for number, names in enumerate(_MONTHS, 1) for name in names}
+_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_SPANS = {
+    **dict.fromkeys(("weekday", "weekdays"), "mon-fri"),
+    **dict.fromkeys(("weekend", "weekends"), "sat-sun"),
+    **dict.fromkeys(("daily", "all"), "mon-sun"),
+}
 
 
 class AmbiguousDateError(ValueError):
@@ -81,12 +106,13 @@ class DateReader:
     def _day_and_month(self, fields: dict[str, str], text: str) -> tuple[int, int]:
         if "first" not in fields:
             month = fields["month"]
-            return int(fields["day"]), int(month) if month.isdigit() else month_number(month)
+            return int(fields["day"]), int(month) if month.isdigit() else _month_number(month)
         first, second = int(fields["first"]), int(fields["second"])
         if first == second or max(first, second) > 12 or not min(first, second):
             return max(first, second), min(first, second)
         if len(self._day_first) != 1:
-            one, other = (f"{d} {MONTHS[m - 1]}" for d, m in [(first, second), (second, first)])
+            ways = (first, second), (second, first)
+            one, other = (f"{d} {_MONTHS[m - 1][0].title()}" for d, m in ways)
             why = "the other dates disagree" if self._day_first else "no other date settles it"
             raise AmbiguousDateError(
                 f"{show(text)} is ambiguous: it may be {one} or {other}, and {why}. "
@@ -103,7 +129,7 @@ def is_date(value: Any) -> bool:
 def is_clock(value: Any) -> bool:
     """Tell whether a value is written as a clock time alone, valid or not."""
     if isinstance(value, str):
-        match = _CLOCK.fullmatch(_plain(value))
+        match = _CLOCK.fullmatch(plain(value))
         return bool(match and (":" in match[0] or match["half"]))
     return isinstance(value, time | timedelta)
 
@@ -115,27 +141,46 @@ def read_clock(value: Any) -> int:
         value = datetime.combine(date.min, value.replace(tzinfo=None)) - datetime.min
     if isinstance(value, timedelta) and 0 <= value / MINUTE <= DAY:
         return round(value / MINUTE)
-    if (
-        isinstance(value, str)
-        and is_clock(value)
-        and (clock := _clock_in(_plain(value))) is not None
-    ):
-        return clock
-    raise ValueError(f"Must be a clock time such as 06:00, not {show(value)}.")
+    clock = _clock_in(plain(value)) if isinstance(value, str) and is_clock(value) else None
+    if clock is None:
+        raise ValueError(f"Must be a clock time such as 06:00, not {show(value)}.")
+    return clock
 
 
-def _plain(text: str) -> str:
+def read_weekdays(value: Any) -> list[int]:
+    """Return the days that a text or a list names, in order, with Monday as 0."""
+    refuse_unreadable(value)
+    listed = value[:20] if isinstance(value, list | tuple) else [value]
+    text = ",".join(item[:200] if isinstance(item, str) else "?" for item in listed).lower()
+    text = re.sub(r"\s*(?:[-–—]|\bto\b)\s*", "-", text)
+    spans = [
+        _span(_SPANS.get(word, word)) for word in re.findall(r"[^\s,;/&+]+", text) if word != "and"
+    ]
+    if not spans or not all(spans):
+        raise ValueError(f"Must be days such as Mon-Fri or 'Sat, Sun', not {show(value)}.")
+    return sorted({day for span in spans for day in span})
+
+
+def format_weekdays(days: Sequence[int]) -> str:
+    """Return days, given in order, as `read_weekdays` reads them."""
+    runs = groupby(enumerate(days), key=lambda pair: pair[1] - pair[0])
+    names = ([_WEEKDAYS[day][:3].title() for _, day in run] for _, run in runs)
+    return ", ".join(f"{run[0]}-{run[-1]}" if run[1:] else run[0] for run in names)
+
+
+def plain(text: str) -> str:
+    """Return the start of a text in lower case, with ASCII digits and single spaces."""
     return " ".join(to_ascii(text[:100]).lower().split())
 
 
 def _date_fields(text: str) -> dict[str, str] | None:
-    letters = (c for c in normalize("NFKD", _plain(text)) if not combining(c))
+    letters = (c for c in normalize("NFKD", plain(text)) if not combining(c))
     text = "".join(letters).replace(" de ", " ")  # As in "4 de enero de 2026".
     for pattern in _DATES:
         if match := pattern.fullmatch(text):
             fields = {key: field for key, field in match.groupdict().items() if field}
             month = fields.get("month", "1")
-            return fields if month.isdigit() or month_number(month) else None  # 1h30 is no date.
+            return fields if month.isdigit() or _month_number(month) else None  # 1h30 is no date.
     return None
 
 
@@ -162,3 +207,24 @@ def _from_object(value: date) -> datetime:
 
 def _has_zone(value: Any) -> ValueError:
     return ValueError(f"{show(value)} has a time zone. Give the shop's own wall-clock time alone.")
+
+
+@lru_cache(maxsize=256)
+def _month_number(name: str) -> int:
+    """Return the month that a name, or its first three letters or more, stands for, or else 0."""
+    numbers = {n for full, n in _MONTH_NUMBERS.items() if full.startswith(name) and name[2:]}
+    return _MONTH_NUMBERS.get(name) or (numbers.pop() if len(numbers) == 1 else 0)
+
+
+def _span(text: str) -> list[int]:
+    """Return the days from one to another, which may pass Sunday, or none if a name is unknown."""
+    ends = [_day(name.rstrip(".")) for name in text.split("-")]
+    first, last = ends[0], ends[-1]
+    if len(ends) > 2 or first is None or last is None:
+        return []
+    return [(first + step) % 7 for step in range((last - first) % 7 + 1)]
+
+
+def _day(name: str) -> int | None:
+    days = (day for day, full in enumerate(_WEEKDAYS) if f"{full}s".startswith(name) and name[1:])
+    return next(days, None)

@@ -5,7 +5,6 @@ They are written into a scenario that is new and valid, while nobody else holds 
 
 from typing import TYPE_CHECKING
 
-from .consistency import by_key
 from .entities import Aircraft, Repair, Trade
 from .fields import any_in_use
 from .limits import MAX_TIME
@@ -17,7 +16,7 @@ if TYPE_CHECKING:
 
 def fill_in_defaults(scenario: "Scenario", minutes_per_unit: int) -> None:
     """Complete the trades and shifts, sort the waves, and set the lowest format that will do."""
-    pools = by_key("name", [vars(trade) for trade in scenario.trades])
+    pools = {trade.name: vars(trade) for trade in scenario.trades}
     for shift in scenario.shifts:
         usual = 0 if shift.absent else pools[shift.trade]["capacity"]
         vars(shift).update(

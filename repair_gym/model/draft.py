@@ -8,7 +8,8 @@ from typing import Any
 from .calendar import REPEATS, Calendar, Row
 from .dates import DateReader
 from .durations import UNITS, exact_minutes, read_unit
-from .entities import ROW_TYPES, TIME_KEYS, Wave
+from .entities import ROW_TYPES, Wave
+from .fields import TIME_KEYS
 from .limits import MAX_ROWS
 from .mistakes import Mistake
 from .spellings import read_flag

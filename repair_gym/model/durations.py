@@ -5,8 +5,7 @@ import re
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
-from .dates import DAY, MINUTE, WEEK, is_date
-from .numerals import to_ascii
+from .dates import DAY, MINUTE, WEEK, is_date, plain
 from .spellings import read_number, refuse_unreadable, show
 
 UNITS = {"minutes": 1, "hours": 60, "days": DAY}  # What a bare number may count, in minutes.
@@ -73,7 +72,7 @@ def exact_minutes(value: Any, unit: str, wanted: str = _WANTED) -> float:
         return value / MINUTE
     if is_date(value):
         raise ValueError(f"{show(value)} is a date. Write {wanted}.")
-    text = " ".join(to_ascii(value[:100]).lower().split()) if isinstance(value, str) else ""
+    text = plain(value) if isinstance(value, str) else ""
     if match := _HOURS_AND_MINUTES.fullmatch(text):
         return 60 * int(match[1]) + int(match[2]) + int(match[3] or 0) / 60
     terms = re.findall(_TERM, text) if re.fullmatch(f"(?:{_TERM})+", text) else []

@@ -1,15 +1,14 @@
 """The entities of a scenario. Each checks its own values; `consistency` checks their fit."""
 # ruff: noqa: RUF012 (`Entity` declares its tables of keys as class variables)
 
-from datetime import date
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field
+from pydantic import Field
 
-from .dates import DateReader
 from .fields import (
     Count,
     Crew,
+    Day,
     Duration,
     Entity,
     Flag,
@@ -24,16 +23,10 @@ from .fields import (
     Wanted,
 )
 from .limits import MAX_LINKS_OF_ONE, MAX_RATE, MAX_SPREAD, MAX_TRADES
-from .lists import read_names
+from .lists import name_list
 from .spellings import real_number
 
 _SET_BY_SCENARIO: Any = None
-# The keys that a dated scenario may give as dates, and those that it may give with a unit.
-TIME_KEYS = frozenset({"start", "end", "lands_at", "not_before", "arrives", "due", "pin"})
-DURATION_KEYS = frozenset(
-    {"duration", "min_duration", "max_duration", "median_duration", "mean_duration"}
-    | {"min_lead_time", "max_lead_time", "every"}
-)
 
 
 class Trade(Entity):
@@ -84,7 +77,7 @@ class Trade(Entity):
     parts_probability: Probability = 0.0
     min_lead_time: Time = 0
     max_lead_time: Time = 0
-    after: Annotated[tuple[str, ...], BeforeValidator(lambda v: read_names(v, MAX_TRADES))] = ()
+    after: Annotated[tuple[str, ...], name_list(MAX_TRADES)] = ()
     median_duration: TypicalDuration | None = None
     mean_duration: TypicalDuration | None = None
     duration_spread: Annotated[float, real_number(MAX_SPREAD)] = 0.0
@@ -127,9 +120,7 @@ class Aircraft(Entity):
     failure_rate: Rate
     lands_at: Time | None = None
     flights_per_day: Annotated[float, real_number(1000, low=0.001)] | None = None
-    in_service: Annotated[date, BeforeValidator(lambda v: DateReader().read(v).date())] | None = (
-        None
-    )
+    in_service: Day | None = None
 
     descriptive_keys = {"flights_per_day": None}
     package_keys = {"in_service": None}
@@ -205,9 +196,7 @@ class Repair(Entity):
     description: Text = None
     not_before: Time | None = None
     arrives: Time | None = None
-    after: Annotated[
-        tuple[str, ...], BeforeValidator(lambda v: read_names(v, MAX_LINKS_OF_ONE))
-    ] = ()
+    after: Annotated[tuple[str, ...], name_list(MAX_LINKS_OF_ONE)] = ()
     uses: Uses | None = None
     due: Time | None = None
     pin: Time | None = None

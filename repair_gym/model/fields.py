@@ -1,6 +1,7 @@
 """The kinds of value that a scenario's rows hold, and the base of all its records."""
 
 from collections.abc import Mapping
+from datetime import date
 from typing import Annotated, Any, ClassVar, NoReturn
 
 from pydantic import (
@@ -14,6 +15,7 @@ from pydantic import (
     model_validator,
 )
 
+from .dates import DateReader
 from .limits import MAX_CREW, MAX_EQUIPMENT, MAX_NEEDS, MAX_RATE, MAX_TIME, MAX_TYPES
 from .lists import read_amounts
 from .spellings import read_description, read_flag, read_name, real_number, whole_number
@@ -61,6 +63,13 @@ Flag = Annotated[bool, BeforeValidator(read_flag)]
 Text = Annotated[str | None, BeforeValidator(lambda v: v if v is None else read_description(v))]
 Wanted = Annotated[dict[Name, Need], _amounts("type", MAX_TYPES)]
 Uses = Annotated[dict[Name, Count], _amounts("kind", MAX_EQUIPMENT), BeforeValidator(read_amounts)]
+Day = Annotated[date, BeforeValidator(lambda v: DateReader().read(v).date())]
+# The keys that a dated scenario may give as dates, and those that it may give with a unit.
+TIME_KEYS = frozenset({"start", "end", "lands_at", "not_before", "arrives", "due", "pin"})
+DURATION_KEYS = frozenset(
+    {"duration", "min_duration", "max_duration", "median_duration", "mean_duration"}
+    | {"min_lead_time", "max_lead_time", "every"}
+)
 
 
 class Entity(BaseModel):

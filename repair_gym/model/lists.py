@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from pydantic import BeforeValidator
+
 from .limits import MAX_LIST_TEXT
 from .spellings import read_name, refuse_unreadable, show, tidy
 
@@ -13,15 +15,19 @@ _ITEM = re.compile(rf"(?:{_QUOTED}(?=[:,;]|$)|([^:,;\n]+))(?::([^,;\n]*))?")
 _NOTHING = "none"
 
 
-def read_names(value: Any, most: int) -> tuple[str, ...]:
-    """Return names from a list, or from a text that parts them with commas or semicolons."""
-    if isinstance(value, str):
-        value = [name for match in _NAME.finditer(_whole(value)) if tidy(name := _unquoted(match))]
-    elif not isinstance(value, list | tuple):
-        value = [value]
-    if len(value) > most:
-        raise ValueError(f"Has {len(value):,} names. The limit is {most:,}.")
-    return tuple(dict.fromkeys(map(read_name, value)))
+def name_list(most: int) -> BeforeValidator:
+    """Return the validator of a list of names, or of a text with commas or semicolons between."""
+
+    def read(value: Any) -> tuple[str, ...]:
+        if isinstance(value, str):
+            value = list(filter(tidy, map(_unquoted, _NAME.finditer(_whole(value)))))
+        elif not isinstance(value, list | tuple):
+            value = [value]
+        if len(value) > most:
+            raise ValueError(f"Has {len(value):,} names. The limit is {most:,}.")
+        return tuple(dict.fromkeys(map(read_name, value)))
+
+    return BeforeValidator(read)
 
 
 def read_amounts(value: Any) -> Mapping[Any, Any]:
@@ -43,7 +49,7 @@ def read_amounts(value: Any) -> Mapping[Any, Any]:
 
 
 def format_names(names: Iterable[str]) -> str:
-    """Return names as `read_names` reads them."""
+    """Return names as `name_list` reads them."""
     return ", ".join(_quoted(name, ',;"') for name in names)
 
 

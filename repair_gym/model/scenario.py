@@ -1,8 +1,7 @@
 """The scenario type."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from datetime import datetime, timedelta
-from itertools import islice
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import (
@@ -20,25 +19,16 @@ from pydantic import (
 
 from ..errors import InputError
 from ..terminal import printable
-from .consistency import broken_rules
 from .defaults import fill_in_defaults
-from .draft import AIRCRAFT_NAMES, Draft
+from .draft import Draft
 from .durations import read_unit
-from .entities import ROW_TYPES, Aircraft, Checks, Equipment, Repair, Shift, Trade, Wave
+from .entities import Aircraft, Checks, Equipment, Repair, Shift, Trade, Wave
 from .fields import Crew, Entity, Name, any_in_use
 from .fingerprint import fingerprint
-from .limits import MAX_MISTAKES, MAX_ROWS
 from .mistakes import as_validation_error, mistakes_in, warn
-from .numerals import parse_number
 from .remarks import remarks_on
-from .spellings import read_notes, show
-from .validation import given_values, mistakes_in_rows, reasons_to_stop
-
-
-def _read_format(value: Any) -> int:
-    if (version := parse_number(str(value))) not in (1, 2, 3):
-        raise ValueError(f"Must be 1, 2 or 3, not {show(value)}.")
-    return int(version)
+from .spellings import read_notes
+from .validation import all_mistakes, as_list, mistakes_between, read_format, reasons_to_stop
 
 
 class Scenario(Entity):
@@ -98,9 +88,9 @@ class Scenario(Entity):
 
     model_config = ConfigDict(revalidate_instances="never")
 
-    format: Annotated[Literal[1, 2, 3], BeforeValidator(_read_format)] = 1
+    format: Annotated[Literal[1, 2, 3], BeforeValidator(read_format)] = 1
     name: Name = "scenario"
-    # One bad row is enough to hand over to `mistakes_in_rows`, whose work has a limit.
+    # One bad row is enough to hand over to `all_mistakes`, whose work has a limit.
     trades: Annotated[tuple[Trade, ...], FailFast()]
     aircraft: Annotated[tuple[Aircraft, ...], FailFast()]
     waves: Annotated[tuple[Wave, ...], FailFast()]
@@ -261,7 +251,7 @@ class Scenario(Entity):
         if not isinstance(given, Mapping):
             return handler(given)
         context = info.context if isinstance(info.context, dict) else {}
-        given = {key: _as_list(key, value) for key, value in given.items()}
+        given = {key: as_list(key, value) for key, value in given.items()}
         if mistakes := list(reasons_to_stop(given)):
             raise as_validation_error(cls, mistakes)
         draft = Draft(given, context.get("now"))
@@ -270,11 +260,9 @@ class Scenario(Entity):
         try:
             scenario = handler(draft.content)
         except ValidationError as error:
-            mistakes = [m for m in mistakes_in(error, cls) if not _is_in_a_row(m.keys)]
-            mistakes += mistakes_in_rows(draft.content)
+            mistakes = all_mistakes(draft.content, mistakes_in(error, cls))
         else:
-            tables = {key: list(map(given_values, getattr(scenario, key))) for key in ROW_TYPES}
-            mistakes = list(islice(broken_rules(**tables, bays=scenario.bays), MAX_MISTAKES))
+            mistakes = mistakes_between(vars(scenario))
         if mistakes:
             raise as_validation_error(cls, dict.fromkeys(map(draft.as_written, mistakes)))
         repairs = scenario.repairs
@@ -288,19 +276,3 @@ class Scenario(Entity):
         for remark in draft.remarks:
             warn(place, remark)
         return scenario
-
-
-def _as_list(key: Any, value: Any) -> Any:
-    """Turn any rows into a list, because they are counted and may be read twice."""
-    key = "aircraft" if key in AIRCRAFT_NAMES else key
-    if key not in MAX_ROWS or isinstance(value, str | bytes | Mapping | Entity):
-        return value
-    try:
-        rows: Iterator[Any] = iter(value)
-    except TypeError:
-        return value
-    return list(islice(rows, MAX_ROWS[key] + 1))
-
-
-def _is_in_a_row(keys: tuple[str | int, ...]) -> bool:
-    return len(keys) > 1 and keys[0] in ROW_TYPES

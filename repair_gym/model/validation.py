@@ -1,6 +1,6 @@
-"""Finding all that is wrong with a scenario, once it is known that something is."""
+"""Finding all that is wrong with a scenario's content, with a limit on the work that it takes."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import accumulate, islice
 from typing import Any
 
@@ -14,11 +14,32 @@ from .limits import MAX_LINKS, MAX_MISTAKES, MAX_ROWS, NEWEST_FORMAT
 from .mistakes import Mistake, mistakes_in, newer_format
 from .numerals import parse_number
 from .packages import TOO_MANY_LINKS
+from .spellings import show
 
+MOST_ROWS = MAX_ROWS | dict.fromkeys(AIRCRAFT_NAMES, MAX_ROWS["aircraft"])  # By any name
 # Well above the number that is listed, because a missing column is one line for many rows.
 _MOST_BAD_VALUES = 20_000
 _LEFT_OUT = Trade.working_keys | {"max_lead_time": None}
 _STAND_INS: dict[str, Any] = {"needs": {}}
+
+
+def read_format(value: Any) -> int:
+    """Return a format that this version reads."""
+    if (version := parse_number(str(value))) not in (1, 2, 3):
+        raise ValueError(f"Must be 1, 2 or 3, not {show(value)}.")
+    return int(version)
+
+
+def as_list(key: Any, value: Any) -> Any:
+    """Turn any rows into a list, because they are counted and may be read twice."""
+    most = MOST_ROWS.get(key)
+    if most is None or isinstance(value, str | bytes | Mapping | Entity):
+        return value
+    try:
+        rows = iter(value)
+    except TypeError:
+        return value
+    return list(islice(rows, most + 1))
 
 
 def reasons_to_stop(given: Mapping[str, Any]) -> Iterator[Mistake]:
@@ -27,9 +48,8 @@ def reasons_to_stop(given: Mapping[str, Any]) -> Iterator[Mistake]:
     if version is not None and version > NEWEST_FORMAT:
         yield Mistake(("format",), newer_format(given["format"]))
     for key, rows in given.items():
-        table = "aircraft" if key in AIRCRAFT_NAMES else key
-        if table in MAX_ROWS and isinstance(rows, list | tuple) and len(rows) > MAX_ROWS[table]:
-            yield Mistake((key,), too_many_rows(table))
+        if key in MOST_ROWS and isinstance(rows, list) and len(rows) > MOST_ROWS[key]:
+            yield Mistake((key,), too_many_rows("aircraft" if key in AIRCRAFT_NAMES else key))
     repairs = given["repairs"] if isinstance(given.get("repairs"), list) else ()
     if any(links > MAX_LINKS for links in accumulate(map(_listed_links, repairs))):
         yield TOO_MANY_LINKS
@@ -47,15 +67,21 @@ def too_many_rows(table: str) -> str:
     return f"Has more than the limit of {MAX_ROWS[table]:,} {table}. Split the scenario."
 
 
-def mistakes_in_rows(given: Mapping[str, Any]) -> list[Mistake]:
-    """Return the mistakes in every row, and those between the values that are valid."""
-    mistakes: list[Mistake] = []
+def mistakes_between(valid: Mapping[str, Any]) -> list[Mistake]:
+    """Return the mistakes between the fields of a scenario, each of which is valid."""
+    tables = {table: list(map(_given_values, valid[table])) for table in ROW_TYPES}
+    return list(islice(broken_rules(**tables, bays=valid["bays"]), MAX_MISTAKES))
+
+
+def all_mistakes(given: Mapping[str, Any], first: Iterable[Mistake]) -> list[Mistake]:
+    """Add to the first mistakes those in every row, and those between the values that are valid."""
+    mistakes = [each for each in first if len(each.keys) < 2 or each.keys[0] not in ROW_TYPES]
     tables: dict[str, list[dict[str, Any]]] = {table: [] for table in ROW_TYPES}
     for table, entity in ROW_TYPES.items():
         rows = given.get(table)
         for index, row in enumerate(rows if isinstance(rows, list | tuple) else ()):
             try:
-                tables[table].append(given_values(entity.model_validate(row)))
+                tables[table].append(_given_values(entity.model_validate(row)))
             except ValidationError as error:
                 found = list(mistakes_in(error, entity))
                 mistakes += [Mistake((table, index, *keys), message) for keys, message in found]
@@ -65,7 +91,7 @@ def mistakes_in_rows(given: Mapping[str, Any]) -> list[Mistake]:
     return mistakes + list(islice(broken_rules(**tables, bays=None), MAX_MISTAKES))
 
 
-def given_values(row: Entity) -> dict[str, Any]:
+def _given_values(row: Entity) -> dict[str, Any]:
     """Return a row's values, with None for the upper ends that the scenario is free to set."""
     if not isinstance(row, Trade):
         return vars(row)

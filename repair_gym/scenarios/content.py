@@ -3,13 +3,12 @@
 from datetime import datetime, time
 from typing import Any
 
-from ..model.dates import DAY, WEEK
+from ..model.dates import DAY, WEEK, format_weekdays
 from ..model.durations import format_minutes
-from ..model.entities import DURATION_KEYS, ROW_TYPES, TIME_KEYS, Checks, Trade
-from ..model.fields import Entity
+from ..model.entities import ROW_TYPES, Checks, Trade
+from ..model.fields import DURATION_KEYS, TIME_KEYS, Entity
 from ..model.limits import MAX_TIME
 from ..model.scenario import Scenario
-from ..model.weekdays import format_weekdays
 
 Row = dict[str, Any]
 _FIRST = ("format", "name", "now", "unit", "bays", "notes")

@@ -7,11 +7,11 @@ from pydantic import ValidationError
 
 from ..errors import InputError
 from ..model.dates import DateReader
-from ..model.draft import AIRCRAFT_NAMES
-from ..model.limits import MAX_NAME_LENGTH, MAX_ROWS
+from ..model.limits import MAX_NAME_LENGTH
 from ..model.mistakes import Findings, gathered_warnings, joined, mistakes_in, refusal, warn
 from ..model.scenario import Scenario
 from ..model.spellings import tidy
+from ..model.validation import MOST_ROWS
 from ..terminal import printable
 from .documents import read_document
 from .tables.csv_folder import read_csv_folder
@@ -23,7 +23,6 @@ _ONE_TABLE = (
     "waves.csv, or an .xlsx workbook."
 )
 _OTHER_WORKBOOK = "This kind of workbook cannot be read. Save it as .xlsx."
-_LONGEST = MAX_ROWS | dict.fromkeys(AIRCRAFT_NAMES, MAX_ROWS["aircraft"])
 _WRONG_FORMATS = {
     **dict.fromkeys((".csv", ".tsv"), _ONE_TABLE),
     **dict.fromkeys((".xls", ".xlsb", ".ods", ".fods", ".numbers"), _OTHER_WORKBOOK),
@@ -52,7 +51,7 @@ def _read(path: Path, now: datetime | None, told: Findings) -> Scenario:
         raise InputError(f"{path}: {_WRONG_FORMATS[suffix]}")
     defaults = {"name": default_name(path)}
     return read_document(
-        path, Scenario, defaults=defaults, as_text=True, longest=_LONGEST, context=context
+        path, Scenario, defaults=defaults, as_text=True, longest=MOST_ROWS, context=context
     )
 
 

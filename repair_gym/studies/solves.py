@@ -1,7 +1,6 @@
 """Solving many static problems, resumably."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from functools import partial
 
 from ..baselines import METHODS, check_schedule, solve
@@ -16,11 +15,10 @@ from .study import FINDINGS_FILE
 OUTPUTS = ("table-2.csv", FINDINGS_FILE, "figure-6.png", "figure-7.png")
 
 
-@contextmanager
 def run_solves(
     scenarios: list[Scenario], methods: Sequence[str], time_limit: float, run: Run
-) -> Iterator[list[Record]]:
-    """Give a record for each scenario and method, while the run's folder is still locked."""
+) -> list[Record]:
+    """Return a record for each scenario and method, running only those that the folder lacks."""
     for method in methods:
         check_choice("method", method, METHODS)
         if methods.count(method) > 1:
@@ -41,7 +39,7 @@ def run_solves(
         request={"scenarios": list(facts), "methods": list(methods)},
         outputs=OUTPUTS,
     ) as records:
-        yield _score_rules(records, scenarios)
+        return _score_rules(records, scenarios)
 
 
 def _solve(scenario: Scenario, method: str, time_limit: float) -> Record:

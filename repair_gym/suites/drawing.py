@@ -1,6 +1,5 @@
 """`draw_shop`: any number of shops of each kind that the benchmark has."""
 
-import inspect
 from collections.abc import Callable
 from numbers import Real
 from typing import Any
@@ -75,7 +74,8 @@ def draw_shop(
             return scenario
         shop = _with_longer_repairs(scenario.model_dump(), load_factor)
     else:
-        shop = KINDS[kind](Dice(kind, seed), usual_load(KINDS[kind]) * load_factor, aircraft)
+        draw, load = KINDS[kind]
+        shop = draw(Dice(kind, seed), load * load_factor, aircraft)
         shop["name"] = f"{kind}-seed-{seed}"
     changes = {"aircraft": aircraft, "failures": failure_factor, "load": load_factor}
     for name, value in changes.items():
@@ -84,31 +84,28 @@ def draw_shop(
     return Scenario.model_validate(_with_more_failures(shop, failure_factor))
 
 
-def unlike(dice: Dice, load: float = 1.0, size: int | None = None) -> Content:
+def unlike(dice: Dice, load: float, size: int | None) -> Content:
     """A shop of another kind that is larger, more failure-prone or more loaded than it ever is."""
-    draw = dice.one_of([kinds.shifts, kinds.parts, kinds.ordered, kinds.reliable])
+    draw, usual_load = KINDS[dice.one_of(["shifts", "parts", "ordered", "reliable"])]
     larger, factor = dice.whole(48, 72), dice.real(1.6, 2.4)
     ways = [(larger, 1.0, 1.0), (None, factor, 1.0), (None, 1.0, factor)]
     aircraft, failures, more_load = dice.one_of(ways)
-    shop = draw(dice, usual_load(draw) * load * more_load, size or aircraft)
+    shop = draw(dice, usual_load * load * more_load, size or aircraft)
     return _with_more_failures(shop, failures)
 
 
-KINDS: dict[str, Callable[[Dice, float, int | None], Content]] = {
-    "shifts": kinds.shifts,
-    "parts": kinds.parts,
-    "ordered": kinds.ordered,
-    "reliable": kinds.reliable,
-    "large": kinds.large,
-    "tiny": kinds.tiny,
-    "packages": kinds.packages,
-    "unlike": unlike,
+# Each generator, and its load in its suite. That was chosen so that `search` is at least 0.05 ahead
+# of `fifo`: see benchmarks/loads.py.
+KINDS: dict[str, tuple[Callable[[Dice, float, int | None], Content], float]] = {
+    "shifts": (kinds.shifts, 0.7),
+    "parts": (kinds.parts, 0.7),
+    "ordered": (kinds.ordered, 0.7),
+    "reliable": (kinds.reliable, 1.0),
+    "large": (kinds.large, 0.7),
+    "tiny": (kinds.tiny, 1.0),
+    "packages": (kinds.packages, 1.0),
+    "unlike": (unlike, 1.0),
 }
-
-
-def usual_load(draw: Callable[..., Content]) -> float:
-    """Return the load that a generator has in its suite."""
-    return float(inspect.signature(draw).parameters["load"].default)
 
 
 def _check_factor(name: str, value: Any, least: float) -> None:

@@ -1,7 +1,6 @@
 """The generators of the benchmark's suites. They are fixed for good, and a test holds them.
 
 Times are hours, except in the large and the tiny shops. In each kind, `load` scales the durations.
-It was chosen so that `search` is at least 0.05 ahead of `fifo`: see ``benchmarks/loads.py``.
 Without a `size`, each kind draws the number of its aircraft.
 """
 
@@ -17,7 +16,7 @@ Content = dict[str, Any]  # What a scenario file holds.
 _DAY, _WEEK = 24, 168
 
 
-def shifts(dice: Dice, load: float = 0.7, size: int | None = None) -> Content:
+def shifts(dice: Dice, load: float, size: int | None) -> Content:
     """Each trade works days, weekdays, two unequal shifts, or all hours with a small night crew."""
     shop = _fleet(dice, _size(dice, size, 14, 32), (0.02, 0.35), (0.4, 0.9), _twice_a_day(dice))
     shop["trades"] = [_trade(dice, name, hours * load) for name, hours in _HOURS.items()]
@@ -29,7 +28,7 @@ def shifts(dice: Dice, load: float = 0.7, size: int | None = None) -> Content:
     return _grown(_with_backlog(dice, shop), 32)
 
 
-def parts(dice: Dice, load: float = 0.7, size: int | None = None) -> Content:
+def parts(dice: Dice, load: float, size: int | None) -> Content:
     """Repairs may wait days for parts. Durations are log-normal, and only estimates."""
     shop = _fleet(dice, _size(dice, size, 14, 32), (0.02, 0.35), (0.4, 0.9), _twice_a_day(dice))
     shop["trades"] = [_trade(dice, name, 2 * hours * load) for name, hours in _HOURS.items()]
@@ -47,7 +46,7 @@ def parts(dice: Dice, load: float = 0.7, size: int | None = None) -> Content:
     return _grown(_with_backlog(dice, shop), 32)
 
 
-def ordered(dice: Dice, load: float = 0.7, size: int | None = None) -> Content:
+def ordered(dice: Dice, load: float, size: int | None) -> Content:
     """Jobs are stripped, repaired and tested in that order. Planned visits bring many orders."""
     shop = _fleet(dice, _size(dice, size, 14, 32), (0.02, 0.3), (0.4, 0.9), _twice_a_day(dice))
     steps = {"strip": (10, 0.7), "airframe": (24, 0.5), "engine": (28, 0.5), "test": (12, 0.7)}
@@ -63,7 +62,7 @@ def ordered(dice: Dice, load: float = 0.7, size: int | None = None) -> Content:
     return _grown(shop, 32)
 
 
-def reliable(dice: Dice, load: float = 1.0, size: int | None = None) -> Content:
+def reliable(dice: Dice, load: float, size: int | None) -> Content:
     """Aircraft seldom fail, but nearly all are wanted, with only hours between two flights."""
     times, start = [], dice.whole(6, 10)
     for _ in range(30):
@@ -75,7 +74,7 @@ def reliable(dice: Dice, load: float = 1.0, size: int | None = None) -> Content:
     return _grown(_with_backlog(dice, shop, share=0.3), 36)
 
 
-def large(dice: Dice, load: float = 0.7, size: int | None = None) -> Content:
+def large(dice: Dice, load: float, size: int | None) -> Content:
     """The paper's shop with 60 to 150 aircraft, and about its crew for each aircraft."""
     aircraft = _size(dice, size, 60, 150)
     shop = paper_dynamic(aircraft, seed=dice.whole(0, 2**48)).model_dump()
@@ -89,7 +88,7 @@ def large(dice: Dice, load: float = 0.7, size: int | None = None) -> Content:
     return shop
 
 
-def tiny(dice: Dice, load: float = 1.0, size: int | None = None) -> Content:
+def tiny(dice: Dice, load: float, size: int | None) -> Content:
     """Four aircraft, one trade and five waves, for which `optimal` knows the best policy."""
     times, start = [], dice.whole(3, 5)
     for _ in range(5):
@@ -117,7 +116,7 @@ def tiny(dice: Dice, load: float = 1.0, size: int | None = None) -> Content:
     return _grown(shop, 4)
 
 
-def packages(dice: Dice, load: float = 1.0, size: int | None = None) -> Content:
+def packages(dice: Dice, load: float, size: int | None) -> Content:
     """Hangar checks of linked orders fall due, and compete with failures for bays and equipment."""
     shop = _fleet(dice, _size(dice, size, 12, 24), (0.02, 0.25), (0.4, 0.9), _twice_a_day(dice))
     line, avionics, airframe, engine = shop["trades"] = [

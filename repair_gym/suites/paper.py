@@ -1,12 +1,18 @@
 """Instances from the paper's generators, as scenarios."""
 
+from typing import Any
+
+import numpy as np
+
 from ..errors import InputError, check_whole_number
 from ..model import Scenario
+from ..model.facts import PAPER_FACTS, WAITING, source_keys
 from ..model.limits import MAX_AIRCRAFT, MAX_TRADES, MAX_WAVES
-from ..simulator.layout import Block, new_blocks
+from ..simulator.layout import Block, new_blocks, open_shop
 from ..simulator.luck import key_from_seed
 from .generators import draw_dynamic, draw_static, paper_sizes
-from .naming import scenario_from_block
+
+_TRADE_NAMES = ("airframe", "avionics", "hydraulics", "engine")
 
 
 def paper_static(aircraft: int, trades: int = 4, waves: int = 3, *, seed: int = 0) -> Scenario:
@@ -86,3 +92,31 @@ def _empty_block(aircraft: int, trades: int, waves: int, seed: int) -> Block:
     check_whole_number("waves", waves, 1, MAX_WAVES)
     check_whole_number("seed", seed, 0)
     return new_blocks(paper_sizes(aircraft, trades, waves))
+
+
+def scenario_from_block(block: Block, name: str) -> Scenario:
+    """Return the scenario of a generated block, with made-up names for its parts."""
+    shop: Any = open_shop(block)
+    names = [*_TRADE_NAMES, *(f"trade-{n + 1}" for n in range(4, len(shop.trades)))]
+    trades = _rows(shop.trades, *source_keys("trades", PAPER_FACTS))
+    aircraft, waves = (
+        _rows(shop.aircraft, "type", "failure_rate"),
+        _rows(shop.waves, "start", "end"),
+    )
+    for trade, trade_name in zip(trades, names, strict=False):
+        trade["name"] = trade_name
+    for number, plane in enumerate(aircraft, 1):
+        plane |= {"name": f"A{number}", "type": f"T{plane['type'] + 1}"}
+    for wave, needs in zip(waves, shop.needs.tolist(), strict=True):
+        wave["needs"] = {f"T{kind}": count for kind, count in enumerate(needs, 1)}
+    is_waiting = shop.repairs["status"] == WAITING
+    repairs = _rows(shop.repairs[is_waiting], "duration", "crew")
+    for repair, (owner, pool) in zip(repairs, np.argwhere(is_waiting), strict=True):
+        repair |= {"aircraft": f"A{owner + 1}", "trade": names[pool]}
+    checks = {key: shop.head[key].item() for key in source_keys("checks", PAPER_FACTS)}
+    tables = {"trades": trades, "aircraft": aircraft, "waves": waves, "repairs": repairs}
+    return Scenario.model_validate({"name": name, "checks": checks, **tables})
+
+
+def _rows(table: Any, *keys: str) -> list[dict[str, Any]]:
+    return [dict(zip(keys, values, strict=True)) for values in table[list(keys)].tolist()]

@@ -11,6 +11,7 @@ from distributed import LocalCluster
 from repair_gym import InputError, RunError, benchmark, evaluate, make_agent
 from repair_gym.benchmarking import BenchmarkResults, stored, version_1
 from repair_gym.cli import main
+from repair_gym.runs import Run, Task
 
 pytestmark = pytest.mark.usefixtures("store")
 
@@ -121,6 +122,18 @@ def test_a_folder_resumes_and_loses_nothing(tmp_path, played, monkeypatch):
     with pytest.raises(InputError, match="agent 'mine' has changed"):
         place({"mine": "random"}, out=file.parent)
     assert len(file.read_text().splitlines()) == 30
+
+
+def test_a_refusal_is_not_in_the_folder_while_a_kill_could_leave_it_there(tmp_path):
+    file, seen = tmp_path / "out" / "benchmark.jsonl", []
+    tasks = [
+        Task({"n": 0}, lambda: {"refusal": "Too many aircraft."}),
+        Task({"n": 1}, lambda: seen.append(file.read_text()) or {}),
+    ]
+    store = {"file": file.name, "settings": {}, "request": {}}
+    with Run(out=file.parent).finish(tasks, "Tasks", dict, **store) as records:
+        assert "refusal" in records[0]
+    assert (seen, file.read_text()) == ([""], '{"n": 1}\n')
 
 
 def test_someone_elses_files_are_left_alone(tmp_path):

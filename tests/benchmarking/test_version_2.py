@@ -13,6 +13,7 @@ from repair_gym import InputError, benchmark, draw_shop, from_policy, make_agent
 from repair_gym.benchmarking import stored, version_2
 from repair_gym.benchmarking.protocol import ShopSet
 from repair_gym.evaluation.play import play_scenario
+from repair_gym.runs import Task
 
 SUITES, SHOPS = ["reliable", "tiny"], 20
 store_agents = runpy.run_path(str(ROOT / "benchmarks" / "store_episodes.py"))["main"]
@@ -44,13 +45,12 @@ def store(small_store, tmp_path, monkeypatch):
 @pytest.fixture
 def played(monkeypatch):
     """The seed of each shop that a task plays."""
-    seeds, play = [], version_2.play_shops
+    seeds = []
 
-    def counted(suite, shop_seeds, build_agent):
-        seeds.extend(shop_seeds)
-        return play(suite, shop_seeds, build_agent)
+    def counted(key, play):
+        return Task(key, lambda: seeds.extend(play.args[1]) or play())
 
-    monkeypatch.setattr(version_2, "play_shops", counted)
+    monkeypatch.setattr(version_2, "Task", counted)
     return seeds
 
 

@@ -75,7 +75,7 @@ def stated_unit(source: Path) -> str | None:
         if source.is_dir() or source.suffix.lower() in (".xlsx", ".xlsm"):
             sheets = (read_csv_folder if source.is_dir() else read_workbook)(source, [])
             tables = [SheetTable(sheet, [], []) for sheet in sheets if sheet.table == ABOUT]
-            unit = next((row.get(("unit",)) for t in tables for row in t.records.values()), None)
+            unit = tables[0].setting("unit") if tables else None
         elif source.suffix.lower() == ".json":
             unit = parse_json(read_text(source), True)[0].get("unit")
         else:

@@ -81,8 +81,7 @@ def _cells_by_sheet(sheets: Iterable[Sheet], changes: Changes) -> Iterator[tuple
     for name, rows in changes.items():
         key = ABOUT if name == TOP else name
         table = SheetTable(sheet := by_table.get(key, Sheet("", key)), [], [])
-        stated = next((record.get(("format",)) for record in table.records.values()), None)
-        if name != TOP or is_first_format(stated):
+        if name != TOP or is_first_format(table.setting("format")):
             yield sheet, _cells(table, rows)
 
 

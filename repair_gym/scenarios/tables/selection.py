@@ -38,12 +38,12 @@ def stated_format(names: Mapping[str, str], read: Reader) -> int:
     for item in (item for item, name in names.items() if table_named(name) == ABOUT):
         with gathered_warnings() as told:
             try:
-                records = SheetTable(read(item, ABOUT, Version()), [], []).records.values()
+                stated = SheetTable(read(item, ABOUT, Version()), [], []).setting("format")
             except InputError:
                 return 2
             finally:
                 told.clear()  # The table is read again.
-        number = parse_number(str(next(iter(records), {}).get(("format",)))) or 0
+        number = parse_number(str(stated)) or 0
         return int(min(number, NEWEST_FORMAT)) if number >= 1 else 2
     return 2
 

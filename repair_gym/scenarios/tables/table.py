@@ -41,6 +41,10 @@ class SheetTable:
         """Name the cell that holds a value of a row."""
         return self.sheet.place(row, self.columns.get(keys), str(keys[-1]) if keys else "")
 
+    def setting(self, key: str) -> Any:
+        """Return a value from a table of one row, or None."""
+        return next(iter(self.records.values()), {}).get((key,))
+
     def _record(self, row: Row) -> Record:
         record = {self._keys[at]: cell for at, cell in row.items() if at in self._keys}
         is_header = len(record) > 1 and all(

@@ -11,7 +11,7 @@ from openpyxl.comments import Comment
 from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
 
-from ...model.entities import TIME_KEYS
+from ...model.fields import TIME_KEYS
 from .cells import escape
 from .guide import GUIDE, NOTE_SIZE, meaning
 from .labels import LIST_COLUMNS, NAME_COLUMNS
