@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from repair_gym.errors import InputError, check_whole_number
-from repair_gym.interface import RepairRecord, Timetable, find_waits, follow, order_rows
+from repair_gym.interface import Timetable, find_waits, follow, order_rows, scheduled_records
 from repair_gym.model import Scenario
 from repair_gym.model.entities import Repair
 from repair_gym.model.limits import MAX_TIME
@@ -126,9 +126,8 @@ def _carry_out(shop: Scenario, question: Question, entries: dict[int, _Entry]) -
     repairs = order_rows(shop)
     starts = np.array([entries[row].start if row in entries else 0 for row in range(len(repairs))])
     crews = [0 if each is None else each.crew + sum((each.uses or {}).values()) for each in repairs]
-    timetable = follow(
-        question.observation, np.lexsort(np.array([crews, starts])).argsort(), starts
-    )
+    priority = np.lexsort(np.array([crews, starts])).argsort()
+    timetable = follow(question.observation, priority, starts)
     for row in sorted(entries, key=lambda row: min(starts[row], timetable.starts[row] % MAX_TIME)):
         repair, (start, end, _) = repairs[row], entries[row]
         assert repair is not None
@@ -149,25 +148,13 @@ def _carry_out(shop: Scenario, question: Question, entries: dict[int, _Entry]) -
 def _obstacle(shop: Scenario, timetable: Timetable, row: int, time: int) -> str:
     """Return a clause on what a row waits for at a time, if the simulator knows."""
     repairs = {row: each for row, each in enumerate(order_rows(shop)) if each is not None}
-    records, first = {}, dict[tuple[str, int | None], int]()
-    for place, repair in repairs.items():
-        group = repair.aircraft, repair.due
-        first[group] = min(first.get(group, repair.due or 0), timetable.starts[place] % MAX_TIME)
-    for place, repair in repairs.items():
-        arrived = int(repair.arrives or first[repair.aircraft, repair.due])
-        records[place] = RepairRecord(
-            *(repair.aircraft, repair.trade, arrived, repair.duration, repair.crew),
-            start=int(timetable.starts[place] % MAX_TIME),
-            id=repair.id,
-            not_before=repair.not_before or arrived,
-            end=int(timetable.ends[place] % MAX_TIME),
-            pieces=timetable.pieces[place],
-            repair=repair,
-        )
-    if time < records[row].arrived:
+    rows, place = list(repairs), list(repairs).index(row)
+    starts, ends = ((times[rows] % MAX_TIME).tolist() for times in timetable[:2])
+    pieces = [timetable.pieces[each] for each in rows]
+    records = scheduled_records(list(repairs.values()), starts, ends, pieces)
+    if time < records[place].arrived:
         return ", before it has arrived"
-    waits = find_waits(shop, list(records.values()), time + 1)[list(records).index(row)]
-    for _, _, reason, cause in waits[-1:]:
+    for _, _, reason, cause in find_waits(shop, records, time + 1)[place][-1:]:
         return f", since it waits ({reason}{'' if cause is None else f' {cause!r}'})"
     return ""
 

@@ -64,11 +64,8 @@ class WholeShop:
         self._pinned = best[problem.pins]
         bound = -soonest_ready(problem) if question.objective == "ready" else simple_bound(problem)
         self.attempt = Attempt(bound, is_exact=problem.is_exact and are_kept)
-        for starts in (
-            best,
-            self.carried_out(place(problem, best.argsort(kind="stable"))),
-            *firsts,
-        ):
+        shifted = self.carried_out(place(problem, best.argsort(kind="stable")))
+        for starts in (best, shifted, *firsts):
             if self.keeps_pins(starts):
                 self.attempt.offer(self.solution(starts), "rule")
 

@@ -24,7 +24,7 @@ from .playing.loop import Policy
 from .playing.order_pickers import OrderPicker, ordering_loops
 from .playing.simulator import Simulator, blocks_of
 from .simulator.dispatching import run_to_next_pick
-from .simulator.history import RepairRecord
+from .simulator.history import scheduled_records
 from .simulator.layout import Block, Shop, open_shop, view
 from .simulator.loading import order_rows
 from .simulator.orders import has_any_choice, may_start_order

@@ -35,7 +35,7 @@ def _draw(generator: np.random.Generator | None) -> float:
 
 
 @inlined
-def _rank(shop: Shop, memory: _Memory, values: Values) -> None:
+def rank_jobs(shop: Shop, memory: _Memory, values: Values) -> None:
     """Do in compiled code what the `act` of each class below does."""
     keys = memory.keys
     for aircraft, plane in enumerate(shop.aircraft):
@@ -56,7 +56,7 @@ def _rank(shop: Shop, memory: _Memory, values: Values) -> None:
 class _Ranking(Planner):
     """Places all waiting repairs as soon as possible, job by job, lowest key first."""
 
-    _loops = planning_loops(_rank)
+    _loops = planning_loops(rank_jobs)
     _rule: np.int64
     _generator: np.random.Generator | None = None
 

@@ -36,9 +36,8 @@ def order_work(
     shop = open_shop(block)
     now, due = int(shop.head["time"]), shop.orders["due"].clip(0).astype(np.int64)
     due[shop.orders["arrives"] <= now] = 0
-    first = follow(
-        observation, *((shop.orders["arrives"], due) if starts is None else (starts,) * 2)
-    )
+    priority, release = (shop.orders["arrives"], due) if starts is None else (starts, starts)
+    first = follow(observation, priority, release)
     horizon = 3 * (int(first.ends.max()) - now) // 2
     if horizon <= 0:
         return first.starts
@@ -66,11 +65,8 @@ def _new_desk(block: Block, horizon: int) -> Desk:
     work = work._replace(jobs=jobs, tasks=work.tasks[: jobs["last"][-1]])
     _place_fixed(work, profiles[0])
     plans = np.zeros((MOST_PLANS, (jobs["last"] - jobs["first"]).max() + 2), np.int64)
-    order, released, best = (
-        np.arange(len(jobs)),
-        jobs["arrival"].copy(),
-        np.zeros(len(work.tasks), np.int64),
-    )
+    order, released = np.arange(len(jobs)), jobs["arrival"].copy()
+    best = np.zeros(len(work.tasks), np.int64)
     return Desk(work, new_outlook(shop, horizon), profiles, order, released, plans, best)
 
 
@@ -109,9 +105,7 @@ def _choose_first_order(desk: Desk, given: Timetable | None, now: int) -> None:
 
 
 def _cost(desk: Desk, timetable: Timetable, now: int) -> Cost:
-    tasks = desk.work.tasks
+    tasks, rows = desk.work.tasks, desk.work.tasks["row"]
     for key, times in (("start", timetable.starts), ("end", timetable.ends)):
-        tasks[key] = np.where(times < 0, NEVER, times - now)[tasks["row"]] * (
-            tasks["row"] != NO_ROW
-        )
+        tasks[key] = np.where(times < 0, NEVER, times - now)[rows] * (rows != NO_ROW)
     return judge(desk.work, desk.outlook)

@@ -3,16 +3,13 @@
 import sys
 from contextlib import redirect_stdout
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from ..errors import InputError
 from .options import Force, Jobs, Json, Now, ScenarioArgument, Seed, jobs_or_cores
 from .output import check_output, note, print_json
-
-if TYPE_CHECKING:
-    from ..planning import Plan
 
 _AGENT = (
     "A built-in name, a training folder or module:Class.  "
@@ -25,6 +22,13 @@ _OUT = (
 _WHAT_IF = "Weigh more crew, hours, bays and equipment, and setting started work aside."
 _PREVIOUS = "Keep work where it is in this earlier plan, and list what changes."
 _THRESHOLD = "With --previous, the flights that a change must gain.  [default: 0.5]"
+_CSV = "Write the work orders as CSV."
+_GANTT = "Draw them, as .png, .pdf or .svg."
+_WAVES = "Forecast only the next N waves."
+_TOLERANCE = (
+    "The error allowed in a wave's mean coverage.  "
+    "[default: 0.02, or more with very many work orders]"
+)
 
 
 def plan(
@@ -34,23 +38,10 @@ def plan(
     previous: Annotated[Path | None, typer.Option(metavar="FILE", help=_PREVIOUS)] = None,
     threshold: Annotated[float | None, typer.Option(metavar="X", help=_THRESHOLD)] = None,
     out: Annotated[list[Path] | None, typer.Option(metavar="FILE", help=_OUT)] = None,
-    csv: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write the work orders as CSV.")
-    ] = None,
-    gantt: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Draw them, as .png, .pdf or .svg.")
-    ] = None,
-    waves: Annotated[
-        int | None, typer.Option(min=1, metavar="N", help="Forecast only the next N waves.")
-    ] = None,
-    tolerance: Annotated[
-        float | None,
-        typer.Option(
-            metavar="X",
-            help="The error allowed in a wave's mean coverage.  "
-            "[default: 0.02, or more with very many work orders]",
-        ),
-    ] = None,
+    csv: Annotated[Path | None, typer.Option(metavar="FILE", help=_CSV)] = None,
+    gantt: Annotated[Path | None, typer.Option(metavar="FILE", help=_GANTT)] = None,
+    waves: Annotated[int | None, typer.Option(min=1, metavar="N", help=_WAVES)] = None,
+    tolerance: Annotated[float | None, typer.Option(metavar="X", help=_TOLERANCE)] = None,
     now: Now = None,
     seed: Seed = 0,
     jobs: Jobs = None,
@@ -59,10 +50,15 @@ def plan(
 ) -> None:
     """Say what to repair now, and forecast the coming waves."""
     from .. import planning
+    from ..folders import replace_file
     from ..planning.planner import TOLERANCE
     from ..planning.printout import plan_data
+    from ..planning.summaries import orders_table
 
-    _check_outputs(scenario, agent, out or [], csv, gantt, force)
+    _check_endings(out or [], csv, gantt)  # Now, and not after the simulations.
+    paths = [path for path in (*(out or ()), csv, gantt) if path]
+    for path in paths:
+        check_output(path, scenario, force, agent)
     with redirect_stdout(sys.stderr):  # What an agent prints must not end up among the results.
         result = planning.plan(
             scenario,
@@ -83,35 +79,15 @@ def plan(
         else:
             print(result)
     finally:  # A reader such as `head` may close the pipe before the tables end.
-        _write_outputs(result, out or [], csv, gantt)
+        for path in paths:
+            if path == csv:  # Its name need not end in .csv.
+                replace_file(path, orders_table(result).csv())
+            else:
+                result.save(path, overwrite=True)
+            note(f"Wrote {path}.")
 
 
-def _write_outputs(result: "Plan", out: list[Path], csv: Path | None, gantt: Path | None) -> None:
-    from ..folders import replace_file
-    from ..planning.summaries import orders_table
-
-    for path in out:
-        result.save(path, overwrite=True)
-        note(f"Wrote {path}.")
-    if csv is not None:
-        replace_file(csv, orders_table(result).csv())
-        note(f"Wrote {csv}.")
-    if gantt is not None:
-        from ..figures.style import save_figure
-
-        save_figure(result.draw(), gantt)
-        note(f"Wrote {gantt}.")
-
-
-def _check_outputs(
-    scenario: str,
-    agent: str | None,
-    out: list[Path],
-    csv: Path | None,
-    gantt: Path | None,
-    force: bool,
-) -> None:
-    """Refuse what cannot be written now, and not after the simulations."""
+def _check_endings(out: list[Path], csv: Path | None, gantt: Path | None) -> None:
     from ..planning.work_plan import output_kind
 
     for path in out:
@@ -122,5 +98,3 @@ def _check_outputs(
         from ..figures.style import picture_kind
 
         picture_kind(gantt)
-    for path in filter(None, (*out, csv, gantt)):
-        check_output(path, scenario, force, agent)

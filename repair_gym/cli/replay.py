@@ -69,8 +69,8 @@ def _content(history: "History", kind: str, agent: str, seed: int) -> str | byte
 
 def _episode_data(history: "History") -> dict[str, Any]:
     from ..model.times import with_dates
-    from ..simulator.holdings import Holding, bays_held, equipment_held
-    from ..simulator.waits import find_waits
+    from ..simulator.holdings import Holding, resources_held
+    from ..simulator.waits import BAY, find_waits
 
     shop = history.scenario
     waits = find_waits(shop, history.repairs, history.time, history.ignore_capacity)
@@ -88,12 +88,10 @@ def _episode_data(history: "History") -> dict[str, Any]:
         times = {"start": held.start, "end": held.end}
         return with_dates(shop, {"aircraft": held.repair.aircraft, **more, **times})
 
-    if shop.bays:
-        stays = bays_held(shop, history.repairs, history.time)
-        data["bays"] = [row(held) for held in sorted(stays, key=lambda held: held.start)]
-    if shop.equipment:
-        data["equipment"] = {
-            name: [row(held, id=held.repair.id, amount=held.amount) for held in own]
-            for name, own in equipment_held(shop, history.repairs, history.time).items()
-        }
+    for kind, name, _, own in resources_held(shop, history.repairs, history.time):
+        if kind == BAY:
+            data["bays"] = [row(held) for held in sorted(own, key=lambda held: held.start)]
+        else:
+            rows = [row(held, id=held.repair.id, amount=held.amount) for held in own]
+            data.setdefault("equipment", {})[name] = rows
     return data

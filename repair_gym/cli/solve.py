@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..errors import InputError
+from ..terminal import format_table
 from .options import Force, Json, Now
 from .output import check_output, note, print_json
 
@@ -63,20 +64,17 @@ def solve(
             raise InputError("--check scores the schedule in its file, and takes no --method.")
         run = partial(baselines.check_schedule, schedule=_read_schedule(check))
     try:
-        with progress_bar(
-            "Solving" if len(shops) > 1 and not json else None, len(shops)
-        ) as advance:
+        with progress_bar("Solving" if shops[1:] and not json else None, len(shops)) as advance:
             for shop in shops:
-                results.append(run(shop, waves=waves, objective=objective))
+                results.append(result := run(shop, waves=waves, objective=objective))
                 advance(1)
                 if json:
-                    print_json(
-                        {k: v for k, v in vars(results[-1]).items() if trace or k != "trace"}
-                    )
+                    print_json({k: v for k, v in vars(result).items() if trace or k != "trace"})
     finally:  # After Ctrl-C or a refusal, what was solved is still shown.
         if results and not json:
-            traces = [_trace(result) for result in results if trace]
-            print(_text(results, with_schedule=len(shops) == 1), *traces, sep="\n\n")
+            schedules = [_schedule(each) for each in results if each.schedule and len(shops) == 1]
+            traces = [_trace(each) for each in results if trace]
+            print(_summary(results), *schedules, *traces, sep="\n\n")
     if any(result.status == "unknown" for result in results):
         note("Unknown: no schedule was found in time. Raise --time-limit, or use --method lbbd.")
 
@@ -93,13 +91,11 @@ def _read_schedule(path: Path) -> Any:
 
 
 def _trace(result: "Result") -> str:
-    from ..terminal import format_table
-
     rows = []
     for event in result.trace:
         dates = event.get("due_dates", {}).items() if event["kind"] == "cut" else ()
         due = ", ".join(f"{name} by wave {wave + 1}" for name, wave in dates if wave is not None)
-        numbers = ("" if value is None else value for value in (event["objective"], event["bound"]))
+        numbers = _numbers(event["objective"], event["bound"])
         what = f"{', '.join(event.get('trades', ()))}: not all of {due}" if due else ""
         rows.append([f"{event['seconds']:.3f}", event["kind"], event["source"], *numbers, what])
     master = f"the master {result.master}" if result.master else "no master"
@@ -107,29 +103,20 @@ def _trace(result: "Result") -> str:
     return f"{result.scenario} was solved with {master}.\n{table}"
 
 
-def _text(results: "list[Result]", *, with_schedule: bool) -> str:
-    from ..terminal import format_table
-
+def _summary(results: "list[Result]") -> str:
     rows = [
-        [
-            result.scenario,
-            result.method,
-            result.status,
-            *("" if value is None else value for value in (result.objective, result.bound)),
-            f"{result.seconds:.3f}",
-        ]
-        for result in results
+        [r.scenario, r.method, r.status, *_numbers(r.objective, r.bound), f"{r.seconds:.3f}"]
+        for r in results
     ]
-    text = format_table(["scenario", "method", "status", "objective", "bound", "seconds"], rows, 3)
-    if not with_schedule or not results[0].schedule:
-        return text
-    return f"{text}\n\n{_schedule(results[0])}"
+    return format_table(["scenario", "method", "status", "objective", "bound", "seconds"], rows, 3)
+
+
+def _numbers(*values: float | None) -> list[object]:
+    return ["" if value is None else value for value in values]
 
 
 def _schedule(result: "Result") -> str:
     """Return a table of the repairs. It shows IDs and dates if the scenario has them."""
-    from ..terminal import format_table
-
     repairs, due = result.schedule or [], result.due_dates or {}
     names = ["aircraft", "trade", *["id"] * any(repair["id"] for repair in repairs)]
     rows = [

@@ -17,14 +17,9 @@ from .legend import possible_waits, wait_keys
 from .marks import label_waves, mark_repairs
 from .rows import count_lines
 from .style import FAILURE, INK, MUTED, styled
-from .timeline import Timeline, add_boxes
+from .timeline import Timeline
 
-_CROSS: dict[str, Any] = {
-    "color": FAILURE,
-    "marker": "X",
-    "markeredgecolor": "white",
-    "linewidth": 0,
-}
+_CROSS: dict[str, Any] = {"color": FAILURE, "marker": "X", "markeredgecolor": "white", "lw": 0}
 
 
 @styled()
@@ -74,15 +69,14 @@ def episode_sheet(
     scenario: Scenario,
     title: str | None,
     height: float | None = None,
-    repairs: Sequence[RepairRecord] | None = None,
+    repairs: Sequence[RepairRecord] = (),
 ) -> Timeline:
     """Return an empty timeline for a scenario's episodes, or for one whose repairs are known."""
-    backlogs = [(plane.name, t.name) for plane in scenario.aircraft for t in scenario.trades]
     return Timeline(
         scenario,
         title=title or scenario.name,
         horizon=max(wave.end for wave in scenario.waves),
-        lines=count_lines(scenario, backlogs, repairs),
+        lines=count_lines(scenario, repairs),
         keys=[
             Line2D([], [], color=INK, marker="s", markersize=4.5, linewidth=0, label="flying"),
             Line2D([], [], **_CROSS, markersize=8, label="failure"),
@@ -133,7 +127,7 @@ def _mark_flights(sheet: Timeline, waves: list[WaveRecord]) -> None:
         for start, end, name in flights
         for top, bottom in [sheet.rows.bands[name]]
     ]
-    sheet.marks.append(add_boxes(sheet.fleet_axes, boxes, INK, snap=False))
+    sheet.mark_boxes(sheet.fleet_axes, boxes, INK, snap=False)
 
     bars, colours = [], []
     for place, wave in enumerate(waves):
@@ -143,6 +137,5 @@ def _mark_flights(sheet: Timeline, waves: list[WaveRecord]) -> None:
             bars.append((*sheet.slot(place), below, below + count))
             colours.append(colour)
             below += count
-    sheet.marks.append(add_boxes(sheet.wave_axes, bars, colours))
-    wanted = (sum(wave.needs.values()) for wave in sheet.waves)
-    label_waves(sheet, [f"{len(w.flown)}/{count}" for w, count in zip(waves, wanted, strict=False)])
+    sheet.mark_boxes(sheet.wave_axes, bars, colours)
+    label_waves(sheet, [f"{len(w.flown)}/{n}" for w, n in zip(waves, sheet.wanted, strict=False)])

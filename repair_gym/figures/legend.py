@@ -34,20 +34,10 @@ WAIT_LINES: dict[str, tuple[str, dict[str, Any]]] = {
     PIN: ("a pin", {"color": "#aa4499", "linewidth": 1.4, "linestyle": (0, (2, 1))}),
     HELD: ("held back", {"color": INK, "linewidth": 1.1, "linestyle": (0, (3, 1.5))}),
 }
-_MARK: dict[str, Any] = {
-    "linewidth": 0,
-    "markeredgecolor": "white",
-    "markeredgewidth": 0.4,
-    "zorder": 4,
-}
+_MARK: dict[str, Any] = {"lw": 0, "markeredgecolor": "white", "markeredgewidth": 0.4, "zorder": 4}
 DUE: dict[str, Any] = _MARK | {"color": INK, "marker": "D"}
 PINNED: dict[str, Any] = _MARK | {"color": "#aa4499", "marker": "v"}
-FORWARD: dict[str, Any] = {
-    "color": INK,
-    "linewidth": 0.7,
-    "marker": "<",
-    "markersize": 4,
-}
+FORWARD: dict[str, Any] = {"color": INK, "linewidth": 0.7, "marker": "<", "markersize": 4}
 
 
 def date_keys(scenario: Scenario) -> list[Artist]:

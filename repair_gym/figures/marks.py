@@ -11,11 +11,11 @@ from ..simulator.history import RepairRecord
 from ..simulator.holdings import Holding, certain_trades
 from ..simulator.waits import EQUIPMENT, LINK, PAUSED, PIN, WORK_ORDER, Wait
 from .legend import DUE, FORWARD, PALE, PINNED, WAIT_LINES
-from .lettering import LARGEST, SMALLEST, Label, add_labels, box_label, width_of
+from .lettering import LARGEST, SMALLEST, Label, box_label, width_of
 from .pools import mark_pools
 from .rows import Place
 from .style import INK, MUTED, plain
-from .timeline import Timeline, add_boxes
+from .timeline import Timeline
 
 _HALF_BAR = 0.36  # Of a line's height.
 
@@ -53,36 +53,36 @@ def name_last_orders(sheet: Timeline, placed: Placed) -> None:
             width = (width_of(text := plain(name, 24)) + 1) * size / across
             if size >= SMALLEST and end + width < sheet.horizon:
                 labels.append(Label(text, (end + width / 2, row), size, MUTED))
-    add_labels(sheet.fleet_axes, labels)
+    sheet.mark_labels(sheet.fleet_axes, labels)
 
 
 def label_waves(sheet: Timeline, texts: Sequence[str]) -> None:
     """Write a figure above each of the first waves, if there is room."""
     if not texts:
         return
-    axes, wanted = sheet.wave_axes, [sum(wave.needs.values()) for wave in sheet.waves]
-    pitch, up = sheet.points(axes, sheet.horizon / len(wanted), 1)
+    axes, wanted = sheet.wave_axes, sheet.wanted
+    pitch, up = sheet.points(axes, sheet.horizon / len(wanted))
     widest = max(width_of("100%"), width_of(f"{max(wanted)}/{max(wanted)}"))
     size = min(0.9 * pitch / widest, LARGEST)
     labels = [
         Label(text, (sum(sheet.slot(place)) / 2, wanted[place] + 0.8 * size / up), size, INK)
         for place, text in enumerate(texts if size >= SMALLEST else ())
     ]
-    sheet.marks.append(add_labels(axes, labels))
+    sheet.mark_labels(axes, labels)
 
 
 def _worked(repair: RepairRecord, certain: set[str], now: int) -> Iterator[Holding]:
     if repair.trade not in certain or (repair.end is not None and repair.end <= now):
-        yield from (
-            Holding(repair, a, min(b, now), repair.crew) for a, b in repair.pieces if a < now
-        )
+        for start, end in repair.pieces:
+            if start < now:
+                yield Holding(repair, start, min(end, now), repair.crew)
     elif repair.start is not None and repair.start <= now:
         yield Holding(repair, repair.start, repair.start + repair.duration, repair.crew)
 
 
 def _mark_waits(sheet: Timeline, placed: Placed) -> None:
     axes, lines, pauses, colours, labels = sheet.fleet_axes, defaultdict(list), [], [], []
-    across, up = sheet.points(axes, 1, 1)
+    across, up = sheet.points(axes)
     for repair, (row, height, free_from), waits in placed:
         for since, end, reason, cause in waits:
             start = max(since, free_from)
@@ -100,9 +100,9 @@ def _mark_waits(sheet: Timeline, placed: Placed) -> None:
         thinned = style | {"linewidth": style["linewidth"] * min(up / 8, 1)}
         collection = LineCollection(lines[reason], **thinned, zorder=1, snap=False)
         sheet.marks.append(axes.add_collection(collection, autolim=False))
-    sheet.marks.append(add_labels(axes, labels))
+    sheet.mark_labels(axes, labels)
     if pauses:
-        sheet.marks.append(add_boxes(axes, pauses, colours, snap=False))
+        sheet.mark_boxes(axes, pauses, colours, snap=False)
 
 
 def _mark_work(sheet: Timeline, work: list[tuple[Holding, Place]]) -> None:
@@ -117,10 +117,8 @@ def _mark_work(sheet: Timeline, work: list[tuple[Holding, Place]]) -> None:
         if repair.id and sheet.rows.by_trade:
             labels += box_label(repair.id, colours[-1], boxes[-1], across, up / (2 * _HALF_BAR))
     # Snapped to whole pixels, the thin rows of a large fleet would vanish.
-    sheet.marks.append(
-        add_boxes(axes, boxes, colours, snap=False, edgecolor="white", linewidth=edges)
-    )
-    sheet.marks.append(add_labels(axes, labels))
+    sheet.mark_boxes(axes, boxes, colours, snap=False, edgecolor="white", linewidth=edges)
+    sheet.mark_labels(axes, labels)
 
 
 def _mark_dates(sheet: Timeline, placed: Placed) -> None:
@@ -134,7 +132,7 @@ def _mark_dates(sheet: Timeline, placed: Placed) -> None:
             pins.add((record.repair.pin, place.middle))
         if record.repair and record.arrived < (due := record.repair.due or 0):
             early.add((due, record.arrived, tops[record.aircraft]))
-    (across, up), beyond = sheet.points(axes, 1, 1), {}
+    (across, up), beyond = sheet.points(axes), {}
     for due, arrived, top in sorted(early, reverse=True):
         times = [arrived, min(due, sheet.horizon)]
         sheet.marks += axes.plot(times, [top, top], **FORWARD, markevery=[0], clip_on=False)
@@ -142,7 +140,7 @@ def _mark_dates(sheet: Timeline, placed: Placed) -> None:
             text = f"due {format_time(sheet.scenario, due)}"
             middle = sheet.horizon - (width_of(text) + 1) * 6.5 / 2 / across
             beyond[top] = Label(text, (middle, top + 5 / up), 6.5, INK)
-    sheet.marks.append(add_labels(axes, list(beyond.values())))
+    sheet.mark_labels(axes, list(beyond.values()))
     for points, style in ((pins, PINNED), (dues, DUE)):
         if inside := sorted(point for point in points if point[0] <= sheet.horizon):
             size = min(max(0.7 * up, 3), 6)

@@ -1,34 +1,35 @@
 """The lower panels of a timeline: who has each trade's crew, the bays and the equipment."""
 
+import math
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from operator import itemgetter
+from typing import NamedTuple
 
 from ..simulator.history import RepairRecord
-from ..simulator.holdings import Holding, bays_held, equipment_held
-from .lanes import Span, stack
-from .lettering import Label, add_labels, box_label
+from ..simulator.holdings import Holding, resources_held
+from ..simulator.waits import BAY, CREW
+from .lettering import Label, box_label
 from .style import INK
-from .timeline import Box, Timeline, add_boxes
+from .timeline import Box, Timeline
 
 
 def mark_pools(
     sheet: Timeline, repairs: Sequence[RepairRecord], work: list[Holding], now: int
 ) -> None:
     """Stack all that is held. Where one aircraft has all the work, its orders are named instead."""
-    scenario, by_trade = sheet.scenario, defaultdict(list)
+    resources = resources_held(sheet.scenario, repairs, now)
+    held = defaultdict(list, {(kind, name): own for kind, name, _, own in resources})
     for piece in work:
-        by_trade[piece.repair.trade].append(piece)
-    held = {("trade", name): own for name, own in by_trade.items()}
-    held |= {("equipment", n): own for n, own in equipment_held(scenario, repairs, now).items()}
-    held["bays", "bays"] = bays_held(scenario, repairs, now)
+        held[CREW, piece.repair.trade].append(piece)
     for pool, axes in zip(sheet.pools, sheet.pool_axes, strict=True):
-        stacked = list(_stacked(held.get((pool.kind, pool.name), []), pool.spans))
+        stacked = list(_stacked(held[pool.kind, pool.name], pool.spans))
         top = max([pool.capacity, *(box[3] for _, box in stacked)])
         axes.set_ylim(0, top)
-        across, up = sheet.points(axes, 1, 1)
-        by_id = len(sheet.rows.bands) == 1 and pool.kind != "bays"
+        across, up = sheet.points(axes)
+        by_id = len(sheet.rows.bands) == 1 and pool.kind != BAY
         colours, edges = [], []
         labels: list[Label] = []
         for repair, box in stacked:
@@ -37,8 +38,8 @@ def mark_pools(
             name = repair.id if by_id and repair.id else repair.aircraft
             labels += box_label(name, colours[-1], box, across, up)
         boxes = [box for _, box in stacked]
-        sheet.marks.append(add_boxes(axes, boxes, colours, edgecolor="white", linewidth=edges))
-        sheet.marks.append(add_labels(axes, labels))
+        sheet.mark_boxes(axes, boxes, colours, edgecolor="white", linewidth=edges)
+        sheet.mark_labels(axes, labels)
         if top > pool.capacity:  # Only in the relaxed shop.
             sheet.marks.append(axes.axhline(pool.capacity, color=INK, linewidth=0.8, ls="--"))
 
@@ -58,3 +59,52 @@ def _stacked(
         lanes = stack([span for _, span in own], shifts[place][2])
         for (repair, span), runs in zip(own, lanes, strict=True):
             yield from ((repair, (span.start, span.end, run.start, run.stop)) for run in runs)
+
+
+class Span(NamedTuple):
+    """A repair's claim on its trade."""
+
+    start: int
+    end: int
+    crew: int
+
+
+class _Held(NamedTuple):
+    """The lanes from `low` up to `high`, until `end`."""
+
+    low: int
+    high: int
+    end: float
+
+
+def stack(spans: Sequence[Span], capacity: int) -> list[list[range]]:
+    """Return each repair's lanes, in as few runs as we can find.
+
+    No two repairs share a lane at one time. Lanes beyond the capacity are used only when the
+    repairs exceed it. A repair's lanes never depend on later ones, so a film does not flicker.
+    """
+    lanes: list[list[range]] = [[] for _ in spans]
+    held: list[_Held] = []
+    for index in sorted(range(len(spans)), key=lambda i: (spans[i].start, -spans[i].end)):
+        start, end, crew = spans[index]
+        held = sorted(run for run in held if run.end > start)
+        lanes[index] = list(_take(held, crew, capacity))
+        held += [_Held(run.start, run.stop, end) for run in lanes[index]]
+    return lanes
+
+
+def _take(held: list[_Held], crew: int, capacity: int) -> Iterator[range]:
+    needed = crew + sum(run.high - run.low for run in held)
+    top = max(capacity, needed, held[-1].high if held else 0)
+    walled = [_Held(0, 0, math.inf), *held, _Held(top, top, math.inf)]
+    gaps = [(above.low - below.high, below, above) for below, above in pairwise(walled)]
+    while crew:
+        fitting = [gap for gap in gaps if gap[0] >= crew]
+        gap = min(fitting) if fitting else max(gaps)
+        gaps.remove(gap)
+        room, below, above = gap
+        taken = min(room, crew)
+        # Leaning on the neighbour that stays longer keeps the free lanes together.
+        low = below.high if below.end >= above.end else above.low - taken
+        yield range(low, low + taken)
+        crew -= taken

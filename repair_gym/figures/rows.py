@@ -1,7 +1,7 @@
 """Where each aircraft, and each of its repairs, lies in the middle panel of a timeline."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from heapq import heappop, heappush
 from typing import NamedTuple
 
@@ -58,7 +58,7 @@ class Rows:
         places = {}
         for backlog, own in _by_backlog(repairs).items():
             top, bottom = self.backlogs[backlog]
-            lanes = _lanes({at: repairs[at] for at in own}, round(bottom - top), now)
+            lanes = _lanes(own, round(bottom - top), now)
             height = (bottom - top) / max(round(bottom - top), *(n + 1 for n in lanes.values()))
             free: dict[int, int] = defaultdict(int)
             for at, lane in lanes.items():
@@ -67,25 +67,22 @@ class Rows:
         return places
 
 
-def count_lines(
-    scenario: Scenario, backlogs: Iterable[Backlog], repairs: Sequence[RepairRecord] | None
-) -> dict[Backlog, int]:
+def count_lines(scenario: Scenario, repairs: Sequence[RepairRecord]) -> dict[Backlog, int]:
     """Return the lines that each backlog needs: for some repairs, or else for those to come."""
     crews = {trade.name: trade.capacity for trade in scenario.trades if trade.parallel}
     orders = Counter((r.aircraft, r.trade) for r in scenario.repairs if r.trade in crews)
     if orders.total() > _FEW_ORDERS:
-        at_once = {backlog: min(count, crews[backlog[1]]) for backlog, count in orders.items()}
-        for backlog, own in _by_backlog(repairs or ()).items():
-            lanes = _lanes({at: repairs[at] for at in own if repairs}, 1, 10**18)
-            at_once[backlog] = max(lanes.values()) + 1
-        orders = Counter(at_once)
+        orders = Counter({backlog: min(n, crews[backlog[1]]) for backlog, n in orders.items()})
+        for backlog, own in _by_backlog(repairs).items():
+            orders[backlog] = max(_lanes(own, 1, 10**18).values()) + 1
+    backlogs = ((plane.name, t.name) for plane in scenario.aircraft for t in scenario.trades)
     return {backlog: orders[backlog] or 1 for backlog in backlogs}
 
 
-def _by_backlog(repairs: Sequence[RepairRecord]) -> dict[Backlog, list[int]]:
-    found = defaultdict(list)
+def _by_backlog(repairs: Sequence[RepairRecord]) -> dict[Backlog, dict[int, RepairRecord]]:
+    found: dict[Backlog, dict[int, RepairRecord]] = defaultdict(dict)
     for at, repair in enumerate(repairs):
-        found[repair.aircraft, repair.trade].append(at)
+        found[repair.aircraft, repair.trade][at] = repair
     return found
 
 

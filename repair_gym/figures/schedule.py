@@ -1,7 +1,8 @@
 """The Gantt chart of a schedule."""
 
-from collections import defaultdict, deque
-from collections.abc import Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from operator import itemgetter
 from typing import Any
 
 from matplotlib.figure import Figure
@@ -10,14 +11,14 @@ from matplotlib.patches import Patch
 from ..errors import InputError
 from ..model import Repair, Scenario
 from ..model.times import format_time
-from ..simulator.history import RepairRecord
+from ..simulator.history import RepairRecord, scheduled_records
 from ..simulator.waits import find_waits
 from ..suites import ScenarioSource, load_scenario
 from .legend import wait_keys
 from .marks import label_waves, mark_repairs, name_last_orders
 from .rows import count_lines
 from .style import MUTED, styled
-from .timeline import Timeline, add_boxes
+from .timeline import Timeline
 
 
 @styled()
@@ -69,7 +70,7 @@ def draw_schedule(
     scenario = load_scenario(scenario)
     if schedule is None:
         raise InputError("There is no schedule to draw: the method stopped before it found one.")
-    repairs = list(_records(scenario, schedule))
+    repairs = _records(scenario, schedule)
     done = max((item["end"] for item in schedule), default=0)
     waits = find_waits(scenario, repairs, done)
     # Up to the first wave that all the work is in time for, unless that would crush the repairs.
@@ -77,21 +78,19 @@ def draw_schedule(
     room = 1.25 if scenario.shifts or scenario.has_packages else 4  # Details need more width.
     horizon = done if 0 < room * done < horizon else horizon
     pairs = {(repair.aircraft, repair.trade) for repair in repairs}
-    backlogs = [(plane.name, t.name) for plane in scenario.aircraft for t in scenario.trades]
     sheet = Timeline(
         scenario,
         title=title or scenario.name,
         horizon=horizon,
-        lines=count_lines(scenario, filter(pairs.__contains__, backlogs), repairs),
+        lines={key: n for key, n in count_lines(scenario, repairs).items() if key in pairs},
         waits=wait_keys({wait.reason for own in waits for wait in own}),
         coloured="in repair",
         keys=[Patch(color=MUTED, label="forecast to fly")] if len(coverage) else [],
     )
     name_last_orders(sheet, mark_repairs(sheet, repairs, waits, done))
-    wanted = [sum(wave.needs.values()) for wave in sheet.waves]
-    shares = list(coverage[: len(wanted)])
+    shares, wanted = list(coverage[: len(sheet.waves)]), sheet.wanted
     bars = [(*sheet.slot(place), 0, share * wanted[place]) for place, share in enumerate(shares)]
-    add_boxes(sheet.wave_axes, bars, MUTED)
+    sheet.mark_boxes(sheet.wave_axes, bars, MUTED)
     label_waves(sheet, [f"{share:.0%}" for share in shares] or list(map(str, wanted)))
     when = f"by {format_time(scenario, done)}" if scenario.now else f"at time {done:,}"
     summary = f"all repairs are done {when}" if repairs else "nothing to repair"
@@ -99,45 +98,33 @@ def draw_schedule(
     return sheet.figure
 
 
-def _records(scenario: Scenario, schedule: Sequence[Mapping[str, Any]]) -> Iterator[RepairRecord]:
+def _records(scenario: Scenario, schedule: Sequence[Mapping[str, Any]]) -> list[RepairRecord]:
     """Join each row with its repair. Rows without an ID take the work orders in their turn."""
     named = {item.get("id") for item in schedule}
-    backlogs: dict[tuple[Any, ...], deque[Repair]] = defaultdict(deque)
-    for repair in sorted(scenario.repairs, key=lambda r: (not r.is_under_way, _not_before(r))):
+    backlogs: dict[tuple[Any, ...], list[Repair]] = defaultdict(list)
+    for repair in sorted(scenario.repairs, key=_turn):
         own_id = repair.id if repair.id in named else None
         backlogs[repair.aircraft, repair.trade, own_id].append(repair)
-    arrivals: dict[tuple[str, int], int] = {}  # Of each aircraft's work with one due date.
-    for item in sorted(schedule, key=lambda item: item["start"]):
-        aircraft, trade, start, end = (item[key] for key in ("aircraft", "trade", "start", "end"))
-        backlog = backlogs[aircraft, trade, item.get("id")]
+    items, repairs, pieces, arrivals = sorted(schedule, key=itemgetter("start")), [], [], []
+    for item in items:
+        backlog = backlogs[item["aircraft"], item["trade"], item.get("id")]
         if not backlog:
             which = "" if item.get("id") is None else f" {item['id']!r}"
             raise InputError(
-                f"{scenario.name} has no repair{which} of {aircraft!r} in {trade!r}, or fewer "
-                "than the schedule has."
+                f"{scenario.name} has no repair{which} of {item['aircraft']!r} in "
+                f"{item['trade']!r}, or fewer than the schedule has."
             )
         # Rows are out of turn in a parallel trade, or where a flight has delayed a visit.
-        pieces = [list(piece) for piece in item.get("pieces") or [(start, end)]]
-        worked = sum(until - since for since, until in pieces)
+        pieces.append([*map(list, item.get("pieces") or [(item["start"], item["end"])])])
+        worked = sum(until - since for since, until in pieces[-1])
         alike = [r for r in backlog if r.crew == item.get("crew", r.crew)] or backlog
         backlog.remove(repair := next((r for r in alike if r.duration == worked), alike[0]))
-        arrived = repair.arrives or 0
-        if repair.due is not None:
-            arrived = arrivals.setdefault((aircraft, repair.due), min(start, repair.due))
-        yield RepairRecord(
-            aircraft,
-            trade,
-            arrived=item.get("arrived", arrived),
-            duration=end - start,
-            crew=repair.crew,
-            start=start,
-            id=repair.id,
-            not_before=item.get("not_before", _not_before(repair)),
-            end=end,
-            pieces=pieces,
-            repair=repair,
-        )
+        repairs.append(repair)
+        arrivals.append(item.get("arrived", repair.due or repair.arrives or 0))
+    starts, ends = ([item[key] for item in items] for key in ("start", "end"))
+    return scheduled_records(repairs, starts, ends, pieces, arrivals)
 
 
-def _not_before(repair: Repair) -> int:
-    return (repair.arrives or 0) if repair.not_before is None else repair.not_before
+def _turn(repair: Repair) -> tuple[bool, int]:
+    time = (repair.arrives or 0) if repair.not_before is None else repair.not_before
+    return not repair.is_under_way, time

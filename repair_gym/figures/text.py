@@ -6,21 +6,10 @@ from statistics import fmean
 
 from ..model import Scenario
 from ..model.times import format_time, format_work
+from ..simulator import waits
 from ..simulator.duty import Duty
 from ..simulator.history import History, RepairRecord
-from ..simulator.holdings import bays_held, certain_trades, equipment_held
-from ..simulator.waits import (
-    BAY,
-    EQUIPMENT,
-    LINK,
-    PARTS,
-    PIN,
-    SHIFT,
-    TRADE,
-    WORK_ORDER,
-    Wait,
-    find_waits,
-)
+from ..simulator.holdings import certain_trades, resources_held
 from ..terminal import format_table, printable
 
 _BAR, _MOST_NAMES = 10, 8
@@ -62,10 +51,8 @@ def _due_lines(history: History) -> Iterator[str]:
 
 
 def _holding_lines(history: History) -> Iterator[str]:
-    scenario, repairs, end = history.scenario, history.repairs, history.time + 1
-    held = equipment_held(scenario, repairs, end)
-    pools = [("bays", scenario.bays, bays_held(scenario, repairs, end))] if scenario.bays else []
-    for name, count, own in pools + [(k.name, k.count, held[k.name]) for k in scenario.equipment]:
+    end = history.time + 1
+    for _, name, count, own in resources_held(history.scenario, history.repairs, end):
         present = [holding for holding in own if holding.end == end]
         holders = _listed([holding.repair.aircraft for holding in present])
         use = f"{name}: {sum(holding.amount for holding in present)} of {count} in use"
@@ -74,17 +61,17 @@ def _holding_lines(history: History) -> Iterator[str]:
 
 def _trade_table(history: History) -> str:
     scenario, now, duty = history.scenario, history.time, Duty(history.scenario)
-    on_duty = {t.name: duty.spans(t.name, now, now + 1)[0][2] for t in scenario.trades}
+    on_duty = {t.name: duty.crew_at(t.name, now) for t in scenario.trades}
     parallel = {trade.name for trade in scenario.trades if trade.parallel}
     is_certain = len(certain_trades(scenario)) == len(scenario.trades)
     busy: Counter[str] = Counter()
     running, waiting = defaultdict(list), defaultdict(list)
-    all_waits = find_waits(scenario, history.repairs, now + 1, history.ignore_capacity)
-    for repair, waits in zip(history.repairs, all_waits, strict=True):
+    all_waits = waits.find_waits(scenario, history.repairs, now + 1, history.ignore_capacity)
+    for repair, own in zip(history.repairs, all_waits, strict=True):
         name = repair.aircraft + f" {repair.id}" * bool(repair.id and repair.trade in parallel)
         if repair.start is None:
-            if waits[-1].reason != WORK_ORDER:
-                waiting[repair.trade].append(name + _cause(scenario, repair, waits[-1]))
+            if own[-1].reason != waits.WORK_ORDER:
+                waiting[repair.trade].append(name + _cause(scenario, repair, own[-1]))
         elif repair.end is None:
             is_paused = history.is_paused(repair)
             until = format_time(scenario, repair.start + repair.duration)
@@ -102,19 +89,19 @@ def _trade_table(history: History) -> str:
 
 
 def _left(scenario: Scenario, repair: RepairRecord) -> str:
-    left = repair.duration - sum(until - since for since, until in repair.pieces)
+    left = repair.duration - repair.worked
     return format_work(scenario, left) if left > 0 else "overrun"
 
 
-def _cause(scenario: Scenario, repair: RepairRecord, wait: Wait) -> str:
+def _cause(scenario: Scenario, repair: RepairRecord, wait: waits.Wait) -> str:
     pin = format_time(scenario, repair.repair.pin or 0) if repair.repair else ""
     causes = {
-        PARTS: f"parts at {format_time(scenario, repair.not_before)}",
-        **dict.fromkeys((TRADE, LINK), f"after {wait.cause}"),
-        SHIFT: "for a shift",
-        BAY: "for a bay",
-        EQUIPMENT: f"for {wait.cause}",
-        PIN: f"after pinned {wait.cause}" if wait.cause else f"pinned at {pin}",
+        waits.PARTS: f"parts at {format_time(scenario, repair.not_before)}",
+        **dict.fromkeys((waits.TRADE, waits.LINK), f"after {wait.cause}"),
+        waits.SHIFT: "for a shift",
+        waits.BAY: "for a bay",
+        waits.EQUIPMENT: f"for {wait.cause}",
+        waits.PIN: f"after pinned {wait.cause}" if wait.cause else f"pinned at {pin}",
     }
     return f" ({causes[wait.reason]})" if wait.reason in causes else ""
 

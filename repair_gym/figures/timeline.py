@@ -11,8 +11,10 @@ from matplotlib.patches import Patch
 
 from ..model import Scenario, Trade
 from ..simulator.duty import Duty
+from ..simulator.holdings import resources_held
+from ..simulator.waits import CREW
 from .legend import OFF_DUTY, OFF_DUTY_KEY, date_keys
-from .lettering import width_of
+from .lettering import Label, add_labels, width_of
 from .rows import Backlog, Rows
 from .style import GRID, MUTED, PANEL, TYPE_COLOURS, distinct_labels, new_figure, plain
 from .time_axis import label_time_axis
@@ -59,6 +61,7 @@ class Timeline:
     ) -> None:
         self.scenario, self.horizon = scenario, max(horizon, 1)
         self.waves = [wave for wave in scenario.waves if wave.start <= horizon]
+        self.wanted = [sum(wave.needs.values()) for wave in self.waves]
         self.marks: list[Artist] = []
         types = {plane.name: plane.type for plane in scenario.aircraft}
         order = {name: place for place, name in enumerate(sorted(scenario.types))}
@@ -82,11 +85,10 @@ class Timeline:
         ]
         wanted = Patch(facecolor="white", edgecolor=MUTED, linewidth=0.6, label="wanted")
         self._legend([wanted, *keys, *[OFF_DUTY_KEY] * bool(scenario.shifts)], 0.44)
-        dates = date_keys(scenario)
-        if has_colours:
-            self._legend([*dates, Patch(visible=False, label=f"{coloured}:"), *type_keys], 0.64)
-        else:
-            self._legend([*dates, Patch(color=TYPE_COLOURS[0], label=coloured)], 0.64)
+        colours = [Patch(visible=False, label=f"{coloured}:"), *type_keys]
+        if not has_colours:
+            colours = [Patch(color=TYPE_COLOURS[0], label=coloured)]
+        self._legend([*date_keys(scenario), *colours], 0.64)
         if waits:
             self._legend(waits, 0.84)
 
@@ -95,7 +97,7 @@ class Timeline:
         down = 1 - inches_down / self.figure.get_figheight()
         return self.figure.text(self._left / _WIDTH, down, text, **style)
 
-    def points(self, axes: Axes, across: float, up: float) -> tuple[float, float]:
+    def points(self, axes: Axes, across: float = 1, up: float = 1) -> tuple[float, float]:
         """Return the size in points of something that is measured in an axes' units."""
         width, height = axes.get_position().size * self.figure.get_size_inches() * 72
         bottom, top = axes.get_ylim()
@@ -107,19 +109,24 @@ class Timeline:
         middle, half = (wave + 0.5) * pitch, min(0.34 * pitch, self.horizon / 50)
         return middle - half, middle + half
 
+    def mark_boxes(self, axes: Axes, boxes: Sequence[Box], colours: Any, **style: Any) -> None:
+        """Draw rectangles, until the marks are cleared."""
+        self.marks.append(_add_boxes(axes, boxes, colours, **style))
+
+    def mark_labels(self, axes: Axes, labels: Sequence[Label]) -> None:
+        """Write labels, until the marks are cleared."""
+        self.marks.append(add_labels(axes, labels))
+
     def clear(self) -> None:
         """Remove the marks."""
         while self.marks:
             self.marks.pop().remove()
 
     def _pools(self) -> list[Pool]:
-        scenario, duty = self.scenario, Duty(self.scenario)
-        crews = [
-            Pool("trade", t.name, t.capacity, self._shifts_of(t, duty)) for t in scenario.trades
-        ]
-        things = [("bays", "bays", scenario.bays)] if scenario.bays else []
-        things += [("equipment", kind.name, kind.count) for kind in scenario.equipment]
-        return crews + [Pool(*thing, [(0, self.horizon, thing[2])]) for thing in things]
+        shop, duty = self.scenario, Duty(self.scenario)
+        crews = [Pool(CREW, t.name, t.capacity, self._shifts_of(t, duty)) for t in shop.trades]
+        things = resources_held(shop, [], 0)
+        return crews + [Pool(kind, name, n, [(0, self.horizon, n)]) for kind, name, n, _ in things]
 
     def _shifts_of(self, trade: Trade, duty: Duty) -> list[tuple[int, int, int]]:
         """Return the (from, to, crew on duty) of a trade, or its capacity if they cannot show."""
@@ -130,17 +137,14 @@ class Timeline:
 
     def _lay_out(self, height: float | None) -> None:
         pools = len(self.pools)
-        self._trade_width = _widest([trade.name for trade in self.scenario.trades])
-        beside = (self._trade_width * 0.85 + 0.08) * self.rows.by_trade
-        names = _widest(list(self.rows.bands)[:_MOST_NAMED]) + beside
+        self._trade_width = _widest([trade.name for trade in self.scenario.trades]) * 0.85 + 0.08
+        names = _widest([*self.rows.bands][:_MOST_NAMED]) + self._trade_width * self.rows.by_trade
         self._left = 0.3 + max(0.6, _widest([pool.name for pool in self.pools]), names)
         # The lines of parallel work are worth a longer sheet, unless it is a frame of a film.
         extra = 0 if height else sum(b - a - 1 for a, b in self.rows.backlogs.values())
         most = 5.5 + min(0.06 * extra, 3.5) if self.rows.by_trade else 3.6
         fleet, each = max(min(0.17 * self.rows.height, most), 0.3), max(min(3.2 / pools, 1.2), 0.45)
-        sizes = (
-            each if p.kind == "trade" else min(each, 0.1 + 0.15 * p.capacity) for p in self.pools
-        )
+        sizes = (each if p.kind == CREW else min(each, 0.1 + 0.15 * p.capacity) for p in self.pools)
         inches, gap = [1.0 if self.waves else 0.01, fleet, *sizes], _GAP * min(1, 8 / pools)
         fixed = _HEAD + _LINKS + _FOOT + gap * pools + _GAP
         height = height or fixed + sum(inches)
@@ -163,32 +167,24 @@ class Timeline:
         self.pool_axes = [panel(size * scale, gap) for size in inches[2:]]
 
     def _frame_waves(self) -> None:
-        wanted = [sum(wave.needs.values()) for wave in self.waves]
-        self.wave_axes.set_ylim(0, 1.25 * max([1, *wanted]))
-        self._side_label(self.wave_axes, "waves" if wanted else "", 0.4, 9)
-        bars = [(*self.slot(place), 0, count) for place, count in enumerate(wanted)]
+        self.wave_axes.set_ylim(0, 1.25 * max([1, *self.wanted]))
+        self._side_label(self.wave_axes, "waves" if self.waves else "", 0.4, 9)
+        bars = [(*self.slot(place), 0, count) for place, count in enumerate(self.wanted)]
         edge = 0.6 if len(bars) <= 100 else 0
-        add_boxes(
-            self.wave_axes,
-            bars,
-            "white" if edge else GRID,
-            edgecolor=MUTED,
-            linewidth=edge,
-        )
+        _add_boxes(self.wave_axes, bars, "white" if edge else GRID, edgecolor=MUTED, linewidth=edge)
         links = [
             [*((x, 1) for x in self.slot(place)), (wave.end, 0), (wave.start, 0)]
             for place, wave in enumerate(self.waves)
         ]
-        self._link_axes.add_collection(
-            PolyCollection(links, color=GRID, linewidth=edge), autolim=False
-        )
+        funnels = PolyCollection(links, color=GRID, linewidth=edge)
+        self._link_axes.add_collection(funnels, autolim=False)
         # Very many bands would hide the off-duty time.
         banded = self.waves if edge or not self.scenario.shifts else []
         bands = [(wave.start, wave.end, 0, 1) for wave in banded]
         for axes in (self.fleet_axes, *self.pool_axes):
             across = axes.get_xaxis_transform()
-            add_boxes(axes, [(0, self.horizon, 0, 1)], PANEL, transform=across)
-            add_boxes(axes, bands, GRID, edgecolor=GRID, linewidth=edge, transform=across)
+            _add_boxes(axes, [(0, self.horizon, 0, 1)], PANEL, transform=across)
+            _add_boxes(axes, bands, GRID, edgecolor=GRID, linewidth=edge, transform=across)
 
     def _frame_fleet(self) -> None:
         axes, rows = self.fleet_axes, self.rows
@@ -210,11 +206,10 @@ class Timeline:
             axes.hlines(inner, 0, 1, color="white", linewidth=0.8, transform=across, zorder=1)
         if rows.by_trade and pitch >= 5 * min(1, len(rows.backlogs) / rows.height):
             for (_, trade), (top, bottom) in rows.backlogs.items():
-                if (fit := min(pitch * (bottom - top), 7)) >= 4:
-                    axes.text(
-                        right, (top + bottom) / 2, plain(trade, 20), size=fit, color=MUTED, **style
-                    )
-            right -= (self._trade_width * 0.85 + 0.08) / (_WIDTH - self._left - _RIGHT)
+                fit, middle = min(pitch * (bottom - top), 7), (top + bottom) / 2
+                if fit >= 4:
+                    axes.text(right, middle, plain(trade, 20), size=fit, color=MUTED, **style)
+            right -= self._trade_width / (_WIDTH - self._left - _RIGHT)
         for name, label in zip(rows.bands, distinct_labels(list(rows.bands), 20), strict=True):
             axes.text(right, rows.middle(name), label, size=size, **style)
 
@@ -223,11 +218,11 @@ class Timeline:
         for axes, pool, label in zip(self.pool_axes, self.pools, labels, strict=True):
             axes.set_ylim(0, pool.capacity)
             room = self.points(axes, 0, pool.capacity)[1]
-            count = f"{pool.capacity:,} {'crew' if pool.kind == 'trade' else 'in all'}"
+            count = f"{pool.capacity:,} {'crew' if pool.kind == CREW else 'in all'}"
             self._side_label(axes, f"{label}\n{count}" if room > 20 else label, 0.5, min(8.5, room))
             off = [(*span, pool.capacity) for span in pool.spans]
             if off := [box for box in off if box[2] < box[3]]:
-                add_boxes(axes, off, **OFF_DUTY)
+                _add_boxes(axes, off, **OFF_DUTY)
         label_time_axis(axes, self.scenario, self.horizon)
 
     def _side_label(self, axes: Axes, text: str, up: float, size: float) -> None:
@@ -254,7 +249,7 @@ def _widest(names: Sequence[str]) -> float:
     return max((width_of(plain(name, 20)) for name in names), default=0) * 8.5 / 72
 
 
-def add_boxes(axes: Axes, boxes: Sequence[Box], facecolor: Any, **style: Any) -> Artist:
+def _add_boxes(axes: Axes, boxes: Sequence[Box], facecolor: Any, **style: Any) -> Artist:
     """Draw rectangles as one artist, which is far quicker than one for each."""
     corners: Any = np.reshape(boxes, (-1, 4))[:, [[0, 2], [1, 2], [1, 3], [0, 3]]].astype(float)
     return axes.add_collection(PolyCollection(corners, facecolor=facecolor, **style), autolim=False)

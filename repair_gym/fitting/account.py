@@ -7,12 +7,14 @@ from datetime import date
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
+
 from ..model import Scenario
 from .entries import Log
 from .failures import MOST_LOST, Failure
-from .fleet import FittedFleet, per_flight_in
+from .fleet import FittedFleet, Fleet
 from .period import OUTSIDE, Period
-from .rates import Floats
+from .rates import Floats, failures_per_flight
 from .trades import FittedTrade
 
 _FEW = 30  # Failures. With fewer, the fleet's rate is uncertain by more than a third.
@@ -21,7 +23,7 @@ _FALSE_ALARM = 0.02  # The chance of a remark on a silence in a fleet that has n
 _BUNCHED = 0.3  # The share of failures, beyond chance, that may be an aircraft's second of a day.
 
 
-def log_summary(log: Log, period: Period, failures: list[Failure]) -> dict[str, Any]:
+def log_summary(log: Log, period: Period, failures: list[Failure], fleet: Fleet) -> dict[str, Any]:
     """Return what was read, and what it came to."""
     return {
         "file": log.table.sheet.source,
@@ -33,6 +35,7 @@ def log_summary(log: Log, period: Period, failures: list[Failure]) -> dict[str, 
         "since": str(period.first),
         "until": str(period.last),
         "days": period.days,
+        "flights_from": list(fleet.sources),
     }
 
 
@@ -55,7 +58,8 @@ def type_rows(fitted: FittedFleet, counts: Floats, days: Floats) -> Iterator[dic
 
 def aircraft_rows(fitted: FittedFleet, counts: Floats, days: Floats) -> Iterator[dict[str, Any]]:
     """Yield the same for each aircraft, with its rate."""
-    per_flight = per_flight_in(fitted.scenario)
+    rates = np.array([plane.failure_rate for plane in fitted.scenario.aircraft])
+    per_flight = failures_per_flight(rates, fitted.scenario.checks)
     for index, plane in enumerate(fitted.scenario.aircraft):
         if fitted.is_fitted[index]:
             yield {
@@ -148,9 +152,7 @@ def remarks_on_times(
         yield "The scenario has no dates, so its times are taken for hours. If not, give --unit."
     entries = [entry for failure in failures for entry in failure.entries if entry.trade]
     if labour := [entry for entry in entries if entry.labour]:
-        guess = (
-            "" if all(e.crew for e in labour) else ", or by the trade's mean crew where it has none"
-        )
+        guess = ", or by the trade's mean crew where it has none" * any(not e.crew for e in labour)
         yield f"Where the log has no durations, they are a row's labour divided by its crew{guess}."
     if count := sum(entry.is_open for entry in entries):
         yield f"Jobs that are still open ({count:,}) count as lasting at least until the log's end."

@@ -69,16 +69,14 @@ def failures_in(log: Log, period: Period, scenario: Scenario) -> list[Failure]:
     """Return the failures of the scenario's aircraft. The log is told what was not used."""
     positions = {plane.name: index for index, plane in enumerate(scenario.aircraft)}
     fleet, trades = Names(positions), Names(trade.name for trade in scenario.trades)
-    entries = []
+    joined, entries = {plane.name: plane.in_service or date.min for plane in scenario.aircraft}, []
     for entry in (entry for entry in log.entries if period.holds(entry.opened)):
         if not (name := fleet.find(entry.aircraft)):
             reason = "the scenario has no such aircraft"
             log.skipped.add(reason, entry.row, f"It names {entry.aircraft!r}.")
-        elif entry.opened.date() < (
-            joined := scenario.aircraft[positions[name]].in_service or date.min
-        ):
+        elif entry.opened.date() < joined[name]:
             reason = "before its aircraft was in service"
-            log.skipped.add(reason, entry.row, f"{name!r} has in_service {joined}.")
+            log.skipped.add(reason, entry.row, f"{name!r} has in_service {joined[name]}.")
         else:
             entries.append(entry._replace(aircraft=name, trade=_trade_of(entry, trades, log)))
     _check_losses(log, period, fleet, len(entries))

@@ -1,34 +1,27 @@
 """`fit`, from a log and a scenario to a fitted scenario with an account of it."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 from ..errors import InputError
 from ..model import Aircraft, Scenario
-from ..model.dates import DAY
+from ..model.dates import DAY, DateReader
 from ..model.durations import UNITS, read_unit
 from ..model.mistakes import refusal
 from ..scenarios.editing import stated_unit
 from ..scenarios.tables.csv_folder import holds_tables
 from ..shipped import shipped_files
 from ..suites.catalogue import ScenarioSource, load_scenario
-from .account import (
-    aircraft_rows,
-    log_summary,
-    remarks_on_log,
-    remarks_on_silences,
-    remarks_on_times,
-    trade_rows,
-    type_rows,
-)
+from . import account
 from .entries import Log
 from .failures import failures_in
 from .fleet import Fleet
 from .holdout import check_last_part, count_failures
 from .log_file import read_log_table
-from .period import period_of, read_day, remarks_on_gaps
+from .period import period_of, remarks_on_gaps
 from .result import Fit
 from .trades import fit_trades
 
@@ -89,15 +82,17 @@ def fit(
     (28, 224)
     """
     shop, source = load_scenario(scenario), _file_of(scenario)
-    stated = _read_unit(unit) or (stated_unit(source) if source else None)
+    stated = _option("unit", unit, read_unit) or (stated_unit(source) if source else None)
     step = 1 if shop.now else UNITS[stated or "hours"]
     average = _read_average(flights_per_day, shop, knows_days=bool(shop.now or stated))
-    days = read_day("since", since), read_day("until", until)
+    days = _option("since", since, _read_day), _option("until", until, _read_day)
 
     records = Log(read_log_table(Path(log), columns or {}, sheet), stated or "hours")
     period = period_of(records.entries, *days, records.skipped)
     if not period or not (failures := failures_in(records, period, shop)):
-        raise _no_usable_row(records)
+        name = records.table.sheet.source
+        reasons = " ".join(records.skipped.lines()) or "It has nothing below its header."
+        raise refusal(name, [(name, f"Has no row that can be used. {reasons}")])
 
     trades = fit_trades(failures, shop, step)
     pools = [one.applied_to(trade) for one, trade in zip(trades, shop.trades, strict=True)]
@@ -106,19 +101,19 @@ def fit(
     in_service = period.days_in_service(shop)
     fitted = fleet.fit(counts, in_service)
     check = check_last_part(failures, period, fleet, fitted)
-    types = list(type_rows(fitted, counts, in_service))
+    types = list(account.type_rows(fitted, counts, in_service))
     return Fit(
         scenario=fitted.scenario,
-        log=log_summary(records, period, failures) | {"flights_from": list(fleet.sources)},
+        log=account.log_summary(records, period, failures, fleet),
         types=types,
-        aircraft=list(aircraft_rows(fitted, counts, in_service)),
-        trades=list(trade_rows(trades, fitted.scenario)),
+        aircraft=list(account.aircraft_rows(fitted, counts, in_service)),
+        trades=list(account.trade_rows(trades, fitted.scenario)),
         check=check,
         remarks=[
-            *remarks_on_log(records, failures, period, types),
+            *account.remarks_on_log(records, failures, period, types),
             *remarks_on_gaps(records.entries, period),
-            *remarks_on_silences(failures, period, shop),
-            *remarks_on_times(failures, trades, shop, stated),
+            *account.remarks_on_silences(failures, period, shop),
+            *account.remarks_on_times(failures, trades, shop, stated),
             *(remark for trade in trades for remark in trade.remarks),
             *fitted.remarks,
         ],
@@ -138,11 +133,15 @@ def _file_of(source: ScenarioSource) -> Path | None:
     return examples[str(source)] if source in examples else path if path.is_file() else None
 
 
-def _read_unit(unit: str | None) -> str | None:
+def _option(name: str, value: Any, read: Callable[[Any], Any]) -> Any:
     try:
-        return None if unit is None else read_unit(unit)
+        return None if value is None else read(value)
     except ValueError as error:
-        raise InputError(f"unit: {error}") from None
+        raise InputError(f"{name}: {error}") from None
+
+
+def _read_day(value: date | str) -> date:
+    return DateReader().read(value).date()
 
 
 def _read_average(given: float | None, shop: Scenario, knows_days: bool) -> float | None:
@@ -157,9 +156,3 @@ def _read_average(given: float | None, shop: Scenario, knows_days: bool) -> floa
     except ValueError:
         wanted = "a number from 0.001 to 1,000"
         raise InputError(f"flights_per_day must be {wanted}, not {given!r}.") from None
-
-
-def _no_usable_row(log: Log) -> InputError:
-    source = log.table.sheet.source
-    reasons = " ".join(log.skipped.lines()) or "It has nothing below its header."
-    return refusal(source, [(source, f"Has no row that can be used. {reasons}")])

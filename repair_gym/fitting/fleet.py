@@ -7,13 +7,14 @@ the shop is simulated with the rates, and the rates are fitted again to the flig
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
 from ..errors import InputError
 from ..model import Scenario
 from .programme import Flying, Programme
-from .rates import Floats, failures_per_flight, rates_for, shrunk, steady_checks
+from .rates import Floats, rates_for, shrunk, steady_checks
 
 _MOST_ROUNDS = 6
 _SETTLED = 0.02  # The change in the failures to expect at which the rounds end.
@@ -69,7 +70,11 @@ class Fleet:
         """Return the fleet that has this many failures in so many days, for each aircraft."""
         known = self._has_failures(failures)
         flights = np.where(self._own > 0, self._own, self._average or self._programme.wanted)
-        self._check_flying(known & (flights == 0))
+        for plane in compress(self._scenario.aircraft, known & (flights == 0)):
+            raise InputError(
+                f"No wave wants the type {plane.type!r}, so nothing tells how much it flew. Give "
+                "--flights-per-day, or a column flights_per_day in the aircraft table."
+            )
         turns = self._programme.turns(self.per_flight(failures, flights * days))
         for attempt in range(1, _MOST_ROUNDS + 1):
             per_flight = self.per_flight(failures, flights * days)
@@ -84,14 +89,6 @@ class Fleet:
 
     def _has_failures(self, failures: Floats) -> np.ndarray:
         return np.bincount(self.types, failures)[self.types] > 0
-
-    def _check_flying(self, is_grounded: np.ndarray) -> None:
-        if is_grounded.any():
-            name = self._scenario.aircraft[int(is_grounded.argmax())].type
-            raise InputError(
-                f"No wave wants the type {name!r}, so nothing tells how much it flew. Give "
-                "--flights-per-day, or a column flights_per_day in the aircraft table."
-            )
 
     def _with_rates(self, per_flight: Floats, known: np.ndarray) -> Scenario:
         checks = steady_checks(self._scenario.checks, per_flight.max())
@@ -124,12 +121,6 @@ class Fleet:
                     f"the type {name!r}. If the real one does better, check the crews, the shifts, "
                     "the durations and the flights a day."
                 )
-
-
-def per_flight_in(scenario: Scenario) -> Floats:
-    """Return each aircraft's failures for a flight in a fitted scenario."""
-    rates = np.array([plane.failure_rate for plane in scenario.aircraft])
-    return failures_per_flight(rates, scenario.checks)
 
 
 def _shares(flights: Floats, per_flight: Floats) -> Floats:

@@ -8,9 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import InputError
 from ..model import Scenario
-from ..model.dates import DateReader
 from .entries import Entry, SetAside
 from .rates import Floats
 
@@ -43,36 +41,22 @@ class Period(NamedTuple):
         middle = self.first + timedelta(days=self.days * 3 // 4)
         return Period(self.first, middle - timedelta(days=1)), Period(middle, self.last)
 
-    def __str__(self) -> str:
-        return f"{self.first} to {self.last}"
-
-
-def read_day(name: str, value: date | str | None) -> date | None:
-    """Return the day that an option gives."""
-    try:
-        return None if value is None else DateReader().read(value).date()
-    except ValueError as error:
-        raise InputError(f"{name}: {error}") from None
-
 
 def period_of(
     entries: list[Entry], since: date | None, until: date | None, skipped: SetAside
 ) -> Period | None:
     """Return the period, and skip the rows outside it. A mistyped year must not stretch it."""
-    days = [entry.opened.date() for entry in entries]
-    asked = [
-        e for e, day in zip(entries, days, strict=True) if (since or day) <= day <= (until or day)
-    ]
-    period = None
-    if asked:
-        first, last = without_strays(asked)
+    asked, period = Period(since or date.min, until or date.max), None
+    if inside := [entry for entry in entries if asked.holds(entry.opened)]:
+        first, last = without_strays(inside)
         period = Period(since or first, until or last)
-    for entry, day in zip(entries, days, strict=True):
-        if not (since or day) <= day <= (until or day):
+    for entry in entries:
+        if not asked.holds(entry.opened):
             skipped.add(OUTSIDE, entry.row)
         elif period and not period.holds(entry.opened):
-            remedy = f"It is of {day}. To count it, give the period with --since and --until."
-            skipped.add("far from all the other dates", entry.row, remedy)
+            remedy = "To count it, give the period with --since and --until."
+            detail = f"It is of {entry.opened.date()}. {remedy}"
+            skipped.add("far from all the other dates", entry.row, detail)
     return period
 
 

@@ -73,9 +73,7 @@ class Programme:
         visits = {(repair.aircraft, repair.arrived) for repair in repairs}
         failures = [index[name] for name, _ in visits]
         days = (turns - warm_up) * self.days
-        return Flying(
-            *(np.bincount(own, minlength=len(index)) / days for own in (flights, failures))
-        )
+        return Flying(*(np.bincount(own, None, len(index)) / days for own in (flights, failures)))
 
     def _repeated(self, scenario: Scenario, turns: int) -> Scenario:
         """An episode ends at a take-off, so one more wave lets the last turn's aircraft land."""

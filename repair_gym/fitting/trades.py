@@ -160,9 +160,8 @@ def _log_normal(
     sample: Floats, weights: Floats | None, spread: float, trade: Trade
 ) -> dict[str, Any]:
     """Return the keys at which real durations have the sample's mean and geometric mean."""
-    mean = min(
-        max(np.average(sample, weights=weights) * math.exp(-(spread**2) / 2), 0.01), MAX_TIME
-    )
+    mean = float(np.average(sample, weights=weights)) * math.exp(-(spread**2) / 2)
+    mean = min(max(mean, 0.01), MAX_TIME)
     median = min(max(math.exp(np.average(np.log(sample), weights=weights)), 0.01), mean)
     keys: dict[str, Any] = {
         "median_duration": float(f"{median:.4g}"),

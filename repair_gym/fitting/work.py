@@ -2,21 +2,23 @@
 
 from collections.abc import Callable, Iterator
 from datetime import datetime, timedelta
+from math import lcm
 from statistics import fmean, median
 
 import numpy as np
 
 from ..model import Scenario, Trade
+from ..model.dates import MINUTE, WEEK
 from ..model.durations import format_minutes
 from ..model.spellings import show
 from .entries import Entry, Log
 from .outliers import find_outliers
 from .period import without_strays
-from .working_time import WorkingTime
 
 LEAST = 5  # Nothing is estimated from fewer repairs.
 _MOST_INSTANT = 0.2  # The share of a trade's rows that may close at the time when they open.
 _STALE = 2  # A job that is open for this many times the longest one was probably never closed.
+_LONGEST_PATTERN = 53 * WEEK
 
 
 def with_work(entries: list[Entry], log: Log, scenario: Scenario) -> list[Entry]:
@@ -28,17 +30,15 @@ def with_work(entries: list[Entry], log: Log, scenario: Scenario) -> list[Entry]
     done = {entry.row: _bare(entry) for entry in entries}
     for trade in scenario.trades:
         own = [entry for entry in entries if entry.trade == trade.name]
-        own = _typical(own, "crew", lambda entry: entry.crew, log)
-        if sum(bool(entry.duration) for entry in own) >= LEAST:
-            own = [_bare(entry) for entry in own]
-        elif sum(bool(entry.labour) for entry in own) >= LEAST:
+        own = _typical(own, "crew", log)
+        lacks_durations = sum(bool(entry.duration) for entry in own) < LEAST
+        if lacks_durations and sum(bool(entry.labour) for entry in own) >= LEAST:
             own = list(_from_labour(own, trade))
-        elif any(entry.closed for entry in own):
-            own = list(_from_closed(own, WorkingTime(scenario, trade.name), log))
+        elif lacks_durations and any(entry.closed for entry in own):
+            own = list(_from_closed(own, scenario, trade, log))
         else:
             own = [_bare(entry) for entry in own]
-        own = _typical(own, "duration", lambda e: None if e.is_open else e.duration, log)
-        own = _typical(own, "estimate", lambda entry: entry.estimate, log)
+        own = _typical(_typical(own, "duration", log), "estimate", log)
         own = _without_odd_ratios(own, log)
         done |= {entry.row: entry for entry in _without_stale(own, log)}
     return list(done.values())
@@ -60,9 +60,11 @@ def _from_labour(entries: list[Entry], trade: Trade) -> Iterator[Entry]:
             yield _bare(entry)
 
 
-def _from_closed(entries: list[Entry], working: WorkingTime, log: Log) -> Iterator[Entry]:
+def _from_closed(
+    entries: list[Entry], scenario: Scenario, trade: Trade, log: Log
+) -> Iterator[Entry]:
     """If many close as they open, the times are too coarse, and the rest are only the longest."""
-    ended = [entry for entry in entries if entry.closed]
+    ended, working = [e for e in entries if e.closed], _working_time(scenario, trade.name)
     instant = sum(entry.closed == entry.opened for entry in ended)
     is_coarse, (end, far) = instant > max(_MOST_INSTANT * len(ended), 1), _end_of(log)
     for entry in entries:
@@ -77,15 +79,36 @@ def _from_closed(entries: list[Entry], working: WorkingTime, log: Log) -> Iterat
             if closed:
                 detail = f"It is {show(closed)}, so the job is taken to be still open."
                 log.ignored.add("closed is far from all the other dates", entry.row, detail)
-            so_far = working.minutes(entry.opened, end)
+            so_far = working(entry.opened, end)
             yield bare._replace(duration=so_far, is_open=True) if so_far > 0 else bare
         elif closed <= entry.opened:
             log.ignored.add("closed is not after opened", entry.row, f"It is {show(closed)}.")
             yield bare
         else:  # Work outside all shifts was overtime.
-            minutes = working.minutes(entry.opened, closed)
-            overtime = (closed - entry.opened) / timedelta(minutes=1)
-            yield bare._replace(duration=minutes or overtime, closed=closed)
+            minutes = working(entry.opened, closed) or (closed - entry.opened) / MINUTE
+            yield bare._replace(duration=minutes, closed=closed)
+
+
+def _working_time(scenario: Scenario, trade: str) -> Callable[[datetime, datetime], float]:
+    """Return a measure of the minutes between two moments in which a trade has anybody on duty.
+
+    It goes by the repeating shifts. Where those tell nothing, all minutes count.
+    """
+    shifts = [shift for shift in scenario.shifts if shift.every and shift.trade == trade]
+    now, turn = scenario.now, lcm(*(shift.every or 1 for shift in shifts))
+    if not now or not shifts or turn > _LONGEST_PATTERN:
+        return lambda start, end: (end - start) / MINUTE
+    from ..simulator.duty import Duty  # It loads the compiler.
+
+    regular = scenario.model_copy(update={"shifts": shifts, "repairs": []})
+    starts, ends, crews = np.array(Duty(regular).spans(trade, 0, turn)).T
+    totals = np.cumsum([0, *np.repeat(crews > 0, ends - starts)])
+
+    def clock(moment: datetime) -> int:
+        turns, rest = divmod((moment - now) // MINUTE, turn)
+        return turns * int(totals[-1]) + int(totals[rest])
+
+    return lambda start, end: clock(end) - clock(start)
 
 
 def _end_of(log: Log) -> tuple[datetime, datetime]:
@@ -97,18 +120,17 @@ def _end_of(log: Log) -> tuple[datetime, datetime]:
     return moments[-3:][0], far  # The last two may be those of one mistyped row.
 
 
-def _typical(
-    entries: list[Entry], key: str, value_of: Callable[[Entry], float | None], log: Log
-) -> list[Entry]:
+def _typical(entries: list[Entry], key: str, log: Log) -> list[Entry]:
     """Return the entries with the median in place of each outlier, whose job is then not lost."""
-    values = {at: value for at, entry in enumerate(entries) if (value := value_of(entry))}
+    known = ((at, e) for at, e in enumerate(entries) if not (key == "duration" and e.is_open))
+    values = {at: value for at, entry in known if (value := getattr(entry, key))}
     places, entries = list(values), list(entries)
     for at in (places[found] for found in find_outliers(np.array(list(values.values())))):
         usual = median(values.values())
         was, now = (f"{v:g}" if key == "crew" else _length(v) for v in (values[at], usual))
         detail = f"It is {was}, and counts as the median, {now}."
         log.ignored.add(f"{key} is far from all the others in its trade", entries[at].row, detail)
-        entries[at] = entries[at]._replace(**{key: usual})  # type: ignore[arg-type]
+        entries[at] = entries[at]._replace(**{key: usual})
     return entries
 
 

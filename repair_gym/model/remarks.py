@@ -96,7 +96,7 @@ def _out_of_order(scenario: "Scenario", repairs: Sequence[Repair], draft: Draft)
             latest[backlog] = max(latest[backlog], time)
     yield (
         "A not_before in the past means now, so the work orders of {} run in the order of the "
-        "file, which is not the order of their dates.",
+        "file, which is not the order of their dates. A previous plan's order is kept.",
         swapped,
     )
 

@@ -8,9 +8,9 @@ from ..model import Scenario
 from ..model.defaults import default_durations_warning
 from ..model.times import format_time
 from .forecast import FailureRates
-from .orders import Order, name_of
+from .orders import Order
 from .previous import Previous, Setting
-from .wording import first_few
+from .wording import first_few, name_of
 
 _KEYS = ("pre_flight_factor", "post_flight_factor", "wear_percent")
 
@@ -58,7 +58,7 @@ def overtaking(scenario: Scenario, orders: list[Order]) -> Iterator[str]:
     for order in orders:
         linked[order["aircraft"]] |= {*order["after"], order["id"]} if order["after"] else set()
     cases = []
-    for order in orders:
+    for order in sorted(orders, key=lambda order: order["row"]):
         key = order["aircraft"], order["trade"], order["arrives"] or 0, order["due"]
         earlier = latest.setdefault(key, order)
         is_meant = order["started"] or {order["id"], earlier["id"]} <= linked[order["aircraft"]]
@@ -79,17 +79,17 @@ def overtaking(scenario: Scenario, orders: list[Order]) -> Iterator[str]:
 
 def stale_rows(scenario: Scenario, orders: list[Order], previous: Previous) -> Iterator[str]:
     """Warn of the rows that look as if nobody has updated them since an earlier plan."""
-    elapsed, setting = previous.elapsed, previous.saved.setting
+    setting = previous.saved.setting
     ended, begun, unchanged = [], [], []
     for order, old in zip(orders, previous.orders, strict=True):
-        if old is None or order["not_before"] > max(old.not_before - elapsed, 0):
+        if old is None or order["not_before"] > max(old.not_before, 0):
             continue
         is_as_it_was = order["duration"] == old.duration and order["started"] == old.started
-        if old.end <= elapsed and (is_as_it_was or not order["started"]):
-            ended.append(f"{name_of(order)} ({format_time(scenario, old.end - elapsed)})")
-        elif old.start < elapsed and not order["started"]:
-            begun.append(f"{name_of(order)} ({format_time(scenario, old.start - elapsed)})")
-        elif order["duration"] == old.duration != old.work_after(elapsed):
+        if old.end <= 0 and (is_as_it_was or not order["started"]):
+            ended.append(f"{name_of(order)} ({format_time(scenario, old.end)})")
+        elif old.start < 0 and not order["started"]:
+            begun.append(f"{name_of(order)} ({format_time(scenario, old.start)})")
+        elif order["duration"] == old.duration != old.work_left:
             unchanged.append(name_of(order))
     for names, news, remedy in (
         (ended, "should have ended by now", "Tick `done`, or give the time that is left"),
@@ -98,12 +98,12 @@ def stale_rows(scenario: Scenario, orders: list[Order], previous: Previous) -> I
     ):
         if names:
             yield f"By the previous plan, this work {news}: {first_few(names)}. {remedy}."
-    if scenario.now and not elapsed and any(old.start for old in previous.gone):
+    if scenario.now and not previous.elapsed and any(old.start for old in previous.gone):
         yield (
             "Work that was still to start has gone, but `now` is that of the previous plan. If "
             "time has passed, change `now`."
         )
     if scenario.now is None and setting and setting.waves != Setting.of(scenario).waves:
         yield "Without dates, the previous plan's times are taken to count from the same time 0."
-    if orders and not any(previous.orders) and any(old.end > elapsed for old in previous.gone):
+    if orders and not any(previous.orders) and any(old.end > 0 for old in previous.gone):
         yield "No work order is in both plans. Is the previous plan of this shop?"

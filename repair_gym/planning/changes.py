@@ -8,8 +8,9 @@ from ..model.dates import DAY, WEEK
 from ..model.limits import MAX_CREW, MAX_SHIFTS, MAX_TIME
 from ..model.roster import Repeating, peak_crew
 from ..model.times import format_work
-from .orders import Order, name_of
+from .orders import Order
 from .resources import needs_of
+from .wording import name_of
 
 _WORKING_WEEK = 40 * 60  # Minutes that one person works, in a dated shop with shifts.
 _OVERTIME = 2 * 60  # Minutes. Without dates, a shift grows by a quarter.
@@ -63,10 +64,15 @@ def _set_aside(scenario: Scenario, orders: list[Order]) -> Iterator[Change]:
     started = [place for place in started if lacking & needs_of(scenario, repairs[place])]
     capacities = {trade.name: trade.capacity for trade in scenario.trades}
     for place in sorted(started, key=lambda place: -repairs[place].duration)[:_MOST_SET_ASIDE]:
-        rows = [*repairs[:place], vars(repairs[place]) | {"not_before": 1}, *repairs[place + 1 :]]
-        trade, shop = repairs[place].trade, scenario.model_copy(update={"repairs": rows})
+        trade, shop = repairs[place].trade, with_repair(scenario, place, not_before=1)
         text = f"set {name_of(orders[place])} aside"
         yield Change(trade, capacities[trade], "set aside", text, shop, repair=place)
+
+
+def with_repair(scenario: Scenario, place: int, **keys: Any) -> Scenario:
+    """Return a shop in which one repair has other values."""
+    rows = [vars(r) | keys if at == place else r for at, r in enumerate(scenario.repairs)]
+    return scenario.model_copy(update={"repairs": rows})
 
 
 def changes_to(scenario: Scenario, trade: Trade) -> Iterator[Change]:
@@ -76,7 +82,7 @@ def changes_to(scenario: Scenario, trade: Trade) -> Iterator[Change]:
         for shift in scenario.shifts
         if shift.trade == trade.name and shift.every and shift.crew
     ]
-    for step in crew_steps(scenario, trade, week):
+    for step in _crew_steps(scenario, trade, week):
         larger = [shift._replace(crew=shift.crew + step) for shift in week]
         crew = f"{trade.capacity} to {trade.capacity + step} crew"
         text = f"{step} more on each shift" if week else crew
@@ -93,7 +99,7 @@ def changes_to(scenario: Scenario, trade: Trade) -> Iterator[Change]:
         yield from _change(scenario, trade, "weekend shift", text, week, [*week, weekend])
 
 
-def crew_steps(scenario: Scenario, trade: Trade, week: list[Repeating]) -> list[int]:
+def _crew_steps(scenario: Scenario, trade: Trade, week: list[Repeating]) -> list[int]:
     """Return the fewest more crew with which more work can run at once.
 
     Where all repairs need pairs, one more person adds nothing. A known repair with an odd crew

@@ -4,10 +4,9 @@ from dataclasses import dataclass, field
 
 from ..model import Scenario
 from .differences import Difference
-from .forecast import FailureRates, WaveForecast
+from .forecast import FailureRates, Stay, WaveForecast
 from .orders import Order
 from .pins import Pin
-from .readiness import Stay
 from .resources import Use
 from .what_if import Gain
 from .yardsticks import Lead

@@ -115,10 +115,8 @@ def can_fail(scenario: Scenario) -> bool:
 
 def play_futures(course: Course, agent: Agent | None, seeds: Sequence[int], waves: int) -> Futures:
     """Play futures until this many waves have taken off. The agent still sees the later ones."""
-    lists, is_wide = (
-        course.board and _lists(course.board),
-        course.is_wide or course.scenario.is_working,
-    )
+    lists = course.board and _lists(course.board)
+    is_wide = course.is_wide or course.scenario.is_working
     facts = block_from_scenario(course.scenario, is_wide or lists is not None)
     watch = course.watched and _Watch(course.watched)
     futures = []

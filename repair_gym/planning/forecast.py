@@ -1,4 +1,4 @@
-"""Each coming wave's coverage, from as many simulations as it takes."""
+"""Each coming wave's coverage and each aircraft's ready time, from enough simulations."""
 
 import math
 from typing import Any, TypedDict
@@ -9,8 +9,9 @@ from scipy.special import bdtr, stdtr
 
 from ..model import Scenario
 from .course import Course, Futures, joined
-from .flights import Floats
+from .flights import Flights, Floats
 from .simulations import Simulations
+from .worklist import Worklist
 
 _ENOUGH_FLIGHTS = 5_000  # Simulated ones, to count a rate of failures over.
 
@@ -32,6 +33,19 @@ class FailureRates(TypedDict):
 
     now: float
     at_end: float
+
+
+class Stay(TypedDict):
+    """An aircraft's time in the shop. The docstring of `Plan` describes the keys."""
+
+    aircraft: str
+    repairs: int
+    arrived: int
+    ready: int
+    earliest: int
+    latest: int
+    take_off: int | None
+    chance: float | None
 
 
 def sample_futures(
@@ -91,6 +105,28 @@ def forecast(scenario: Scenario, futures: Futures) -> list[WaveForecast]:
     ]
 
 
+def ready_times(work: Worklist, futures: Futures) -> list[Stay]:
+    """Return each stay that the known repairs cause, the first to end first."""
+    flights, stays = Flights(work.scenario), []
+    for absence, times in zip(work.absences, futures.ready.T, strict=True):
+        earliest, latest = eight_of_ten(times, absence.ready)
+        wave = flights.next_wave(absence)
+        take_off = None if wave is None else int(flights.starts[wave])
+        stays.append(
+            Stay(
+                aircraft=absence.aircraft,
+                repairs=len(absence.repairs),
+                arrived=absence.arrived,
+                ready=absence.ready,
+                earliest=int(earliest),
+                latest=int(latest),
+                take_off=take_off,
+                chance=None if take_off is None else float((times <= take_off).mean()),
+            )
+        )
+    return sorted(stays, key=lambda stay: stay["ready"])
+
+
 def failure_rates(scenario: Scenario, futures: Futures) -> FailureRates | None:
     """Count over the first and the last take-offs that follow a landing. With none, return None."""
     starts, ends = np.array([(w.start, w.end) for w in scenario.waves[: len(futures.flights)]]).T
@@ -100,17 +136,15 @@ def failure_rates(scenario: Scenario, futures: Futures) -> FailureRates | None:
     if not len(times):
         return None
     early = [plane.lands_at for plane in scenario.aircraft if plane.lands_at is not None]
-    landed += (
-        len(futures.coverage) * np.bincount(np.searchsorted(starts, early), None, count)[:count]
-    )
+    landings = np.bincount(np.searchsorted(starts, early), None, count)[:count]
+    landed += len(futures.coverage) * landings
     # A wave's count holds its own checks and those of earlier flights. Each is part of a flight.
     pre, post = scenario.checks.pre_flight_factor, scenario.checks.post_flight_factor
     flights = (pre * flown + post * landed) / (pre + post or 1)
     moments, groups = np.unique(starts, return_inverse=True)  # Waves may take off together.
     counts = np.array([np.bincount(groups, futures.failures), np.bincount(groups, flights)], float)
     counts = counts[:, np.isin(moments, times)]
-    now, at_end = _first_rate(counts), _first_rate(counts[:, ::-1])
-    return FailureRates(now=now, at_end=at_end)
+    return FailureRates(now=_first_rate(counts), at_end=_first_rate(counts[:, ::-1]))
 
 
 def _first_rate(counts: Floats) -> float:

@@ -1,4 +1,4 @@
-"""Fitting work into the gaps of a plan, without delaying the rest."""
+"""Fitting work into the gaps of a plan without delaying the rest, and making room for pins."""
 
 from dataclasses import replace
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from .flights import Integers
 from .resources import needs_of
-from .worklist import Mask, Worklist
+from .worklist import Mask, Worklist, reach
 
 _EFFORT = 500_000  # Rows, over all the timetables that are tried.
 _OVERHEAD = 500  # What a timetable costs besides its rows.
@@ -29,7 +29,7 @@ def use_idle_crew(work: Worklist) -> Worklist:
 
 def fill_gaps(work: Worklist, is_free: Mask, earliest: Integers) -> Worklist | None:
     """Move the free repairs up, as far as `earliest`. Return None if others would end later."""
-    before, is_free = work.table, is_free & ~work.is_pinned
+    before, is_free = work.table, is_free & ~work.have("pin")
     release = np.where(is_free, np.minimum(earliest, before.starts), before.starts)
     for _ in range(max(_EFFORT // (len(work.observation["order_mask"]) + _OVERHEAD), 10)):
         eager = replace(work, priority=before.starts, release=release.copy())
@@ -50,7 +50,7 @@ def fill_gaps(work: Worklist, is_free: Mask, earliest: Integers) -> Worklist | N
 def _culprit(work: Worklist, eager: Worklist, victim: int) -> int | None:
     """Return the repair, of those that were moved up, that is likeliest to be in the way."""
     before, table, repairs = work.table, eager.table, work.scenario.repairs
-    is_moved = (table.starts < before.starts) & ~work.is_pinned
+    is_moved = (table.starts < before.starts) & ~work.have("pin")
     moved = np.flatnonzero(is_moved & (table.starts < before.ends[victim]))
     needs = needs_of(work.scenario, repairs[victim])
 
@@ -60,3 +60,37 @@ def _culprit(work: Worklist, eager: Worklist, victim: int) -> int | None:
         return is_rival, is_running, table.starts[place], before.starts[place]
 
     return max(moved.tolist(), key=suspicion, default=None)
+
+
+def make_room(work: Worklist) -> Worklist:
+    """Delay the work that would be in a pin's way, and hasten what the pin must follow."""
+    starts, last = work.table.starts, work.end
+    if not work.pin_delay or 3 * last > reach(work.scenario):
+        return work
+    best, is_needed, shop = work, _needed(work), work.observation
+    # An aircraft that holds a bay now frees it once its present work is done.
+    frees_bay = (shop["has_bay"][shop["order_aircraft"][work.rows]] > 0) & (work.arrivals == 0)
+    for is_first, release in (is_needed, starts), (is_needed, 0), (is_needed | frees_bay, 0):
+        priority = starts + last * ~is_first
+        trial = replace(work, priority=priority, release=np.where(is_first, release, last))
+        if trial.pin_delay < best.pin_delay:
+            best = trial
+    if best is work:
+        return work
+    return fill_gaps(best, best.table.starts >= last, starts) or best
+
+
+def _needed(work: Worklist) -> Mask:
+    """Mark the pinned repairs, those under way, and all that a pinned one must follow."""
+    shop, repairs, is_needed = work.observation, work.scenario.repairs, work.have("pin")
+    aircraft, trades = shop["order_aircraft"][work.rows], shop["order_trade"][work.rows]
+    open_places = is_needed.nonzero()[0].tolist()
+    while open_places:
+        later = open_places.pop()
+        is_there = work.arrived <= work.table.starts[later]
+        is_before = is_there & (shop["after"][trades[later], trades] > 0)
+        for place in np.flatnonzero((aircraft == aircraft[later]) & ~is_needed).tolist():
+            if is_before[place] or repairs[place].id in repairs[later].after:
+                is_needed[place] = True
+                open_places.append(place)
+    return is_needed | [repair.is_under_way for repair in repairs]

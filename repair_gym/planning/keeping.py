@@ -7,13 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.limits import MAX_TIME
+from ..simulator.holdings import equipment_of
 from .flights import Flights, Integers
-from .gaps import fill_gaps
-from .pin_room import make_room
+from .gaps import fill_gaps, make_room
 from .previous import Previous, Setting
-from .reach import reach
-from .resources import equipment_of
-from .worklist import Mask, Worklist
+from .worklist import Mask, Worklist, reach
 
 _EFFORT = 300_000  # Rows, over the timetables of each stage.
 
@@ -36,16 +34,15 @@ def keep(fresh: Worklist, previous: Previous) -> Worklist:
     come after their old start, go into the gaps.
     """
     work, repairs = _carried_over(fresh, previous), fresh.scenario.repairs
-    old = np.array([order.start - previous.elapsed if order else 0 for order in previous.orders])
+    old = np.array([order.start if order else 0 for order in previous.orders])
     is_new = np.array([order is None for order in previous.orders], bool)
-    is_due = np.array([repair.due is not None for repair in repairs], bool)
-    ready = np.maximum([repair.not_before or 0 for repair in repairs], work.arrivals * ~is_due)
-    is_fixed = np.array([r.is_under_way or r.pin is not None for r in repairs], bool)
+    ready = np.maximum([r.not_before or 0 for r in repairs], work.arrivals * ~work.have("due"))
+    is_fixed = work.have("pin") | [repair.is_under_way for repair in repairs]
     is_free = (is_new | (ready > old.clip(min=0))) & ~is_fixed
     earliest = np.where(is_new, fresh.arrived, old.clip(min=0))
     turns = np.where(is_free, old.max() + 1 + fresh.table.starts, old)
     eager = replace(work, priority=turns, release=earliest)
-    last = int(eager.table.ends.max())
+    last = eager.end
     if not is_free.any() or 3 * last > reach(work.scenario):
         return make_room(eager)
     deferred = replace(eager, release=np.where(is_free, last, earliest))
@@ -55,47 +52,41 @@ def keep(fresh: Worklist, previous: Previous) -> Worklist:
 
 def _carried_over(fresh: Worklist, previous: Previous) -> Worklist:
     """Take over what the scenario cannot say: which started repair pauses first, and who flies."""
-    elapsed, arrivals = previous.elapsed, fresh.arrivals.copy()
-    began = {}
-    for place, (repair, old) in enumerate(
-        zip(fresh.scenario.repairs, previous.orders, strict=True)
-    ):
+    arrivals, started = fresh.arrivals.copy(), fresh.observation["order_started"].copy()
+    for place, repair in enumerate(fresh.scenario.repairs):
+        old = previous.orders[place]
         if old and repair.is_under_way and old.began is not None:
-            began[fresh.rows[place]] = np.clip(old.began - elapsed, -MAX_TIME, -1)
-        if old and repair.arrives and old.arrives == repair.arrives + elapsed:
-            arrivals[place] = old.arrived - elapsed
-    started = fresh.observation["order_started"].copy()
-    started[list(began)] = list(began.values())
-    return replace(
-        fresh, observation=fresh.observation | {"order_started": started}, arrivals=arrivals
-    )
+            started[fresh.rows[place]] = np.clip(old.began, -MAX_TIME, -1)
+        if old and repair.arrives and old.arrives == repair.arrives:
+            arrivals[place] = old.arrived
+    observation = fresh.observation | {"order_started": started}
+    return replace(fresh, observation=observation, arrivals=arrivals)
 
 
-def went_to_plan(kept: Worklist, previous: Previous) -> bool:
-    """Return whether today's scenario holds nothing that the earlier plan did not foresee."""
-    scenario, elapsed, setting = kept.scenario, previous.elapsed, previous.saved.setting
-    if setting is None or any(order.end > elapsed for order in previous.gone):
-        return False
+def unchanged(fresh: Worklist, previous: Previous) -> Worklist | None:
+    """Return the earlier plan, if today's scenario holds nothing that it did not foresee."""
+    scenario, setting = fresh.scenario, previous.saved.setting
+    orders = [order for order in previous.orders if order]
+    if len(orders) < len(scenario.repairs) or any(order.end > 0 for order in previous.gone):
+        return None
+    if not setting or setting.seen_from(previous.elapsed) != Setting.of(scenario).seen_from(0):
+        return None
+    work = _carried_over(fresh, previous).at(np.array([max(old.start, 0) for old in orders]))
+    if any(repair.pin == 0 for repair in scenario.repairs):
+        # Pins that have passed all mean now. Only their starts still tell which of them goes first.
+        pins = work.by_row(np.where(work.have("pin"), work.release, -1), -1)
+        work = replace(work, observation=work.observation | {"order_pin": pins})
     present = {(repair.aircraft, repair.id) for repair in scenario.repairs}
-    for place, (repair, old) in enumerate(zip(scenario.repairs, previous.orders, strict=True)):
-        if old is None or old.crew != repair.crew or old.uses != equipment_of(scenario, repair):
-            return False
-        links = {id for id in old.after if (old.aircraft, id) in present}
-        ahead = [max((time or 0) - elapsed, 0) for time in (old.start, old.end, old.pin)]
-        if ahead != [kept.table.starts[place], kept.table.ends[place], repair.pin or 0]:
-            return False
-        is_freer = max(repair.not_before or 0, kept.arrived[place]) < old.not_before - elapsed
-        if (
-            is_freer
-            or links != set(repair.after)
-            or repair.due not in (None, _ahead(old.due, elapsed))
-        ):
-            return False
-    return setting.seen_from(elapsed) == Setting.of(scenario).seen_from(0)
-
-
-def _ahead(time: int | None, elapsed: int) -> int | None:
-    return None if time is None else max(time - elapsed, 0)
+    is_foreseen = all(
+        (old.crew, old.uses) == (repair.crew, equipment_of(scenario, repair.trade, repair))
+        and (max(old.start, 0), old.end) == (record.start, record.end)
+        and max(old.pin or 0, 0) == (repair.pin or 0)
+        and old.not_before <= max(record.not_before, record.arrived)
+        and {id for id in old.after if (old.aircraft, id) in present} == set(repair.after)
+        and repair.due in (None, old.due and max(old.due, 0))
+        for old, repair, record in zip(orders, scenario.repairs, work.records, strict=True)
+    )
+    return work if is_foreseen else None
 
 
 def improve(kept: Worklist, fresh: Worklist, threshold: float) -> tuple[Worklist, list[Move]]:

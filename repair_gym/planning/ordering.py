@@ -10,9 +10,8 @@ from ..model import Scenario
 from .asking import ask_agent
 from .course import Course, can_fail
 from .flights import Flights
-from .gaps import use_idle_crew
-from .keeping import Move, improve, keep, went_to_plan
-from .pin_room import make_room
+from .gaps import make_room, use_idle_crew
+from .keeping import Move, improve, keep, unchanged
 from .previous import Previous
 from .worklist import Worklist
 
@@ -44,14 +43,14 @@ class Ordering:
 
     def make(self, scenario: Scenario, previous: Previous | None, threshold: float) -> None:
         """Order a scenario's work."""
-        has_pins = any(repair.pin is not None for repair in scenario.repairs)
-        self._is_followed = not self.is_chosen or previous is not None or has_pins
         self.work = self._fresh = self._from_scratch(scenario, effort=1)
+        self._is_followed = bool(not self.is_chosen or previous or self.work.have("pin").any())
         if previous is not None and scenario.repairs:
-            self.work, saved = keep(self._fresh, previous), previous.saved
-            is_same_question = (saved.agent, saved.threshold) == (self.label, threshold)
-            if not (is_same_question and went_to_plan(self.work, previous)):
-                self.work, self.moves = improve(self.work, self._fresh, threshold)
+            question = previous.saved.agent, previous.saved.threshold
+            if question == (self.label, threshold) and (same := unchanged(self._fresh, previous)):
+                self.work = same
+            else:
+                self.work, self.moves = improve(keep(self._fresh, previous), self._fresh, threshold)
 
     def course(self) -> Course:
         """Return how the plan's own futures are played."""

@@ -1,17 +1,17 @@
 """The work orders of a plan, each with what it waits for."""
 
 from bisect import bisect_right
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Iterator, Mapping
+from itertools import groupby, islice
 from typing import Any, TypedDict
 
 from ..model import Scenario
 from ..model.times import format_time
 from ..simulator.duty import Duty
+from ..simulator.holdings import equipment_of
 from ..simulator.waits import Wait, find_waits
 from .course import can_fail
-from .resources import equipment_of
-from .wording import order_name
+from .previous import Previous
 from .worklist import Worklist
 
 
@@ -39,58 +39,60 @@ class Order(TypedDict):
     pin: int | None
     after: list[str]
     uses: dict[str, int]
+    row: int
 
 
-def name_of(order: Order) -> str:
-    """Return what to call an order in a sentence."""
-    return order_name(order["id"], order["aircraft"], order["trade"])
+class Named(TypedDict):
+    """The keys by which a row of another table names its order."""
+
+    id: str | None
+    aircraft: str
+    trade: str
 
 
-def work_orders(work: Worklist, is_kept: bool = False) -> list[Order]:
-    """Return an order for each of the scenario's repairs, in their order.
+def named(order: Mapping[str, Any]) -> Named:
+    """Return an order's names."""
+    return Named(id=order["id"], aircraft=order["aircraft"], trade=order["trade"])
 
-    With `is_kept`, work that is held back is so because an earlier plan had it there.
-    """
-    scenario, duty = work.scenario, Duty(work.scenario)
-    times = work.arrived.tolist(), work.table.starts.tolist(), work.table.ends.tolist()
-    begun = work.observation["order_started"][work.rows].tolist()
+
+def work_orders(work: Worklist, previous: Previous | None = None) -> list[Order]:
+    """Return an order for each of the scenario's repairs, in their order."""
+    scenario, (starts, ends, pieces) = work.scenario, work.table
+    begun = work.observation["order_started"][work.rows]
+    waits = find_waits(scenario, work.records, work.end, work.is_relaxed)
     orders = [
         Order(
             aircraft=repair.aircraft,
             trade=repair.trade,
-            start=start,
-            end=end,
+            start=int(starts[place]),
+            end=int(ends[place]),
             crew=repair.crew,
             started=repair.started,
             id=repair.id,
             description=repair.description,
             duration=repair.duration,
-            arrived=arrived,
-            not_before=arrived if repair.not_before is None else repair.not_before,
-            pieces=pieces,
-            waits=[],
+            arrived=work.records[place].arrived,
+            not_before=work.records[place].not_before,
+            pieces=pieces[place],
+            waits=[wait._asdict() for wait in waits[place]],
             waits_for="",
             why="",
-            began=began if repair.is_under_way else start,
+            began=int((begun if repair.is_under_way else starts)[place]),
             arrives=repair.arrives,
             due=repair.due,
             pin=repair.pin,
             after=list(repair.after),
-            uses=dict(equipment_of(scenario, repair)),
+            uses=dict(equipment_of(scenario, repair.trade, repair)),
+            row=previous.rows[place] if previous else place,
         )
-        for repair, pieces, began, arrived, start, end in zip(
-            scenario.repairs, work.table.pieces, begun, *times, strict=True
-        )
+        for place, repair in enumerate(scenario.repairs)
     ]
-    done = max((order["end"] for order in orders), default=0)
-    waits = find_waits(scenario, work.records, done, work.is_relaxed)
-    queues = {trade.name: _Queue([], duty) for trade in scenario.trades}
-    for order in in_turn(scenario, orders):
-        queues[order["trade"]].orders.append(order)
-    for order, own in zip(orders, waits, strict=True):
-        order["waits"] = [wait._asdict() for wait in own]
-        reasons = _reasons(scenario, order, own, queues[order["trade"]], is_kept)
-        order["waits_for"] = "; ".join(dict.fromkeys(reasons))
+    duty = Duty(scenario)
+    for _, own in groupby(in_turn(scenario, orders), lambda order: order["trade"]):
+        queue = _Queue(list(own), duty)
+        for order in queue.orders:
+            reasons = _reasons(scenario, order, queue, is_kept=previous is not None)
+            order["waits_for"] = "; ".join(dict.fromkeys(reasons))
     return orders
 
 
@@ -151,18 +153,15 @@ class _Queue:
         if time not in self._free:
             begun = (order for order in self.orders if order["start"] <= time < order["end"])
             busy = sum(o["crew"] for o in begun for a, b in o["pieces"] if a <= time < b)
-            self._free[time] = self._duty.spans(trade, time, time + 1)[0][2] - busy
+            self._free[time] = self._duty.crew_at(trade, time) - busy
         return self._free[time]
 
 
-def _reasons(
-    scenario: Scenario, order: Order, waits: list[Wait], queue: _Queue, is_kept: bool
-) -> Iterator[str]:
+def _reasons(scenario: Scenario, order: Order, queue: _Queue, is_kept: bool) -> Iterator[str]:
     """Yield in words what keeps an order from starting now. Of many holds, the first counts."""
     firsts: dict[tuple[str, str | None], Wait] = {}
-    for wait in waits:
-        if wait.start < order["start"]:
-            firsts.setdefault((wait.reason, wait.cause), wait)
+    for wait in waits_between(order, 0, order["start"]):
+        firsts.setdefault((wait.reason, wait.cause), wait)
     reasons = {reason for reason, _ in firsts}
     if order["arrived"] and "link" not in reasons:
         is_early = order["due"] is not None and order["arrived"] < order["due"]

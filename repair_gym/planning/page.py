@@ -9,10 +9,9 @@ from ..model.dates import DAY
 from ..model.times import format_time
 from ..presentation.page import render_page
 from .contents import PlanContents
-from .decisions import leading_tables
 from .printout import headline
 from .shift_board import Line, ShiftWork, left_out, shift_board
-from .summaries import outlook, summary_tables
+from .summaries import leading_tables, outlook, summary_tables
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

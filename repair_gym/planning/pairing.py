@@ -22,9 +22,6 @@ class Estimate(NamedTuple):
     low: float
     high: float
 
-    def __neg__(self) -> "Estimate":
-        return Estimate(0 - self.mean, 0 - self.high, 0 - self.low)
-
 
 class Gains(NamedTuple):
     """The rise in the mean coverage, and in the number of flights."""
@@ -52,10 +49,8 @@ class Pairing:
         rises = [futures.coverage - self.coverage[first] for futures in played]
         more = {}
         for place, own in enumerate(rises):
-            needed = math.ceil(
-                len(own) * (_margin(own.mean(axis=1), 0) / (self.tolerance / 4)) ** 2
-            )
-            if numbers := range(len(own), min(needed, len(self.coverage))):
+            needed = len(own) * (_margin(own.mean(axis=1), 0) / (self.tolerance / 4)) ** 2
+            if numbers := range(len(own), min(math.ceil(needed), len(self.coverage))):
                 more[place] = courses[place], numbers
         played = self.simulations.play(list(more.values()), f"{purpose}, refining")
         for (place, (_, numbers)), futures in zip(more.items(), played, strict=True):

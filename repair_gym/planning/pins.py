@@ -1,21 +1,17 @@
 """Whether each pin is kept, and what it costs."""
 
-from typing import TypedDict
-
 from ..model import Scenario
 from ..model.times import format_time
+from .changes import with_repair
 from .ordering import Ordering
-from .orders import Order, name_of, wait_text, waits_between
+from .orders import Named, Order, named, wait_text, waits_between
 from .pairing import Pairing
-from .wording import first_few
+from .wording import first_few, name_of
 
 
-class Pin(TypedDict):
+class Pin(Named):
     """A pinned order. The docstring of `Plan` describes the keys."""
 
-    id: str | None
-    aircraft: str
-    trade: str
     pin: int
     start: int
     kept: bool
@@ -29,12 +25,10 @@ def weigh_pins(ordering: Ordering, orders: list[Order], pairing: Pairing) -> lis
     """Return each pin, with the flights that the plan would gain without it."""
     scenario = ordering.work.scenario
     pins = sorted((r.pin, place) for place, r in enumerate(scenario.repairs) if r.pin is not None)
-    courses = [ordering.course_in(_unpinned(scenario, place), place) for _, place in pins]
+    courses = [ordering.course_in(with_repair(scenario, at, pin=None), at) for _, at in pins]
     return [
         Pin(
-            id=(order := orders[place])["id"],
-            aircraft=order["aircraft"],
-            trade=order["trade"],
+            **named(order := orders[place]),
             pin=pin,
             start=order["start"],
             kept=order["start"] == pin,
@@ -47,17 +41,10 @@ def weigh_pins(ordering: Ordering, orders: list[Order], pairing: Pairing) -> lis
     ]
 
 
-def _unpinned(scenario: Scenario, place: int) -> Scenario:
-    repairs = scenario.repairs
-    rows = [*repairs[:place], vars(repairs[place]) | {"pin": None}, *repairs[place + 1 :]]
-    return scenario.model_copy(update={"repairs": rows})
-
-
 def _obstacle(scenario: Scenario, order: Order, pin: int, orders: list[Order]) -> str:
     """Return what the order waits for after its pin, with the work that holds it."""
-    texts = [f"its visit, from {format_time(scenario, order['arrived'])}"] * (
-        order["arrived"] > pin
-    )
+    arrived = order["arrived"]
+    texts = [f"its visit, from {format_time(scenario, arrived)}"] if arrived > pin else []
     for wait in waits_between(order, pin, order["start"]):
         time = max(wait.start, pin)
         holders = [
@@ -67,7 +54,8 @@ def _obstacle(scenario: Scenario, order: Order, pin: int, orders: list[Order]) -
             if (wait.reason == "crew" and other["trade"] == order["trade"])
             or (wait.reason == "equipment" and wait.cause in other["uses"])
         ]
-        texts.append(
-            wait_text(scenario, order, wait) + f" (on {first_few(holders, 2)})" * bool(holders)
-        )
-    return first_few(list(dict.fromkeys(texts)), 3, "; ")
+        text = wait_text(scenario, order, wait)
+        texts.append(f"{text} (on {first_few(holders, 2)})" if holders else text)
+    # The shop knows of no obstacle where an earlier plan had two overdue pins in another order.
+    unknown = "an earlier pin" if order["start"] > pin else ""
+    return first_few(list(dict.fromkeys(texts)), 3, "; ") or unknown

@@ -16,20 +16,19 @@ from .calendars import calendars
 from .cautions import cautions, overtaking, stale_rows
 from .contents import THRESHOLD
 from .differences import differences
-from .forecast import failure_rates, forecast, sample_futures
+from .forecast import failure_rates, forecast, ready_times, sample_futures
 from .ordering import Ordering
 from .orders import in_turn, work_orders
 from .pairing import Pairing
 from .pins import weigh_pins
 from .previous import read_previous
 from .printout import plan_data
-from .reach import check_reach
-from .readiness import ready_times
 from .reasons import explain
 from .resources import resource_use
 from .simulations import Simulations
 from .what_if import weigh_changes
 from .work_plan import Plan
+from .worklist import check_reach
 from .yardsticks import compare
 
 TOLERANCE = 0.02
@@ -125,9 +124,9 @@ def plan(
     before = None if saved is None else read_previous(saved, shop)
 
     ordering = _ordering(shop, agent, seed, jobs)
-    ordering.make(shop, before, threshold)
+    ordering.make(before.shop if before else shop, before, threshold)
     work, course = ordering.work, ordering.course()
-    orders = work_orders(work, is_kept=before is not None)
+    orders = work_orders(work, before)
     explain(work, orders)
 
     simulations = Simulations(min(waves, len(shop.waves)), seed, jobs, progress)

@@ -5,6 +5,7 @@ from collections import defaultdict, deque
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -18,10 +19,11 @@ from ..scenarios.documents import read_document
 
 FORMAT = 1  # Of a plan's JSON. Releases before it wrote the same orders, with no version.
 _Time = Annotated[int, Field(ge=0, le=MAX_TIME)]
+_TIMES = "start", "end", "began", "arrived", "not_before", "arrives", "due", "pin"
 
 
 class OldOrder(BaseModel):
-    """What is read of an earlier plan's order. Its times count from that plan's `now`."""
+    """What is read of an earlier plan's order."""
 
     aircraft: str
     trade: str
@@ -41,11 +43,19 @@ class OldOrder(BaseModel):
     pin: _Time | None = None
     after: list[str] = []
     uses: dict[str, int] = {}
+    row: int = 0
 
-    def work_after(self, time: int) -> int:
-        """Return the working time that the plan had left at some time."""
+    def seen_from(self, time: int) -> "OldOrder":
+        """Return the order with times that count from then, and only the pieces that are left."""
+        times = {key: at - time for key in _TIMES if (at := getattr(self, key)) is not None}
         pieces = self.pieces or [(self.start, self.end)]
-        return sum(end - max(start, time) for start, end in pieces if end > time)
+        left = [(max(start - time, 0), end - time) for start, end in pieces if end > time]
+        return self.model_copy(update=times | {"pieces": left})
+
+    @property
+    def work_left(self) -> int:
+        """The working time in its pieces."""
+        return sum(end - start for start, end in self.pieces)
 
 
 class Setting(BaseModel):
@@ -103,20 +113,24 @@ class SavedPlan(BaseModel):
 
 @dataclass(frozen=True)
 class Previous:
-    """An earlier plan, beside today's repairs.
+    """An earlier plan, beside today's repairs. Its orders' times count from today's `now`.
 
     Attributes
     ----------
     elapsed
         The time from its `now` to today's. Without dates it is 0.
+    shop, rows
+        Today's scenario with its repairs in their earlier turns, and each one's place in the file.
     orders
-        Its order for each of today's repairs, or None for a new one.
+        The earlier order for each of that shop's repairs, or None for a new one.
     gone
-        Its orders that today's scenario no longer has.
+        The earlier orders that today's scenario no longer has.
     """
 
     saved: SavedPlan
     elapsed: int
+    shop: Scenario
+    rows: list[int]
     orders: list[OldOrder | None]
     gone: list[OldOrder]
 
@@ -137,7 +151,11 @@ def read_previous(source: str | os.PathLike[str] | Mapping[str, Any], today: Sce
             f"{name}: is from {saved.now:%Y-%m-%d %H:%M}, which is after the scenario's now, "
             f"{today.now:%Y-%m-%d %H:%M}. Give --now, or an earlier plan."
         )
-    return Previous(saved, elapsed, *_match(today.repairs, saved.schedule, elapsed))
+    found, gone = _match(today.repairs, [order.seen_from(elapsed) for order in saved.schedule])
+    rows = _earlier_turns(today, found)
+    if rows != sorted(rows):
+        today = today.model_copy(update={"repairs": [today.repairs[row] for row in rows]})
+    return Previous(saved, elapsed, today, rows, [found[row] for row in rows], gone)
 
 
 def _read(path: Path) -> SavedPlan:
@@ -148,11 +166,11 @@ def _read(path: Path) -> SavedPlan:
 
 
 def _match(
-    repairs: tuple[Repair, ...], old: list[OldOrder], elapsed: int
+    repairs: tuple[Repair, ...], old: list[OldOrder]
 ) -> tuple[list[OldOrder | None], list[OldOrder]]:
     """Pair by aircraft, trade and ID. Among namesakes, those that look most alike go first."""
     found: list[OldOrder | None] = [None] * len(repairs)
-    left = dict(enumerate(sorted(old, key=lambda order: (order.end <= elapsed, order.start))))
+    left = dict(enumerate(sorted(old, key=lambda order: (order.end <= 0, order.start))))
     looks: list[Callable[[Repair | OldOrder, int], Any]] = [
         lambda job, work: (job.description, job.crew, work),
         lambda job, _: (job.description, job.crew),
@@ -161,10 +179,28 @@ def _match(
     for look in looks:
         waiting: dict[object, deque[int]] = defaultdict(deque)
         for place, order in left.items():
-            key = order.aircraft, order.trade, order.id, look(order, order.work_after(elapsed))
+            key = order.aircraft, order.trade, order.id, look(order, order.work_left)
             waiting[key].append(place)
         for place, repair in enumerate(repairs):
             key = repair.aircraft, repair.trade, repair.id, look(repair, repair.duration)
             if found[place] is None and waiting[key]:
                 found[place] = left.pop(waiting[key].popleft())
     return found, list(left.values())
+
+
+def _earlier_turns(today: Scenario, found: list[OldOrder | None]) -> list[int]:
+    """Return the file's rows in an order that gives each backlog the turns that it had.
+
+    A date in the past means now, so it no longer puts its order behind others, and the order of
+    the rows decides. Rows that the user has put in a new order stay in that.
+    """
+    in_turn = {trade.name for trade in today.trades if today.now and not trade.parallel}
+    backlogs: dict[tuple[str, str], dict[int, OldOrder]] = defaultdict(dict)
+    for row, old in enumerate(found):
+        if old and old.trade in in_turn:
+            backlogs[old.aircraft, old.trade][row] = old
+    moves: dict[int, int] = {}
+    for own in backlogs.values():
+        if all(above.row <= below.row for above, below in pairwise(own.values())):
+            moves |= zip(own, sorted(own, key=lambda row: own[row].start), strict=True)
+    return [moves.get(row, row) for row in range(len(found))]

@@ -8,12 +8,12 @@ from ..model import Trade
 from ..model.times import format_time, with_dates
 from ..presentation.table import Table
 from ..simulator.duty import Duty
-from ..terminal import format_table, printable
+from ..terminal import printable
 from .contents import PlanContents
-from .decisions import leading_tables, why_tables
 from .orders import Order
 from .previous import FORMAT, Setting
-from .summaries import spans_text, summary_tables
+from .summaries import leading_tables, spans_text, summary_tables, why_tables
+from .wording import counted
 
 _MANY_ORDERS, _FIRST_ORDERS = 200, 8  # With more than many, each trade shows only its first.
 _FIRST_ROWS = 20  # And so do the tables that grow with the orders.
@@ -25,13 +25,8 @@ def plan_text(plan: PlanContents) -> str:
     duty = Duty(plan.scenario)
     trades = [_trade_text(plan, trade, duty) for trade in plan.scenario.trades]
     is_long = len(plan.schedule) > _MANY_ORDERS
-    first, last = (
-        [
-            _table_text(table, is_long and table.name not in ("Aircraft", "Waves"))
-            for table in tables
-        ]
-        for tables in (leading_tables(plan), [*why_tables(plan), *summary_tables(plan)])
-    )
+    first = [_table_text(table, is_long) for table in leading_tables(plan)]
+    last = [_table_text(table, is_long) for table in why_tables(plan) + summary_tables(plan)]
     return "\n\n".join([printable(headline(plan)), *first, *trades, *last])
 
 
@@ -67,8 +62,10 @@ def plan_data(plan: PlanContents) -> dict[str, Any]:
     }
 
 
-def _table_text(table: Table, is_cut: bool) -> str:
-    if is_cut and (more := len(table.rows) - _FIRST_ROWS) > 0:
+def _table_text(table: Table, is_long: bool) -> str:
+    """Leave out the columns that are empty, and in a long plan the later rows."""
+    more = len(table.rows) - _FIRST_ROWS
+    if is_long and more > 0 and table.name not in ("Aircraft", "Waves"):
         note = f"And {more:,} more. --out and --json give them all."
         table = table._replace(rows=table.rows[:_FIRST_ROWS], notes=[note, *table.notes])
     if not table.rows:
@@ -88,9 +85,7 @@ def _trade_text(plan: PlanContents, trade: Trade, duty: Duty) -> str:
     shown = orders[:_FIRST_ORDERS] if len(plan.schedule) > _MANY_ORDERS else orders
     header = ["id", "aircraft", "status", "start", "end", "crew", "waits for", "description"]
     rows = [row for order in shown for row in _order_rows(plan, order)]
-    columns = [column for column in zip(header, *rows, strict=True) if any(column[1:])]
-    filled, *cells = zip(*columns, strict=True)
-    lines.append(format_table(filled, cells, left=len(filled)))
+    lines.append(_table_text(Table("", header, rows, len(header)), is_long=False))
     if more := len(orders) - len(shown):
         done = format_time(plan.scenario, max(order["end"] for order in orders))
         lines.append(f"And {more:,} more, until {done}. --out, --csv and --json give them all.")
@@ -112,5 +107,5 @@ def _order_rows(plan: PlanContents, order: Order) -> Iterator[list[str]]:
             names = order["id"] or "", order["aircraft"]
             yield [*names, status, *times, str(order["crew"]), order["waits_for"], cut]
         else:
-            pauses = f"{more:,} more pause{'s' * (more > 1)}" if more else ""
+            pauses = counted(more, "more pause") if more else ""
             yield ["", "", "resume", *times, "", pauses, ""]

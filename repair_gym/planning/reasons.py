@@ -6,11 +6,10 @@ from ..model import Scenario
 from ..model.times import format_time
 from ..simulator.duty import Duty
 from .flights import Absence, Flights, Integers
-from .orders import Order, name_of
-from .reach import reach
+from .orders import Order
 from .shift_board import shift_around, shift_edges
-from .wording import first_few
-from .worklist import Worklist
+from .wording import first_few, name_of
+from .worklist import Worklist, reach
 
 
 def explain(work: Worklist, orders: list[Order]) -> None:
@@ -35,8 +34,8 @@ def _end_of_next_shift(scenario: Scenario, trade: str, duty: Duty) -> int:
     """Return when the trade's present or next shift ends, or else the next take-off."""
     take_off = next((wave.start for wave in scenario.waves if wave.start), 1)
     edges, time, latest = shift_edges(scenario, trade), 0, reach(scenario)
-    while time < latest and not (span := duty.spans(trade, time, time + 1)[0])[2]:
-        time = shift_around(edges, span[0], latest)[1]
+    while time < latest and not duty.crew_at(trade, time):
+        time = shift_around(edges, time, latest)[1]
     return shift_around(edges, time, max(take_off, time + 1))[1]
 
 

@@ -1,11 +1,10 @@
 """Who holds the bays and the equipment, and when."""
 
-from collections.abc import Mapping
 from itertools import accumulate
 from typing import TypedDict
 
-from ..model import Repair, Scenario, Trade
-from ..simulator.holdings import Holding, bays_held, equipment_held
+from ..model import Repair, Scenario
+from ..simulator.holdings import Holding, equipment_of, resources_held
 from .worklist import Worklist
 
 
@@ -29,33 +28,17 @@ class Use(TypedDict):
     holds: list[Hold]
 
 
-def equipment_of(scenario: Scenario, repair: Repair) -> Mapping[str, int]:
-    """Return what a repair holds while it is under way."""
-    return _trade_of(scenario, repair).uses if repair.uses is None else repair.uses
-
-
 def needs_of(scenario: Scenario, repair: Repair) -> set[tuple[str, str]]:
     """Return the kind and name of all that a repair competes for."""
-    needs = {("equipment", name) for name in equipment_of(scenario, repair)}
-    if scenario.bays and _trade_of(scenario, repair).needs_bay:
+    needs = {("equipment", name) for name in equipment_of(scenario, repair.trade, repair)}
+    if scenario.bays and any(t.needs_bay for t in scenario.trades if t.name == repair.trade):
         needs.add(("bay", "bays"))
     return needs | {("crew", repair.trade)}
 
 
 def resource_use(work: Worklist) -> list[Use]:
     """Return the use of the bays, and of each kind of equipment."""
-    scenario, done = work.scenario, int(work.table.ends.max(initial=0))
-    held = equipment_held(scenario, work.records, done)
-    uses = [
-        _use("equipment", kind.name, kind.count, held[kind.name]) for kind in scenario.equipment
-    ]
-    if scenario.bays:
-        uses.insert(0, _use("bay", "bays", scenario.bays, bays_held(scenario, work.records, done)))
-    return uses
-
-
-def _trade_of(scenario: Scenario, repair: Repair) -> Trade:
-    return next(trade for trade in scenario.trades if trade.name == repair.trade)
+    return [_use(*resource) for resource in resources_held(work.scenario, work.records, work.end)]
 
 
 def _use(kind: str, name: str, count: int, holdings: list[Holding]) -> Use:

@@ -9,8 +9,8 @@ from ..model import Scenario
 from ..model.dates import DAY
 from ..model.times import format_time
 from ..simulator.duty import Duty
-from .orders import Order, name_of
-from .wording import first_few
+from .orders import Order
+from .wording import first_few, name_of
 
 Edges = list[tuple[int, int | None]]
 _MOST_LINES = 500  # For one order.
@@ -50,9 +50,8 @@ def shift_board(scenario: Scenario, schedule: list[Order]) -> list[ShiftWork]:
                 progress = _progress(scenario, order, start, end)
                 shifts[shift].append(Line(start, end, order, waits_for, progress))
         for (start, end), lines in shifts.items():
-            crew = duty.spans(trade.name, start, start + 1)[0][2]
             lines.sort(key=lambda line: line.start)
-            board.append(ShiftWork(start, end, trade.name, crew, lines))
+            board.append(ShiftWork(start, end, trade.name, duty.crew_at(trade.name, start), lines))
     return sorted(board, key=lambda shift: shift.start)
 
 

@@ -8,11 +8,15 @@ from ..model.times import format_time
 from ..presentation.table import Row, Table, number_cell, time_cell, work_cell
 from .cautions import failures_text
 from .contents import PlanContents
-from .decisions import comparison_text, gains_table
+from .course import RULES
 from .forecast import WaveForecast
+from .orders import Named, Order
+from .what_if import helps
 from .wording import counted
+from .yardsticks import Lead
 
 _MOST_TYPES = 8  # That each get a column.
+_signed = partial(number_cell, is_signed=True)
 
 
 def orders_table(plan: PlanContents) -> Table:
@@ -25,18 +29,15 @@ def orders_table(plan: PlanContents) -> Table:
             *(order["trade"], order["aircraft"], at(order["start"]), at(order["end"])),
             *(order["crew"], plan.status(order), order["id"] or "", order["description"] or ""),
             *(work_cell(plan.scenario, order["duration"]), order["waits_for"]),
-            pauses_text(plan.scenario, order["start"], order["pieces"]),
+            spans_text(plan.scenario, _pauses(order), 10),
         ]
         for order in plan.schedule
     ]
     return Table("Work orders", header, rows, len(header), name="Orders")
 
 
-def pauses_text(scenario: Scenario, start: int, pieces: list[list[int]]) -> str:
-    """Return the gaps between the pieces of an order."""
-    ends = [start, *(end for _, end in pieces)]
-    gaps = [(end, piece[0]) for end, piece in zip(ends, pieces, strict=False) if end < piece[0]]
-    return spans_text(scenario, gaps, 10)
+def _pauses(order: Order) -> list[tuple[int, int]]:
+    return [(wait["start"], wait["end"]) for wait in order["waits"] if wait["reason"] == "paused"]
 
 
 def spans_text(scenario: Scenario, spans: Sequence[tuple[int, int]], most: int) -> str:
@@ -45,40 +46,45 @@ def spans_text(scenario: Scenario, spans: Sequence[tuple[int, int]], most: int) 
     return "; ".join(texts + [f"and {len(spans) - most:,} more"] * (len(spans) > most))
 
 
+def leading_tables(plan: PlanContents) -> list[Table]:
+    """Return what comes before the orders. A table without rows has only its notes to say."""
+    changes = [] if plan.changes is None else [_changes_table(plan)]
+    return [*changes, *([_pins_table(plan)] if plan.pins else [])]
+
+
+def why_tables(plan: PlanContents) -> list[Table]:
+    """Return the reasons for the work that starts in the next shift, if any does."""
+    rows: list[Row] = [
+        [order["id"] or "", order["trade"], time_cell(plan.scenario, order["start"]), order["why"]]
+        for order in plan.schedule
+        if order["why"]
+    ]
+    title = "Why this work starts in the next shift"
+    return [Table(title, ["id", "trade", "start", "why"], rows, 4, name="Why")] if rows else []
+
+
 def summary_tables(plan: PlanContents) -> list[Table]:
     """Return the tables that follow the orders."""
     return [
         *([_use_table(plan)] if plan.resources else []),
         *([_aircraft_table(plan)] if plan.aircraft else []),
         _waves_table(plan),
-        *([] if plan.what_if is None else [gains_table(plan)]),
+        *([] if plan.what_if is None else [_gains_table(plan)]),
     ]
 
 
 def _use_table(plan: PlanContents) -> Table:
     at = partial(time_cell, plan.scenario)
     rows: list[Row] = [
-        [
-            use["name"],
-            hold["aircraft"],
-            hold["id"] or "",
-            at(hold["start"]),
-            at(hold["end"]),
-            hold["count"],
-        ]
+        [use["name"], h["aircraft"], h["id"] or "", at(h["start"]), at(h["end"]), h["count"]]
         for use in plan.resources
-        for hold in use["holds"]
+        for h in use["holds"]
     ]
+    causes = [{(w["reason"], w["cause"]) for w in order["waits"]} for order in plan.schedule]
     notes = []
     for use in plan.resources:
-        waiting = sum(
-            any(
-                wait["reason"] == use["kind"]
-                and (use["kind"] == "bay" or wait["cause"] == use["name"])
-                for wait in order["waits"]
-            )
-            for order in plan.schedule
-        )
+        cause = use["kind"], None if use["kind"] == "bay" else use["name"]
+        waiting = sum(cause in own for own in causes)
         notes.append(
             f"{use['name']}: at most {use['peak']} of {use['count']} in use"
             + (f", with {counted(waiting, 'order')} kept waiting." if waiting else ".")
@@ -115,7 +121,7 @@ def outlook(plan: PlanContents) -> list[str]:
     flights = sum(wave["coverage"] * wave["wanted"] for wave in waves)
     wanted = sum(wave["wanted"] for wave in waves)
     total = f"About {flights:,.0f} of {wanted:,} flights are filled"
-    return [f"{total}; the mean coverage is {mean:.2f}.", *filter(None, [comparison_text(plan)])]
+    return [f"{total}; the mean coverage is {mean:.2f}.", *filter(None, [_comparison_text(plan)])]
 
 
 def _waves_table(plan: PlanContents) -> Table:
@@ -150,3 +156,79 @@ def _shortfall_cells(wave: WaveForecast, types: list[str]) -> Row:
     if len(types) <= _MOST_TYPES:
         return [number_cell(short[name], 1) if name in short else "" for name in types]
     return ["; ".join(f"{name}: {count:.1f}" for name, count in short.items() if count >= 0.05)]
+
+
+def _comparison_text(plan: PlanContents) -> str:
+    """Return the plan's lead over the simple rules, as one sentence."""
+    leads = " and ".join(map(_lead_text, plan.comparison))
+    note = ", with 95% intervals" * any(lead["low"] < lead["high"] for lead in plan.comparison)
+    return leads and f"In the same futures, this plan fills {leads}{note}."
+
+
+def _gains_table(plan: PlanContents) -> Table:
+    """Return the changes that help, and what limits the shop."""
+    tried = plan.what_if or []
+    rows: list[Row] = [
+        [
+            *(row["trade"], row["description"]),
+            number_cell(row["people"], 1) if row["people"] else "",
+            *(_signed(gain, 3) for gain in (row["gain"], row["low"], row["high"])),
+            *(_signed(row["gain_per_person"], 3), _signed(row["flights"], 1)),
+        ]
+        for row in tried
+        if helps(row)
+    ]
+    notes = [f"Nothing that was tried clearly helps ({counted(len(tried), 'change')})."]
+    if rows:
+        notes = ["The gain is in the mean coverage, with its 95% interval from low to high."]
+        if any(shift.every and shift.crew for shift in plan.scenario.shifts):
+            person = "40 hours a week" if plan.scenario.now else "the longest repeating shift"
+            notes.append(f"People is the added working time, where one person works {person}.")
+        if others := len(tried) - len(rows):
+            notes.append(f"Left out: {counted(others, 'change')} with no clear gain.")
+    header = ["where", "change", "people", "gain", "low", "high", "gain for each", "flights"]
+    return Table("What if one thing changed", header, rows, 2, [*notes, plan.limit], name="What if")
+
+
+def _lead_text(lead: Lead) -> str:
+    flights, rule = round(lead["flights"], 1), RULES[lead["agent"]]
+    interval = f" ({lead['low']:+z.1f} to {lead['high']:+z.1f})" * (lead["low"] < lead["high"])
+    if not flights:
+        return f"as many flights as {rule}{interval}"
+    return f"{abs(flights):.1f} {'more' if flights > 0 else 'fewer'} flights than {rule}{interval}"
+
+
+def _changes_table(plan: PlanContents) -> Table:
+    rows: list[Row] = []
+    for row in plan.changes or ():
+        times = row["previous_start"], row["start"]
+        if row["change"].startswith("ends"):
+            times = row["previous_end"], row["end"]
+        at = ("" if time is None else time_cell(plan.scenario, time) for time in times)
+        rows.append([*_names(row), row["change"], *at, row["cause"]])
+    rule = (
+        "Work stays where it was, unless the rules force a change or a change gains more than "
+        f"{plan.threshold:g} flights."
+    )
+    header = ["id", "aircraft", "trade", "change", "was", "now", "cause"]
+    notes = [rule] if rows else ["Nothing has moved.", rule]
+    return Table("Changes since the previous plan", header, rows, 7, notes, name="Changes")
+
+
+def _pins_table(plan: PlanContents) -> Table:
+    at = partial(time_cell, plan.scenario)
+    rows: list[Row] = [
+        [
+            *(*_names(pin), at(pin["pin"]), at(pin["start"])),
+            "yes" if pin["kept"] else f"no, it waits for {pin['obstacle']}",
+            *(number_cell(cost, 1) for cost in (pin["cost"], pin["low"], pin["high"])),
+        ]
+        for pin in plan.pins
+    ]
+    header = ["id", "aircraft", "trade", "pin", "start", "kept", "cost", "low", "high"]
+    note = "The cost is the flights lost to that pin alone, with its 95% interval from low to high."
+    return Table("Pins", header, rows, 6, [note], name="Pins")
+
+
+def _names(row: Named) -> Row:
+    return row["id"] or "", row["aircraft"], row["trade"]

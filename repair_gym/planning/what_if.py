@@ -7,9 +7,9 @@ from ..model.times import format_time
 from .changes import Change, all_changes
 from .course import Course
 from .ordering import Ordering
-from .orders import Order, name_of
+from .orders import Order
 from .pairing import Gains, Pairing
-from .wording import first_few
+from .wording import first_few, name_of
 
 
 class Gain(TypedDict):
@@ -49,11 +49,11 @@ def _courses(ordering: Ordering, orders: list[Order]) -> Iterator[tuple[Change, 
         if change.repair is None:
             yield change, ordering.course_in(change.shop)
             continue
-        table = ordering.orders_in(change.shop, change.repair).table
-        resumes = int(table.starts[change.repair])
+        starts = ordering.orders_in(change.shop, change.repair).table.starts
+        resumes = int(starts[change.repair])
         ahead = [
             name_of(order)
-            for order, start in zip(orders, table.starts, strict=True)
+            for order, start in zip(orders, starts, strict=True)
             if start < min(resumes, order["start"])
         ]
         if ahead:

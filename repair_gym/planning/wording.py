@@ -1,6 +1,7 @@
 """Phrases that the parts of a plan share."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from ..model import Scenario
 from ..model.times import format_time
@@ -23,6 +24,6 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
-def order_name(id: str | None, aircraft: str, trade: str) -> str:
+def name_of(order: Mapping[str, Any]) -> str:
     """Return what to call a work order, which need not have an ID."""
-    return id or f"{aircraft}'s {trade} work"
+    return order["id"] or f"{order['aircraft']}'s {order['trade']} work"

@@ -10,10 +10,9 @@ from ..model.dates import WEEK
 from ..presentation.sheets import add_note, new_workbook, workbook_bytes
 from ..presentation.table import Cell, Row, Table, time_cell
 from .contents import PlanContents
-from .decisions import leading_tables, why_tables
 from .printout import headline
 from .shift_board import ShiftWork, left_out, shift_board
-from .summaries import orders_table, summary_tables
+from .summaries import leading_tables, orders_table, summary_tables, why_tables
 
 _RULE = Border(top=Side("thin", color="69717A"))
 
@@ -26,9 +25,9 @@ def plan_workbook(plan: PlanContents) -> bytes:
     notes = [headline(plan), *plan.warnings, *cut]
     notes += [f"Calendar of {trade}: {hours}." for trade, hours in plan.calendar.items()]
     notes += [f"{table.name}: {note}" for table in others for note in table.notes]
-    about = Table("Notes", ["note"], [[note] for note in notes], name="Notes")
+    others.append(Table("Notes", [], [], notes=notes, name="Notes"))
     sheets = [table if table.rows else _notes_table(table) for table in others]
-    book = new_workbook([_shifts_table(plan, board), orders_table(plan), *sheets, about])
+    book = new_workbook([_shifts_table(plan, board), orders_table(plan), *sheets])
     _rule_off_shifts(book["Shifts"])
     for line in cut:
         add_note(book["Shifts"], line)

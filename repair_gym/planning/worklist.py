@@ -9,13 +9,17 @@ from numpy.typing import NDArray
 
 from ..agent import Observation
 from ..environments.forecasting import Timetable, as_wide, follow, observe
-from ..model import Scenario
-from ..simulator.history import RepairRecord
+from ..errors import InputError
+from ..model import Repair, Scenario
+from ..model.limits import MAX_TIME
+from ..model.times import format_time
+from ..simulator.history import RepairRecord, arrival_times, scheduled_records
 from ..simulator.loading import order_rows
 from .flights import Absence, Integers
-from .reach import beyond_reach, reach
+from .wording import name_of
 
 Mask = NDArray[np.bool_]
+_MOST_SHIFTS = 50_000  # Of one trade. Each change of shift costs time and memory.
 
 
 @dataclass(frozen=True)
@@ -67,10 +71,9 @@ class Worklist:
         """Whether the trades have unlimited crew."""
         return bool(self.observation["ignore_capacity"][0])
 
-    @property
-    def is_pinned(self) -> Mask:
-        """Which repairs have a pin."""
-        return np.array([repair.pin is not None for repair in self.scenario.repairs], bool)
+    def have(self, key: str) -> Mask:
+        """Mark the repairs that give a key, such as a `pin`."""
+        return np.array([getattr(r, key) is not None for r in self.scenario.repairs], bool)
 
     def at(self, starts: Integers) -> "Worklist":
         """Return the list that keeps to some starts, where the rules allow."""
@@ -84,8 +87,7 @@ class Worklist:
 
     def shop(self) -> Observation:
         """Return the observation, with the arrivals that this list expects."""
-        arrives = self.observation["order_arrives"].copy()
-        is_fixed = np.array([repair.arrives is not None for repair in self.scenario.repairs], bool)
+        arrives, is_fixed = self.observation["order_arrives"].copy(), self.have("arrives")
         arrives[self.rows[is_fixed]] = self.arrivals[is_fixed]
         return self.observation | {"order_arrives": arrives}
 
@@ -95,8 +97,13 @@ class Worklist:
         lists = self.by_row(self.priority, 0), self.by_row(self.release, 0)
         starts, ends, pieces = follow(self.shop(), *lists, until=reach(self.scenario))
         if (late := np.flatnonzero(ends[self.rows] < 0)).size:
-            raise beyond_reach(self.scenario, self.scenario.repairs[late[0]])
+            raise _beyond_reach(self.scenario, self.scenario.repairs[late[0]])
         return Timetable(starts[self.rows], ends[self.rows], [pieces[row] for row in self.rows])
+
+    @property
+    def end(self) -> int:
+        """When all the work is done."""
+        return int(self.table.ends.max(initial=0))
 
     @cached_property
     def pin_delay(self) -> int:
@@ -107,32 +114,15 @@ class Worklist:
     @cached_property
     def records(self) -> list[RepairRecord]:
         """The repairs as an episode's history would have them."""
-        times = self.arrived.tolist(), self.table.starts.tolist(), self.table.ends.tolist()
-        return [
-            RepairRecord(
-                *(repair.aircraft, repair.trade, arrived, repair.duration, repair.crew),
-                start=start,
-                id=repair.id,
-                not_before=arrived if repair.not_before is None else repair.not_before,
-                end=end,
-                pieces=pieces,
-                repair=repair,
-            )
-            for repair, pieces, arrived, start, end in zip(
-                self.scenario.repairs, self.table.pieces, *times, strict=True
-            )
-        ]
+        starts, ends, pieces = self.table
+        times = starts.tolist(), ends.tolist(), pieces, self.arrivals.tolist()
+        return scheduled_records(self.scenario.repairs, *times)
 
     @cached_property
     def arrived(self) -> Integers:
-        """When each repair arrives. A `due` one comes with the first of its group to start."""
-        groups, arrived = defaultdict(list), self.arrivals.copy()
-        for place, repair in enumerate(self.scenario.repairs):
-            if repair.due is not None:
-                groups[repair.aircraft, repair.due].append(place)
-        for group in groups.values():
-            arrived[group] = np.minimum(arrived[group], self.table.starts[group].min())
-        return arrived
+        """When each repair arrives, now that some are brought forward."""
+        times = self.table.starts.tolist(), self.arrivals.tolist()
+        return np.array(arrival_times(self.scenario.repairs, *times), np.int64)
 
     @cached_property
     def absences(self) -> list[Absence]:
@@ -153,11 +143,38 @@ class Worklist:
 
         Where a repair ends early, or there is more crew, the others then start sooner.
         """
-        starts = self.table.starts
-        is_held = np.array([repair.due is not None for repair in self.scenario.repairs], bool)
+        starts, is_held = self.table.starts, self.have("due")
         for _ in range(10):
             loose = replace(self, priority=starts, release=starts * is_held)
             if (loose.table.starts == starts).all():
                 return loose
             is_held |= loose.table.starts < starts
         return self
+
+
+def reach(scenario: Scenario) -> int:
+    """Return the time by which all work must have ended."""
+    rates: dict[str, float] = defaultdict(float)
+    for shift in scenario.shifts:
+        rates[shift.trade] += 1 / shift.every if shift.every else 0
+    return round(min([MAX_TIME, *(_MOST_SHIFTS / rate for rate in rates.values() if rate)]))
+
+
+def check_reach(scenario: Scenario) -> None:
+    """Refuse at once what could not end in time even with the shop to itself."""
+    latest = reach(scenario)
+    for repair in scenario.repairs:
+        release = max(repair.not_before or 0, repair.arrives or 0, repair.pin or 0)
+        if release + repair.duration > latest:
+            raise _beyond_reach(scenario, repair)
+
+
+def _beyond_reach(scenario: Scenario, repair: Repair) -> InputError:
+    """Return the error for a repair that would end too late."""
+    latest, name = reach(scenario), name_of(vars(repair))
+    limit = f"{_MOST_SHIFTS:,} shifts of a trade" if latest < MAX_TIME else f"time {MAX_TIME:,}"
+    until = f", which is until {format_time(scenario, latest)}" * (latest < MAX_TIME)
+    return InputError(
+        f"{scenario.name}: {name} would not be done within a plan's limit of {limit}{until}. "
+        "Check the durations, the dates and the shifts."
+    )

@@ -1,10 +1,14 @@
 """How the plan compares with two simple rules in the same futures."""
 
 from dataclasses import replace
-from typing import TypedDict
+from typing import Any, TypedDict
 
-from ..registry import agent_factory
-from .course import RULES, Course
+from ..baselines.heuristics.yardsticks import Fifo, LeastWork, rank_jobs
+from ..playing.compiled_agents import Planner
+from ..simulator.compiler import compiled
+from ..simulator.layout import Block, open_shop
+from ..simulator.scheduling import Values, run_to_next_epoch
+from .course import Course
 from .pairing import Pairing
 
 # A rule's episode grows with the square of the work orders, so a large shop gets fewer futures.
@@ -21,16 +25,45 @@ class Lead(TypedDict):
     high: float
 
 
+class _InRealShop(Planner):
+    """A rule that reads nothing hidden, and so needs no new copy of the shop at each decision.
+
+    With very many work orders, making those copies would take most of a plan's time.
+    """
+
+    def play(self, block: Block, waves: int) -> int:
+        shop = open_shop(block)
+        return _play(block, self._memory(shop), waves, self.new_action(shop))
+
+
+class _Fifo(_InRealShop, Fifo): ...
+
+
+class _LeastWork(_InRealShop, LeastWork): ...
+
+
+YARDSTICKS = {"fifo": _Fifo, "least-work": _LeastWork}
+
+
 def compare(own: Course, pairing: Pairing) -> list[Lead]:
     """Return the plan's lead over each rule."""
-    courses = [
-        Course(own.scenario, name, agent_factory(name), is_wide=own.is_wide) for name in RULES
-    ]
+    courses = [Course(own.scenario, *rule, is_wide=own.is_wide) for rule in YARDSTICKS.items()]
     if own.scenario.repairs:
         most = max(_EFFORT // len(own.scenario.repairs) ** 2, _FEWEST)
         pairing = replace(pairing, coverage=pairing.coverage[:most])
-    leads = (-gains.flights for gains in pairing.gains(courses, "Simple rules"))
+    # Subtracting from 0 gives no negative zero.
     return [
-        Lead(agent=name, flights=lead.mean, low=lead.low, high=lead.high)
-        for name, lead in zip(RULES, leads, strict=True)
+        Lead(agent=name, flights=0 - gain.mean, low=0 - gain.high, high=0 - gain.low)
+        for name, (_, gain) in zip(YARDSTICKS, pairing.gains(courses, "Simple rules"), strict=True)
     ]
+
+
+@compiled
+def _play(block: Block, memory: Any, waves: int, action: Values) -> int:
+    shop, decisions = open_shop(block), 0
+    while shop.head.next_wave < waves:
+        action.fill(1)
+        rank_jobs(shop, memory, action)
+        run_to_next_epoch(shop, action)
+        decisions += 1
+    return decisions

@@ -42,17 +42,11 @@ def add_note(sheet: Any, text: str) -> None:
 def workbook_bytes(book: Workbook) -> bytes:
     """Return the .xlsx file, with room for wrapped text, which not every program makes itself."""
     for sheet in book:
+        columns = sheet.column_dimensions
         for number, row in enumerate(sheet.iter_rows(), 1):
-            lines = (
-                len(
-                    textwrap.wrap(
-                        cell.value, int(sheet.column_dimensions[cell.column_letter].width)
-                    )
-                )
-                for cell in row
-                if isinstance(cell.value, str) and len(cell.value) > 4
-            )
-            if (most := max(lines, default=1)) > 1:
+            texts = (cell for cell in row if isinstance(cell.value, str) and len(cell.value) > 4)
+            lines = (textwrap.wrap(c.value, int(columns[c.column_letter].width)) for c in texts)
+            if (most := max(map(len, lines), default=1)) > 1:
                 sheet.row_dimensions[number].height = min(most * _LINE, _TALLEST)
     book.save(content := io.BytesIO())
     return content.getvalue()

@@ -51,9 +51,8 @@ class Table(NamedTuple):
     def text(self) -> str:
         """Return the title, the aligned columns and the notes, for the terminal."""
         columns = format_table([str(label) for label in self.header], self.rows, self.left)
-        return "\n".join(
-            filter(None, [printable(self.title), columns, *map(printable, self.notes)])
-        )
+        lines = [printable(self.title), columns, *map(printable, self.notes)]
+        return "\n".join(filter(None, lines))
 
     def csv(self) -> bytes:
         """Return the header and rows as UTF-8, with the byte-order mark by which Excel knows it."""

@@ -22,3 +22,7 @@ class Duty:
         if trade in self._rostered:
             return list_spans(self._block, self._places[trade], start, end)
         return [(start, end, self._capacities[trade])] if start < end else []
+
+    def crew_at(self, trade: str, time: int) -> int:
+        """Return the crew on duty at one moment."""
+        return self.spans(trade, time, time + 1)[0][2]

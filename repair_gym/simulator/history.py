@@ -1,6 +1,6 @@
 """What happened in an episode, gathered from the simulator's log."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -46,6 +46,11 @@ class RepairRecord:
     end: int | None = None
     pieces: list[list[int]] = field(default_factory=list)
     repair: Repair | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def worked(self) -> int:
+        """The time for which it has been worked on."""
+        return sum(until - since for since, until in self.pieces)
 
 
 @dataclass
@@ -123,7 +128,7 @@ class History:
         if kind == STARTED:
             repair.start = time
         elif kind == ENDED:
-            repair.end, repair.actual = time, sum(to - since for since, to in repair.pieces)
+            repair.end, repair.actual = time, repair.worked
 
     def _work(self, row: int, time: int) -> None:
         """Note that a repair has been worked on until this time."""
@@ -132,6 +137,49 @@ class History:
             pieces[-1][1] = time
         elif time > since:
             pieces.append([since, time])
+
+
+def arrival_times(
+    repairs: Sequence[Repair], starts: Iterable[int], planned: Iterable[int] | None = None
+) -> list[int]:
+    """Return when the repairs of a schedule arrive: by default, when the scenario says.
+
+    Those of one aircraft that are `due` together come with the first of them to start.
+    """
+    if planned is None:
+        planned = (repair.due or repair.arrives or 0 for repair in repairs)
+    first: dict[tuple[str, int | None], int] = {}
+    for repair, start in zip(repairs, starts, strict=True):
+        group = repair.aircraft, repair.due
+        first[group] = min(first.get(group, start), start)
+    return [
+        time if repair.due is None else min(time, first[repair.aircraft, repair.due])
+        for repair, time in zip(repairs, planned, strict=True)
+    ]
+
+
+def scheduled_records(
+    repairs: Sequence[Repair],
+    starts: Sequence[int],
+    ends: Sequence[int],
+    pieces: Sequence[list[list[int]]],
+    planned: Iterable[int] | None = None,
+) -> list[RepairRecord]:
+    """Return the repairs of a schedule as an episode's history would have them."""
+    arrivals = arrival_times(repairs, starts, planned)
+    return [
+        RepairRecord(
+            *(repair.aircraft, repair.trade, arrived, repair.duration, repair.crew, start),
+            id=repair.id,
+            not_before=arrived if repair.not_before is None else repair.not_before,
+            end=end,
+            pieces=own,
+            repair=repair,
+        )
+        for repair, arrived, start, end, own in zip(
+            repairs, arrivals, starts, ends, pieces, strict=True
+        )
+    ]
 
 
 def log_size(sizes: Sizes) -> int:

@@ -86,16 +86,13 @@ def find_waits(
 
 def _as_played(scenario: Scenario, records: Sequence[RepairRecord]) -> tuple[Scenario, list[int]]:
     """Return a scenario whose repairs arrive and last as the records say, and each one's row."""
-    named: dict[tuple[str, str, str | None], Repair]
-    named = {(r.aircraft, r.trade, r.id): r for r in scenario.repairs if r.id is not None}
     places = {id(repair): place for place, repair in enumerate(scenario.repairs)}
     is_parallel = {trade.name: trade.parallel for trade in scenario.trades}
     made, turns, left = [], [], dict(enumerate(scenario.repairs))
     for record in records:
-        source = record.repair or named.get((record.aircraft, record.trade, record.id))
-        place = places.get(id(source), len(places))
+        place = places.get(id(record.repair), len(places))
         left.pop(place, None)
-        made.append(_repair_as_played(record, source))
+        made.append(_repair_as_played(record))
         turns.append((0 if is_parallel[record.trade] else _turn(record), place))
     repairs = [made[place] for place in sorted(range(len(made)), key=turns.__getitem__)]
     # Orders that have not arrived still hold up those that are linked after them.
@@ -106,16 +103,18 @@ def _as_played(scenario: Scenario, records: Sequence[RepairRecord]) -> tuple[Sce
     return played, [rows[id(repair)] for repair in made]
 
 
-def _repair_as_played(record: RepairRecord, source: Repair | None) -> Repair:
-    worked = sum(until - since for since, until in record.pieces)
+def _repair_as_played(record: RepairRecord) -> Repair:
+    source, not_before = record.repair, record.not_before
+    if source and source.due is not None:  # Its place in the queue is not that of its arrival.
+        not_before = source.not_before or 0
     is_under_way = source is not None and source.is_under_way
     return Repair.model_construct(
         **{key: getattr(source, key) for key in ("after", "uses", "pin") if source},
         **{key: getattr(record, key) for key in ("aircraft", "trade", "crew", "id")},
-        duration=MAX_TIME if record.end is None else max(worked, 1),
+        duration=MAX_TIME if record.end is None else max(record.worked, 1),
         started=is_under_way,
         arrives=record.arrived,
-        not_before=None if is_under_way else record.not_before,
+        not_before=None if is_under_way else not_before,
     )
 
 

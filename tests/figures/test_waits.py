@@ -1,10 +1,12 @@
 import pytest
+from shops import small_shop
 from working_shops import random_working_shop
 
 from repair_gym import make_agent
 from repair_gym.evaluation.play import make_env, play
 from repair_gym.figures.text import describe
 from repair_gym.simulator.duty import Duty
+from repair_gym.simulator.history import scheduled_records
 from repair_gym.simulator.waits import find_waits
 
 
@@ -66,3 +68,13 @@ def test_the_waits_are_those_that_the_rules_give_instant_by_instant(seed):
             for time in range(now):
                 assert found.get(time) in reason_at(time, repair, repairs, scenario, duty)
     assert all(trade.name in describe(env.history) for trade in scenario.trades)
+
+
+def test_a_visit_that_was_brought_forward_keeps_its_place_in_the_queue():
+    """The visit has no date for parts, so it goes before the order whose parts came at 1."""
+    work = {"aircraft": "A", "trade": "engine", "duration": 2, "crew": 1}
+    shop = small_shop(repairs=[work | {"id": "late", "not_before": 1}, work | {"due": 9}])
+    records = scheduled_records(shop.repairs, [5, 3], [7, 5], [[[5, 7]], [[3, 5]]])
+    late, visit = find_waits(shop, records, 7)
+    assert [wait[:3] for wait in late] == [(0, 1, "parts"), (1, 3, "held"), (3, 5, "work order")]
+    assert visit == []

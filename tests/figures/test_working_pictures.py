@@ -15,7 +15,7 @@ from repair_gym.figures.frames import Camera
 from repair_gym.figures.legend import PALE, WAIT_LINES
 from repair_gym.figures.style import TYPE_COLOURS
 from repair_gym.figures.text import describe
-from repair_gym.simulator.holdings import bays_held, equipment_held
+from repair_gym.simulator.holdings import resources_held
 
 EXAMPLE = [
     {"aircraft": "A", "trade": "engine", "start": 0, "end": 26, "pieces": [[0, 8], [24, 26]]},
@@ -210,11 +210,11 @@ def test_what_is_shown_as_held_is_what_the_simulator_holds(seed):
 
     for observation, past in steps(scenario, act):
         end, names = past.time + 1, [plane.name for plane in scenario.aircraft]
-        bays = {h.repair.aircraft for h in bays_held(scenario, past.repairs, end) if h.end == end}
+        stays, *held = (own.holdings for own in resources_held(scenario, past.repairs, end))
+        bays = {h.repair.aircraft for h in stays if h.end == end}
         assert bays == {
             name for name, has in zip(names, observation["has_bay"], strict=True) if has
         }
-        held = equipment_held(scenario, past.repairs, end).values()
         used = observation["order_uses"][observation["order_status"] == 2]
         assert [sum(h.amount for h in own if h.end == end) for own in held] == used.sum(0).tolist()
     assert all(trade.name in describe(past) for trade in scenario.trades)

@@ -2,12 +2,13 @@ import math
 
 import numpy as np
 import pytest
-from working_shops import random_working_shop
+from working_shops import PACKAGE_RULES, RULES, random_working_shop
 
 from repair_gym import InputError, Scenario, make_agent
 from repair_gym.planning import plan, simulations
-from repair_gym.planning.course import Futures
+from repair_gym.planning.course import Course, Futures, play_futures
 from repair_gym.planning.forecast import forecast
+from repair_gym.planning.yardsticks import YARDSTICKS
 from repair_gym.scenarios import InputWarning
 
 QUICK = {"tolerance": 0.2, "progress": False}
@@ -144,3 +145,15 @@ def test_default_durations_and_the_relaxed_reference_are_warned_of(shop):
 def test_a_bad_option_is_named(option):
     with pytest.raises(InputError, match=next(iter(option))):
         plan("squadron", "fifo", **option)
+
+
+@pytest.mark.parametrize("name", YARDSTICKS)
+@pytest.mark.parametrize("rules", [(), RULES, RULES + PACKAGE_RULES])
+def test_a_yardstick_plays_as_the_agent_of_its_name_does(name, rules):
+    for seed in range(10):
+        course = Course(shop := random_working_shop(seed, rules), name, None)
+        own, agents = (
+            play_futures(course, agent, range(5), len(shop.waves))
+            for agent in (YARDSTICKS[name](), make_agent(name))
+        )
+        assert all(map(np.array_equal, own, agents))

@@ -59,8 +59,15 @@ def as_planned(result, elapsed):
         row = {"done": True} if not left else {"duration": left}
         if order["start"] < elapsed:
             row |= {"started": True, "not_before": None, "arrives": None, "pin": None}
+        else:  # Work that is still set aside would count as under way once its date has passed.
+            row |= {"started": False}
+        if order["arrived"] < elapsed:
+            row |= {"due": None}
         repairs.append(vars(repair) | row)
-    fleet = [vars(plane) | {"lands_at": None} for plane in shop.aircraft]
+    fleet = [
+        vars(plane) | {"lands_at": None} if (plane.lands_at or 0) <= elapsed else plane
+        for plane in shop.aircraft
+    ]
     content = vars(shop) | {"repairs": repairs, "aircraft": fleet}
     return Scenario.model_validate(content, context={"now": shop.now + timedelta(minutes=elapsed)})
 
@@ -74,6 +81,37 @@ def test_after_days_that_went_to_plan_nothing_moves(name, tmp_path):
         assert result.changes == []
         assert not [text for text in result.warnings if "previous plan" in text]
     assert "Nothing has moved." in str(result)
+
+
+@pytest.mark.parametrize("seed", [6, 9, 19, 22, 44, 71])
+def test_a_random_shop_keeps_its_plan_as_its_dates_pass(seed):
+    shop = random_working_shop(seed, RULES + PACKAGE_RULES * (seed % 2))
+    rows = [r.model_copy(update={"id": r.id or f"R{n}"}) for n, r in enumerate(shop.repairs)]
+    dated = vars(shop) | {"now": "2027-03-01 06:00", "unit": "minutes", "repairs": rows}
+    result = plan(Scenario.model_validate(dated), **QUICK)
+    for _ in range(2):
+        result = plan(as_planned(result, 5), previous=result, **QUICK)
+        assert result.changes == []
+        assert all(pin["kept"] or pin["obstacle"] for pin in result.pins)
+
+
+def test_an_order_whose_parts_have_come_keeps_its_turn_until_the_rows_change_places():
+    late, second = ("late", "A", 1, {"not_before": "2027-03-01 07:00"}), ("second", "A", 1)
+    result = plan(line([late, ("first", "A", 3), second]), **QUICK)
+    assert hours(result) == {"first": 6, "second": 9, "late": 10}
+
+    def later(now, hours_left, *rows):
+        under_way = ("first", "A", hours_left, {"started": True})
+        return plan(line([rows[0], under_way, *rows[1:]], now), previous=result, **QUICK)
+
+    result = later("07:00", 3, late, second)  # It overruns, and the others follow it in turn.
+    assert hours(result) == {"first": 7, "second": 10, "late": 11}
+    result = later("08:00", 2, late[:3], second)  # The date has been cleared.
+    assert result.changes == []
+    assert [repair.id for repair in result.scenario.repairs] == ["late", "first", "second"]
+    rows = [("first", "A", 1, {"started": True}), late[:3], second]
+    moved = hours(plan(line(rows, "09:00"), previous=result, **QUICK))
+    assert moved["late"] < moved["second"]
 
 
 @pytest.mark.parametrize("seed", range(12))
