@@ -10,20 +10,10 @@ from .environments.actions import action_from_starts
 from .environments.forecasting import Timetable, as_wide, duty, follow, observe
 from .environments.observation import block_from_observation, observation_space, observed_sizes
 from .environments.observed_work import is_working, known_orders, observed_work
-from .playing.compiled_agents import (
-    CompiledAgent,
-    Dispatcher,
-    Planner,
-    Seen,
-    dispatching_loops,
-    look,
-    new_seen,
-    planning_loops,
-)
+from .playing.compiled_agents import CompiledAgent, Planner, planning_loop
 from .playing.loop import Policy
-from .playing.order_pickers import OrderPicker, ordering_loops
+from .playing.pickers import FEATURES, GRAPH, Picker, Seen, Sight, picking_loop
 from .playing.simulator import Simulator, blocks_of
-from .simulator.dispatching import run_to_next_pick
 from .simulator.history import scheduled_records
 from .simulator.layout import Block, Shop, open_shop, view
 from .simulator.loading import order_rows

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from repair_gym.baselines.search.board import Board, new_board
 from repair_gym.baselines.search.moves import search
 from repair_gym.errors import check_whole_number
-from repair_gym.interface import Planner, Shop, Values, planning_loops
+from repair_gym.interface import Planner, Shop, Values, planning_loop
 from repair_gym.simulator.compiler import inlined
 from repair_gym.simulator.references import by_reference
 
@@ -51,7 +51,7 @@ class LearnedSearch(Planner):
     """
 
     values_orders = True
-    _loops = planning_loops(plan)
+    _loop = planning_loop(plan)
 
     def __init__(self, passes: int = 3) -> None:
         self._passes = check_whole_number("passes", passes, 0, 1000)

@@ -1,9 +1,10 @@
-"""The graph network's inputs: a row for every order that has not started, and a summary.
+"""The graph network's inputs: a row for each legal order, and a summary.
 
-A row joins the order's features to those of its aircraft and its trade, and to the ones that
-`inputs` derives. They use nothing but the observation of ``RepairShopGraph-v0``.
+A row joins the order's features to those of its aircraft and its trade, to the ones that `inputs`
+derives, and to its place in the `sketch` of all the waiting work.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,28 +20,53 @@ from repair_gym.environments.graph_names import (
     WAVE_FEATURES,
     Graphs,
 )
+from repair_gym.environments.scaling import squash
 from repair_gym.interface import view
 from repair_gym.simulator.compiler import compiled, inlined, inner
+from repair_gym.simulator.references import by_reference
 from repair_gym.simulator.sorting import pack, rank_of, sort, unpack
 
-from .inputs import DERIVED, Floats, derive
+from .inputs import DERIVED, Floats, derive, odds, signed
+from .sketch import AIRCRAFT, ORDER, Sketch, draw_sketch, job_of, ready_time
 
-_SCALED = (
+_FEATURES = (
     *ORDER_FEATURES,
     *AIRCRAFT_NODE_FEATURES,
     *(f"trade_{name}" for name in TRADE_FEATURES),
     *("fleet_priority", "best_crew", "best_wait"),
 )
-_ROW = record_of((*_SCALED, *DERIVED, "aircraft", "trade"))
-_ORDER, _AIRCRAFT = record_of(ORDER_FEATURES), record_of(AIRCRAFT_NODE_FEATURES)
-_SHOP, _LOAD = record_of(GRAPH_FEATURES), TRADE_FEATURES.index("load")
-_SCALED_INPUTS, _WAVES = len(_SCALED), COMING_WAVES * len(WAVE_FEATURES)
-
-ORDER_INPUTS = _SCALED_INPUTS + len(DERIVED)
-# After its inputs, a row has the indices of its aircraft and its trade.
-ROW_LENGTH, IS_LEGAL = ORDER_INPUTS + 2, ORDER_FEATURES.index("legal")
-SUMMARY_INPUTS = len(GRAPH_FEATURES) + _WAVES + len(AIRCRAFT_NODE_FEATURES) + len(TRADE_FEATURES)
-WAVES_TO_COME = GRAPH_FEATURES.index("waves_left")
+_SKETCHED = (
+    "turn",  # The work that is ahead of it in its trade.
+    "queue",  # All the work in its trade, and that which is planned.
+    "coming",
+    "after",  # Its job's work in later trades, and how soon the hungriest of those runs dry.
+    "feeds",
+    "room",  # How long its backlog could wait without delaying the job.
+    "tail",  # The chain of orders from it on, as a share of the job's longest.
+    "log_backlog",
+    "log_length",
+    "log_cost",  # Its job's work, weighted by the queues that it meets.
+    "log_ready",  # When the job ends if it goes first here.
+    "fits",  # How long before the next take-off that is.
+    "margin",  # How long before the first that it makes.
+    "missed",  # What the coming waves lose without its aircraft, if it goes first here,
+    "missed_later",  # if it goes when the trade's next order ends,
+    "missed_in_turn",  # and if it takes its turn, or for planned work, comes when it is due.
+    "log_due",  # The time until then, in the job's lengths.
+    "takes_bay",
+)
+_HORIZONS = 0.5, 1.5, 5.0
+_POOLED = (
+    *(f"{kind}_{horizon}" for kind in ("life", "needed") for horizon in range(len(_HORIZONS))),
+    *("ready_life", "flying_life", "leaving_life", "longest_queue", "longest_coming"),
+    *("bay_wait", "bay_queue", "bay_coming"),
+)
+_ROW, _POOL = record_of((*_FEATURES, *DERIVED, *_SKETCHED)), record_of(_POOLED)
+_SHOP, _WAVE = record_of(GRAPH_FEATURES), record_of(WAVE_FEATURES)
+_LOAD, _SHORTAGES = TRADE_FEATURES.index("load"), AIRCRAFT_NODE_FEATURES.index("shortage_1")
+ROW, ROW_INPUTS = len(_FEATURES), len(_ROW)
+SHOP = len(GRAPH_FEATURES + COMING_WAVES * WAVE_FEATURES + AIRCRAFT_NODE_FEATURES + TRADE_FEATURES)
+SUMMARY_INPUTS = SHOP + len(_POOLED)
 
 
 class _Queue(NamedTuple):
@@ -52,73 +78,58 @@ class _Queue(NamedTuple):
     time_to_end: float
 
 
-def graphs_of(observations: Any) -> Graphs:
-    """Return a batch of observations with the types that compiled code takes."""
-
-    def dtype(key: str) -> type:
-        return np.bool_ if key.endswith("_mask") else np.int32 if "_to_" in key else np.float32
-
-    return Graphs(*(np.ascontiguousarray(observations[key], dtype(key)) for key in Graphs._fields))
-
-
 @inner
-def write_orders(seen: Graphs, n: int, orders: NDArray[np.int64], rows: Floats) -> int:
-    """Fill in the orders of observation `n` and their rows, trade by trade, and count them."""
-    count = 0
-    for order, own in enumerate(view(seen.order[n], _ORDER)):
-        if seen.order_mask[n, order] and not own.running:
-            orders[count], count = pack(rank_of(_rank(seen, n, order)), order), count + 1
-    sort(orders[:count])
-    inputs, first = view(rows, _ROW)[:count], 0
-    for place, row in enumerate(inputs):
-        order = orders[place] = unpack(orders[place])[1]
-        aircraft, trade = seen.order_to_aircraft[n, 1, order], seen.order_to_trade[n, 1, order]
-        rows[place].fill(0)
-        column = _copy(seen.order[n, order], rows[place], 0)
-        column = _copy(seen.aircraft[n, aircraft], rows[place], column)
-        _copy(seen.trade[n, trade], rows[place], column)
-        row.aircraft, row.trade, row.fleet_priority = aircraft, trade, row.priority
-    for end in range(1, count + 1):
-        if end == count or inputs[end].trade != inputs[first].trade:
-            _compare(seen, n, inputs[first:end])
-            first = end
+def write_inputs(
+    seen: Graphs, n: int, sketch: Sketch, legal: NDArray[np.int64], rows: Floats, summary: Floats
+) -> int:
+    """Fill in the legal orders of observation `n`, their rows and the summary. Count the orders.
+
+    They go trade by trade, and by falling priority.
+    """
+    draw_sketch(seen, n, sketch)
+    _write_summary(seen, n, sketch, summary)
+    owners, trades = seen.order_to_aircraft[n, 1], seen.order_to_trade[n, 1]
+    planes, count = view(seen.aircraft[n], AIRCRAFT), 0
+    for order in range(len(owners)):
+        if seen.action_mask[n, order]:
+            rank = rank_of(2.0 * trades[order] - planes[owners[order]].priority)
+            legal[count], count = pack(rank, order), count + 1
+    sort(legal[:count])
+    inputs, first = view(rows, _ROW), 0
     for place in range(count):
-        _centre(rows[place, :_SCALED_INPUTS])
+        order = legal[place] = unpack(legal[place])[1]
+        column = _copy(seen.order[n, order], rows[place], 0)
+        column = _copy(seen.aircraft[n, owners[order]], rows[place], column)
+        _copy(seen.trade[n, trades[order]], rows[place], column)
+        _place_in_sketch(seen, n, sketch, order, inputs[place])
+    for end in range(1, count + 1):
+        if end == count or trades[legal[end]] != trades[legal[first]]:
+            best = sketch.pools[trades[legal[first]]].best - 1
+            _compare(seen, n, legal[first] if best < 0 else best, inputs[first:end])
+            first = end
     return count
 
 
 @inlined
-def _rank(seen: Graphs, n: int, order: int) -> float:
-    """Within a trade, the legal orders come first, by falling priority."""
-    plane = view(seen.aircraft[n], _AIRCRAFT)[seen.order_to_aircraft[n, 1, order]]
-    return 4.0 * seen.order_to_trade[n, 1, order] - 2 * seen.action_mask[n, order] - plane.priority
+def _compare(seen: Graphs, n: int, best: int, queue: Any) -> None:
+    """Add what follows from comparing a trade's legal orders, and the best that waits for crew."""
+    highest = view(seen.aircraft[n], AIRCRAFT)[seen.order_to_aircraft[n, 1, best]].priority
+    crew, check = view(seen.order[n], ORDER)[best].crew, view(seen.shop[n], _SHOP)[0].time_to_check
+    wait = _time_of_room(seen, n, seen.order_to_trade[n, 1, best], crew, queue[0].trade_free)
+    for row in queue:
+        row.fleet_priority, row.best_crew, row.best_wait = row.priority, crew, wait
+        row.priority = min(row.priority / max(highest, np.float32(1e-6)), np.float32(1))
+    derive(queue, _Queue(crew, wait, check, queue[0].trade_time_to_end))
 
 
 @inlined
-def _compare(seen: Graphs, n: int, queue: Any) -> None:
-    """Add what follows from comparing the orders of one trade."""
-    best, legal = queue[0], 0
-    for row in queue:
-        is_held = row.blocked + row.lacks_room + row.pinned + row.planned + row.time_to_release > 0
-        best = row if row.priority > best.priority and not is_held else best
-        legal += row.legal > 0
-    highest = max(best.priority, np.float32(1e-6))
-    check = view(seen.shop[n], _SHOP)[0].time_to_check
-    known = _Queue(best.crew, _time_of_room(seen, n, best), check, best.trade_time_to_end)
-    for row in queue:
-        row.priority = min(row.priority / highest, np.float32(1))
-        row.best_crew, row.best_wait = known.best_crew, known.best_wait
-    derive(queue[:legal], known)
-
-
-@inlined
-def _time_of_room(seen: Graphs, n: int, row: Any) -> np.float32:
-    """Return the first end of a running order after which there is crew enough for this one."""
-    free, time = row.trade_free, np.float32(0)
-    while free + 1e-4 < row.crew and time < 1:
+def _time_of_room(seen: Graphs, n: int, trade: int, crew: float, free: float) -> np.float32:
+    """Return the first end of a running order after which this much crew is free."""
+    time = np.float32(0)
+    while free + 1e-4 < crew and time < 1:
         after, time, freed = time, np.float32(1), np.float32(0)
-        for order, own in enumerate(view(seen.order[n], _ORDER)):
-            is_rival = own.running and seen.order_to_trade[n, 1, order] == row.trade
+        for order, own in enumerate(view(seen.order[n], ORDER)):
+            is_rival = own.running and seen.order_to_trade[n, 1, order] == trade
             if is_rival and after < own.time_to_end <= time:
                 freed = own.crew + (freed if own.time_to_end == time else np.float32(0))
                 time = own.time_to_end
@@ -126,16 +137,84 @@ def _time_of_room(seen: Graphs, n: int, row: Any) -> np.float32:
     return time
 
 
+@inlined
+def _place_in_sketch(seen: Graphs, n: int, sketch: Sketch, order: int, row: Any) -> None:
+    number, trade = job_of(seen, n, order), seen.order_to_trade[n, 1, order]
+    job, backlog, pool = sketch.jobs[number], sketch.backlogs[number, trade], sketch.pools[trade]
+    ready, cost, dry = ready_time(sketch, number, trade), 0.0, 1e6
+    for other, own in enumerate(sketch.backlogs[number]):
+        cost += own.area * squash(0.5 * sketch.pools[other].queue)
+        if own.length and sketch.pools[other].follows >> trade & 1:
+            dry = min(dry, sketch.pools[other].at_hand)
+    row.turn, row.queue, row.coming = signed(backlog.turn), _log(pool.queue), signed(pool.coming)
+    row.after, row.feeds = signed(backlog.after), 2 - signed(dry)
+    row.room = signed(max(ready - backlog.length - backlog.after, 0))
+    row.tail = 2 * min((sketch.tails[order] + backlog.after) / (job.length + 1e-6), 1)
+    row.log_backlog, row.log_length = _log(backlog.length), _log(job.length)
+    row.log_cost, row.log_ready = _log(4 * cost), _log(ready)
+    due = odds(1 - row.due_soon) * row.planned
+    row.log_due = math.log(due / (job.length + 0.01) + 0.1) * row.planned
+    row.takes_bay = 2 * job.needs_bay * (1 - row.has_bay)
+    later = max(ready, odds(row.trade_time_to_end) + backlog.length + backlog.after)
+    in_turn = due + job.length if row.planned else job.ready
+    row.missed = row.missed_later = row.missed_in_turn = 0
+    row.fits = row.margin = -2
+    shortages = seen.aircraft[n, seen.order_to_aircraft[n, 1, order], _SHORTAGES:]
+    for ahead in range(COMING_WAVES - 1, -1, -1):
+        wave = view(seen.wave[n], _WAVE)[ahead]
+        start, pay = odds(wave.time_to_start) + 1e-3, 4 * wave.worth * shortages[ahead]
+        row.fits = signed(4 * (start - ready))
+        row.margin = signed(start - ready) if start >= ready else row.margin
+        row.missed += pay * _chance_to_miss(start, ready)
+        row.missed_later += pay * _chance_to_miss(start, later)
+        is_hit = start + odds(wave.length) > due + 2e-3
+        row.missed_in_turn += pay * _chance_to_miss(start, in_turn) * is_hit
+    row.missed_later, row.missed_in_turn = (
+        2 * (row.missed_later - row.missed),
+        row.missed_in_turn - row.missed,
+    )
+
+
+@inlined
+def _log(time: float) -> float:
+    return math.log(time + 0.05)
+
+
+@inlined
+def _chance_to_miss(take_off: float, ready: float) -> float:
+    return min(max(0.7 + (ready - take_off) / (0.02 + 0.3 * ready), 0.0), 1.0)
+
+
 @inner
-def write_summary(seen: Graphs, n: int, out: Floats) -> None:
-    """Fill in the shop, the waves, the mean aircraft, and the mean trade weighted by load."""
+def _write_summary(seen: Graphs, n: int, sketch: Sketch, out: Floats) -> None:
+    """Fill in the shop, the waves, the mean aircraft, the mean trade by load, and the sketch."""
     out.fill(0)
     column = _copy(seen.shop[n], out, 0)
     for wave in range(COMING_WAVES):
         column = _copy(seen.wave[n, wave], out, column)
     column = _add_mean(seen.aircraft[n], seen.aircraft_mask[n], out, column)
     _add_mean(seen.trade[n], seen.trade[n, :, _LOAD], out, column)
-    _centre(out)
+    pooled, planes = view(out[SHOP:], _POOL)[0], view(seen.aircraft[n], AIRCRAFT)
+    fleet, bay_wait = np.float32(0), np.float32(1e6)
+    for aircraft, plane in enumerate(planes):
+        job, planned = sketch.jobs[aircraft], sketch.jobs[len(planes) + aircraft]
+        life, fleet = np.float32(12) * plane.life, fleet + seen.aircraft_mask[n, aircraft]
+        for place, horizon in enumerate(_HORIZONS):
+            lasting = life * job.is_open * np.float32(horizon) / (np.float32(horizon) + job.ready)
+            out[SHOP + place] += lasting
+            out[SHOP + len(_HORIZONS) + place] += lasting * (np.float32(1) - plane.type_supply)
+        pooled.ready_life += life * plane.ready
+        pooled.flying_life += life * plane.flying * plane.passes_post
+        pooled.leaving_life += 4 * life * plane.visit_soon * squash(planned.length)
+        pooled.bay_queue += 8 * job.needs_bay * (1 - plane.has_bay) * squash(job.length)
+        pooled.bay_coming += 16 * planned.needs_bay * plane.visit_soon
+        bay_wait = min(bay_wait, job.ready) if plane.has_bay else bay_wait
+    for column in range(SHOP, SUMMARY_INPUTS):
+        out[column] /= fleet
+    pooled.bay_wait = signed(bay_wait) * (view(seen.shop[n], _SHOP)[0].free_bays == 0)
+    for pool in sketch.pools:
+        pooled.longest_queue = max(pooled.longest_queue, math.log1p(pool.queue))
+        pooled.longest_coming = max(pooled.longest_coming, signed(pool.coming))
 
 
 @inlined
@@ -147,29 +226,27 @@ def _copy(features: Floats, out: Floats, start: int) -> int:
 
 @inlined
 def _add_mean(nodes: Floats, weights: Any, out: Floats, start: int) -> int:
-    total = np.float32(1e-6)
+    total, mean = np.float32(1e-6), out[start : start + nodes.shape[1]]
     for node in range(len(nodes)):
         total += np.float32(weights[node])
-    for node in range(len(nodes)):
-        share = np.float32(weights[node]) / total
-        for column in range(nodes.shape[1]):
-            out[start + column] += share * nodes[node, column]
-    return start + nodes.shape[1]
-
-
-@inlined
-def _centre(features: Floats) -> None:
-    for column in range(len(features)):
-        features[column] = np.float32(4) * features[column] - np.float32(1)
+        for column in range(len(mean)):
+            mean[column] += np.float32(weights[node]) * nodes[node, column]
+    for column in range(len(mean)):
+        mean[column] /= total
+    return start + len(mean)
 
 
 @compiled
 def write_graph_batch(
-    seen: Graphs, orders: NDArray[np.int64], counts: NDArray[np.int64], rows: Floats, out: Floats
+    batch: Graphs,
+    sketch: Sketch,
+    legal: NDArray[np.int64],
+    counts: NDArray[np.int64],
+    rows: Floats,
+    out: Floats,
 ) -> None:
     """Fill in the inputs of many observations, with all their rows one after the other."""
-    done = 0
+    seen, room, done = by_reference(batch), by_reference(sketch), 0
     for n in range(len(counts)):
-        counts[n] = write_orders(seen, n, orders[done:], rows[done:])
-        write_summary(seen, n, out[n])
+        counts[n] = write_inputs(seen, n, room, legal[done:], rows[done:], out[n])
         done += counts[n]

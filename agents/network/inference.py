@@ -9,24 +9,17 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from repair_gym.interface import Seen, new_seen
+from repair_gym.model.facts import Sizes
 from repair_gym.simulator.compiler import inlined, inner
+from repair_gym.simulator.luck import branch, normal
+from repair_gym.simulator.references import by_reference
 
-from .inputs import (
-    CRITIC_INPUTS,
-    ROW,
-    ROW_INPUTS,
-    SHOP,
-    SHOP_INPUTS,
-    WAVES_LEFT,
-    Floats,
-    write_critic,
-    write_rows,
-    write_shop,
-)
+from .inputs import Floats
+from .kinds import Kind
 
 VALUE_SCALE = 10.0
 ILLEGAL = -1e8  # The logit of an action that is not legal.
+_NOISE = np.dtype([("spread", np.float64), ("key", np.uint64)])  # The key moves on with each draw.
 # The layers that format 2 adds. Each reads the further inputs of the layer that it is named with.
 _EXTRA = {
     "actor.row": "extra.row",
@@ -51,61 +44,59 @@ class Network(NamedTuple):
     second: Floats
     value: Floats
     direct: Floats  # From a row's inputs straight to its logit.
+    shop_start: int  # These two are those of its `Kind`.
+    waves_left: int
 
 
 class Memory(NamedTuple):
-    """A network, with room for one shop's features and for the layers."""
+    """A network, with room for one shop's observation and for the layers."""
 
-    seen: Seen
+    seen: Any
+    room: Any
     network: Network
-    legal: NDArray[np.int64]  # The legal aircraft, by falling priority.
-    inputs: Floats  # (aircraft, ROW_INPUTS): a row for each of those.
+    legal: NDArray[np.int64]  # The legal actions. Its length is the action that waits.
+    inputs: Floats  # A row for each of those.
     logits: Floats  # One for each of those, and then one for waiting.
-    rows: Floats  # (aircraft, width)
+    rows: Floats  # (actions, width)
     vectors: Floats  # (3, width)
-    summary: Floats  # (CRITIC_INPUTS,): the shop's inputs, or the critic's.
+    summary: Floats
     critic: Floats  # (2, the critic's width)
+    noise: NDArray[Any]  # One record: what `best_action` adds to the logits.
 
 
-def weight_shapes(width: int, is_extended: bool) -> dict[str, tuple[int, ...]]:
+def weight_shapes(kind: Kind, width: int, is_extended: bool) -> dict[str, tuple[int, ...]]:
     """Return the names and shapes of the arrays of a network, as torch has them."""
-    layers = {
-        "actor.row": (width, ROW, False),
-        "actor.shop": (width, SHOP, True),
+    layers = {  # Each one's outputs and inputs, and whether it has a bias.
+        "actor.row": (width, kind.row[0], False),
+        "actor.shop": (width, kind.shop[0], True),
         "actor.hidden": (width, width, False),
         "actor.context": (width, width, True),
         "actor.score": (1, width, False),
-        "actor.wait_shop": (width, SHOP, True),
+        "actor.wait_shop": (width, kind.shop[0], True),
         "actor.wait_context": (width, width, False),
         "actor.wait_score": (1, width, True),
-        "critic.first": (2 * width, ROW + SHOP, True),
+        "critic.first": (2 * width, kind.summary[0], True),
         "critic.second": (2 * width, 2 * width, True),
         "critic.value": (1, 2 * width, True),
     }
     if is_extended:
-        totals = ROW_INPUTS, SHOP_INPUTS, SHOP_INPUTS, CRITIC_INPUTS
-        for (name, extra), total in zip(_EXTRA.items(), totals, strict=True):
-            layers[extra] = layers[name][0], total - layers[name][1], False
-        layers["extra.direct"] = 1, ROW_INPUTS, False
-    return shapes_of_layers(layers)
-
-
-def shapes_of_layers(layers: Mapping[str, tuple[int, int, bool]]) -> dict[str, tuple[int, ...]]:
-    """From each layer's outputs, inputs and whether it has a bias, to the shapes of its arrays."""
+        read = kind.row, kind.shop, kind.shop, kind.summary
+        for (name, extra), (features, total) in zip(_EXTRA.items(), read, strict=True):
+            layers[extra] = layers[name][0], total - features, False
+        layers["extra.direct"] = 1, kind.row[1], False
     weights = {f"{name}.weight": (out, into) for name, (out, into, _) in layers.items()}
-    biases = {f"{name}.bias": (out,) for name, (out, _, bias) in layers.items() if bias}
-    return {**weights, **biases}
+    return weights | {f"{name}.bias": (out,) for name, (out, _, bias) in layers.items() if bias}
 
 
-def extended(weights: Mapping[str, Floats]) -> dict[str, Floats]:
-    """Return weights of format 2 that compute the same: the layers that they lack are 0."""
-    shapes = weight_shapes(len(weights["actor.row.weight"]), is_extended=True)
+def extended(weights: Mapping[str, Floats], kind: Kind) -> dict[str, Floats]:
+    """Return weights with all layers that compute the same: the layers that they lack are 0."""
+    shapes = weight_shapes(kind, len(weights["actor.row.weight"]), is_extended=True)
     return {name: weights.get(name, np.zeros(shape, np.float32)) for name, shape in shapes.items()}
 
 
-def network_from_weights(weights: Mapping[str, Floats]) -> Network:
+def network_from_weights(weights: Mapping[str, Floats], kind: Kind) -> Network:
     """Return the layers, with the centring of the features folded into those that read them."""
-    weights, layers = extended(weights), {}
+    weights, layers = extended(weights, kind), {}
     for name in (key.removesuffix(".weight") for key in weights if key.endswith(".weight")):
         matrix, bias = weights[f"{name}.weight"].T, weights.get(f"{name}.bias", 0)
         if name in _EXTRA:
@@ -114,23 +105,24 @@ def network_from_weights(weights: Mapping[str, Floats]) -> Network:
         if name not in _EXTRA.values():
             layer = np.vstack([matrix, np.broadcast_to(bias, matrix.shape[1])])
             layers[name.partition(".")[2]] = np.ascontiguousarray(layer, np.float32)
-    return Network(**layers)
+    return Network(**layers, shop_start=kind.shop_start, waves_left=kind.waves_left)
 
 
-def new_memory(network: Network, aircraft: int) -> Memory:
-    """Return room for a shop with this many aircraft."""
-    width = network.row.shape[1]
-    shapes = (aircraft, ROW_INPUTS), aircraft + 1, (aircraft, width), (3, width), CRITIC_INPUTS
-    arrays = (np.zeros(shape, np.float32) for shape in (*shapes, (2, 2 * width)))
-    return Memory(new_seen(aircraft), network, np.zeros(aircraft, np.int64), *arrays)
+def new_memory(network: Network, kind: Kind, sizes: Sizes) -> Memory:
+    """Return room for a shop of these sizes."""
+    width, seen = network.row.shape[1], kind.sight.new_seen(sizes)
+    most = sizes.as_wide().orders if kind.sight.among_orders else sizes.aircraft
+    shapes = (most, kind.row[1]), most + 1, (most, width), (3, width), kind.summary[1]
+    arrays: Any = (np.zeros(shape, np.float32) for shape in (*shapes, (2, 2 * width)))
+    legal = np.zeros(most, np.int64)
+    return Memory(seen, kind.new_room(seen), network, legal, *arrays, np.zeros(1, _NOISE))
 
 
 @inner
-def score_actions(memory: Memory) -> int:
-    """Fill in the logits for the features, and return the number of legal aircraft."""
-    network, count = memory.network, write_rows(memory.seen, memory.legal, memory.inputs)
-    shop = memory.summary[:SHOP_INPUTS]
-    write_shop(memory.seen, shop)
+def score_actions(memory: Memory, count: int) -> None:
+    """Fill in the logits for the inputs of so many legal actions."""
+    network = by_reference(memory.network)
+    shop = memory.summary[network.shop_start :][: len(network.shop) - 1]
     shared, mean, hidden = memory.vectors[0], memory.vectors[1], memory.vectors[2]
     memory.vectors.fill(0)
     add_layer(shared, shared, network.shop, shop)
@@ -147,28 +139,25 @@ def score_actions(memory: Memory) -> int:
     for place in range(count):
         add_layer(hidden, shared, network.hidden, memory.rows[place])
         logit = output(network.score, hidden)
-        for column in range(ROW_INPUTS):
+        for column in range(memory.inputs.shape[1]):
             logit += memory.inputs[place, column] * network.direct[column, 0]
         memory.logits[place] = logit
-    return count
 
 
 @inlined
-def action_at(memory: Any, place: int, count: int) -> int:
+def action_at(memory: Memory, place: int, count: int) -> int:
     """Return the action of the logit in this place."""
     return memory.legal[place] if place < count else len(memory.legal)
 
 
-@inner
-def best_action(memory: Memory) -> int:
-    """Return the likeliest action for the features."""
-    return likeliest(memory, score_actions(memory))
-
-
 @inlined
-def likeliest(memory: Any, count: int) -> int:
+def best_action(memory: Memory, count: int) -> int:
     """Return the action with the highest logit. Of equal ones, the lowest."""
-    best = 0
+    score_actions(memory, count)
+    noise, best = memory.noise[0], 0
+    for place in range(count + 1 if noise.spread else 0):
+        noise.key = branch(noise.key, place)
+        memory.logits[place] += noise.spread * normal(noise.key)
     for place in range(1, count + 1):
         is_lower = action_at(memory, place, count) < action_at(memory, best, count)
         logit, highest = memory.logits[place], memory.logits[best]
@@ -178,15 +167,14 @@ def likeliest(memory: Any, count: int) -> int:
 
 @inner
 def estimate_value(memory: Memory) -> float:
-    """Return the critic's estimate for the features."""
+    """Return the critic's estimate for the summary."""
     network, first, second = memory.network, memory.critic[0], memory.critic[1]
-    write_critic(memory.seen, memory.summary)
     memory.critic.fill(0)
     add_layer(first, first, network.first, memory.summary)
     for unit in range(len(first)):
         first[unit] = max(first[unit], np.float32(0))
     add_layer(second, second, network.second, first)
-    return output(network.value, second) * VALUE_SCALE * memory.seen.shop[WAVES_LEFT]
+    return output(network.value, second) * VALUE_SCALE * memory.summary[network.waves_left]
 
 
 @inner

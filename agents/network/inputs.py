@@ -44,7 +44,7 @@ _MOST_COMPANIONS = 12
 ROW, SHOP = len(AIRCRAFT_FEATURES), len(SHOP_FEATURES)
 ROW_INPUTS = ROW + len(DERIVED) + len(AIRCRAFT_WORKING_FEATURES)
 SHOP_INPUTS = SHOP + len(SHOP_WORKING_FEATURES)
-CRITIC_INPUTS = ROW + SHOP_INPUTS + len(_POOLED)
+SUMMARY_INPUTS = ROW + SHOP_INPUTS + len(_POOLED)
 LEGAL, WAVES_LEFT = AIRCRAFT_FEATURES.index("legal"), SHOP_FEATURES.index("waves_left")
 
 _FEATURES, _SUMMARY = record_of(AIRCRAFT_FEATURES), record_of(SHOP_FEATURES)
@@ -55,8 +55,15 @@ _WORKING, _POOL = ROW + len(DERIVED), record_of(_POOLED)
 
 
 @inner
-def write_rows(seen: Seen, legal: NDArray[np.int64], rows: Floats) -> int:
-    """Fill in the legal aircraft and their inputs, by falling priority, and return their number."""
+def write_inputs(seen: Seen, legal: NDArray[np.int64], rows: Floats, summary: Floats) -> int:
+    """Fill in the legal aircraft, their rows and the summary, and return their number."""
+    _write_summary(seen, summary)
+    return _write_rows(seen, legal, rows)
+
+
+@inlined
+def _write_rows(seen: Seen, legal: NDArray[np.int64], rows: Floats) -> int:
+    """The aircraft go by falling priority."""
     features, count = view(seen.aircraft, _FEATURES), 0
     for aircraft, own in enumerate(features):
         if own.legal:
@@ -86,28 +93,29 @@ def derive(inputs: Any, summary: Any) -> None:
 
 
 @inlined
-def _odds(squashed: float) -> float:
+def odds(squashed: float) -> float:
     """Return the quantity that a feature stands for."""
     return squashed / (1.000001 - squashed)
 
 
 @inlined
-def _signed(value: float) -> float:
+def signed(value: float) -> float:
+    """Bring any number into (−2, 2)."""
     return 2 * value / (0.5 + abs(value))
 
 
 @inlined
 def _derive(row: Any, summary: Any) -> None:
-    duration = _odds(row.duration)
+    duration = odds(row.duration)
     row.log_priority, row.log_life = (
         math.log(row.priority + 1e-3) + 1,
         math.log(8 * row.life + 1e-3),
     )
-    row.log_work, row.log_duration = math.log(_odds(row.work) + 0.01) + 1, math.log(duration + 0.01)
+    row.log_work, row.log_duration = math.log(odds(row.work) + 0.01) + 1, math.log(duration + 0.01)
     is_in_the_way = row.priority < 1 and row.crew + summary.best_crew > 1.001
-    row.blocks = _signed(max(duration - _odds(summary.best_wait), 0)) * is_in_the_way
-    row.past_check = _signed(duration - _odds(summary.time_to_check))
-    row.past_end = _signed(duration - _odds(summary.time_to_end))
+    row.blocks = signed(max(duration - odds(summary.best_wait), 0)) * is_in_the_way
+    row.past_check = signed(duration - odds(summary.time_to_check))
+    row.past_end = signed(duration - odds(summary.time_to_end))
     row.last_call = 2 * max(1 - 4 * row.slack, 0) * (row.first_worth > 0)
 
 
@@ -124,21 +132,12 @@ def _pack(inputs: Any, place: int) -> None:
             left, total = left - other.crew, total + other.priority * other.crew
             partner = other.duration if partner < 0 else partner
     row.idle, row.yield_, row.excluded = 4 * left, 2 * total, 2 * excluded
-    row.mismatch = _signed(_odds(row.duration) - _odds(partner)) if partner >= 0 else 0.0
+    row.mismatch = signed(odds(row.duration) - odds(partner)) if partner >= 0 else 0.0
 
 
 @inlined
-def write_shop(seen: Seen, out: Floats) -> None:
-    """Fill in the shop's inputs."""
-    for column in range(SHOP):
-        out[column] = seen.shop[column]
-    for column in range(SHOP_INPUTS - SHOP):
-        out[SHOP + column] = seen.shop_working[column]
-
-
-@inner
-def write_critic(seen: Seen, out: Floats) -> None:
-    """Fill in the critic's inputs: the mean aircraft, the shop, and means of products."""
+def _write_summary(seen: Seen, out: Floats) -> None:
+    """Fill in the mean aircraft, the shop, and means of products."""
     out.fill(0)
     pool, fleet = view(out[ROW + SHOP_INPUTS :], _POOL)[0], np.float32(0)
     for aircraft, own in enumerate(view(seen.aircraft, _FEATURES)):
@@ -152,14 +151,17 @@ def write_critic(seen: Seen, out: Floats) -> None:
         pool.queued_life += in_shop * ease
         pool.quick_life += in_shop * ease * ease * ease
         pool.needed_life += life * (1 - own.type_supply) * (1 - own.work)
-    for column in range(CRITIC_INPUTS):
+    for column in range(SUMMARY_INPUTS):
         out[column] /= fleet
-    write_shop(seen, out[ROW:])
+    for column in range(SHOP):
+        out[ROW + column] = seen.shop[column]
+    for column in range(SHOP_INPUTS - SHOP):
+        out[ROW + SHOP + column] = seen.shop_working[column]
 
 
 @compiled
 def write_batch(
-    batch: Seen, legal: NDArray[np.int64], counts: NDArray[np.int64], rows: Floats, critic: Floats
+    batch: Seen, legal: NDArray[np.int64], counts: NDArray[np.int64], rows: Floats, out: Floats
 ) -> None:
     """Fill in the inputs of many observations, with all their legal rows one after the other."""
     done = 0
@@ -167,6 +169,5 @@ def write_batch(
         seen = Seen(
             batch.aircraft[n], batch.shop[n], batch.aircraft_working[n], batch.shop_working[n]
         )
-        counts[n] = write_rows(seen, legal[done:], rows[done:])
-        write_critic(seen, critic[n])
+        counts[n] = write_inputs(seen, legal[done:], rows[done:], out[n])
         done += counts[n]

@@ -1,17 +1,16 @@
-"""The networks in torch, for training. `inference` and `graph_inference` do without torch."""
+"""The network in torch, for training. `inference` does without torch."""
 
 from typing import NamedTuple
 
 import torch
 from torch import Tensor, nn
 
-from .graph_inputs import IS_LEGAL, ORDER_INPUTS, SUMMARY_INPUTS, WAVES_TO_COME
-from .inference import ILLEGAL, VALUE_SCALE
-from .inputs import CRITIC_INPUTS, ROW, ROW_INPUTS, SHOP, SHOP_INPUTS, WAVES_LEFT
+from .inference import VALUE_SCALE
+from .kinds import Kind
 
 
 class Batch(NamedTuple):
-    """Observations without their padding. A row is a legal aircraft, or in a graph an order."""
+    """Observations without their padding. A row is a legal action."""
 
     rows: Tensor  # (rows in all, a row's inputs)
     sample: Tensor  # The observation that each row belongs to.
@@ -19,15 +18,15 @@ class Batch(NamedTuple):
 
 
 class Extra(nn.Module):
-    """The layers that read the derived and the working features. They begin as 0."""
+    """The layers that read the inputs after the features. They begin as 0."""
 
-    def __init__(self, width: int) -> None:
+    def __init__(self, kind: Kind, width: int) -> None:
         super().__init__()
-        self.row = nn.Linear(ROW_INPUTS - ROW, width, bias=False)
-        self.shop = nn.Linear(SHOP_INPUTS - SHOP, width, bias=False)
-        self.wait_shop = nn.Linear(SHOP_INPUTS - SHOP, width, bias=False)
-        self.first = nn.Linear(CRITIC_INPUTS - ROW - SHOP, 2 * width, bias=False)
-        self.direct = nn.Linear(ROW_INPUTS, 1, bias=False)
+        self.row = nn.Linear(kind.row[1] - kind.row[0], width, bias=False)
+        self.shop = nn.Linear(kind.shop[1] - kind.shop[0], width, bias=False)
+        self.wait_shop = nn.Linear(kind.shop[1] - kind.shop[0], width, bias=False)
+        self.first = nn.Linear(kind.summary[1] - kind.summary[0], 2 * width, bias=False)
+        self.direct = nn.Linear(kind.row[1], 1, bias=False)
         for weight in self.parameters():
             nn.init.zeros_(weight)
 
@@ -47,20 +46,22 @@ def _means(rows: Tensor, group: Tensor, groups: int) -> Tensor:
 
 
 class Actor(nn.Module):
-    """Scores each legal aircraft with shared weights, in the context of the others, and waiting."""
+    """Scores each legal action with shared weights, in the context of the others, and waiting."""
 
-    def __init__(self, width: int) -> None:
+    def __init__(self, kind: Kind, width: int) -> None:
         super().__init__()
-        self.row, self.shop = nn.Linear(ROW, width, bias=False), nn.Linear(SHOP, width)
+        self._shop_start = kind.shop_start
+        self.row = nn.Linear(kind.row[0], width, bias=False)
+        self.shop = nn.Linear(kind.shop[0], width)
         self.hidden, self.context = nn.Linear(width, width, bias=False), nn.Linear(width, width)
         self.score = nn.Linear(width, 1, bias=False)
-        self.wait_shop = nn.Linear(SHOP, width)
+        self.wait_shop = nn.Linear(kind.shop[0], width)
         self.wait_context = nn.Linear(width, width, bias=False)
         self.wait_score = nn.Linear(width, 1)
 
     def forward(self, batch: Batch, extra: Extra | None) -> tuple[Tensor, Tensor]:
         """Return a logit for each row, and one for waiting in each observation."""
-        shop, sample = batch.summary[:, ROW:], batch.sample
+        shop, sample = batch.summary[:, self._shop_start :], batch.sample
         rows = _read(self.row, extra.row if extra else None, batch.rows)
         rows = (
             rows + _read(self.shop, extra.shop if extra else None, shop).index_select(0, sample)
@@ -76,61 +77,17 @@ class Actor(nn.Module):
 
 
 class Critic(nn.Module):
-    """Estimates the return from the shop's features and the mean of the aircraft's."""
+    """Estimates the return from the summary."""
 
-    def __init__(self, width: int) -> None:
+    def __init__(self, kind: Kind, width: int) -> None:
         super().__init__()
-        self.first, self.second = nn.Linear(ROW + SHOP, width), nn.Linear(width, width)
+        self._waves_left = kind.waves_left
+        self.first, self.second = nn.Linear(kind.summary[0], width), nn.Linear(width, width)
         self.value = nn.Linear(width, 1)
 
     def forward(self, summary: Tensor, extra: Extra | None) -> Tensor:
-        """From (observations, CRITIC_INPUTS) to (observations, 1) values."""
+        """From (observations, inputs) to (observations, 1) values."""
         hidden = self.second(
             _read(self.first, extra.first if extra else None, summary).relu()
         ).relu()
-        return self.value(hidden) * VALUE_SCALE * summary[:, ROW + WAVES_LEFT, None]
-
-
-class GraphActor(nn.Module):
-    """Scores each legal order beside all the waiting work: its aircraft's, its trade's and all."""
-
-    def __init__(self, width: int) -> None:
-        super().__init__()
-        self.row = nn.Linear(ORDER_INPUTS, width, bias=False)
-        self.shop, self.wait_shop = (nn.Linear(SUMMARY_INPUTS, width) for _ in range(2))
-        self.hidden, self.by_aircraft, self.by_trade, self.wait_context = (
-            nn.Linear(width, width, bias=False) for _ in range(4)
-        )
-        self.context, self.wait_score = nn.Linear(width, width), nn.Linear(width, 1)
-        self.score, self.direct = (nn.Linear(n, 1, bias=False) for n in (width, ORDER_INPUTS))
-        nn.init.zeros_(self.direct.weight)
-
-    def forward(self, batch: Batch, extra: None) -> tuple[Tensor, Tensor]:
-        """Return a logit for each row, and one for waiting in each observation."""
-        inputs, sample, count = batch.rows[:, :ORDER_INPUTS], batch.sample, len(batch.summary)
-        rows = (self.row(inputs) + self.shop(batch.summary).index_select(0, sample)).relu()
-        legal = (inputs[:, IS_LEGAL] > 0).nonzero()[:, 0]
-        own, asked = rows.index_select(0, legal), sample[legal]
-        hidden = self.hidden(own) + self.context(_means(rows, sample, count)).index_select(0, asked)
-        owners = batch.rows[:, ORDER_INPUTS:].long().T
-        for layer, owner in zip((self.by_aircraft, self.by_trade), owners, strict=True):
-            found, group = ((sample << 32) + owner).unique(return_inverse=True)
-            hidden = hidden + layer(_means(rows, group, len(found)).index_select(0, group[legal]))
-        scores = self.score(hidden.relu()) + self.direct(inputs[legal])
-        wait = self.wait_shop(batch.summary) + self.wait_context(_means(own, asked, count))
-        logits = rows.new_full((len(rows),), ILLEGAL).index_copy(0, legal, scores[:, 0])
-        return logits, self.wait_score(wait.relu())[:, 0]
-
-
-class GraphCritic(nn.Module):
-    """Estimates the return from a graph's summary."""
-
-    def __init__(self, width: int) -> None:
-        super().__init__()
-        self.first, self.second = nn.Linear(SUMMARY_INPUTS, width), nn.Linear(width, width)
-        self.value = nn.Linear(width, 1)
-
-    def forward(self, summary: Tensor, extra: None) -> Tensor:
-        """From (observations, SUMMARY_INPUTS) to (observations, 1) values."""
-        hidden = self.second(self.first(summary).relu()).relu()
-        return self.value(hidden) * VALUE_SCALE * (summary[:, WAVES_TO_COME, None] + 1) / 4
+        return self.value(hidden) * VALUE_SCALE * summary[:, self._waves_left, None]

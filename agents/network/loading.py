@@ -3,16 +3,14 @@
 import copy
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
 
 from repair_gym.agent import Agent
 from repair_gym.errors import check_whole_number
 
-from .acting import DispatchPolicy
+from .acting import DispatchPolicy, GraphPolicy
 from .flat import PlainPolicy, plain_shapes
-from .graph_agent import GraphAgent
-from .graph_inference import graph_shapes
 from .inference import weight_shapes
+from .kinds import KINDS
 from .storage import (
     DESCRIPTION_FILE,
     SHIPPED,
@@ -28,14 +26,8 @@ SEEDS = 5
 
 
 def ppo() -> Agent:
-    """Return our best policy that was trained from the reward alone.
-
-    In shops with work packages, a graph network acts for it, since that can bring work forward.
-    """
-    agent: Any = load_agent(SHIPPED)
-    agent.in_packages = load_agent(SHIPPED.with_name("ppo-packages"))
-    agent.weights_fingerprint += agent.in_packages.weights_fingerprint
-    return agent
+    """Return our best policy that was trained from the reward alone."""
+    return load_agent(SHIPPED)
 
 
 def imitation() -> Agent:
@@ -76,17 +68,16 @@ def read_agent(source: str | Path) -> tuple[Description, Weights]:
     if source in _NAMED and not (folder / DESCRIPTION_FILE).exists():
         folder = SHIPPED.with_name(_NAMED[str(source)])
     found = read_description(folder)
-    if found.is_graph:
-        return found, read_weights(folder, graph_shapes(found.width))
     if found.sizes is None:
-        return found, read_weights(folder, weight_shapes(found.width, found.is_extended))
+        shapes = weight_shapes(KINDS[found.environment], found.width, found.is_extended)
+        return found, read_weights(folder, shapes)
     return found, read_weights(folder, plain_shapes(found.sizes, found.width))
 
 
 def build_agent(description: Description, weights: Weights) -> Agent:
     """Return the agent with these weights."""
     if description.is_graph:
-        return GraphAgent(weights)
+        return GraphPolicy(weights)
     if description.sizes is None:
         return DispatchPolicy(weights)
     return PlainPolicy(description.sizes, weights)

@@ -1,17 +1,23 @@
 """The policy network as a policy of Stable-Baselines3."""
 
+from collections.abc import Container
+from functools import partial
 from typing import Any, cast
 
 import numpy as np
 from gymnasium import spaces
 
 from repair_gym.environments.feature_names import AIRCRAFT_FEATURES
+from repair_gym.environments.graph_names import Graphs
 from repair_gym.errors import InputError, needs_extra
-from repair_gym.interface import Seen, new_seen
+from repair_gym.interface import Seen
+from repair_gym.model.facts import Sizes
 
-from .graph_inputs import ROW_LENGTH, SUMMARY_INPUTS, graphs_of, write_graph_batch
+from .graph_inputs import write_graph_batch
 from .inference import ILLEGAL
-from .inputs import CRITIC_INPUTS, LEGAL, ROW_INPUTS, write_batch
+from .inputs import LEGAL, write_batch
+from .kinds import DISPATCH_NETWORK, GRAPH_NETWORK, Kind
+from .sketch import new_sketch
 
 with needs_extra("train", "Training"):
     import torch
@@ -20,9 +26,18 @@ with needs_extra("train", "Training"):
     from stable_baselines3.common.type_aliases import Schedule
     from torch import Tensor, nn
 
-    from .layers import Actor, Batch, Critic, Extra, GraphActor, GraphCritic
+    from .layers import Actor, Batch, Critic, Extra
 
 _REAL = AIRCRAFT_FEATURES.index("real")
+
+
+def _kind_of(keys: Container[str]) -> Kind:
+    return GRAPH_NETWORK if "order" in keys else DISPATCH_NETWORK
+
+
+def _type(key: str) -> type:
+    """Return the type that compiled code takes for one of a graph's arrays."""
+    return np.bool_ if key.endswith("_mask") else np.int32 if "_to_" in key else np.float32
 
 
 def _gather(observations: dict[str, Tensor]) -> tuple[Batch, Tensor]:
@@ -35,24 +50,23 @@ def _gather(observations: dict[str, Tensor]) -> tuple[Batch, Tensor]:
             "ShopPolicy needs the features as the environment gives them, already scaled. Do not "
             "normalise or rescale them: with VecNormalize, use norm_obs=False."
         )
-    samples, aircraft, _ = arrays["aircraft"].shape
+    (samples, aircraft, _), kind = arrays["aircraft"].shape, _kind_of(arrays)
     if is_graph:
-        seen: Any = graphs_of(arrays)
-        write: Any = write_graph_batch
-        most, lengths = np.count_nonzero(seen.order_mask), (ROW_LENGTH, SUMMARY_INPUTS)
+        graphs = Graphs(*(np.ascontiguousarray(arrays[key], _type(key)) for key in Graphs._fields))
+        write = partial(write_graph_batch, graphs, new_sketch(graphs))
+        most = np.count_nonzero(graphs.action_mask)
     else:
         seen = Seen._make(
             np.ascontiguousarray(arrays[key], np.float32)
             if key in arrays
             else np.zeros((samples, *blank.shape), np.float32)
-            for key, blank in new_seen(aircraft)._asdict().items()
+            for key, blank in kind.sight.new_seen(Sizes(aircraft, 1, 1, 1))._asdict().items()
         )
-        write = write_batch
-        most, lengths = np.count_nonzero(seen.aircraft[..., LEGAL]), (ROW_INPUTS, CRITIC_INPUTS)
+        write, most = partial(write_batch, seen), np.count_nonzero(seen.aircraft[..., LEGAL])
     actions, counts = np.empty(most, np.int64), np.empty(samples, np.int64)
-    rows = np.empty((most, lengths[0]), np.float32)
-    summary = np.empty((samples, lengths[1]), np.float32)
-    write(seen, actions, counts, rows, summary)
+    rows = np.empty((most, kind.row[1]), np.float32)
+    summary = np.empty((samples, kind.summary[1]), np.float32)
+    write(actions, counts, rows, summary)
     found = (
         rows[: counts.sum()],
         np.arange(samples).repeat(counts),
@@ -114,10 +128,9 @@ class ShopPolicy(MaskableMultiInputActorCriticPolicy):
         super().__init__(observation_space, action_space, lr_schedule, **settings)
 
     def _build(self, lr_schedule: Schedule) -> None:
-        is_graph = "order" in cast(spaces.Dict, self.observation_space).spaces
-        self.actor: Any = (GraphActor if is_graph else Actor)(self.width)
-        self.critic: Any = (GraphCritic if is_graph else Critic)(2 * self.width)
-        self.extra = Extra(self.width) if self.extended and not is_graph else None
+        kind = _kind_of(cast(spaces.Dict, self.observation_space).spaces)
+        self.actor, self.critic = Actor(kind, self.width), Critic(kind, 2 * self.width)
+        self.extra = Extra(kind, self.width) if self.extended or kind is GRAPH_NETWORK else None
         for output in (self.actor.score, self.actor.wait_score, self.critic.value):
             nn.init.normal_(output.weight, std=0.01)
         nn.init.constant_(self.actor.wait_score.bias, -2)  # Waiting is seldom right.

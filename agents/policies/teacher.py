@@ -102,7 +102,7 @@ class Teacher:
         agent.reset(seed=seed)
         if not can_play_compiled(agent):
             return picks_of(block, kind, view.checked(agent.act(view.state(block)), ()))
-        if kind.picks == "aircraft" and (pick := agent.first_pick(block.copy())) is not None:
+        if (pick := agent.first_pick(block.copy(), kind.picks == "orders")) is not None:
             return [pick]
         action = agent.new_action(open_shop(block))
         agent.decide(block.copy(), action)

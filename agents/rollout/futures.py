@@ -1,5 +1,6 @@
 """What plans earn in sampled futures, with a policy playing on and a value for what is left."""
 
+import copy
 import os
 from typing import Any
 
@@ -9,12 +10,12 @@ from numpy.typing import NDArray
 from repair_gym.agent import Observation
 from repair_gym.errors import InputError, check_signature
 from repair_gym.interface import Policy, Simulator, Values, blocks_of
+from repair_gym.playing.loop import is_player
 from repair_gym.registry import checked_agent, make_agent
 
-from ..network.acting import DispatchPolicy
+from ..network.acting import NetworkAgent
 from ..network.loading import imitation
 from ..policies.policy_agent import PolicyAgent, from_policy
-from .network import VariedNetwork
 
 
 class Futures:
@@ -36,9 +37,9 @@ class Futures:
         elif callable(policy) and not hasattr(policy, "act"):
             policy = from_policy(policy, batched=True)
         checked_agent(policy, "policy")
-        is_network = type(policy) is DispatchPolicy
+        is_network = isinstance(policy, NetworkAgent) and is_player(policy)
         self.other = None if is_network else policy
-        self.network = VariedNetwork((policy if is_network else imitation()).network)  # type: ignore[union-attr]
+        self.network: Any = copy.copy(policy) if is_network else imitation()
         self._value, self._depth = value, depth
         self.fingerprint = None if value else getattr(policy, "weights_fingerprint", None)
         if value is not None:

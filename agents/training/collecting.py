@@ -12,6 +12,8 @@ from repair_gym.environments.source import begin_episode
 from repair_gym.interface import Block, open_shop
 from repair_gym.model import Scenario
 
+from ..network.inference import network_from_weights, new_memory
+from ..network.kinds import KINDS
 from ..network.storage import Weights
 from .config import TrainingConfig
 from .recording import RECORDERS, STEP, Rollout
@@ -38,18 +40,18 @@ class Collector:
         self.config, self._shops = config, shops
         self._generator, self._began = np.random.default_rng(seed), time.monotonic()
         self._episodes = [self._begin() for _ in range(environments // config.copies)]
-        self._recorder = recorder = RECORDERS[config.environment]
+        self._kind, self._record = KINDS[config.environment], RECORDERS[config.environment]
         self.rollout = Rollout(
             np.zeros((environments, steps), STEP),
-            np.zeros((environments, steps + 1, recorder.summary_length), np.float32),
-            np.empty((12 * environments * steps, recorder.row_length), np.float32),
+            np.zeros((environments, steps + 1, self._kind.summary[1]), np.float32),
+            np.empty((12 * environments * steps, self._kind.row[1]), np.float32),
             np.empty(12 * environments * steps, np.bool_),
         )
         self._used = 0
 
     def collect(self, weights: Weights) -> dict[tuple[int, int], dict[str, Any]]:
         """Fill the rollout. Return each finished episode's last info, by environment and step."""
-        memories = cache(partial(self._recorder.memory, self._recorder.network(weights)))
+        memories = cache(partial(new_memory, network_from_weights(weights, self._kind), self._kind))
         infos, self._used = {}, 0
         for row, steps in enumerate(self.rollout.steps):
             group, place = divmod(row, self.config.copies)
@@ -75,7 +77,7 @@ class Collector:
             episode.lesson = new_lesson(shop)
         out = Rollout(steps, self.rollout.summaries[row, done:], *self.rollout[2:])
         arguments = episode.block, memory, episode.lesson, out, self._used, key
-        played, self._used = self._recorder.play(*arguments)
+        played, self._used = self._record(*arguments)
         episode.reward += float(steps["reward"][:played].sum())
         episode.steps += played
         return played
@@ -95,6 +97,6 @@ class Collector:
     def _make_room(self, rows: int) -> None:
         if rows > len(self.rollout.rows):
             self.rollout = self.rollout._replace(
-                rows=np.resize(self.rollout.rows, (2 * rows, self._recorder.row_length)),
+                rows=np.resize(self.rollout.rows, (2 * rows, self._kind.row[1])),
                 labels=np.resize(self.rollout.labels, 2 * rows),
             )

@@ -17,6 +17,7 @@ from repair_gym.simulator.loading import sizes_of
 from repair_gym.suites import ScenarioSource, load_scenarios, source_names
 
 from ..network.inference import extended
+from ..network.kinds import KINDS
 from ..network.loading import load_agent, read_agent
 from ..network.storage import Description, Weights, fingerprint
 from ..padding import check_fits
@@ -160,8 +161,8 @@ def _learn(
         set_weights(model, folder.checkpoint)
         set_optimiser(model, folder.checkpoint)
     elif start:
-        is_dispatch = config.environment == "RepairShopDispatch-v0"
-        set_weights(model, extended(start[1]) if is_dispatch else start[1])
+        kind = KINDS.get(config.environment)
+        set_weights(model, extended(start[1], kind) if kind else start[1])
     model.num_timesteps = folder.steps
     validation = Validation(unseen, config.validation_episodes)
     with (

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from repair_gym.interface import Shop, Values, may_start_order
+from repair_gym.interface import Shop, Values
 from repair_gym.simulator.compiler import inlined
 from repair_gym.simulator.dispatching import asking_trade
 from repair_gym.simulator.durations import update_progress
@@ -30,19 +30,16 @@ def new_lesson(shop: Shop) -> Lesson:
 
 
 @inlined
-def label_aircraft(shop: Shop, lesson: Lesson, legal: NDArray[np.int64], out: Labels) -> None:
-    """Mark the legal aircraft whose repairs the search starts at once. If none, it would wait."""
-    _consult(shop, lesson)
-    for place, aircraft in enumerate(legal):
-        out[place] = _starts_now(shop, lesson.action, next_task(shop, aircraft, asking_trade(shop)))
-
-
-@inlined
-def label_orders(shop: Shop, lesson: Lesson, rows: NDArray[np.int64], out: Labels) -> None:
-    """Mark the orders that the search starts at once."""
-    _consult(shop, lesson)
-    for place, row in enumerate(rows):
-        out[place] = may_start_order(shop, row) and _starts_now(shop, lesson.action, row)
+def label(
+    shop: Shop, lesson: Lesson, legal: NDArray[np.int64], among_orders: bool, out: Labels
+) -> None:
+    """Mark the legal actions whose repairs the search starts at once. If none, it would wait."""
+    lesson.action.fill(1)
+    update_progress(shop)
+    plan(shop, lesson.memory, lesson.action)
+    for place, action in enumerate(legal):
+        row = action if among_orders else next_task(shop, action, asking_trade(shop))
+        out[place] = _starts_now(shop, lesson.action, row)
 
 
 @inlined
@@ -50,10 +47,3 @@ def _starts_now(shop: Shop, action: Values, row: int) -> bool:
     if action.ndim == 1:
         return action[row] <= 0
     return action[shop.tasks[row].aircraft, shop.tasks[row].trade] <= 0
-
-
-@inlined
-def _consult(shop: Shop, lesson: Lesson) -> None:
-    lesson.action.fill(1)
-    update_progress(shop)
-    plan(shop, lesson.memory, lesson.action)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from repair_gym.environments.feature_names import AIRCRAFT_FEATURES, AIRCRAFT_WORKING_FEATURES
-from repair_gym.interface import Dispatcher, Planner, Seen, Shop, dispatching_loops, new_seen
+from repair_gym.interface import FEATURES, Picker, Planner, Seen, Shop, picking_loop
 from repair_gym.simulator.compiler import inlined
 
 from .order_index import OrderIndex
@@ -61,10 +61,10 @@ def _choose(memory: _Memory) -> int:
     return choice
 
 
-class Index(Dispatcher):
+class Index(Picker):
     """A linear priority rule. It never leaves crew idle that a repair could use."""
 
-    _loops = dispatching_loops(_choose)
+    sight, _loop = FEATURES, picking_loop(FEATURES, _choose)
 
     def __init__(self) -> None:
         self.weights = dict(WEIGHTS)
@@ -77,9 +77,9 @@ class Index(Dispatcher):
     def _in_packages(self) -> OrderIndex:
         return OrderIndex()
 
-    def _for(self, shop: Shop) -> Dispatcher | Planner:
+    def _for(self, shop: Shop) -> Picker | Planner:
         return self._in_packages if shop.sizes.packages else self
 
     def _new_memory(self, shop: Shop) -> _Memory:
         weights = np.array([self.weights.get(name, 0.0) for name in _NAMES])
-        return _Memory(new_seen(shop.sizes.aircraft), weights)
+        return _Memory(FEATURES.new_seen(shop.sizes), weights)

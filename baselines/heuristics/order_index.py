@@ -12,7 +12,7 @@ from repair_gym.interface import (
     Values,
     has_any_choice,
     may_start_order,
-    planning_loops,
+    planning_loop,
 )
 from repair_gym.simulator.compiler import inlined, inner
 from repair_gym.simulator.references import by_reference
@@ -129,7 +129,7 @@ class OrderIndex(Planner):
     """A linear priority rule over orders. It leaves crew idle only to keep room for a pin."""
 
     values_orders = True
-    _loops = planning_loops(_plan)
+    _loop = planning_loop(_plan)
 
     def __init__(self) -> None:
         self.weights = Weights()._asdict()

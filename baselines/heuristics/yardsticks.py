@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from repair_gym.agent import Observation
 from repair_gym.errors import InputError
-from repair_gym.interface import Planner, Shop, Values, planning_loops, waiting_area
+from repair_gym.interface import Planner, Shop, Values, planning_loop, waiting_area
 from repair_gym.model.facts import WAITING
 from repair_gym.seeds import agent_generator
 from repair_gym.simulator.compiler import inlined
@@ -56,7 +56,7 @@ def rank_jobs(shop: Shop, memory: _Memory, values: Values) -> None:
 class _Ranking(Planner):
     """Places all waiting repairs as soon as possible, job by job, lowest key first."""
 
-    _loops = planning_loops(rank_jobs)
+    _loop = planning_loop(rank_jobs)
     _rule: np.int64
     _generator: np.random.Generator | None = None
 

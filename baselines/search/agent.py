@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from repair_gym.errors import check_whole_number
-from repair_gym.interface import Planner, Shop, Values, planning_loops
+from repair_gym.interface import Planner, Shop, Values, planning_loop
 from repair_gym.simulator.compiler import inlined
 from repair_gym.simulator.references import by_reference
 
@@ -35,7 +35,7 @@ class Search(Planner):
     """
 
     values_orders = True
-    _loops = planning_loops(_plan)
+    _loop = planning_loop(_plan)
 
     def __init__(self, passes: int = 3) -> None:
         self._passes = check_whole_number("passes", passes, 0, 1000)

@@ -6,13 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..simulator.compiler import compiled, inlined
-from ..simulator.dispatching import (
-    asking_trade,
-    pick,
-    pick_order,
-    run_to_next_order_pick,
-    run_to_next_pick,
-)
+from ..simulator.dispatching import asking_trade, pick, run_to_next_pick
 from ..simulator.layout import Block, Shop, open_shop, prefetch
 from ..simulator.queues import waiting_in
 from ..simulator.scheduling import Values, run_to_next_epoch
@@ -92,9 +86,11 @@ def _observe(
 
 
 @inlined
-def _step(shop: Shop, action: int, wait: int, waves: int) -> tuple[float, bool, bool]:
-    is_illegal = action != NOBODY and not pick(shop, action) and action != wait
-    run_to_next_pick(shop, waves)
+def _step(
+    shop: Shop, action: int, wait: int, waves: int, among_orders: bool
+) -> tuple[float, bool, bool]:
+    is_illegal = action != NOBODY and pick(shop, action, among_orders) == NOBODY and action != wait
+    run_to_next_pick(shop, waves, among_orders)
     if action == NOBODY:
         return 0.0, False, False
     return _pay(shop), shop.head.next_wave >= waves, is_illegal
@@ -109,7 +105,7 @@ def step_dispatch(
     Return the reward, whether the episode is over, and whether the action was illegal.
     """
     shop = open_shop(block)
-    outcome = _step(shop, action, len(mask) - 1, len(shop.waves))
+    outcome = _step(shop, action, len(mask) - 1, len(shop.waves), False)
     _observe(shop, aircraft, summary, trade, mask)
     return outcome
 
@@ -139,9 +135,9 @@ def step_dispatches(
     """Take `step_dispatch` in the shops with the given rows, up to their limits in waves."""
     for row in rows:
         shop, following = open_shop(blocks[row]), blocks[min(row + 1, len(blocks) - 1)]
-        waves = min(limits[row], len(shop.waves))
+        wait, waves = mask.shape[1] - 1, min(limits[row], len(shop.waves))
         prefetch(following, 0)
-        rewards[row], over[row], illegal[row] = _step(shop, actions[row], mask.shape[1] - 1, waves)
+        rewards[row], over[row], illegal[row] = _step(shop, actions[row], wait, waves, False)
         prefetch(following, 1)
         _observe(shop, aircraft[row], summary[row], trade[row], mask[row])
         prefetch(following, 2)
@@ -170,13 +166,10 @@ def step_graphs(
 ) -> None:
     """Like `step_dispatches`, for ``RepairShopGraph-v0``."""
     for row in rows:
-        shop, action = open_shop(blocks[row]), actions[row]
-        waves, acts = min(limits[row], len(shop.waves)), action != NOBODY
-        following = blocks[min(row + 1, len(blocks) - 1)]
+        shop, following = open_shop(blocks[row]), blocks[min(row + 1, len(blocks) - 1)]
+        wait, waves = masks.shape[1] - 1, min(limits[row], len(shop.waves))
         prefetch(following, 0)
-        illegal[row] = acts and not pick_order(shop, action) and action != masks.shape[1] - 1
-        run_to_next_order_pick(shop, waves)
-        rewards[row], over[row] = _pay(shop) if acts else 0.0, acts and shop.head.next_wave >= waves
+        rewards[row], over[row], illegal[row] = _step(shop, actions[row], wait, waves, True)
         prefetch(following, 1)
         write_graph(shop, out, row)
         prefetch(following, 2)

@@ -1,63 +1,34 @@
 """Agents whose decisions are compiled, so that a whole episode can be one call.
 
-Each kind has one loop, which keeps the episode's luck from it. A `Dispatcher` is shown the features
-of ``RepairShopDispatch-v0``, and an `OrderPicker` the graph. A `Planner` is shown a shop that is
-built anew, at each decision, from the public facts alone. The loop also serves `act`, by stopping
-at the first decision, so an agent is compiled only once.
+Each kind has one loop, which keeps the episode's luck from it. A `Picker` is shown only features. A
+`Planner` is shown a shop that is built anew, at each decision, from the public facts alone. The
+loop also serves `act`, by stopping at the first decision, so an agent is compiled only once.
 """
 
 from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple, TypeGuard
+from typing import Any, TypeGuard
 
 import numpy as np
 
 from ..agent import Observation
-from ..environments.feature_names import (
-    AIRCRAFT_FEATURES,
-    AIRCRAFT_WORKING_FEATURES,
-    SHOP_FEATURES,
-    SHOP_WORKING_FEATURES,
-    Features,
-)
-from ..environments.features import write_features
 from ..environments.observation import block_from_observation
 from ..environments.threads import Rows
-from ..environments.working_features import write_working_features
 from ..model.facts import Sizes
-from ..simulator.checks import run_checks
-from ..simulator.compiler import compiled, inner
-from ..simulator.dispatching import asking_trade, find_pick_before_epoch, pass_to_next_epoch, pick
+from ..simulator.compiler import compiled
 from ..simulator.layout import Block, Shop, open_shop
-from ..simulator.queues import next_task
 from ..simulator.scheduling import Values, run_to_next_epoch
 from ..simulator.setup import prepare_shop
 from .copies import copy_public_facts, public_bits
 from .loop import Blocks, Effort, Player, clock, is_player
 
-# In place of a number of waves, these stop a loop after one decision, or after one pick.
-_DECIDE, _PICK = -1, -2
-
-
-class Seen(NamedTuple):
-    """The features of one shop. In the paper's shop, the working ones stay 0."""
-
-    aircraft: Features
-    shop: Features
-    aircraft_working: Features
-    shop_working: Features
-
-
-class Loops(NamedTuple):
-    """The compiled entry of an agent."""
-
-    run: Callable[..., Any]
+_DECIDE = -1  # In place of a number of waves, this stops a loop after one decision.
 
 
 class CompiledAgent(Player):
     """What all kinds share. An agent's memory holds all that its compiled code reads or keeps."""
 
     values_orders = False  # Whether its action has a value for each order in a shop with packages.
-    _loops: Loops
+    _loop: Callable[..., Any]
     _kept: tuple[Sizes, Any] | None = None
 
     def reset(self, seed: int | None = None) -> None:
@@ -95,8 +66,8 @@ class CompiledAgent(Player):
             efforts.append(Effort(self.play(block, limit), clock() - began, {}))
         return efforts
 
-    def first_pick(self, block: Block) -> int | None:
-        """Return the aircraft that it picks now in its own copy, if it acts by such picks."""
+    def first_pick(self, block: Block, among_orders: bool) -> int | None:
+        """Return what it picks now in its own copy, if it acts by picks of this kind."""
         return None
 
     def _for(self, shop: Shop) -> "CompiledAgent":
@@ -122,35 +93,6 @@ class CompiledAgent(Player):
         return self.__dict__ | {"_kept": None}
 
 
-class Dispatcher(CompiledAgent):
-    """Picks one repair at a time, by the features alone: its memory's `seen`, from `new_seen`."""
-
-    values_orders = True
-
-    def play_all(self, blocks: Blocks, seeds: Iterable[int], limits: Rows) -> list[Effort]:
-        """It remembers nothing, so one call can play many copies of a shop."""
-        if not isinstance(blocks, np.ndarray) or not self._plays_alike(blocks):
-            return super().play_all(blocks, seeds, limits)
-        counts = self._run_all(blocks, limits, self.new_action(open_shop(blocks[0])))
-        return [Effort(count, 0.0, {}) for count in counts.tolist()]
-
-    def first_pick(self, block: Block) -> int | None:
-        shop = open_shop(block)
-        return self._run(block, _PICK, self.new_action(shop)) if self._for(shop) is self else None
-
-    def _plays_alike(self, blocks: Block) -> bool:
-        sizes = blocks[:, : 4 * len(Sizes._fields)]
-        return bool((sizes == sizes[0]).all()) and self._for(open_shop(blocks[0])) is self
-
-    def _run(self, block: Block, waves: int, action: Values) -> int:
-        return int(self._run_all(block[np.newaxis], np.array([waves]), action)[0])
-
-    def _run_all(self, blocks: Block, limits: Rows, action: Values) -> Rows:
-        counts, memory = np.zeros(len(blocks), np.int64), self._memory(open_shop(blocks[0]))
-        self._loops.run(blocks, memory, limits, action.ravel(), action.ndim == 1, counts)
-        return counts
-
-
 class Planner(CompiledAgent):
     """Gives a value to every repair at once."""
 
@@ -158,7 +100,7 @@ class Planner(CompiledAgent):
         shop = open_shop(block)
         public = public_bits(shop.sizes)
         copy = np.empty_like(public)
-        return self._loops.run(block, self._memory(shop), waves, public, copy, action)
+        return type(self)._loop(block, self._memory(shop), waves, public, copy, action)
 
 
 def can_play_compiled(agent: object) -> TypeGuard[CompiledAgent]:
@@ -166,59 +108,7 @@ def can_play_compiled(agent: object) -> TypeGuard[CompiledAgent]:
     return isinstance(agent, CompiledAgent) and is_player(agent)
 
 
-def new_seen(aircraft: int) -> Seen:
-    """Return room for the features of a shop with this many aircraft."""
-    names = AIRCRAFT_FEATURES, SHOP_FEATURES, AIRCRAFT_WORKING_FEATURES, SHOP_WORKING_FEATURES
-    row, shop, working_row, working_shop = map(len, names)
-    shapes = (aircraft, row), shop, (aircraft, working_row), working_shop
-    return Seen(*(np.zeros(shape, np.float32) for shape in shapes))
-
-
-@inner
-def look(shop: Shop, seen: Seen) -> None:
-    """Write a shop's features."""
-    write_features(shop, seen.aircraft, seen.shop)
-    if shop.is_wide:
-        write_working_features(shop, seen.aircraft_working, seen.shop_working)
-
-
-def dispatching_loops(choose: Callable[[Any], int]) -> Loops:
-    """Return the loop of a `Dispatcher`, whose `choose` gives an action for its memory."""
-
-    @inner
-    def play(shop: Shop, memory: Any, waves: int, action: Values, by_orders: bool) -> int:
-        head, decisions = shop.head, 0
-        while head.next_wave < waves or waves < 0:
-            now, gap, picks = head.time, head.next_check - head.time, 0
-            while find_pick_before_epoch(shop):
-                look(shop, memory.seen)
-                aircraft, trade = choose(memory), asking_trade(shop)
-                if waves == _PICK:
-                    return aircraft
-                place, value = aircraft * len(shop.trades) + trade, (head.time - now) / gap
-                if by_orders and aircraft < len(shop.aircraft):
-                    place = next_task(shop, aircraft, trade)
-                    value = picks / len(action) - 1  # Picks of one moment keep their order.
-                if pick(shop, aircraft):
-                    action[place], picks = value, picks + 1
-            if waves < 0:
-                return len(shop.aircraft)
-            if not pass_to_next_epoch(shop):
-                run_checks(shop)
-            decisions += 1
-        return decisions
-
-    @compiled
-    def dispatch(
-        blocks: Block, memory: Any, limits: Rows, action: Values, by_orders: bool, counts: Rows
-    ) -> None:
-        for row in range(len(blocks)):
-            counts[row] = play(open_shop(blocks[row]), memory, limits[row], action, by_orders)
-
-    return Loops(dispatch)
-
-
-def planning_loops(plan: Callable[[Shop, Any, Values], None]) -> Loops:
+def planning_loop(plan: Callable[[Shop, Any, Values], None]) -> Callable[..., Any]:
     """Return the loop of a `Planner`, whose `plan` fills in an action that begins as all ones."""
 
     @compiled
@@ -237,4 +127,4 @@ def planning_loops(plan: Callable[[Shop, Any, Values], None]) -> Loops:
             decisions += 1
         return decisions
 
-    return Loops(schedule)
+    return schedule

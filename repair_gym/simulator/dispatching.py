@@ -1,6 +1,6 @@
 """Running the shop one pick at a time, whenever a repair may start.
 
-Either the trades are asked in turn and pick an aircraft, or one pick is made among all orders.
+Either the trades are asked in turn and pick an aircraft, or one pick is made `among_orders`.
 """
 
 from .checks import is_over, run_checks
@@ -21,91 +21,63 @@ def asking_trade(shop: Shop) -> int:
 
 
 @inlined
-def pick(shop: Shop, aircraft: int) -> bool:
-    """Start an aircraft's repair in the asking trade and return True, or if it cannot, wait."""
-    trade = asking_trade(shop)
+def pick(shop: Shop, action: int, among_orders: bool) -> int:
+    """Start what is picked, and return its row. If it cannot start, wait and return NOBODY.
+
+    Waiting passes the turn to the next trade. Among orders, it lasts until the next event.
+    """
+    trade, row = asking_trade(shop), int(NOBODY)
     if trade == NOBODY:
-        return False
-    if 0 <= aircraft < len(shop.aircraft) and may_start(shop, aircraft, trade):
-        start_order(shop, next_task(shop, aircraft, trade))
-        return True
-    shop.head.turn += 1
-    return False
-
-
-@inlined
-def pick_order(shop: Shop, row: int) -> bool:
-    """Start an order and return True, or if it cannot start, wait until the next event."""
-    is_asked = shop.head.turn < len(shop.trades)
-    if is_asked and 0 <= row < len(shop.tasks) and may_start_order(shop, row):
+        return row
+    if among_orders:
+        row = action if 0 <= action < len(shop.tasks) and may_start_order(shop, action) else row
+    elif 0 <= action < len(shop.aircraft) and may_start(shop, action, trade):
+        row = next_task(shop, action, trade)
+    if row != NOBODY:
         start_order(shop, row)
-        return True
-    shop.head.turn = len(shop.trades)
-    return False
+    else:
+        shop.head.turn = len(shop.trades) if among_orders else shop.head.turn + 1
+    return row
 
 
 @inlined
-def find_pick_before_epoch(shop: Shop) -> bool:
-    """Run until a trade has a choice, but not into the next decision of ``RepairShop-v0``."""
-    shop.head.by_orders = False
-    return _find_before_epoch(shop)
-
-
-@inlined
-def find_order_pick_before_epoch(shop: Shop) -> bool:
-    """Like `find_pick_before_epoch`, for a pick among all orders."""
-    shop.head.by_orders = True
-    return _find_before_epoch(shop)
-
-
-@inlined
-def _find_before_epoch(shop: Shop) -> bool:
-    if shop.is_wide and shop.head.asks_at_events:
-        return shop.head.time < shop.head.next_check and _find_pick_now(shop)
-    return find_pick_before_check(shop)
-
-
-@inlined
-def pass_to_next_epoch(shop: Shop) -> bool:
-    """Start nothing more. Return True at an epoch before the next check, or else False there."""
-    while shop.head.time < shop.head.next_check:
-        if advance(shop, next_event(shop)) and is_epoch(shop):
-            return True
-    return False
-
-
-@inlined
-def find_pick_before_check(shop: Shop) -> bool:
-    """Run until a trade has a choice. If none has before the next check, stop there, unchecked."""
-    while shop.head.time < shop.head.next_check:
-        if _find_pick_now(shop):
-            return True
-        advance(shop, next_event(shop))
-    return False
-
-
-@inlined
-def run_to_next_pick(shop: Shop, waves: int) -> bool:
-    """Run until a trade has a choice. Return False if this many waves take off first."""
-    shop.head.by_orders = False
-    return _run_to_pick(shop, waves)
-
-
-@inlined
-def run_to_next_order_pick(shop: Shop, waves: int) -> bool:
-    """Like `run_to_next_pick`, for a pick among all orders."""
-    shop.head.by_orders = True
-    return _run_to_pick(shop, waves)
-
-
-@inlined
-def _run_to_pick(shop: Shop, waves: int) -> bool:
+def run_to_next_pick(shop: Shop, waves: int, among_orders: bool) -> bool:
+    """Run until there is a choice. Return False if this many waves take off first."""
+    shop.head.by_orders = among_orders
     while shop.head.next_wave < waves:
-        if find_pick_before_check(shop):
+        if _find_pick(shop, False):
             return True
         run_checks(shop)
     if is_over(shop):
         shop.head.turn = len(shop.trades)
+    return False
+
+
+@inlined
+def find_pick_before_epoch(shop: Shop, among_orders: bool) -> bool:
+    """Run until there is a choice, but not into the next decision of ``RepairShop-v0``."""
+    shop.head.by_orders = among_orders
+    return _find_pick(shop, shop.is_wide and shop.head.asks_at_events != 0)
+
+
+@inlined
+def pass_to_next_epoch(shop: Shop, by_orders: bool) -> None:
+    """Start nothing more, as after an action that has a value for each order or for each entry."""
+    shop.head.by_orders = by_orders
+    while shop.head.time < shop.head.next_check:
+        if advance(shop, next_event(shop)) and is_epoch(shop):
+            return
+    run_checks(shop)
+
+
+@inlined
+def _find_pick(shop: Shop, only_now: bool) -> bool:
+    """Run until there is a choice. If there is none before the next check, stop there."""
+    while shop.head.time < shop.head.next_check:
+        is_found = _find_pick_now(shop)
+        if is_found or only_now:
+            return is_found
+        advance(shop, next_event(shop))
     return False
 
 
