@@ -40,7 +40,7 @@ def _compile(kind: Kind) -> tuple[Callable[..., Any], Callable[..., Any]]:
 
 
 class NetworkAgent(Picker):
-    """Takes the likeliest pick. For `act`, it runs on to its next decision in a copy of the shop."""
+    """Takes the likeliest pick. For `act`, it runs on to its next decision in its own copy."""
 
     kind: Kind
     _estimate: Callable[..., Any]

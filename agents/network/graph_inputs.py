@@ -46,6 +46,7 @@ _SKETCHED = (
     "log_backlog",
     "log_length",
     "log_cost",  # Its job's work, weighted by the queues that it meets.
+    "log_bulk",
     "log_ready",  # When the job ends if it goes first here.
     "fits",  # How long before the next take-off that is.
     "margin",  # How long before the first that it makes.
@@ -54,8 +55,13 @@ _SKETCHED = (
     "missed_in_turn",  # and if it takes its turn, or for planned work, comes when it is due.
     "log_due",  # The time until then, in the job's lengths.
     "takes_bay",
+    "harm",  # How much it is in the way of the jobs that reach its trade while it runs.
+    "rival",  # The priority of the best of those beside its own, when that comes,
+    "rival_wait",
+    "rival_overlap",  # how long it then still runs, and what crew is left beside both.
+    "rival_room",
 )
-_HORIZONS = 0.5, 1.5, 5.0
+_MOST_RIVALS, _HORIZONS = 16, (0.5, 1.5, 5.0)
 _POOLED = (
     *(f"{kind}_{horizon}" for kind in ("life", "needed") for horizon in range(len(_HORIZONS))),
     *("ready_life", "flying_life", "leaving_life", "longest_queue", "longest_coming"),
@@ -102,6 +108,7 @@ def write_inputs(
         column = _copy(seen.aircraft[n, owners[order]], rows[place], column)
         _copy(seen.trade[n, trades[order]], rows[place], column)
         _place_in_sketch(seen, n, sketch, order, inputs[place])
+        _meet_rivals(seen, n, sketch, order, inputs[place])
     for end in range(1, count + 1):
         if end == count or trades[legal[end]] != trades[legal[first]]:
             best = sketch.pools[trades[legal[first]]].best - 1
@@ -142,8 +149,10 @@ def _place_in_sketch(seen: Graphs, n: int, sketch: Sketch, order: int, row: Any)
     number, trade = job_of(seen, n, order), seen.order_to_trade[n, 1, order]
     job, backlog, pool = sketch.jobs[number], sketch.backlogs[number, trade], sketch.pools[trade]
     ready, cost, dry = ready_time(sketch, number, trade), 0.0, 1e6
+    bulk = 0.0
     for other, own in enumerate(sketch.backlogs[number]):
-        cost += own.area * squash(0.5 * sketch.pools[other].queue)
+        pressure = squash(0.5 * sketch.pools[other].queue)
+        cost, bulk = cost + own.area * pressure, bulk + own.bulk * pressure
         if own.length and sketch.pools[other].follows >> trade & 1:
             dry = min(dry, sketch.pools[other].at_hand)
     row.turn, row.queue, row.coming = signed(backlog.turn), _log(pool.queue), signed(pool.coming)
@@ -151,7 +160,7 @@ def _place_in_sketch(seen: Graphs, n: int, sketch: Sketch, order: int, row: Any)
     row.room = signed(max(ready - backlog.length - backlog.after, 0))
     row.tail = 2 * min((sketch.tails[order] + backlog.after) / (job.length + 1e-6), 1)
     row.log_backlog, row.log_length = _log(backlog.length), _log(job.length)
-    row.log_cost, row.log_ready = _log(4 * cost), _log(ready)
+    row.log_cost, row.log_bulk, row.log_ready = _log(4 * cost), _log(4 * bulk), _log(ready)
     due = odds(1 - row.due_soon) * row.planned
     row.log_due = math.log(due / (job.length + 0.01) + 0.1) * row.planned
     row.takes_bay = 2 * job.needs_bay * (1 - row.has_bay)
@@ -173,6 +182,25 @@ def _place_in_sketch(seen: Graphs, n: int, sketch: Sketch, order: int, row: Any)
         2 * (row.missed_later - row.missed),
         row.missed_in_turn - row.missed,
     )
+
+
+@inlined
+def _meet_rivals(seen: Graphs, n: int, sketch: Sketch, order: int, row: Any) -> None:
+    planes, trade = view(seen.aircraft[n], AIRCRAFT), seen.order_to_trade[n, 1, order]
+    own, end = seen.order_to_aircraft[n, 1, order], odds(row.time_to_end)
+    row.harm = row.rival = row.rival_wait = row.rival_overlap = row.rival_room = 0
+    for job in sketch.turns[:_MOST_RIVALS]:
+        if not 0 <= job < len(planes):
+            break
+        backlog = sketch.backlogs[job, trade]
+        if job != own and backlog.length and 0 < backlog.arrives < end:
+            weight = 2 * planes[job].priority / (planes[job].priority + row.priority + 1e-6)
+            room, overlap = row.trade_on_duty - row.crew - backlog.crew, end - backlog.arrives
+            row.harm += weight * weight * squash(2 * overlap) * (1.0 if room < -1e-4 else row.crew)
+            if not row.rival:
+                row.rival, row.rival_wait = weight, 2 - signed(backlog.arrives)
+                row.rival_overlap, row.rival_room = signed(overlap), signed(4 * room + 0.1)
+    row.harm = math.log1p(row.harm)
 
 
 @inlined

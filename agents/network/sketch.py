@@ -29,11 +29,14 @@ ORDER, AIRCRAFT, TRADE = map(record_of, (ORDER_FEATURES, AIRCRAFT_NODE_FEATURES,
 _JOB = record_of(("ready", "length", "needs_bay", "is_open"))
 _BACKLOG = record_of(
     (
-        "length",  # Of its waiting orders, like the next two.
+        "length",  # Of its waiting orders, like the next four.
         "area",  # In the whole trade's time.
+        "bulk",  # The same with each crew squared, since a large crew leaves little room beside it.
+        "crew",  # Of the first.
         "release",
         "busy",  # Until its running ones end.
         "turn",  # The work that is ahead of it in its trade.
+        "arrives",  # When it waits for nothing but its turn.
         "after",  # The longest chain of its job's work in later trades.
         "end",
     )
@@ -58,14 +61,14 @@ class Sketch(NamedTuple):
     backlogs: NDArray[Any]  # (jobs, trades)
     pools: NDArray[Any]  # One for each trade.
     tails: Floats  # For each order, the longest chain of links from its start on.
-    turns: NDArray[np.int64]  # Room to sort the jobs in.
+    turns: NDArray[np.int64]  # The jobs in their order, and then −1.
 
 
 def new_sketch(seen: Graphs) -> Sketch:
     """Return room for observations like these."""
     jobs, trades = 2 * seen.aircraft.shape[1], seen.trade.shape[1]
     tables = np.zeros(jobs, _JOB), np.zeros((jobs, trades), _BACKLOG), np.zeros(trades, _POOL)
-    return Sketch(*tables, np.zeros(seen.order.shape[1], np.float32), np.zeros(jobs, np.int64))
+    return Sketch(*tables, np.zeros(seen.order.shape[1], np.float32), np.zeros(jobs + 1, np.int64))
 
 
 @inner
@@ -84,8 +87,9 @@ def draw_sketch(seen: Graphs, n: int, out: Sketch) -> None:
             rank = -planes[number].priority if number < len(planes) else 1.0
             out.turns[count], count = pack(rank_of(rank), number), count + 1
     sort(out.turns[:count])
-    for entry in out.turns[:count]:
-        number = unpack(entry)[1]
+    out.turns[count] = -1
+    for place in range(count):
+        number = out.turns[place] = unpack(out.turns[place])[1]
         for trade, backlog in enumerate(out.backlogs[number]):
             backlog.turn = out.pools[trade].queue
             out.pools[trade].queue += backlog.area * (number < len(planes))
@@ -108,9 +112,11 @@ def ready_time(sketch: Sketch, job: int, first_in: int) -> float:
         backlog, earlier = backlogs[pool.in_order], sketch.pools[pool.in_order].follows
         backlog.end = backlog.busy
         if backlog.length:
-            start = max(backlog.release, backlog.turn * np.float32(pool.in_order != first_in))
+            start = backlog.release
             for other in range(len(backlogs) if earlier else 0):
                 start = max(start, backlogs[other].end * np.float32(earlier >> other & 1))
+            backlog.arrives = start if first_in < 0 else backlog.arrives
+            start = max(start, backlog.turn * np.float32(pool.in_order != first_in))
             backlog.end = max(backlog.busy, start + backlog.length)
         ready = max(ready, backlog.end)
     return ready
@@ -182,6 +188,7 @@ def _add_order(seen: Graphs, n: int, order: int, out: Sketch) -> None:
         backlog.release = max(backlog.release, end * (1 - kind.parallel))
         return
     backlog.area, backlog.release = backlog.area + area, max(backlog.release, release)
+    backlog.bulk, backlog.crew = backlog.bulk + area * own.crew, backlog.crew or own.crew
     length = max(end - release, backlog.area) if kind.parallel else backlog.length + end - release
     backlog.length = max(backlog.length, length, out.tails[order])
     if not own.blocked + own.lacks_room + own.pinned + own.planned + own.time_to_release:
