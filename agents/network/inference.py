@@ -3,6 +3,7 @@
 It mirrors `layers`. Sums run in a fixed order, so the results are the same on every processor.
 """
 
+import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -44,8 +45,9 @@ class Network(NamedTuple):
     second: Floats
     value: Floats
     direct: Floats  # From a row's inputs straight to its logit.
-    shop_start: int  # These two are those of its `Kind`.
+    shop_start: int  # These three are those of its `Kind`.
     waves_left: int
+    pools_picks: bool
 
 
 class Memory(NamedTuple):
@@ -105,7 +107,8 @@ def network_from_weights(weights: Mapping[str, Floats], kind: Kind) -> Network:
         if name not in _EXTRA.values():
             layer = np.vstack([matrix, np.broadcast_to(bias, matrix.shape[1])])
             layers[name.partition(".")[2]] = np.ascontiguousarray(layer, np.float32)
-    return Network(**layers, shop_start=kind.shop_start, waves_left=kind.waves_left)
+    own: Any = {name: getattr(kind, name) for name in ("shop_start", "waves_left", "pools_picks")}
+    return Network(**layers, **own)
 
 
 def new_memory(network: Network, kind: Kind, sizes: Sizes) -> Memory:
@@ -155,6 +158,8 @@ def best_action(memory: Memory, count: int) -> int:
     """Return the action with the highest logit. Of equal ones, the lowest."""
     score_actions(memory, count)
     noise, best = memory.noise[0], 0
+    if memory.network.pools_picks:
+        memory.logits[count] -= _pooled_lead(memory.logits[:count])
     for place in range(count + 1 if noise.spread else 0):
         noise.key = branch(noise.key, place)
         memory.logits[place] += noise.spread * normal(noise.key)
@@ -163,6 +168,17 @@ def best_action(memory: Memory, count: int) -> int:
         logit, highest = memory.logits[place], memory.logits[best]
         best = place if logit > highest or (logit == highest and is_lower) else best
     return action_at(memory, best, count)
+
+
+@inlined
+def _pooled_lead(logits: Floats) -> float:
+    """Return how far the logit of all these actions together lies above the highest."""
+    highest, total = logits[0], 0.0
+    for logit in logits:
+        highest = max(highest, logit)
+    for logit in logits:
+        total += math.exp(logit - highest)
+    return math.log(total)
 
 
 @inner

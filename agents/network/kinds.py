@@ -26,6 +26,9 @@ class Kind(NamedTuple):
     summary: tuple[int, int]
     shop_start: int  # Its first column in the summary.
     waves_left: int  # The summary's column that scales the critic's estimate.
+    # Whether it waits only if that is likelier than all picks together. Otherwise many picks that
+    # are about as good would each lose to waiting.
+    pools_picks: bool
     new_room: Callable[[Any], Any]  # From an observation to whatever `write` works in.
     write: Callable[[Any], int]  # Fills in a memory's inputs, and counts the legal actions.
 
@@ -48,6 +51,7 @@ DISPATCH_NETWORK = Kind(
     (inputs.ROW + inputs.SHOP, inputs.SUMMARY_INPUTS),
     inputs.ROW,
     inputs.ROW + inputs.WAVES_LEFT,
+    False,
     lambda _: 0,
     _from_features,
 )
@@ -58,6 +62,7 @@ GRAPH_NETWORK = Kind(
     (graph_inputs.SHOP, graph_inputs.SUMMARY_INPUTS),
     0,
     GRAPH_FEATURES.index("waves_left"),
+    True,
     new_sketch,
     _from_graph,
 )

@@ -77,8 +77,13 @@ def _gather(observations: dict[str, Tensor]) -> tuple[Batch, Tensor]:
     return Batch(*batch), index
 
 
-def _choose(logs: Tensor, deterministic: bool) -> Tensor:
-    return logs.argmax(1, keepdim=True) if deterministic else logs.softmax(1).multinomial(1)
+def _choose(logs: Tensor, deterministic: bool, kind: Kind) -> Tensor:
+    if not deterministic:
+        return logs.softmax(1).multinomial(1)
+    if not kind.pools_picks:
+        return logs.argmax(1, keepdim=True)
+    waits = logs[:, -1:] > logs[:, :-1].logsumexp(1, keepdim=True)
+    return logs[:, :-1].argmax(1, keepdim=True).masked_fill(waits, logs.shape[1] - 1)
 
 
 class ShopPolicy(MaskableMultiInputActorCriticPolicy):
@@ -151,7 +156,7 @@ class ShopPolicy(MaskableMultiInputActorCriticPolicy):
         return {key: part if is_batch else part[None] for key, part in tensors.items()}, is_batch
 
     def _predict(self, obs: Any, deterministic: bool = False, action_masks: Any = None) -> Tensor:
-        return _choose(self._outputs(obs, action_masks)[0], deterministic)[:, 0]
+        return _choose(self._outputs(obs, action_masks)[0], deterministic, _kind_of(obs))[:, 0]
 
     def get_distribution(self, obs: Any, action_masks: Any = None) -> MaskableDistribution:
         """Return the distribution of actions."""
@@ -168,7 +173,7 @@ class ShopPolicy(MaskableMultiInputActorCriticPolicy):
     ) -> tuple[Tensor, Tensor, Tensor]:
         """Return actions, values and the actions' log-probabilities."""
         logs, values = self._outputs(obs, action_masks)
-        actions = _choose(logs, deterministic)
+        actions = _choose(logs, deterministic, _kind_of(obs))
         return actions[:, 0], values, logs.gather(1, actions)[:, 0]
 
     def evaluate_actions(
