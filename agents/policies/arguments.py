@@ -9,12 +9,11 @@ from repair_gym.environments.options import checked_flag
 from repair_gym.environments.padding import padded, sizes_by_axis
 from repair_gym.environments.views import View
 from repair_gym.errors import InputError, check_choice, suggest
-from repair_gym.model.facts import Sizes
+from repair_gym.model.facts import OWN, WIDE, Sizes
 
 from ..padding import check_fits
 
 DISPATCH, GRAPH, SCHEDULE = "RepairShopDispatch-v0", "RepairShopGraph-v0", "RepairShop-v0"
-_NOTHING = Sizes(0, 0, 0, 0)
 _REFUSED = {
     "scenario": "The evaluation chooses the shops. For spaces of fixed sizes, give pad_to.",
     "aircraft": "The evaluation chooses the shops. For spaces of fixed sizes, give pad_to.",
@@ -40,15 +39,15 @@ class Arguments:
         self._kind.check_options(**self._shown)
         pad_to = options.get("pad_to")
         fits_any = isinstance(pad_to, str) and pad_to == "batch"
-        self._wanted = {} if fits_any else sizes_by_axis(_NOTHING, pad_to)
+        self._wanted = {} if fits_any else sizes_by_axis(OWN, pad_to)
         self._in_spaces = () if fits_any else self._kind.axes_in_spaces(self._shown)
         self._fixed = ("aircraft",) if isinstance(pad_to, Integral) else self._in_spaces
 
     def room(self, shop: Sizes) -> Sizes:
         """Return the sizes of the spaces for a shop with these sizes of its own."""
         wide = ("orders", "shifts", "links", "equipment", "packages")
-        is_wide = self._kind.needs_wide(self._shown) or any(map(self._wanted.get, wide))
-        least = shop.as_wide() if is_wide else shop
+        is_asked_for = any(map(self._wanted.get, wide))
+        least = shop.in_layout_of(WIDE if is_asked_for else self._kind.least_room(self._shown))
         # The other axes are not in the policy's spaces, or were not named, so they may grow.
         room = {
             axis: size if axis in self._fixed else max(size, getattr(least, axis))

@@ -14,8 +14,8 @@ from repair_gym.errors import InputError, check_signature
 from repair_gym.interface import Policy, Values
 from repair_gym.model.facts import Sizes
 from repair_gym.playing.borrowed import Borrowed
-from repair_gym.playing.copies import own_sizes
 from repair_gym.playing.loop import Blocks, Effort, Player
+from repair_gym.simulator.copies import own_sizes
 
 from .arguments import DISPATCH, Arguments
 from .loop import Wrap, play_wrapped, wrapped

@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from repair_gym.agent import Observation
 from repair_gym.interface import NEVER, Block, Timetable, block_from_observation, follow, open_shop
+from repair_gym.model.facts import WIDE
 from repair_gym.simulator.compiler import compiled
 from repair_gym.simulator.references import by_reference
 from repair_gym.simulator.work.listing import arrival_after, list_job
@@ -32,7 +33,7 @@ def order_work(
     aircraft ready soonest. By that measure it is no worse than the given starts, which it sets out
     from. Its work is counted and not timed, and grows in proportion to the effort.
     """
-    block = block_from_observation(observation, is_wide=True)
+    block = block_from_observation(observation, WIDE)
     shop = open_shop(block)
     now, due = int(shop.head["time"]), shop.orders["due"].clip(0).astype(np.int64)
     due[shop.orders["arrives"] <= now] = 0

@@ -50,7 +50,7 @@ class ShopEnv(gymnasium.Env[Observation, Action]):
         self._uniform_info = checked_flag("uniform_info", uniform_info)
         kind = self._view_class
         self._source = Source(
-            scenario, aircraft, reward, ignore_capacity, pad_to, kind.needs_wide(options)
+            scenario, aircraft, reward, ignore_capacity, pad_to, kind.least_room(options)
         )
         self._view: Any = kind(self._source.sizes, 1, **options)
         self.observation_space = cast(Any, self._view.observation_space)

@@ -73,7 +73,7 @@ class ShopVectorEnv(VectorEnv[Observation, Any, Any]):
         self._uniform_info = checked_flag("uniform_info", uniform_info)
         kind = self._view_class
         self._source = Source(
-            scenario, aircraft, reward, ignore_capacity, pad_to, kind.needs_wide(options)
+            scenario, aircraft, reward, ignore_capacity, pad_to, kind.least_room(options)
         )
         self._view = kind(self._source.sizes, num_envs, **options)
         self.single_observation_space = self._view.observation_space

@@ -14,7 +14,7 @@ from ..simulator.estimates import (
     update_estimates,
     work_end,
 )
-from ..simulator.layout import Shop, view
+from ..simulator.layout import Shop, is_working, view
 from ..simulator.queues import waiting_in
 from ..simulator.repairs import may_start
 from ..simulator.state import NOBODY
@@ -31,8 +31,7 @@ def write_features(shop: Shop, aircraft_out: Features, shop_out: Features) -> No
     aircraft_out[len(shop.aircraft) :].fill(0)
     clear(shop_out, len(SHOP_FEATURES))
     rows, summary = view(aircraft_out, _ROW), view(shop_out, _SHOP)[0]
-    if shop.is_wide:
-        update_estimates(shop)
+    update_estimates(shop)
     wave = min(shop.head.next_wave, len(shop.waves) - 1)
     _describe_fleet(shop, wave, aircraft_out, rows, summary)
     _describe_waves(shop, wave, summary)
@@ -67,7 +66,7 @@ def update_outlook(shop: Shop, wave: int, group: Any) -> None:
         pre, post = np.float32(plane.passes_pre), np.float32(plane.passes_post)
         flying = plane.status == FLYING
         returns = (post if flying else _ONE) * (plane.waiting == 0)
-        if shop.is_wide:
+        if is_working(shop):
             returns *= shop.visits[aircraft].next_arrival > start
         in_time = max(plane.lands_at, plane.busy_until) <= start
         available += returns * pre * in_time
@@ -173,9 +172,7 @@ def _describe_repair(shop: Shop, aircraft: int, trade: int, free: int, row: Any)
 @inlined
 def _describe_outcome(shop: Shop, aircraft: int, trade: int, row: Any) -> None:
     plane, repair = shop.aircraft[aircraft], shop.repairs[aircraft, trade]
-    end = shop.head.time + repair.duration
-    if shop.is_wide:
-        end = work_end(shop, trade, shop.head.time, repair.duration, repair.crew)
+    end = work_end(shop, trade, shop.head.time, repair.duration, repair.crew)
     ready = max(end, expected_ready(shop, aircraft))
     plane.next_end, plane.next_ready = end, ready
     row.overrun = squash_time(shop, ready - end)

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..agent import Observation
 from ..model import Scenario
-from ..model.facts import FLYING, PLANNED, READY
+from ..model.facts import FLYING, PLANNED, READY, WIDE
 from ..model.limits import MAX_TIME
 from ..simulator.following import follow_list
 from ..simulator.history import log_size, run_with_log
@@ -48,7 +48,7 @@ def as_wide(observation: Observation) -> Observation:
     """Return an observation as a source with working shops gives it, even for the paper's shop."""
     if "order_mask" in observation:
         return observation
-    block = block_from_observation(observation, is_wide=True)
+    block = block_from_observation(observation, WIDE)
     buffer = ObservationBuffer(padded([open_shop(block).sizes], None), 1)
     buffer.write_all(block, 0)
     return buffer.copy_first()
@@ -84,7 +84,7 @@ def follow(
         The time at which to give up.
     """
     facts, sizes = observed_facts(observation)
-    if sizes.is_wide:
+    if sizes.orders:
         lands_at = facts["aircraft.lands_at"][facts["orders.aircraft"]]
         is_planned = facts["orders.status"] == PLANNED
         lands_at = lands_at * is_planned  # Until then, it is not brought forward either.

@@ -1,7 +1,7 @@
 """The edges of ``RepairShopGraph-v0``. Only real nodes have any."""
 
 from ..simulator.compiler import inlined, inner
-from ..simulator.layout import Shop, wide_only
+from ..simulator.layout import Shop, is_working
 from .graph_names import COMING_WAVES, Edges, Graphs, Mask
 from .scaling import wipe
 
@@ -26,11 +26,11 @@ def write_edges(shop: Shop, out: Graphs, n: int) -> None:
         for ahead in range(min(COMING_WAVES, len(needs))):
             place = aircraft * COMING_WAVES + ahead
             _put(to_wave, wanted, place, aircraft, ahead, needs[ahead, plane.type] > 0)
-    if shop.is_wide and shop.head.asks_at_events:
+    if is_working(shop):
         _write_rules(shop, out, n)
 
 
-@wide_only
+@inner
 def _write_rules(shop: Shop, out: Graphs, n: int) -> None:
     real, count = out.order_mask[n], 0
     for trade, pool in enumerate(shop.trades):

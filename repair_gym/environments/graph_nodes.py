@@ -14,7 +14,7 @@ from ..simulator.estimates import (
     update_estimates,
     work_end,
 )
-from ..simulator.layout import Shop, view, wide_only
+from ..simulator.layout import Shop, has_packages, is_working, view
 from ..simulator.obstacles import BAY, CLAIM, EQUIPMENT, FREE, LINK, TRADE, TURN, obstacle
 from ..simulator.orders import may_start_order
 from .feature_names import record_of
@@ -49,8 +49,7 @@ def write_nodes(shop: Shop, out: Graphs, n: int) -> None:
     _mark_first(out.trade_mask[n], len(shop.trades))
     _mark_first(out.wave_mask[n], waves)
     _mark_first(out.equipment_mask[n], len(shop.equipment))
-    if shop.is_wide:
-        update_estimates(shop)
+    update_estimates(shop)
     summary, aircraft = view(out.shop[n], _SHOP)[0], view(out.aircraft[n], _AIRCRAFT)
     _describe_shop(shop, summary)
     _describe_fleet(shop, aircraft, summary)
@@ -99,7 +98,7 @@ def _describe_fleet(shop: Shop, rows: Any, summary: Any) -> None:
         row.passes_pre, row.passes_post = plane.passes_pre, plane.passes_post
         row.life, row.type_supply = plane.life * np.float32(0.125), supply
         row.time_to_land = squash_time(shop, max(plane.lands_at - now, 0))
-        if shop.is_wide:
+        if is_working(shop):
             row.visit_soon = 1 - time_until(shop, shop.visits[aircraft].next_arrival)
             row.has_bay = shop.visits[aircraft].has_bay
         ready = now
@@ -146,7 +145,7 @@ def _describe_trades(shop: Shop, rows: Any) -> None:
             shop, (next_expected_end(shop, pool) - head.time) * (pool.running > 0)
         )
         row.on_duty = row.next_crew = row.mean_crew = row.time_to_shift_end = 1
-        if shop.is_wide and head.asks_at_events:
+        if is_working(shop):
             describe_shifts(shop, trade, row)
             row.parallel, row.needs_bay = pool.parallel, pool.needs_bay
 
@@ -165,12 +164,12 @@ def _describe_orders(shop: Shop, rows: Any, real: Mask, legal: Mask) -> int:
         if task.status == RUNNING:
             row.running, left, end = 1, count_work(shop, index), expected_end(shop, index)
         else:
-            if shop.is_wide and shop.head.asks_at_events:
+            if is_working(shop):
                 end = _describe_wait(shop, index, left, row)
             row.legal = legal[index] = is_asked and may_start_order(shop, index)
             row.crew_left = max(min(pool.free, pool.capacity) - task.crew, 0) / pool.capacity
             count += legal[index]
-        if shop.is_wide and shop.head.has_packages:
+        if has_packages(shop):
             _describe_ties(shop, index, row)
         row.duration, row.time_to_end = squash_time(shop, left), squash_time(shop, end - now)
         row.crew = min(np.float32(task.crew) / np.float32(pool.capacity), np.float32(1))
@@ -180,7 +179,7 @@ def _describe_orders(shop: Shop, rows: Any, real: Mask, legal: Mask) -> int:
     return count
 
 
-@wide_only
+@inner
 def _describe_wait(shop: Shop, index: int, left: int, row: Any) -> int:
     """Describe what keeps an order from starting, and return when it could end."""
     order, now, reason = shop.orders[index], shop.head.time, obstacle(shop, index)
@@ -197,7 +196,7 @@ def _describe_wait(shop: Shop, index: int, left: int, row: Any) -> int:
     return work_end(shop, order.trade, release, left, order.crew)
 
 
-@wide_only
+@inner
 def _describe_ties(shop: Shop, index: int, row: Any) -> None:
     row.followers = squash(shop.ties[index].links / 2)
     for kind, stock in enumerate(shop.equipment):

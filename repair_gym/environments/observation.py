@@ -15,6 +15,7 @@ from ..errors import InputError
 from ..model.facts import (
     AXES,
     MASKS,
+    OWN,
     PLANNED,
     REAL,
     RUNNING,
@@ -76,26 +77,23 @@ def observed_facts(observation: Observation) -> tuple[dict[str, Any], Sizes]:
         for key, sharing in facts_by_key(sizes).items()
         for entry, fact in enumerate(sharing)
     }
-    is_sound = _is_a_fleet(facts, sizes) and (not sizes.is_wide or _has_orders(facts, sizes))
+    is_sound = _is_a_fleet(facts, sizes) and (not sizes.orders or _has_orders(facts, sizes))
     if not is_sound or (sizes.packages and not _has_packages(facts, sizes)):
         raise InputError("The observation describes no shop. Was it scaled or changed?")
     return facts, sizes
 
 
-def block_from_observation(observation: Observation, is_wide: bool = False) -> Block:
-    """Return an agent's own copy of the shop, which holds nothing of the episode's luck.
-
-    `is_wide` lays out even a paper shop as a working one, which has the further features.
-    """
+def block_from_observation(observation: Observation, room: Sizes = OWN) -> Block:
+    """Return an agent's own copy of the shop, which holds nothing of the episode's luck."""
     facts, sizes = observed_facts(observation)
-    block = block_from_facts(facts, sizes.as_wide() if is_wide else sizes)
+    block = block_from_facts(facts, sizes.in_layout_of(room))
     prepare(block)
     return block
 
 
 @cache
-def _keys(is_wide: bool, has_packages: bool) -> set[str]:
-    sizes = Sizes(1, 1, 1, 1, orders=is_wide, packages=has_packages)
+def _keys(has_orders: bool, has_packages: bool) -> set[str]:
+    sizes = Sizes(1, 1, 1, 1, orders=has_orders, packages=has_packages)
     return {*facts_by_key(sizes), *(MASKS[axis] for axis in public_axes(sizes))}
 
 

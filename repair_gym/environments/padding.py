@@ -74,7 +74,7 @@ def sizes_by_axis(largest: Sizes, pad_to: Any) -> dict[str, int]:
 def check_fits(scenario: Scenario, room: Sizes) -> None:
     """Refuse a scenario that is larger than the spaces on some axis."""
     sizes = sizes_of(scenario)
-    needed = (sizes.as_wide() if room.is_wide else sizes)._asdict()
+    needed = sizes.in_layout_of(room)._asdict()
     if beyond := {axis: size for axis, size in needed.items() if size > getattr(room, axis)}:
         excess = ", ".join(
             f"{size} {axis} where they hold {getattr(room, axis)}" for axis, size in beyond.items()

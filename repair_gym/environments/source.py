@@ -9,6 +9,7 @@ import numpy as np
 
 from ..errors import InputError, check_choice, check_signature, check_whole_number
 from ..model import Scenario
+from ..model.facts import OWN, Sizes
 from ..model.limits import MAX_AIRCRAFT
 from ..seeds import derive_seed
 from ..simulator.checks import run_checks
@@ -43,7 +44,7 @@ class Source:
         reward: str,
         ignore_capacity: bool,
         pad_to: Padding,
-        is_wide: bool = False,
+        least: Sizes = OWN,
     ) -> None:
         check_choice("reward", reward, ("coverage", "expected"))
         self._settings = reward == "expected", checked_flag("ignore_capacity", ignore_capacity)
@@ -58,9 +59,9 @@ class Source:
         shown = [_ask(self._curriculum, np.uint64(0))] if self._curriculum else self.scenarios
         drawn = [paper_sizes(fleet) for fleet in _fleets(aircraft)] if scenario is None else []
         shops = [*drawn, *map(sizes_of, shown)]
-        self.sizes = padded([shop.as_wide() if is_wide else shop for shop in shops], pad_to)
+        self.sizes = padded([shop.in_layout_of(least) for shop in shops], pad_to)
         self._drawn = drawn
-        self._stored = [block_from_scenario(s, self.sizes.is_wide) for s in self.scenarios]
+        self._stored = [block_from_scenario(s, self.sizes) for s in self.scenarios]
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Source":
         """Copies share the scenarios, which never change. A curriculum may have a state."""
@@ -95,7 +96,7 @@ class Source:
     def start(self, block: Block, key: Key, choice: Choice, log_size: int = 0) -> Choice:
         """Begin an episode in a block. Return the choice, which is no longer DRAWN."""
         if isinstance(choice, Scenario):
-            shop = block_from_scenario(choice, self.sizes.is_wide)
+            shop = block_from_scenario(choice, self.sizes)
             block[: len(shop)] = shop
         else:
             count = len(self.scenarios or self._drawn)

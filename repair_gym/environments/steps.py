@@ -39,7 +39,7 @@ def _follow(shop: Shop, values: Values, until_news: bool, waves: int) -> tuple[f
     return _pay(shop), shop.head.next_wave >= waves
 
 
-@compiled
+@partial(compiled, allocates=False)
 def step_schedule(
     block: Block, values: Values, until_news: bool, out: Words, copies: Words, row: int
 ) -> tuple[float, bool]:
@@ -50,7 +50,7 @@ def step_schedule(
     return outcome
 
 
-@compiled
+@partial(compiled, allocates=False)
 def step_schedules(
     rows: NDArray[np.int64],
     blocks: Block,
@@ -116,7 +116,7 @@ def observe_working(block: Block, aircraft: Features, summary: Features) -> None
     write_working_features(open_shop(block), aircraft, summary)
 
 
-@compiled
+@partial(compiled, allocates=False)
 def step_dispatches(
     blocks: Block,
     actions: NDArray[np.int64],
@@ -152,7 +152,7 @@ def write_graph(shop: Shop, out: Graphs, n: int) -> None:
     write_edges(shop, out, n)
 
 
-@compiled
+@partial(compiled, allocates=False)
 def step_graphs(
     blocks: Block,
     actions: NDArray[np.int64],

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..agent import Observation
 from ..errors import check_choice
-from ..model.facts import Sizes
+from ..model.facts import OWN, WIDE, Sizes
 from ..simulator.layout import Block
 from ..simulator.state import NOBODY
 from .actions import checked_picks, checked_values
@@ -59,9 +59,9 @@ class View:
         cls(Sizes(1, 1, 1, 1, 1, 1), 1, **options)
 
     @classmethod
-    def needs_wide(cls, options: Mapping[str, Any]) -> bool:
-        """Return whether even a paper shop must have the wide layout."""
-        return options.get("actions") == "orders"
+    def least_room(cls, options: Mapping[str, Any]) -> Sizes:
+        """Return the room whose layout even a paper shop must have."""
+        return WIDE if options.get("actions") == "orders" else OWN
 
     @classmethod
     def axes_in_spaces(cls, options: Mapping[str, Any]) -> tuple[str, ...]:

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from ..model.facts import WAITING
-from ..simulator.compiler import inlined
+from ..simulator.compiler import inlined, inner
 from ..simulator.dispatching import asking_trade
-from ..simulator.layout import Shop, view, wide_only
+from ..simulator.layout import Shop, is_working, view
 from ..simulator.queues import running_in, waiting_in
 from ..simulator.repairs import may_start
 from ..simulator.state import NEVER, NOBODY
@@ -17,7 +17,7 @@ from .scaling import clear, squash, squash_time
 _ROW, _SHOP = record_of(AIRCRAFT_WORKING_FEATURES), record_of(SHOP_WORKING_FEATURES)
 
 
-@wide_only
+@inner
 def write_working_features(shop: Shop, aircraft_out: Features, shop_out: Features) -> None:
     """Fill contiguous arrays with a row for each aircraft or more, and with one for the shop.
 
@@ -26,7 +26,7 @@ def write_working_features(shop: Shop, aircraft_out: Features, shop_out: Feature
     flat = view(aircraft_out, np.float32)
     clear(flat, len(flat))
     clear(shop_out, len(SHOP_WORKING_FEATURES))
-    if not shop.head.asks_at_events:
+    if not is_working(shop):
         return
     rows, summary = view(aircraft_out, _ROW), view(shop_out, _SHOP)[0]
     if shop.head.next_arrival < NEVER:

@@ -56,6 +56,14 @@ class Sizes(NamedTuple):
         """Return the sizes that this shop has in the wide layout."""
         return self._replace(orders=self.orders or self.aircraft * self.trades)
 
+    def in_layout_of(self, room: "Sizes") -> "Sizes":
+        """Return the sizes that this shop has within spaces of those sizes."""
+        return self.as_wide() if room.is_wide else self
+
+
+# As the room for a shop, these leave it in its own layout, or give it the wide one.
+OWN, WIDE = Sizes(0, 0, 0, 0), Sizes(0, 0, 0, 0, orders=1)
+
 
 # The key in an observation that marks the real entries along each axis.
 MASKS = {

@@ -7,10 +7,11 @@ import numpy as np
 from ..agent import Agent
 from ..environments.source import open_episode
 from ..model import Scenario
-from ..playing.copies import heads, with_log
+from ..model.facts import Sizes
 from ..playing.episodes import play_on
 from ..runs import Task
 from ..seeds import derive_agent_seed, derive_seed
+from ..simulator.copies import heads, with_log
 from ..simulator.history import History, log_size
 from ..simulator.layout import open_shop
 from ..simulator.loading import block_from_scenario
@@ -19,11 +20,11 @@ from .course import is_relaxed
 from .worklist import Worklist
 
 
-def ask_agent(scenario: Scenario, label: str, agent: Agent, seed: int, is_wide: bool) -> Worklist:
+def ask_agent(scenario: Scenario, label: str, agent: Agent, seed: int, room: Sizes) -> Worklist:
     """Return the agent's starts. What it never starts comes after the last take-off."""
     work, repairs = Worklist.of(scenario, is_relaxed(agent)), scenario.repairs
     key = {"scenario": scenario.name, "agent": label}
-    history = Task(key, lambda: {"history": _play(scenario, agent, seed, is_wide)})()["history"]
+    history = Task(key, lambda: {"history": _play(scenario, agent, seed, room)})()["history"]
     records = {id(record.repair): record for record in history.repairs}
     played = [records.get(id(repair)) for repair in repairs]
     starts = [None if record is None else record.start for record in played]
@@ -41,9 +42,9 @@ def ask_agent(scenario: Scenario, label: str, agent: Agent, seed: int, is_wide: 
     return replace(work, arrivals=arrivals, priority=priority, release=release)
 
 
-def _play(scenario: Scenario, agent: Agent, seed: int, is_wide: bool) -> History:
+def _play(scenario: Scenario, agent: Agent, seed: int, room: Sizes) -> History:
     """Play an episode in which nothing fails or overruns, though the agent sees the risks."""
-    facts, history = block_from_scenario(scenario, is_wide), History(scenario)
+    facts, history = block_from_scenario(scenario, room), History(scenario)
     events = log_size(open_shop(facts).sizes)
     block = with_log(facts, events)
     heads(block)["is_certain"] = True

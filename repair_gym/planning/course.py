@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 from ..agent import Agent
 from ..environments.source import open_episode
 from ..model import Scenario
-from ..model.facts import FLYING, READY
+from ..model.facts import FLYING, OWN, READY, WIDE, Sizes
 from ..model.limits import MAX_TIME
-from ..playing.copies import heads, laid_out
 from ..playing.episodes import play_on
 from ..seeds import derive_agent_seed
+from ..simulator.copies import heads, laid_out, release_times
 from ..simulator.following import follow_list, follow_waves
 from ..simulator.layout import Block, open_shop
 from ..simulator.loading import block_from_scenario
@@ -66,9 +66,9 @@ class Course(NamedTuple):
         The orders that are followed until then. Without them, the agent decides from the start.
     watched
         The orders whose ready times are wanted. A future then goes on until all are done.
-    is_wide
-        Whether the agent is given even the paper's shop in the wide layout. The board needs that
-        layout, so less is compiled then, but a user's agent may not take it.
+    room
+        Whose layout the agent's shop has. The board needs the wide one, so less is compiled with
+        that, but a user's agent may not take it.
     """
 
     scenario: Scenario
@@ -76,7 +76,7 @@ class Course(NamedTuple):
     build_agent: Callable[[], Agent] | None
     board: Worklist | None = None
     watched: Worklist | None = None
-    is_wide: bool = False
+    room: Sizes = OWN
 
     @property
     def is_certain(self) -> bool:
@@ -116,8 +116,7 @@ def can_fail(scenario: Scenario) -> bool:
 def play_futures(course: Course, agent: Agent | None, seeds: Sequence[int], waves: int) -> Futures:
     """Play futures until this many waves have taken off. The agent still sees the later ones."""
     lists = course.board and _lists(course.board)
-    is_wide = course.is_wide or course.scenario.is_working
-    facts = block_from_scenario(course.scenario, is_wide or lists is not None)
+    facts = block_from_scenario(course.scenario, course.room if lists is None else WIDE)
     watch = course.watched and _Watch(course.watched)
     futures = []
     for seed in seeds:
@@ -129,7 +128,7 @@ def play_futures(course: Course, agent: Agent | None, seeds: Sequence[int], wave
             if board:
                 follow_waves(block, *board, stop, agent is not None)
             if agent is not None and heads(block)["next_wave"] < stop:
-                block, board = laid_out(block, is_wide), None
+                block, board = laid_out(block, course.room), None
                 play_on(block, agent, stop)
             if not watch or stop == len(course.scenario.waves) or watch.times(block).all():
                 break
@@ -158,15 +157,12 @@ class _Watch:
 
     def times(self, block: Block) -> NDArray[np.int32]:
         """Return for each order when its aircraft first left the shop after it, or 0."""
-        shop = open_shop(block)
-        if shop.is_wide:
-            return shop.orders["released"][self._rows]
-        return shop.aircraft["first_released"][self._aircraft]
+        return release_times(block, self._rows, self._aircraft)
 
     def finish(self, block: Block) -> Integers:
         """Return when each stay ends. After the last take-off, the shop follows the orders."""
         if not (times := self.times(block)).all():
-            rest = laid_out(block, wide=True)
+            rest = laid_out(block, WIDE)
             self._work_off(rest)
             later = self.times(rest)
             times = np.where(times, times, np.where(later, later, MAX_TIME))

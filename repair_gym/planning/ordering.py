@@ -7,6 +7,7 @@ import numpy as np
 
 from ..agent import Agent
 from ..model import Scenario
+from ..model.facts import OWN, WIDE, Sizes
 from .asking import ask_agent
 from .course import Course, can_fail
 from .flights import Flights
@@ -52,16 +53,20 @@ class Ordering:
             else:
                 self.work, self.moves = improve(keep(self._fresh, previous), self._fresh, threshold)
 
+    @property
+    def _room(self) -> Sizes:
+        return OWN if self.is_chosen else WIDE
+
     def course(self) -> Course:
         """Return how the plan's own futures are played."""
         work = self.work.loosened
         board = work if self._is_followed else None
-        return Course(work.scenario, self.label, self.build_agent, board, work, not self.is_chosen)
+        return Course(work.scenario, self.label, self.build_agent, board, work, self._room)
 
     def course_in(self, shop: Scenario, freed: int | None = None) -> Course:
         """Return how the futures of a changed shop are played."""
         work = self.orders_in(shop, freed).loosened if self._is_followed else None
-        return Course(shop, self.label, self.build_agent, work, is_wide=not self.is_chosen)
+        return Course(shop, self.label, self.build_agent, work, room=self._room)
 
     def orders_in(self, shop: Scenario, freed: int | None = None) -> Worklist:
         """Return the plan's own list in a changed shop, unless the change allows a better one.
@@ -84,7 +89,7 @@ class Ordering:
     ) -> Worklist:
         if self.build_agent is not None:
             agent = self.build_agent()
-            asked = ask_agent(shop, self.label, agent, self.seed, not self.is_chosen)
+            asked = ask_agent(shop, self.label, agent, self.seed, self._room)
             seed = make_room(use_idle_crew(asked))
             # Where all that is to choose is whose turn it is, the search has already weighed
             # readiness, and against the risks too. That spares compiling the scheduler.

@@ -47,7 +47,7 @@ YARDSTICKS = {"fifo": _Fifo, "least-work": _LeastWork}
 
 def compare(own: Course, pairing: Pairing) -> list[Lead]:
     """Return the plan's lead over each rule."""
-    courses = [Course(own.scenario, *rule, is_wide=own.is_wide) for rule in YARDSTICKS.items()]
+    courses = [Course(own.scenario, *rule, room=own.room) for rule in YARDSTICKS.items()]
     if own.scenario.repairs:
         most = max(_EFFORT // len(own.scenario.repairs) ** 2, _FEWEST)
         pairing = replace(pairing, coverage=pairing.coverage[:most])

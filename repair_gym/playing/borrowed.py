@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from ..environments.threads import Rows
 from ..environments.views import PickView, Steps, View
+from ..simulator.copies import fitted, heads, laid_out, stacked
 from ..simulator.layout import Block, open_shop
-from .copies import heads, is_wide, laid_out, stacked
 from .loop import Effort, clock
 from .shops import Shops
 
@@ -17,8 +17,7 @@ class Borrowed(Shops):
     """Copies of some blocks, in the layout that the view needs, until they are given back."""
 
     def __init__(self, blocks: list[Block], view: View, limits: Rows) -> None:
-        wide = view.sizes.is_wide or is_wide(blocks[0])
-        super().__init__(stacked([laid_out(block, wide) for block in blocks]), view, limits)
+        super().__init__(stacked([fitted(block, view.sizes) for block in blocks]), view, limits)
         self._originals = blocks
         self._times: list[NDArray[Any]] = []
         self._steps, self._illegal = np.zeros((2, len(blocks)), np.int64)
@@ -48,7 +47,7 @@ class Borrowed(Shops):
             decisions = _epochs(original, played, times[row])
             is_picked = isinstance(self.view, PickView)
             efforts.append(Effort(decisions, float(seconds[row]), counts if is_picked else {}))
-            block = laid_out(played, is_wide(original))[: len(original)]
+            block = laid_out(played, open_shop(original).sizes)[: len(original)]
             original[: len(block)] = block
         return efforts
 

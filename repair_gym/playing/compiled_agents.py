@@ -15,10 +15,10 @@ from ..environments.observation import block_from_observation
 from ..environments.threads import Rows
 from ..model.facts import Sizes
 from ..simulator.compiler import compiled
+from ..simulator.copies import copy_public_facts, public_bits
 from ..simulator.layout import Block, Shop, open_shop
 from ..simulator.scheduling import Values, run_to_next_epoch
 from ..simulator.setup import prepare_shop
-from .copies import copy_public_facts, public_bits
 from .loop import Blocks, Effort, Player, clock, is_player
 
 _DECIDE = -1  # In place of a number of waves, this stops a loop after one decision.

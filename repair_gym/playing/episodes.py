@@ -2,10 +2,10 @@
 
 from ..agent import Agent
 from ..errors import InputError
+from ..simulator.copies import heads, with_log
 from ..simulator.history import History, log_size
 from ..simulator.layout import Block, keep_log, open_shop
 from .compiled_agents import can_play_compiled
-from .copies import heads, with_log
 from .loop import play_by_acting
 
 _PAUSES = 2**20  # Room for so many between two waves. The memory is not touched until it is used.
@@ -23,7 +23,7 @@ def play_on(block: Block, agent: Agent, waves: int, history: History | None = No
         return _play(block, agent, waves)
     if len(shop.log):
         history.read_log(block)
-    room = 4 * log_size(shop.sizes) + _PAUSES * shop.is_wide
+    room = 4 * log_size(shop.sizes) + _PAUSES * bool(shop.sizes.shifts)
     logged = with_log(block, room)
     for wave in range(int(shop.head["next_wave"]), waves):
         _play(logged, agent, wave + 1)

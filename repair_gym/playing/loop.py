@@ -12,8 +12,8 @@ from ..environments.padding import padded
 from ..environments.threads import Rows
 from ..environments.views import ScheduleView
 from ..model.facts import Sizes
+from ..simulator.copies import heads
 from ..simulator.layout import Block, open_shop
-from .copies import heads
 from .shops import Shops
 from .stand_in import StandIn
 

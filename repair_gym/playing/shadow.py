@@ -17,9 +17,9 @@ from ..environments.observation import block_from_observation
 from ..environments.views import PickView, ScheduleView, Steps, View
 from ..errors import InputError
 from ..model.facts import IN_SHOP, RUNNING, Sizes
+from ..simulator.copies import fitted, heads, own_sizes
 from ..simulator.layout import Block, open_shop
 from ..simulator.scheduling import Values
-from .copies import heads, is_wide, laid_out, own_sizes
 from .labels import after_step
 from .observed_rewards import coverages
 from .shops import Shops
@@ -44,8 +44,8 @@ class Shadow(Shops):
         super().__init__(block[np.newaxis], view, np.array([sizes.waves]))
         self._exchange, self._pays_expected = exchange, pays_expected
         self._unpaid = coverages(None, observation)
-        self._counts, self._asks_at_events = counts, sizes.is_wide
-        self._adopt(observation, laid_out(block, view.sizes.is_wide or is_wide(block)))
+        self._counts, self._asks_at_events = counts, bool(heads(block)["asks_at_events"])
+        self._adopt(observation, fitted(block, view.sizes))
         if isinstance(view, ScheduleView) and view.until_news and self._asks_at_events:
             raise InputError(
                 'In a working shop, epochs="failures" also asks after events that observations do '
@@ -121,8 +121,8 @@ class Shadow(Shops):
     def _send(self, action: Values) -> None:
         observation = self._exchange(action)
         self._unpaid += coverages(self._observation, observation)
-        block = block_from_observation(observation, is_wide(self.blocks))
-        if is_wide(block) and "order_mask" not in observation:
+        block = block_from_observation(observation, open_shop(self.blocks[0]).sizes)
+        if "order_mask" not in observation:
             _recall_progress(self._orders, block)
         self._adopt(observation, block)
 
@@ -134,7 +134,7 @@ class Shadow(Shops):
         by_orders = has_packages or (picks_orders and "order_mask" in observation)
         shape = observation["order_mask" if by_orders else "duration"].shape
         self._action = np.ones(shape, np.float32)
-        self._orders = np.array(open_shop(block).orders) if is_wide(block) else None
+        self._orders = np.array(open_shop(block).orders)
 
 
 def _recall_progress(before: Any, block: Block) -> None:

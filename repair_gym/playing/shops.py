@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from ..environments.threads import Rows
 from ..environments.views import Steps, View
+from ..simulator.copies import heads
 from ..simulator.layout import Block
-from .copies import heads
 
 
 class Shops:

@@ -24,8 +24,8 @@ from ..model.facts import Sizes
 from ..model.limits import MAX_WAVES
 from ..registry import checked_agent, make_agent
 from ..seeds import derive_agent_seed
+from ..simulator.copies import fitted, heads, own_sizes, stacked
 from ..simulator.layout import Block, open_shop
-from .copies import heads, is_wide, laid_out, own_sizes, stacked
 from .loop import Policy, is_player, play_all, play_through
 from .shops import Shops
 from .sources import present_of
@@ -125,8 +125,8 @@ class Simulator:
         options = {name: inherited[name] for name in known if name in inherited} | options
         self._reward = options.pop("reward", "coverage")
         check_choice("reward", self._reward, ("coverage", "expected"))
-        room = _room(blocks, room, kind.needs_wide(options), options.pop("pad_to", None))
-        blocks = [laid_out(block, room.is_wide or is_wide(block)) for block in blocks]
+        room = _room(blocks, room, kind.least_room(options), options.pop("pad_to", None))
+        blocks = [fitted(block, room) for block in blocks]
         waves = np.repeat([open_shop(block).sizes.waves for block in blocks], copies)
         rows = np.repeat(stacked(blocks), copies, axis=0)
         heads(rows)["pay_expected"] = self._reward == "expected"
@@ -284,11 +284,11 @@ def blocks_of(simulator: Simulator) -> Block:
     return simulator._present()[0]
 
 
-def _room(blocks: list[Block], room: Sizes, wide: bool, pad_to: Any) -> Sizes:
-    if pad_to is None and (room.is_wide or not wide):
+def _room(blocks: list[Block], room: Sizes, least: Sizes, pad_to: Any) -> Sizes:
+    if pad_to is None and room.in_layout_of(least) == room:
         return room
     shops = [room] if pad_to is None else [own_sizes(block) for block in blocks]
-    return padded([shop.as_wide() if wide else shop for shop in shops], pad_to)
+    return padded([shop.in_layout_of(least) for shop in shops], pad_to)
 
 
 def _rows(copies: Chosen, count: int) -> Rows:

@@ -10,8 +10,8 @@ from ..environments.observation import block_from_observation
 from ..environments.views import DispatchView, GraphView, ScheduleView, View
 from ..errors import InputError
 from ..model.facts import MASKS, Sizes
+from ..simulator.copies import heads, public_copy
 from ..simulator.layout import Block, open_shop
-from .copies import heads, public_copy
 
 
 class Present(NamedTuple):

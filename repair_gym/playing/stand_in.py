@@ -20,8 +20,8 @@ from ..environments.source import score
 from ..environments.views import PickView, Steps, View
 from ..errors import InputError
 from ..model import Scenario
+from ..simulator.copies import heads
 from ..simulator.layout import Block
-from .copies import heads
 from .observed_rewards import UnknownReward
 from .shops import Shops
 

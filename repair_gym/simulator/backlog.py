@@ -9,6 +9,7 @@ In a parallel trade it is the first that may start, as far as there is one.
 from ..model.facts import NO_REPAIR, RUNNING, WAITING
 from .compiler import inlined, inner
 from .durations import draw_actual
+from .estimates import find_busy_time
 from .layout import Shop, wide_only
 from .obstacles import BAY, TRADE, goes_before, hold, is_held, joins_queue
 from .queues import running_in, set_entry_status, waiting_in
@@ -42,7 +43,7 @@ def begin_order(shop: Shop, row: int, started: int) -> int:
     backlog.area -= order.duration * order.crew
     order.status, order.started = RUNNING, started
     order.paused, order.actual = 0, draw_actual(shop.trades[order.trade], order)
-    shop.head.has_estimates = False
+    shop.head.unestimated |= 1 << order.trade
     if joins_queue(shop, row):
         _dequeue(shop, row)
     if shop.head.has_packages:
@@ -64,7 +65,8 @@ def close_order(shop: Shop, row: int) -> None:
     shop.backlogs[order.aircraft, order.trade].running -= 1
     order.status = NO_REPAIR
     order.duration = order.crew = order.started = order.worked = 0
-    order.not_before = order.arrives = shop.aircraft[order.aircraft].busy_until = 0
+    order.not_before = order.arrives = 0
+    find_busy_time(shop, order.aircraft)
     _note_change(shop, order.aircraft, order.trade)
     if not shop.head.has_packages:
         return

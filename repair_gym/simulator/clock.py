@@ -80,6 +80,5 @@ def settle(shop: Shop) -> None:
     for trade in range(len(shop.trades)):
         if head.unsettled >> trade & 1:
             review_backlogs(shop, trade)
-    head.unsettled, head.restaffed, head.has_estimates = 0, 0, False
-    for group in shop.types:
-        group.has_outlook = False
+    head.unestimated |= head.unsettled | head.restaffed
+    head.unsettled = head.restaffed = 0

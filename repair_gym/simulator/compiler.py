@@ -17,12 +17,12 @@ IS_TESTED = numba.__version__.startswith(TESTED)
 _PRIVATE_OPTIONS = ("_nrt", "no_cfunc_wrapper", "no_cpython_wrapper")
 
 
-def compiled(function: Function, *, is_brief: bool = False) -> Function:
+def compiled(function: Function, *, is_brief: bool = False, allocates: bool = True) -> Function:
     """Compile a function that Python calls. Other threads run meanwhile, unless it is brief.
 
-    A brief one must make no new array. It counts no references, which makes the call cheaper.
+    One that makes no new array counts no references, which is faster. A brief one must make none.
     """
-    dispatcher = _jit(function, _nrt=not is_brief, nogil=not is_brief)
+    dispatcher = _jit(function, _nrt=allocates and not is_brief, nogil=not is_brief)
     with suppress(ImportError):  # On a numba that has moved what it needs, each run compiles.
         from .cache import Cache
 

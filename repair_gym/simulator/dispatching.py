@@ -6,7 +6,7 @@ Either the trades are asked in turn and pick an aircraft, or one pick is made `a
 from .checks import is_over, run_checks
 from .clock import advance, next_event
 from .compiler import inlined
-from .layout import Shop
+from .layout import Shop, is_working
 from .orders import has_any_choice, may_start_order, start_order
 from .queues import next_task
 from .repairs import has_choice, may_start
@@ -57,7 +57,7 @@ def run_to_next_pick(shop: Shop, waves: int, among_orders: bool) -> bool:
 def find_pick_before_epoch(shop: Shop, among_orders: bool) -> bool:
     """Run until there is a choice, but not into the next decision of ``RepairShop-v0``."""
     shop.head.by_orders = among_orders
-    return _find_pick(shop, shop.is_wide and shop.head.asks_at_events != 0)
+    return _find_pick(shop, is_working(shop))
 
 
 @inlined

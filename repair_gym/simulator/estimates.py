@@ -26,12 +26,14 @@ def next_expected_end(shop: Shop, pool: Trade) -> int:
     return pool.next_expected_end if shop.is_wide else pool.next_end
 
 
-@wide_only
+@inlined
 def work_end(shop: Shop, trade: int, start: int, work: int, crew: int) -> int:
     """Return when work ends that goes on whenever its crew is on duty.
 
     Beyond the trade's roster, it is taken to go at the trade's mean pace.
     """
+    if not shop.is_wide:
+        return start + work
     for span in shop.rosters[trade]:
         if span.until <= start:
             continue
@@ -46,25 +48,39 @@ def work_end(shop: Shop, trade: int, start: int, work: int, crew: int) -> int:
 
 @wide_only
 def update_estimates(shop: Shop) -> None:
-    """Find the expected end of each started repair, if anything has changed."""
-    if shop.head.has_estimates:
-        return
-    shop.head.has_estimates = True
-    for trade in range(len(shop.trades)):
-        for row in running_in(shop, trade):
-            aircraft = shop.orders[row].aircraft
-            shop.aircraft[aircraft].busy_until = shop.backlogs[aircraft, trade].expected_end = 0
+    """Find the expected ends anew in each trade that has changed, or where one has passed."""
+    head = shop.head
     for trade, pool in enumerate(shop.trades):
-        pool.next_expected_end = NEVER
-        for row in running_in(shop, trade):
-            order, start = shop.orders[row], shop.head.time
-            plane, backlog = shop.aircraft[order.aircraft], shop.backlogs[order.aircraft, trade]
-            if order.paused:  # It stays so at least until something changes.
-                start = min(pool.next_expected_end, shop.rosters[trade, 0].until)
-            end = work_end(shop, trade, start, count_work(shop, row), order.crew)
-            order.expected_end, backlog.expected_end = end, max(backlog.expected_end, end)
-            plane.busy_until = max(plane.busy_until, end)
-            pool.next_expected_end = min(pool.next_expected_end, end)
+        if head.unestimated >> trade & 1 or pool.next_expected_end <= head.time:
+            _estimate_ends(shop, trade)
+    head.unestimated = 0
+
+
+@inlined
+def _estimate_ends(shop: Shop, trade: int) -> None:
+    pool, running = shop.trades[trade], running_in(shop, trade)
+    pool.next_expected_end = NEVER
+    for row in running[: len(running) * pool.parallel]:
+        shop.backlogs[shop.orders[row].aircraft, trade].expected_end = 0
+    for row in running:
+        order, start = shop.orders[row], shop.head.time
+        backlog = shop.backlogs[order.aircraft, trade]
+        if order.paused:  # It stays so at least until something changes.
+            start = min(pool.next_expected_end, shop.rosters[trade, 0].until)
+        end = order.expected_end = work_end(shop, trade, start, count_work(shop, row), order.crew)
+        backlog.expected_end = max(backlog.expected_end * pool.parallel, end)
+        pool.next_expected_end = min(pool.next_expected_end, end)
+        find_busy_time(shop, order.aircraft)
+
+
+@inlined
+def find_busy_time(shop: Shop, aircraft: int) -> None:
+    """Find the last expected end of an aircraft's running orders."""
+    plane, last = shop.aircraft[aircraft], 0
+    for backlog in shop.backlogs[aircraft]:
+        last = max(last, backlog.expected_end * (backlog.running > 0))
+    shop.types[plane.type].has_outlook &= (last == plane.busy_until) | (plane.waiting > 0)
+    plane.busy_until = last
 
 
 @inlined

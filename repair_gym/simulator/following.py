@@ -16,15 +16,12 @@ from .visits import receive_visits
 from .work.clocks import Integers
 
 Priorities = NDArray[np.float64]
+_TO_CHECK = -1  # In place of a number of waves. With one entry, the loop is compiled only once.
 
 
-@compiled
 def follow_list(block: Block, priority: Priorities, release: Integers) -> None:
-    """Call `follow_to_check` from Python, on a shop whose planned repairs may be due."""
-    shop = open_shop(block)
-    receive_visits(shop)
-    settle(shop)
-    follow_to_check(shop, priority, release)
+    """Follow a list until the next check, in a shop whose planned repairs may be due."""
+    follow_waves(block, priority, release, _TO_CHECK, False)
 
 
 @compiled
@@ -33,19 +30,23 @@ def follow_waves(
 ) -> None:
     """Follow a list through the checks, until so many waves have taken off or something fails."""
     shop, counted = open_shop(block), 0
+    if waves == _TO_CHECK:
+        receive_visits(shop)
+        settle(shop)
+        _follow_to_check(shop, priority, release)
     while shop.head.next_wave < waves:
         for wave in range(counted, shop.head.next_wave + 1):
             if until_failure and shop.waves[wave].failures:
                 return
         counted = shop.head.next_wave
-        follow_to_check(shop, priority, release)
+        _follow_to_check(shop, priority, release)
         shop.head.by_orders = False
         run_checks(shop)
 
 
 @inner
-def follow_to_check(shop: Shop, priority: Priorities, release: Integers) -> None:
-    """Until the next check, start each order when it may and is released, lowest priority first.
+def _follow_to_check(shop: Shop, priority: Priorities, release: Integers) -> None:
+    """Start each order when it may and is released, lowest priority first.
 
     An order with a due time is brought forward likewise. A pinned one starts by itself.
     """

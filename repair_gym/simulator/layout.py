@@ -99,6 +99,14 @@ def clear_block(block: Block, sizes: tuple[int, ...]) -> None:
     _lay_out(view(block, WORD), sizes)
 
 
+@inner
+def paper_shop_in(block: Block, aircraft: int, trades: int, types: int, waves: int) -> Shop:
+    """Empty a block of either layout, and lay out a paper shop in it."""
+    orders = aircraft * trades if open_shop(block).is_wide else 0
+    clear_block(block, (aircraft, trades, types, waves, orders, 0))
+    return open_shop(block)
+
+
 @register_jitable(no_cfunc_wrapper=True)
 def keep_log(block: Block, events: int) -> None:
     """Log up to this many events. The block must have room for them."""
@@ -125,6 +133,18 @@ def _lay_out(header: NDArray[Any], sizes: tuple[int, ...]) -> int:
             rows, columns = header[_SHAPES[table, 0]], header[_SHAPES[table, 1]]
             offset += int(np.int64(rows) * np.int64(columns) * _SHAPES[table, 2])
     return offset
+
+
+@inlined
+def is_working(shop: Shop) -> bool:
+    """Return whether a shop uses any rule that the paper's lacks. Its own layout settles that."""
+    return shop.is_wide and shop.head.asks_at_events != 0
+
+
+@inlined
+def has_packages(shop: Shop) -> bool:
+    """Return whether a shop has work packages."""
+    return shop.is_wide and shop.head.has_packages != 0
 
 
 @inlined

@@ -12,6 +12,7 @@ from ..model.facts import (
     AXES,
     FLYING,
     IN_SHOP,
+    OWN,
     PLANNED,
     READY,
     RUNNING,
@@ -62,10 +63,10 @@ def block_from_facts(facts: Mapping[str, Any], sizes: Sizes, log: int = 0) -> Bl
     return block
 
 
-def block_from_scenario(scenario: Scenario, is_wide: bool = False) -> Block:
-    """Return a block with a scenario's facts. `is_wide` lays out even a paper shop as such."""
+def block_from_scenario(scenario: Scenario, room: Sizes = OWN) -> Block:
+    """Return a block with a scenario's facts, in a layout that fits this room."""
     facts, sizes = scenario_facts(scenario)
-    return block_from_facts(facts, sizes.as_wide() if is_wide else sizes)
+    return block_from_facts(facts, sizes.in_layout_of(room))
 
 
 def scenario_facts(scenario: Scenario) -> tuple[dict[str, Any], Sizes]:

@@ -1,10 +1,9 @@
 """What a driver may do with a task: ask whether it may start, and start it."""
 
 from ..model.facts import PLANNED
-from .backlog import review_backlogs
 from .clock import settle
 from .compiler import inlined, inner
-from .layout import Shop, wide_only
+from .layout import Shop, has_packages, wide_only
 from .obstacles import FREE, is_held, obstacle
 from .pins import has_claims
 from .queues import next_task, waiting_in
@@ -25,8 +24,8 @@ def may_start_order(shop: Shop, row: int) -> bool:
 @inlined
 def start_order(shop: Shop, row: int) -> None:
     """Start a task that may start."""
-    if shop.is_wide:
-        _start_wide(shop, row)
+    if has_packages(shop):
+        _start_in_package(shop, row)
     else:
         begin_repair(shop, row, shop.head.time)
         find_smallest_crew(shop, shop.tasks[row].trade)
@@ -34,10 +33,11 @@ def start_order(shop: Shop, row: int) -> None:
 
 @inlined
 def find_smallest_crew(shop: Shop, trade: int) -> None:
-    """In the paper's layout, find the smallest crew that could start something in a trade."""
+    """Find the smallest crew that could start something in a trade whose holds are known."""
     smallest = NEVER
     for aircraft in waiting_in(shop, trade):
-        smallest = min(smallest, shop.repairs[aircraft, trade].crew)
+        repair = shop.repairs[aircraft, trade]
+        smallest = min(smallest, NEVER if shop.is_wide and repair.is_held else repair.crew)
     shop.trades[trade].smallest_crew = smallest
 
 
@@ -63,7 +63,7 @@ def list_unheld(shop: Shop, trade: int, only_if_choice: bool) -> int:
     pool, count = shop.trades[trade], 0
     if only_if_choice and not (has_choice(shop, trade) or (pool.offered and shop.head.by_orders)):
         return 0
-    if shop.is_wide and shop.head.has_packages:
+    if has_packages(shop):
         count = _list_further_orders(shop, trade)
     for aircraft in waiting_in(shop, trade):
         if not (pool.parallel or shop.repairs[aircraft, trade].is_held):
@@ -91,14 +91,11 @@ def _list_further_orders(shop: Shop, trade: int) -> int:
 
 
 @wide_only
-def _start_wide(shop: Shop, row: int) -> None:
-    order = shop.orders[row]
-    if order.status == PLANNED:
+def _start_in_package(shop: Shop, row: int) -> None:
+    """A start can take what other trades need, or free a pin."""
+    if shop.orders[row].status == PLANNED:
         bring_forward(shop, row)
     begin_repair(shop, row, shop.head.time)
-    if shop.head.has_packages:  # A start can take what other trades need, or free a pin.
-        shop.head.unsettled |= 1 << order.trade
-        shop.head.turn *= not has_claims(shop)  # If one is given up, all trades have news.
-        settle(shop)
-    else:
-        review_backlogs(shop, order.trade)
+    shop.head.unsettled |= 1 << shop.orders[row].trade
+    shop.head.turn *= not has_claims(shop)  # If one is given up, all trades have news.
+    settle(shop)

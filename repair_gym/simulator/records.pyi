@@ -43,7 +43,7 @@ class Task(_Record[_TaskField]):
     status: int
     trade: int
 
-_HeadField: TypeAlias = Literal['asks_at_events', 'bay_trades', 'bays', 'by_orders', 'claimed', 'explains', 'first_pin', 'first_window', 'free_bays', 'has_estimates', 'has_packages', 'ignore_capacity', 'is_certain', 'key', 'last_early_landing', 'logged', 'mean_wanted', 'news', 'next_arrival', 'next_check', 'next_pin', 'next_wave', 'next_window', 'oldest_wave', 'parked', 'pay_expected', 'pins', 'post_flight_factor', 'pre_flight_factor', 'restaffed', 'spacing', 'time', 'turn', 'unpaid', 'unsettled', 'wear_percent', 'windows']
+_HeadField: TypeAlias = Literal['asks_at_events', 'bay_trades', 'bays', 'by_orders', 'claimed', 'explains', 'first_pin', 'first_window', 'free_bays', 'has_packages', 'ignore_capacity', 'is_certain', 'key', 'last_early_landing', 'logged', 'mean_wanted', 'news', 'next_arrival', 'next_check', 'next_pin', 'next_wave', 'next_window', 'oldest_wave', 'parked', 'pay_expected', 'pins', 'post_flight_factor', 'pre_flight_factor', 'restaffed', 'spacing', 'time', 'turn', 'unestimated', 'unpaid', 'unsettled', 'wear_percent', 'windows']
 class Head(_Record[_HeadField]):
     asks_at_events: int
     bay_trades: int
@@ -54,7 +54,6 @@ class Head(_Record[_HeadField]):
     first_pin: int
     first_window: int
     free_bays: int
-    has_estimates: bool
     has_packages: int
     ignore_capacity: int
     is_certain: bool
@@ -78,6 +77,7 @@ class Head(_Record[_HeadField]):
     spacing: float
     time: int
     turn: int
+    unestimated: int
     unpaid: float
     unsettled: int
     wear_percent: float

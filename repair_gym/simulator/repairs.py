@@ -17,6 +17,7 @@ def add_repair(shop: Shop, row: int) -> None:
     if owner.status != IN_SHOP:
         owner.status, owner.arrived = IN_SHOP, shop.head.time
     owner.waiting += 1
+    shop.types[owner.type].has_outlook = False
     pool.queue += task.duration * task.crew
     if shop.is_wide:
         add_order(shop, row)

@@ -12,7 +12,7 @@ from .checks import is_over, run_checks
 from .clock import advance, next_event
 from .compiler import inlined, inner
 from .durations import count_work
-from .layout import Shop, view, wide_only
+from .layout import Shop, has_packages, is_working, view, wide_only
 from .orders import has_any_choice, list_unheld, may_start_order, start_order
 from .queues import running_in
 from .sorting import pack, rank_of, sort, unpack
@@ -39,7 +39,7 @@ def run_to_next_epoch(shop: Shop, values: Values) -> None:
 @inlined
 def is_epoch(shop: Shop) -> bool:
     """Return whether the agent is asked after an event that comes before the next check."""
-    asks = shop.is_wide and shop.head.asks_at_events and shop.head.time < shop.head.next_check
+    asks = is_working(shop) and shop.head.time < shop.head.next_check
     return has_any_choice(shop) if asks else False
 
 
@@ -64,7 +64,7 @@ def _follow(shop: Shop, action: _Action) -> None:
             place += 1
             if may_start_order(shop, row):
                 start_order(shop, row)
-                has_started = shop.is_wide and shop.head.has_packages != 0
+                has_started = has_packages(shop)
 
 
 @inlined
@@ -87,7 +87,7 @@ def _value(shop: Shop, action: _Action, row: int) -> float:
 def _place_all(shop: Shop, action: _Action) -> int:
     """Fill `starts` with those that may come about in this step, in order, and count them."""
     count, horizon = 0, shop.head.next_check
-    asks_at_events = shop.is_wide and shop.head.asks_at_events != 0
+    asks_at_events = is_working(shop)
     for pool in shop.trades:  # Whatever can start after a repair has ended brings an epoch.
         horizon = min(horizon, pool.next_end) if asks_at_events else horizon
     for trade in range(len(shop.trades)):
@@ -95,7 +95,7 @@ def _place_all(shop: Shop, action: _Action) -> int:
         if length:
             count = _place(shop, trade, action, length, horizon - shop.head.time, count)
     sort(shop.starts[:count])
-    if shop.is_wide and shop.head.has_packages:
+    if has_packages(shop):
         _break_ties(shop, action, count)
     return count
 
@@ -104,7 +104,7 @@ def _place_all(shop: Shop, action: _Action) -> int:
 def _sort_queue(shop: Shop, trade: int, action: _Action) -> int:
     """Fill `placing` with the tasks that wait only for crew, lowest value first, and count them."""
     count, on_duty = 0, shop.trades[trade].on_duty
-    asks_at_events = shop.is_wide and shop.head.asks_at_events != 0
+    asks_at_events = is_working(shop)
     for row in shop.placing[: list_unheld(shop, trade, asks_at_events)]:
         value = _value(shop, action, row)
         if value < 1 and shop.tasks[row].crew <= on_duty:

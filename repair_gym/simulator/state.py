@@ -41,6 +41,7 @@ TABLES = {
         next_arrival=np.int64,  # Of a planned repair.
         unsettled=np.int64,  # A bit for each trade whose crew and queue must be gone through again.
         restaffed=np.int64,  # The same, for those in which only the crew on duty has changed.
+        unestimated=np.int64,  # The same, for those whose expected ends must be found anew.
         bay_trades=np.int64,  # A bit for each trade that needs a bay.
         free_bays=np.int64,
         claimed=np.int64,  # A bit for each kind of equipment that a pinned order lacks.
@@ -57,7 +58,6 @@ TABLES = {
         by_orders=np.bool_,  # Whether the agent picks among orders, and can bring some forward.
         is_certain=np.bool_,  # Whether no check fails, and repairs take as long as their estimates.
         explains=np.bool_,  # Whether `following` logs why orders wait.
-        has_estimates=np.bool_,  # Whether the expected ends are those of the present time.
     ),
     "aircraft": _records(
         "aircraft",

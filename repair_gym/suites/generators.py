@@ -7,7 +7,7 @@ import numpy as np
 
 from ..model.facts import NO_REPAIR, READY, WAITING, Sizes, codes
 from ..simulator.compiler import allocating, compiled, inner
-from ..simulator.layout import Block, Shop, clear_block, open_shop
+from ..simulator.layout import Block, Shop, paper_shop_in
 from ..simulator.luck import Key, branch, uniform, whole_number
 
 CAPACITY = 10
@@ -49,9 +49,7 @@ def draw_static(block: Block, key: Key, aircraft: int, trades: int, waves: int) 
 
 @inner
 def _blank_shop(block: Block, aircraft: int, trades: int, waves: int) -> Shop:
-    orders = aircraft * trades if open_shop(block).is_wide else 0
-    clear_block(block, (aircraft, trades, max(aircraft // 5, 1), waves, orders, 0))
-    return open_shop(block)
+    return paper_shop_in(block, aircraft, trades, max(aircraft // 5, 1), waves)
 
 
 @allocating

@@ -13,11 +13,11 @@ from repair_gym.environments.observation import block_from_observation
 from repair_gym.environments.source import begin_episode
 from repair_gym.evaluation.play import make_env, play, play_episodes, play_scenario
 from repair_gym.model.facts import FACTS, HIDDEN
-from repair_gym.playing.compiled_agents import Dispatcher, can_play_compiled
-from repair_gym.playing.copies import public_bits
+from repair_gym.playing.compiled_agents import can_play_compiled
+from repair_gym.simulator.copies import public_bits
 from repair_gym.simulator.layout import open_shop
 
-AGENTS = ["imitation", "index", "search", "learned-search"]
+AGENTS = ["imitation", "ppo", "index", "search", "learned-search"]
 YARDSTICKS = ["random", "fifo", "least-work", "lowest-failure-rate", "relaxed"]
 AT_0 = small_shop(waves=[{"start": 0, "end": 3, "needs": {"jet": 1}}])
 SHOPS = {
@@ -40,9 +40,6 @@ def test_a_compiled_episode_is_the_one_played_through_the_environment(name, kind
         fast = play_scenario(scenario, lambda: compiled, seed)
         slow = play(make_env(scenario, ordinary), ordinary, seed)
         del fast["decision_seconds"], slow["decision_seconds"]
-        if kind == "packages" and isinstance(compiled, Dispatcher):
-            # Through `act`, it is also asked when something could be brought forward.
-            assert fast.pop("decisions") <= slow.pop("decisions")
         assert fast == slow, scenario.name
 
 
@@ -107,7 +104,7 @@ def test_a_planners_copy_is_built_from_the_observation_alone():
         real_ends.add(int(real.orders["end"][0]))
         public, action = public_bits(real.sizes), np.empty((2, 1), np.float32)
         copy = np.full_like(public, -1)
-        assert agent._loops.run(block, agent._memory(real), 1, public, copy, action) == 1
+        assert Fifo._loop(block, agent._memory(real), 1, public, copy, action) == 1
         observation, _ = make_env(scenario, agent).reset(seed=seed)
         assert copy.tobytes() == block_from_observation(observation).tobytes()
         assert open_shop(copy).orders["end"][0] == 500

@@ -19,7 +19,7 @@ from repair_gym.environments.feature_names import (
     SHOP_WORKING_FEATURES,
 )
 from repair_gym.environments.steps import observe_working, step_dispatch
-from repair_gym.playing.copies import public_copy
+from repair_gym.simulator.copies import public_copy
 from repair_gym.simulator.state import NOBODY
 
 NAMES = {

@@ -7,12 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..model.facts import PAPER_FACTS, Sizes, public_facts
-from ..simulator.compiler import compiled, inlined
-from ..simulator.durations import update_progress
-from ..simulator.layout import TABLE_ENTRY, Block, Shop, keep_log, open_shop
-from ..simulator.loading import block_from_facts
-from ..simulator.setup import prepare
-from ..simulator.state import NOBODY, TABLES
+from .compiler import compiled, inlined
+from .durations import update_progress
+from .layout import TABLE_ENTRY, Block, Shop, keep_log, open_shop
+from .loading import block_from_facts
+from .records import Numbers
+from .setup import prepare
+from .state import NOBODY, TABLES
 
 # What a paper shop holds of its episode so far, besides its facts.
 _PAST = (
@@ -63,30 +64,38 @@ def _hide(block: Block, public: Block, copy: Block) -> None:
     copy_public_facts(block, public, copy)
 
 
-def is_wide(block: Block) -> bool:
-    """Return whether a block, or a batch of them, has the wide layout."""
-    return block.dtype == np.int8
-
-
 def own_sizes(block: Block) -> Sizes:
     """Return the sizes of a shop's scenario. A paper shop's have no orders, in any layout."""
     shop = open_shop(block)
     return shop.sizes if shop.head["asks_at_events"] else Sizes(*shop.sizes[:4])
 
 
-def laid_out(block: Block, wide: bool) -> Block:
-    """Return a paper shop in the wide layout or in its own, with the same luck and past."""
-    if is_wide(block) == wide:
+def fitted(block: Block, room: Sizes) -> Block:
+    """Return a shop in a layout that spaces of these sizes can show."""
+    return laid_out(block, room) if room.is_wide else block
+
+
+def laid_out(block: Block, like: Sizes) -> Block:
+    """Return a shop in the layout of these sizes if it can have it, with the same luck and past."""
+    if open_shop(block).is_wide == like.is_wide or heads(block)["asks_at_events"]:
         return block
     old, sizes = open_shop(_public_facts(block)), own_sizes(block)
     facts = {fact.place: _read(old, fact.place) for fact in PAPER_FACTS}
-    other = block_from_facts(facts, sizes.as_wide() if wide else sizes)
+    other = block_from_facts(facts, sizes.in_layout_of(like))
     prepare(other)
     old, new = open_shop(block), open_shop(other)
     for place in ("head.key", *_PAST):
         table, _, field = place.partition(".")
         getattr(new, table)[field or ...] = _read(old, place)
     return other
+
+
+def release_times(block: Block, rows: Numbers, aircraft: Numbers) -> Numbers:
+    """Return for some orders when their aircraft first left the shop after them, or 0."""
+    shop = open_shop(block)
+    if shop.is_wide:
+        return shop.orders["released"][rows]
+    return shop.aircraft["first_released"][aircraft]
 
 
 def _read(shop: Shop, place: str) -> Any:
