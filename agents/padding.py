@@ -10,19 +10,19 @@ from repair_gym.errors import InputError
 from repair_gym.model.facts import Sizes
 
 
-def check_fits(shop: Sizes, model: Sizes) -> None:
+def check_fits(sizes: Sizes, model: Sizes) -> None:
     """Refuse a shop that is larger than a model's input."""
-    if shop.is_wide and not model.is_wide:
+    if sizes.is_wide and not model.is_wide:
         raise InputError(
             "The model was trained without shifts, parts or other working rules, so it cannot see "
             "those of this shop. Train it on such shops, or use ppo, which fits any."
         )
-    if shop.packages and not model.packages:
+    if sizes.packages and not model.packages:
         raise InputError(
             "The model was trained without work packages, so it cannot see those of this shop. "
             "Train it on such shops, or use ppo, which fits any."
         )
-    for name, size, room in zip(Sizes._fields, shop, model, strict=True):
+    for name, size, room in zip(Sizes._fields, sizes, model, strict=True):
         if size > room:
             raise InputError(
                 f"The model was trained for at most {room} {name}, and this shop has {size}. Train "

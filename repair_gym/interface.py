@@ -11,9 +11,10 @@ from .environments.forecasting import Timetable, as_wide, duty, follow, observe
 from .environments.observation import block_from_observation, observation_space, observed_sizes
 from .environments.observed_work import is_working, known_orders, observed_work
 from .playing.compiled_agents import CompiledAgent, Planner, planning_loop
-from .playing.loop import Policy
+from .playing.loop import Policy, is_player
 from .playing.pickers import FEATURES, GRAPH, Picker, Seen, Sight, picking_loop
 from .playing.simulator import Simulator, blocks_of
+from .simulator.dispatching import run_to_next_pick
 from .simulator.history import scheduled_records
 from .simulator.layout import Block, Shop, open_shop, view
 from .simulator.loading import order_rows

@@ -31,7 +31,16 @@ def _method(description: str, revision: int = 0) -> Entry:
 
 
 AGENTS = {
-    "ppo": Entry("A network trained from the reward", "agents.network.loading:ppo", revision=2),
+    "ppo": Entry(
+        "A graph network trained from the reward", "agents.network.loading:ppo", revision=2
+    ),
+    "ppo-dispatch": Entry(
+        "The same, on the dispatch environment", "agents.network.loading:ppo_dispatch"
+    ),
+    "imitation-ppo": Entry(
+        "A network that imitated, and then learned from the reward",
+        "agents.network.loading:imitation_ppo",
+    ),
     "imitation": Entry(
         "A network that imitates learned-search", "agents.network.loading:imitation"
     ),
@@ -76,7 +85,7 @@ AGENTS = {
 # A run's folder may have had one of these names before the agent did, and keeps it.
 _NEWER_NAMES = (
     *("index", "learned-search", "ppo-v0", "search"),
-    *("imitation", "ppo-v1", "train-defaults"),
+    *("imitation", "imitation-ppo", "ppo-dispatch", "ppo-v1", "train-defaults"),
 )
 _POLICY = re.compile(r"P([1-9])([1-9f])", re.IGNORECASE)
 _USERS_CLASS = re.compile(r"([^\W\d][\w.]*):([^\W\d][\w.]*)(?:,(.*))?")

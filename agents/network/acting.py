@@ -6,9 +6,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from repair_gym.interface import Block, Picker, Shop, Values, open_shop, picking_loop
+from repair_gym.interface import (
+    Block,
+    Picker,
+    Shop,
+    Values,
+    open_shop,
+    picking_loop,
+    run_to_next_pick,
+)
 from repair_gym.simulator.compiler import compiled, inlined
-from repair_gym.simulator.dispatching import run_to_next_pick
 from repair_gym.simulator.luck import Key
 
 from .inference import Memory, best_action, estimate_value, network_from_weights, new_memory

@@ -1,7 +1,7 @@
 """Trained agents, loaded from their folders."""
 
 import copy
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 
 from repair_gym.agent import Agent
@@ -21,29 +21,15 @@ from .storage import (
     read_weights,
 )
 
-_NAMED = {name: name for name in ("imitation", "ppo-v0", "ppo-packages")} | {"ppo-v1": "imitation"}
+_FOLDERS = ("ppo", "ppo-dispatch", "imitation-ppo", "imitation", "ppo-v0")
+_NAMED = {name: name for name in _FOLDERS} | {"ppo-v1": "imitation"}
 SEEDS = 5
-
-
-def ppo() -> Agent:
-    """Return our best policy that was trained from the reward alone."""
-    return load_agent(SHIPPED)
-
-
-def imitation() -> Agent:
-    """Return the policy that imitates ``learned-search``, which was ``ppo`` in version 0.2."""
-    return load_agent(SHIPPED.with_name("imitation"))
-
-
-def ppo_v0() -> Agent:
-    """Return the policy that was ``ppo`` in version 0.1."""
-    return load_agent(SHIPPED.with_name("ppo-v0"))
 
 
 def train_defaults(seed: int = 0) -> Agent:
     """Return what ``repair-gym train --seed`` gives, for a seed from 0 to 4."""
     number = check_whole_number("seed", seed, 0, SEEDS - 1)
-    return load_agent(SHIPPED.with_name("train-defaults") / f"seed-{number}")
+    return load_agent(SHIPPED / "train-defaults" / f"seed-{number}")
 
 
 def load_agent(folder: Path) -> Agent:
@@ -55,6 +41,11 @@ def load_agent(folder: Path) -> Agent:
     return copy.copy(_decoded(folder, *content))
 
 
+ppo, ppo_dispatch, imitation_ppo, imitation, ppo_v0 = (
+    partial(load_agent, SHIPPED / name) for name in _FOLDERS
+)
+
+
 @lru_cache(maxsize=16)
 def _decoded(folder: Path, *content: bytes) -> Agent:
     """An evaluation loads an agent for each episode, and decoding costs more than playing."""
@@ -63,10 +54,10 @@ def _decoded(folder: Path, *content: bytes) -> Agent:
 
 def read_agent(source: str | Path) -> tuple[Description, Weights]:
     """Return the description and weights of a policy that ships, or of a training run's folder."""
-    folder = SHIPPED if source == "ppo" else Path(source)
-    # A run's folder may have had one of these names before the policy did, and keeps it.
-    if source in _NAMED and not (folder / DESCRIPTION_FILE).exists():
-        folder = SHIPPED.with_name(_NAMED[str(source)])
+    folder = Path(source)
+    # A run's folder may have had one of the newer names before the policy did, and keeps it.
+    if source == "ppo" or (source in _NAMED and not (folder / DESCRIPTION_FILE).exists()):
+        folder = SHIPPED / _NAMED[str(source)]
     found = read_description(folder)
     if found.sizes is None:
         shapes = weight_shapes(KINDS[found.environment], found.width, found.is_extended)

@@ -22,7 +22,7 @@ Weights = dict[str, NDArray[Any]]
 Environment = Literal["RepairShopDispatch-v0", "RepairShopGraph-v0", "RepairShop-v0"]
 
 DESCRIPTION_FILE, WEIGHTS_FILE = "agent.json", "weights.npz"
-SHIPPED = Path(__file__).parent.parent / "ppo"
+SHIPPED = Path(__file__).parent.parent
 
 
 class Description(BaseModel):

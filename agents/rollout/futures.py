@@ -9,8 +9,7 @@ from numpy.typing import NDArray
 
 from repair_gym.agent import Observation
 from repair_gym.errors import InputError, check_signature
-from repair_gym.interface import Policy, Simulator, Values, blocks_of
-from repair_gym.playing.loop import is_player
+from repair_gym.interface import Policy, Simulator, Values, blocks_of, is_player
 from repair_gym.registry import checked_agent, make_agent
 
 from ..network.acting import NetworkAgent

@@ -97,12 +97,7 @@ def train(
         raise InputError("kinds chooses generated shops, so it cannot go with your own scenarios.")
     if scenarios:
         chosen = chosen.model_copy(update={"scenarios": source_names(scenarios) or []})
-    start = read_agent(chosen.start_from) if chosen.start_from else None
-    if start and start[0].environment != chosen.environment:
-        raise InputError(
-            f"{chosen.start_from} was trained on {start[0].environment}, so it cannot start a run "
-            f"on {chosen.environment}."
-        )
+    start = _starting_point(chosen)
     if start and settings.get("width") not in (None, start[0].width):
         warn("width", f"Is not used, since {chosen.start_from} has the width {start[0].width}.")
     inputs = {
@@ -121,6 +116,21 @@ def train(
     return load_agent(Path(out))
 
 
+def _starting_point(config: TrainingConfig) -> tuple[Description, Weights] | None:
+    """On either environment of picks, ``ppo`` is our best network from the reward for that one."""
+    name, environment = config.start_from, config.environment
+    if not name:
+        return None
+    is_for_dispatch = (name, environment) == ("ppo", "RepairShopDispatch-v0")
+    description, weights = read_agent("ppo-dispatch" if is_for_dispatch else name)
+    if description.environment != environment:
+        raise InputError(
+            f"{name} was trained on {description.environment}, so it cannot start a run on "
+            f"{environment}."
+        )
+    return description, weights
+
+
 def _largest(*groups: Sequence[Scenario]) -> Sizes:
     return Sizes(*map(max, zip(*(sizes_of(s) for shops in groups for s in shops), strict=True)))
 
@@ -130,10 +140,9 @@ def _describe(
 ) -> Description:
     """Return the network of a new run."""
     width = start.width if start else config.width
-    if config.environment == "RepairShopDispatch-v0":
-        return Description(format=2, environment=config.environment, width=width)
-    if config.environment == "RepairShopGraph-v0":
-        return Description(format=3, environment=config.environment, width=width)
+    if kind := KINDS.get(config.environment):
+        first: Any = 3 if kind.sight.among_orders else 2
+        return Description(format=first, environment=config.environment, width=width)
     sizes = _largest(*shops)
     version, axes = (3, len(sizes)) if sizes.packages else (2, 6) if sizes.is_wide else (1, 4)
     fresh = {"format": version, "width": width, "sizes": sizes[:axes]}

@@ -44,7 +44,7 @@ UNLIKE = "unlike"  # A track of its own, which is no part of the overall score.
 ZERO, ONE = "fifo", "search"  # The agents whose normalised scores are 0 and 1 on every suite.
 REFERENCE, OPTIMUM = "lbbd:P31", "optimal"
 # These play new shops too.
-QUICK_AGENTS = (ZERO, ONE, "index", "learned-search", "imitation", "ppo")
+QUICK_AGENTS = (ZERO, ONE, "index", "learned-search", "imitation", "ppo", "imitation-ppo")
 GROUPS = {"train-defaults": tuple(f"train-defaults:seed={seed}" for seed in range(5))}
 ALL, BEYOND_PAPER = "all", "beyond-paper"
 TEST, VALIDATION = "test", "validation"

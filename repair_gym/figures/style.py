@@ -40,6 +40,8 @@ _AGENTS = {
     "ppo": (_ROSE, "o"),
     "rollout": (_WINE, "D"),
     "imitation": (_CYAN, "o"),
+    "imitation-ppo": (_SAND, "o"),
+    "ppo-dispatch": (_ROSE, "s"),
     "train-defaults": (_TEAL, "h"),
     "ppo-v0": (_ROSE, "v"),
     "learned-search": (_WINE, "^"),

@@ -12,7 +12,7 @@ from working_shops import PACKAGE_RULES, RULES, random_working_shop
 
 from repair_gym import InputError, evaluate, make_agent, paper_dynamic
 from repair_gym.agents import ShopPolicy, from_sb3, train
-from repair_gym.agents.network.graph_agent import GraphAgent
+from repair_gym.agents.network.acting import GraphPolicy
 from repair_gym.agents.training.collecting import Collector
 from repair_gym.agents.training.config import TrainingConfig
 from repair_gym.agents.training.models import get_weights
@@ -57,7 +57,7 @@ def test_training_records_what_torch_computes_in_the_environment(model, number, 
 
 
 def test_it_plays_the_same_without_torch_in_batches_and_step_by_step(model):
-    agent = GraphAgent(get_weights(model))
+    agent = GraphPolicy(get_weights(model))
     agents = {"arrays": agent, "torch": from_sb3(model)}
     scores = evaluate(SHOPS, agents, episodes=2, progress=False).episodes.groupby("agent")["score"]
     assert scores.get_group("arrays").tolist() == scores.get_group("torch").tolist()
@@ -77,7 +77,7 @@ def test_a_short_run_beats_random_and_is_stored_as_plain_arrays(tmp_path, settin
     train("graph", out=tmp_path, **few | settings)
     assert json.loads((tmp_path / "agent.json").read_text())["format"] == 3
     with np.load(tmp_path / "weights.npz", allow_pickle=False) as arrays:
-        assert "actor.by_trade.weight" in arrays
+        assert arrays["actor.row.weight"].shape == (32, 54)
     shops = [paper_dynamic(20, seed=seed) for seed in range(4)]
     agents = {"random": "random", "trained": make_agent(tmp_path)}
     assert evaluate(shops, agents, progress=False).summary["difference_low"][1] > 0.01

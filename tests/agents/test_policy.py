@@ -10,8 +10,10 @@ from shops import first_legal, play, random_shop, scaled
 from repair_gym import Scenario, evaluate, make_agent, paper_dynamic
 from repair_gym.agents import ShopPolicy
 from repair_gym.agents.network.inference import estimate_value, new_memory, score_actions
+from repair_gym.agents.network.inputs import write_inputs
 from repair_gym.agents.network.loading import read_agent
 from repair_gym.agents.training.models import set_weights
+from repair_gym.model.facts import Sizes
 from repair_gym.registry import AGENTS
 from repair_gym.simulator.compiler import compiled
 from repair_gym.suites import draw_shop
@@ -29,17 +31,20 @@ def torch_model(name, env):
 
 @pytest.fixture(scope="module")
 def model():
-    return torch_model("ppo", gymnasium.make(DISPATCH, aircraft=20))
+    return torch_model("ppo-dispatch", gymnasium.make(DISPATCH, aircraft=20))
 
 
 @compiled
 def run_network(memory):
-    return score_actions(memory), estimate_value(memory)
+    count = write_inputs(memory.seen, memory.legal, memory.inputs, memory.summary)
+    score_actions(memory, count)
+    return count, estimate_value(memory)
 
 
-def outputs(observation, name="ppo"):
+def outputs(observation, name="ppo-dispatch"):
     """Return the probability of each action, and the value."""
-    memory = new_memory(make_agent(name).network, len(observation["aircraft"]))
+    agent = make_agent(name)
+    memory = new_memory(agent.network, agent.kind, Sizes(len(observation["aircraft"]), 1, 1, 1))
     for key, array in memory.seen._asdict().items():
         array[:] = observation.get(key, 0)
     (count, value), logits = run_network(memory), np.full(len(memory.logits), -np.inf)
@@ -48,7 +53,7 @@ def outputs(observation, name="ppo"):
     return weights / weights.sum(), value
 
 
-@pytest.mark.parametrize(("name", "kind"), [("ppo-v0", "reliable"), ("ppo", "parts")])
+@pytest.mark.parametrize(("name", "kind"), [("ppo-v0", "reliable"), ("ppo-dispatch", "parts")])
 def test_numpy_and_torch_give_the_same_outputs(name, kind):
     env = gymnasium.make(DISPATCH, scenario=draw_shop(kind, seed=0))
     policy, (observations, _, _) = torch_model(name, env).policy, play(env, first_legal)
@@ -70,7 +75,7 @@ def test_numpy_from_observations_plays_the_episode_that_torch_plays_by_picks(mod
         seed,
     )
     plans = gymnasium.make("RepairShop-v0", aircraft=20, keep_history=True).unwrapped
-    play(plans, make_agent("ppo").act, seed)
+    play(plans, make_agent("ppo-dispatch").act, seed)
     assert plans.history.repairs == picks.history.repairs
 
 
@@ -90,7 +95,7 @@ def test_reordering_the_aircraft_types_and_trades_only_reorders_the_outputs(seed
 
 
 @pytest.mark.parametrize("shop", [paper_dynamic(20, seed=1), *map(random_shop, range(3))])
-@pytest.mark.parametrize("name", ["ppo", "least-work"])
+@pytest.mark.parametrize("name", ["ppo", "ppo-dispatch", "least-work"])
 def test_the_unit_of_time_changes_no_decision(name, shop):
     starts = []
     for factor in (1, 1000):

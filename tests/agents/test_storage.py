@@ -13,7 +13,7 @@ from repair_gym.agents.network.storage import SHIPPED
 
 @pytest.fixture
 def folder(tmp_path):
-    return Path(shutil.copytree(SHIPPED, tmp_path / "agent"))
+    return Path(shutil.copytree(SHIPPED / "imitation", tmp_path / "agent"))
 
 
 class Trap:
@@ -35,7 +35,9 @@ def rewrite(folder, change):
 
 def test_a_copied_folder_acts_like_its_source(folder):
     observation, _ = gymnasium.make("RepairShop-v0").reset(seed=0)
-    assert np.array_equal(make_agent(folder).act(observation), make_agent("ppo").act(observation))
+    assert np.array_equal(
+        make_agent(folder).act(observation), make_agent("imitation").act(observation)
+    )
 
 
 @pytest.mark.parametrize("is_whole_file", [False, True])

@@ -79,12 +79,12 @@ def test_fine_tuning_keeps_the_starting_policy_unless_it_finds_a_better_one(
 
 def test_a_run_that_began_from_ppo_resumes_after_other_weights_ship(tmp_path, monkeypatch):
     train(out=tmp_path / "tuned", start_from="ppo", steps=128, **TINY)
-    train(out=tmp_path / "other", width=8, steps=128, **TINY)
-    monkeypatch.setattr("repair_gym.agents.network.loading.SHIPPED", tmp_path / "other")
+    train(out=tmp_path / "ppo-dispatch", width=8, steps=128, **TINY)
+    monkeypatch.setattr("repair_gym.agents.network.loading.SHIPPED", tmp_path)
     train(out=tmp_path / "tuned", start_from="ppo", steps=256, **TINY)
     assert pd.read_csv(tmp_path / "tuned" / "progress.csv")["steps"].tolist() == [0, 128, 256]
     with pytest.raises(InputError, match="another start_from"):
-        train(out=tmp_path / "tuned", start_from=str(tmp_path / "other"), steps=256, **TINY)
+        train(out=tmp_path / "tuned", start_from=str(tmp_path / "ppo-dispatch"), steps=256, **TINY)
 
 
 def test_a_folder_with_someone_elses_files_is_left_alone(tmp_path):

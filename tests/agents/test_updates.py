@@ -116,7 +116,7 @@ def test_copies_meet_the_same_luck_and_differ_in_their_picks():
     config = TrainingConfig(environments=6, copies=3, rollout_steps=60)
     collector = collecting.Collector(shops, config, seed=0)
     for _ in range(2):
-        collector.collect(read_agent("ppo")[1])
+        collector.collect(read_agent("ppo-dispatch")[1])
         steps, summaries, *_ = collector.rollout
         assert len(np.unique(summaries[:, 0], axis=0)) == 2
         assert np.array_equal(summaries[0, 0], summaries[2, 0])
@@ -191,7 +191,7 @@ def test_the_labels_are_what_the_search_starts_at_once():
         ],
     )
     collector = collecting.Collector([shop], one_shop(2, imitate=True), seed=0)
-    collector.collect(read_agent("ppo")[1])
+    collector.collect(read_agent("ppo-dispatch")[1])
     durations = collector.rollout.rows[:2, AIRCRAFT_FEATURES.index("duration")]
     assert collector.rollout.labels[:2][durations.argsort()].tolist() == [True, False]
 

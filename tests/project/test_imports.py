@@ -1,6 +1,7 @@
 """Imports go one way, and heavy libraries load only when they are needed."""
 
 import ast
+import re
 import subprocess
 import sys
 from graphlib import TopologicalSorter
@@ -72,6 +73,7 @@ HOSTS = ("agents.padding", "agents.policies", "agents.sb3", "agents.training")
 STATELESS = (
     *("environments.feature_names", "environments.graph_names", "simulator.compiler"),
     *("simulator.luck", "simulator.references", "simulator.sorting", "simulator.work"),
+    "environments.scaling",
 )
 
 
@@ -116,3 +118,11 @@ def test_every_public_name_exists():
     parts = ("agents", "baselines", "evaluation", "figures", "planning", "scenarios", "studies")
     for module in (repair_gym, *(getattr(repair_gym, part) for part in parts)):
         assert all(getattr(module, name) is not None for name in module.__all__)
+
+
+def test_only_the_simulator_asks_which_layout_a_shop_has():
+    """Elsewhere `is_wide` may be asked of `Sizes` alone, to choose the keys of a space."""
+    paths = [p for top in ("repair_gym", "agents", "baselines") for p in (ROOT / top).rglob("*.py")]
+    asks = re.compile(r"(shop|\))\.is_wide|wide_only")
+    found = {path.parent.name for path in paths if asks.search(path.read_text(encoding="utf-8"))}
+    assert found == {"simulator", "work"}
