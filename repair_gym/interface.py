@@ -10,7 +10,7 @@ from .environments.actions import action_from_starts
 from .environments.forecasting import Timetable, as_wide, duty, follow, observe
 from .environments.observation import block_from_observation, observation_space, observed_sizes
 from .environments.observed_work import is_working, known_orders, observed_work
-from .playing.compiled_agents import CompiledAgent, Planner, planning_loop
+from .playing.compiled_agents import Planner, planning_loop
 from .playing.loop import Policy, is_player
 from .playing.pickers import FEATURES, GRAPH, Picker, Seen, Sight, picking_loop
 from .playing.simulator import Simulator, blocks_of
