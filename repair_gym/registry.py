@@ -50,7 +50,7 @@ AGENTS = {
         "What train gives by default, with seed=0 to 4", "agents.network.loading:train_defaults"
     ),
     "rollout": Entry(
-        "Tries several plans on sampled futures", "agents.rollout:Rollout", revision=1
+        "Tries several plans on sampled futures", "agents.rollout:Rollout", revision=2
     ),
     "learned-search": Entry(
         "The search, on learned job values", "agents.learned_search.agent:LearnedSearch"

@@ -70,7 +70,7 @@ _POOLED = (
 _ROW, _POOL = record_of((*_FEATURES, *DERIVED, *_SKETCHED)), record_of(_POOLED)
 _SHOP, _WAVE = record_of(GRAPH_FEATURES), record_of(WAVE_FEATURES)
 _LOAD, _SHORTAGES = TRADE_FEATURES.index("load"), AIRCRAFT_NODE_FEATURES.index("shortage_1")
-ROW, ROW_INPUTS = len(_FEATURES), len(_ROW)
+ROW, ROW_INPUTS = len(_FEATURES), len(_FEATURES + DERIVED + _SKETCHED)
 SHOP = len(GRAPH_FEATURES + COMING_WAVES * WAVE_FEATURES + AIRCRAFT_NODE_FEATURES + TRADE_FEATURES)
 SUMMARY_INPUTS = SHOP + len(_POOLED)
 
@@ -130,7 +130,7 @@ def _compare(seen: Graphs, n: int, best: int, queue: Any) -> None:
 
 
 @inlined
-def _time_of_room(seen: Graphs, n: int, trade: int, crew: float, free: float) -> np.float32:
+def _time_of_room(seen: Graphs, n: int, trade: int, crew: float, free: Any) -> np.float32:
     """Return the first end of a running order after which this much crew is free."""
     time = np.float32(0)
     while free + 1e-4 < crew and time < 1:

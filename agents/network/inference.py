@@ -15,6 +15,7 @@ from repair_gym.simulator.compiler import inlined, inner
 from repair_gym.simulator.luck import branch, normal
 from repair_gym.simulator.references import by_reference
 
+from .dense import add_layer
 from .inputs import Floats
 from .kinds import Kind
 
@@ -108,7 +109,7 @@ def network_from_weights(weights: Mapping[str, Floats], kind: Kind) -> Network:
             layer = np.vstack([matrix, np.broadcast_to(bias, matrix.shape[1])])
             layers[name.partition(".")[2]] = np.ascontiguousarray(layer, np.float32)
     own: Any = {name: getattr(kind, name) for name in ("shop_start", "waves_left", "pools_picks")}
-    return Network(**layers, **own)
+    return Network(**own | layers)
 
 
 def new_memory(network: Network, kind: Kind, sizes: Sizes) -> Memory:
@@ -116,9 +117,9 @@ def new_memory(network: Network, kind: Kind, sizes: Sizes) -> Memory:
     width, seen = network.row.shape[1], kind.sight.new_seen(sizes)
     most = sizes.as_wide().orders if kind.sight.among_orders else sizes.aircraft
     shapes = (most, kind.row[1]), most + 1, (most, width), (3, width), kind.summary[1]
-    arrays: Any = (np.zeros(shape, np.float32) for shape in (*shapes, (2, 2 * width)))
-    legal = np.zeros(most, np.int64)
-    return Memory(seen, kind.new_room(seen), network, legal, *arrays, np.zeros(1, _NOISE))
+    arrays = [np.zeros(shape, np.float32) for shape in (*shapes, (2, 2 * width))]
+    room, legal, noise = kind.new_room(seen), np.zeros(most, np.int64), np.zeros(1, _NOISE)
+    return Memory._make([seen, room, network, legal, *arrays, noise])
 
 
 @inner
@@ -191,22 +192,6 @@ def estimate_value(memory: Memory) -> float:
         first[unit] = max(first[unit], np.float32(0))
     add_layer(second, second, network.second, first)
     return output(network.value, second) * VALUE_SCALE * memory.summary[network.waves_left]
-
-
-@inner
-def add_layer(out: Floats, start: Floats, layer: Floats, inputs: Floats) -> None:
-    """Set `out` to `start` plus a layer's output. Four inputs at a time spare loads and stores."""
-    whole, width = len(inputs) // 4 * 4, len(out)
-    for unit in range(width):
-        out[unit] = start[unit] + layer[len(inputs), unit]
-    for n in range(0, whole, 4):
-        a, b, c, d = inputs[n], inputs[n + 1], inputs[n + 2], inputs[n + 3]
-        for unit in range(width):
-            pair = a * layer[n, unit] + b * layer[n + 1, unit]
-            out[unit] += pair + (c * layer[n + 2, unit] + d * layer[n + 3, unit])
-    for n in range(whole, len(inputs)):
-        for unit in range(width):
-            out[unit] += inputs[n] * layer[n, unit]
 
 
 @inlined

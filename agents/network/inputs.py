@@ -99,7 +99,7 @@ def odds(squashed: float) -> float:
 
 
 @inlined
-def signed(value: float) -> float:
+def signed(value: Any) -> float:
     """Bring any number into (−2, 2)."""
     return 2 * value / (0.5 + abs(value))
 

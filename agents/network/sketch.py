@@ -105,7 +105,7 @@ def job_of(seen: Graphs, n: int, order: int) -> int:
 
 
 @inner
-def ready_time(sketch: Sketch, job: int, first_in: int) -> float:
+def ready_time(sketch: Sketch, job: int, first_in: int) -> Any:
     """Return when a job ends, if it goes first in this trade and takes its turn in the others."""
     backlogs, ready = sketch.backlogs[job], np.float32(0)
     for pool in sketch.pools:
@@ -123,7 +123,7 @@ def ready_time(sketch: Sketch, job: int, first_in: int) -> float:
 
 
 @inlined
-def _length(sketch: Sketch, job: int) -> float:
+def _length(sketch: Sketch, job: int) -> np.float32:
     """Return the longest chain of a job's waiting work, and note what comes after each backlog."""
     backlogs, longest = sketch.backlogs[job], np.float32(0)
     for place in range(len(backlogs) - 1, -1, -1):

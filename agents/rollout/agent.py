@@ -45,7 +45,7 @@ class Rollout:
         ``value(observation, info)`` estimates the coverage that is still to be earned, in sum. It
         is shown what an agent from `from_policy` is shown, and else batches of
         ``RepairShopDispatch-v0``. By default it is the policy's critic if that is one of our
-        networks, and else that of ``imitation``.
+        networks, and else that of ``ppo-dispatch``.
     """
 
     counts: dict[str, int]
@@ -57,7 +57,7 @@ class Rollout:
         candidates: int = 8,
         depth: int = 4,
         optimiser: bool = False,
-        policy: str | os.PathLike[str] | Agent | Policy = "imitation",
+        policy: str | os.PathLike[str] | Agent | Policy = "ppo-dispatch",
         value: Policy | None = None,
     ) -> None:
         self._budget = check_whole_number("budget", budget, 1, 10_000_000)

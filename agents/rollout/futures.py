@@ -13,7 +13,7 @@ from repair_gym.interface import Policy, Simulator, Values, blocks_of, is_player
 from repair_gym.registry import checked_agent, make_agent
 
 from ..network.acting import NetworkAgent
-from ..network.loading import imitation
+from ..network.loading import ppo_dispatch
 from ..policies.policy_agent import PolicyAgent, from_policy
 
 
@@ -23,7 +23,7 @@ class Futures:
     Attributes
     ----------
     network
-        The policy if that is one of our networks, and else ``imitation``.
+        The policy if that is one of our networks, and else ``ppo-dispatch``.
     other
         The policy if it is not, and else None.
     """
@@ -38,7 +38,7 @@ class Futures:
         checked_agent(policy, "policy")
         is_network = isinstance(policy, NetworkAgent) and is_player(policy)
         self.other = None if is_network else policy
-        self.network: Any = copy.copy(policy) if is_network else imitation()
+        self.network: Any = copy.copy(policy) if is_network else ppo_dispatch()
         self._value, self._depth = value, depth
         self.fingerprint = None if value else getattr(policy, "weights_fingerprint", None)
         if value is not None:

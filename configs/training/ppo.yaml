@@ -1,4 +1,4 @@
-# A longer run with the usual PPO. The shipped policy ppo comes from shared-futures.yaml.
+# A longer run with the usual PPO. The shipped policy ppo comes from graph-ppo.yaml.
 environment: RepairShopDispatch-v0
 steps: 5000000
 seed: 0

@@ -1,4 +1,4 @@
-# The run that gave the shipped policy ppo, from the reward alone.
+# The run that gave the shipped policy ppo-dispatch, from the reward alone.
 environment: RepairShopDispatch-v0
 steps: 48000000
 width: 48

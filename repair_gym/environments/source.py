@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..errors import InputError, check_choice, check_signature, check_whole_number
 from ..model import Scenario
@@ -148,7 +149,7 @@ def _ask(curriculum: Curriculum, key: Key) -> Scenario:
 def change_luck(block: Block, seed: int) -> None:
     """Give a shop a new future. It is not the one that ``reset`` gives for the same seed."""
     key = key_from_seed(derive_seed("reseed", check_whole_number("seed", seed, 0)))
-    give_key(block, key)
+    give_keys(block[np.newaxis], np.zeros(1, np.int64), np.array([key]))
 
 
 def open_episode(
@@ -185,9 +186,10 @@ def _instance_key(key: Key) -> Key:
 
 
 @compiled
-def give_key(block: Block, key: Key) -> None:
-    """Let all that is not yet known in a shop follow from this key."""
-    give_luck(open_shop(block), key)
+def give_keys(blocks: Block, rows: NDArray[np.int64], keys: NDArray[np.uint64]) -> None:
+    """Let all that is not yet known in the shops of these rows follow from a key for each."""
+    for place, row in enumerate(rows):
+        give_luck(open_shop(blocks[row]), keys[place])
 
 
 @compiled

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..agent import Agent, Observation
 from ..environments.kinds import VIEWS
 from ..environments.padding import padded
-from ..environments.source import give_key
+from ..environments.source import give_keys
 from ..environments.steps import Flags
 from ..environments.threads import Rows
 from ..environments.views import PickView, View
@@ -217,9 +217,8 @@ class Simulator:
 
     def reseed(self, seed: Seeds = None, copies: Chosen = None) -> None:
         """Keep the states, and give all copies, or those chosen, the futures of new seeds."""
-        rows, blocks = _rows(copies, self.num_envs), self._shops.blocks
-        for row, key in zip(rows.tolist(), _keys(seed, len(rows)), strict=True):
-            give_key(blocks[row], key)
+        rows = np.array(_rows(copies, self.num_envs))
+        give_keys(self._shops.blocks, rows, np.array(_keys(seed, len(rows))))
 
     def play(
         self, agent: str | os.PathLike[str] | Agent | Policy, waves: ArrayLike | None = None
