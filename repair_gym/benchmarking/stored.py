@@ -23,7 +23,7 @@ FORMAT = 1
 FOLDER = Path(__file__).with_name("episodes")
 REMEDY = "Install repair-gym again; or, in a clone, run benchmarks/store_episodes.py."
 # What now plays as an agent did when it was stored, by its name and revision then.
-RENAMED = {("ppo", 1): "imitation"}
+RENAMED = {("ppo", 1): "imitation", ("rollout", 1): "rollout:policy=imitation"}
 FIELDS = ("score", "decisions", "decision_seconds", "fallbacks")
 Columns = dict[str, list[float]]  # For each of the fields, a value for each episode in order.
 

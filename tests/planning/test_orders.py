@@ -4,6 +4,7 @@ from working_shops import random_working_shop, worked_example
 
 from repair_gym import InputError, action_from_starts, load_scenario, make_agent
 from repair_gym.evaluation.play import make_env, play
+from repair_gym.model.facts import OWN
 from repair_gym.planning import plan
 from repair_gym.planning.asking import ask_agent
 from repair_gym.planning.gaps import use_idle_crew
@@ -41,7 +42,7 @@ class AtTimes:
 
 
 def asked(scenario, agent, seed=0):
-    return ask_agent(scenario, "agent", agent, seed, False)
+    return ask_agent(scenario, "agent", agent, seed, OWN)
 
 
 def orders_of(scenario, agent, seed=0):
