@@ -1,4 +1,4 @@
-# The run that gave the shipped policy ppo, from the reward alone.
+# The first half of the shipped policy ppo, from the reward alone.
 environment: RepairShopGraph-v0
 steps: 64000000
 width: 64
