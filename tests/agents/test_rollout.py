@@ -65,7 +65,7 @@ def test_a_users_policy_and_value_decide_the_plan():
         "misled": make_agent("rollout:budget=96,depth=1", policy=policy, value=misleading),
     }
     summary = evaluate(
-        paper_dynamic(15, waves=8, seed=0), agents, episodes=5, progress=False
+        paper_dynamic(15, waves=8, seed=0), agents, episodes=20, progress=False
     ).summary
     assert summary["difference_high"][1] < 0
 

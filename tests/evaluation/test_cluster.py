@@ -47,7 +47,7 @@ def cluster(tmp_path_factory):
 
 
 def test_a_cluster_gives_the_same_episodes_without_a_shared_disk(cluster, users_folder):
-    shutil.copytree(SHIPPED, users_folder / "trained")
+    shutil.copytree(SHIPPED / "imitation", users_folder / "trained")
     save_scenario(SHOPS[0], "shop.json")
     agents = ["random", "lbbd", "trained", "crew.mine:Mine"]
     here, there = (

@@ -65,7 +65,7 @@ def test_shares_and_chances_are_those_of_a_member_and_not_of_the_mean():
 
 def test_folders_that_played_alone_are_grouped_without_playing_again(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    runs = [str(shutil.copytree(SHIPPED, f"seed-{seed}")) for seed in range(2)]
+    runs = [str(shutil.copytree(SHIPPED / "imitation", f"seed-{seed}")) for seed in range(2)]
     with monkeypatch.context() as quick:
         quick.setattr("repair_gym.evaluation.report.render_report", lambda results: "")
         evaluate("toy", ["fifo", *runs], episodes=5, out="out", progress=False)

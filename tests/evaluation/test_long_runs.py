@@ -81,7 +81,10 @@ def test_after_a_failure_the_same_call_ends_like_an_unbroken_one(
 
 
 def test_results_that_do_not_belong_together_are_refused(users_folder):
-    out, trained = users_folder / "out", shutil.copytree(SHIPPED, users_folder / "trained")
+    out, trained = (
+        users_folder / "out",
+        shutil.copytree(SHIPPED / "imitation", users_folder / "trained"),
+    )
     run(out, ["trained", "crew.mine:Mine"])
     before = {file.name: file.read_bytes() for file in out.glob("[!.]*")}
 
