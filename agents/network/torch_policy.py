@@ -43,14 +43,15 @@ def _type(key: str) -> type:
 def _gather(observations: dict[str, Tensor]) -> tuple[Batch, Tensor]:
     """Return the network's inputs for a batch, and the action of each of their rows."""
     arrays = {key: part.detach().cpu().numpy() for key, part in observations.items()}
-    is_graph = "order" in arrays
+    kind = _kind_of(arrays)
+    is_graph = kind is GRAPH_NETWORK
     first_is_real = arrays["aircraft_mask"][:, 0] if is_graph else arrays["aircraft"][:, 0, _REAL]
     if (first_is_real != 1).any() or min(arrays["shop"].min(), arrays["aircraft"].min()) < 0:
         raise InputError(
             "ShopPolicy needs the features as the environment gives them, already scaled. Do not "
             "normalise or rescale them: with VecNormalize, use norm_obs=False."
         )
-    (samples, aircraft, _), kind = arrays["aircraft"].shape, _kind_of(arrays)
+    samples, aircraft, _ = arrays["aircraft"].shape
     if is_graph:
         graphs = Graphs(*(np.ascontiguousarray(arrays[key], _type(key)) for key in Graphs._fields))
         write = partial(write_graph_batch, graphs, new_sketch(graphs))
