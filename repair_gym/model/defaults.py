@@ -5,7 +5,7 @@ They are written into a scenario that is new and valid, while nobody else holds 
 
 from typing import TYPE_CHECKING
 
-from .entities import Aircraft, Repair, Trade
+from .entities import ROW_TYPES, Aircraft, Repair, Trade
 from .fields import any_in_use
 from .limits import MAX_TIME
 from .working_shop import regular_peaks
@@ -95,6 +95,10 @@ def _work_left(scenario: "Scenario") -> tuple[Repair, ...]:
 
 
 def _lowest_format(scenario: "Scenario") -> int:
+    for table, entity in ROW_TYPES.items():
+        rows = scenario._written.get(table) if table == "repairs" else None
+        if any_in_use(rows or getattr(scenario, table), entity.format_4_keys):
+            return 4
     is_set_aside = any(row.started and row.not_before for row in scenario.repairs)
     if scenario.has_packages or scenario._written or is_set_aside:
         return 3

@@ -84,6 +84,7 @@ class Entity(BaseModel):
     working_keys: ClassVar[dict[str, Any]] = {}
     descriptive_keys: ClassVar[dict[str, Any]] = {}
     package_keys: ClassVar[dict[str, Any]] = {}
+    format_4_keys: ClassVar[dict[str, Any]] = {}
 
     @model_validator(mode="before")
     @classmethod
@@ -97,18 +98,18 @@ class Entity(BaseModel):
 
     @model_serializer(mode="wrap")
     def _leave_out_unused(self, handler: SerializerFunctionWrapHandler):  # type: ignore[no-untyped-def]
-        """Dump only the package keys in use. A return type would replace the JSON schema."""
+        """Dump later formats' keys only if in use. A return type would replace the JSON schema."""
         dumped = handler(self)
-        for key, unused in self.package_keys.items():
+        for key, unused in (self.package_keys | self.format_4_keys).items():
             if getattr(self, key) == unused:
                 dumped.pop(key, None)
         return dumped
 
     def __setstate__(self, state: dict[Any, Any]) -> None:
-        """Unpickle a record, which may be from a version without the package keys."""
+        """Unpickle a record, which may be from a version without the keys of later formats."""
         super().__setstate__(state)
         self.model_post_init(None)  # It gives any private attributes their defaults.
-        for key, unused in self.package_keys.items():
+        for key, unused in (self.package_keys | self.format_4_keys).items():
             vars(self).setdefault(key, unused)
 
 

@@ -1,6 +1,6 @@
 """The largest scenario that is accepted."""
 
-NEWEST_FORMAT = 3
+NEWEST_FORMAT = 4
 MAX_AIRCRAFT = 5_000
 MAX_WAVES = 10_000
 MAX_TRADES = 50

@@ -88,7 +88,7 @@ class Scenario(Entity):
 
     model_config = ConfigDict(revalidate_instances="never")
 
-    format: Annotated[Literal[1, 2, 3], BeforeValidator(read_format)] = 1
+    format: Annotated[Literal[1, 2, 3, 4], BeforeValidator(read_format)] = 1
     name: Name = "scenario"
     # One bad row is enough to hand over to `all_mistakes`, whose work has a limit.
     trades: Annotated[tuple[Trade, ...], FailFast()]

@@ -25,8 +25,8 @@ _STAND_INS: dict[str, Any] = {"needs": {}}
 
 def read_format(value: Any) -> int:
     """Return a format that this version reads."""
-    if (version := parse_number(str(value))) not in (1, 2, 3):
-        raise ValueError(f"Must be 1, 2 or 3, not {show(value)}.")
+    if (version := parse_number(str(value))) not in (1, 2, 3, 4):
+        raise ValueError(f"Must be 1, 2, 3 or 4, not {show(value)}.")
     return int(version)
 
 

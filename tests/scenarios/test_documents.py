@@ -120,8 +120,8 @@ def test_a_missing_file_is_an_input_error(tmp_path, refusal, name):
 
 
 def test_a_newer_format_is_the_only_complaint(write, refusal):
-    message = refusal(write("format: 4\nhangars: []"))
-    assert "cannot read format 4" in message
+    message = refusal(write("format: 5\nhangars: []"))
+    assert "cannot read format 5" in message
     assert "hangars" not in message
 
 

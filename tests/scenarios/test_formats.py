@@ -128,9 +128,9 @@ def test_init_and_save_keep_done_work_and_repeating_waves(tmp_path, name):
     assert (text.count("until:"), text.count("done: true"), text.count("WO-4100")) == (2, 1, 2)
 
 
-def test_init_states_format_3_for_any_example(tmp_path):
+def test_init_states_the_newest_format_for_any_example(tmp_path):
     for name in ("a.yaml", "a"):
         CliRunner().invoke(app, ["init", str(tmp_path / name), "--example", "toy"])
-    assert "\nformat: 3" in (tmp_path / "a.yaml").read_text()
-    assert (tmp_path / "a" / "repair-gym.csv").read_text().splitlines()[1].startswith("3,")
+    assert "\nformat: 4" in (tmp_path / "a.yaml").read_text()
+    assert (tmp_path / "a" / "repair-gym.csv").read_text().splitlines()[1].startswith("4,")
     assert load_scenario(tmp_path / "a").fingerprint() == load_scenario("toy").fingerprint()

@@ -25,7 +25,7 @@ def change(content, path, value):
         ("waves", [], "Is empty"),
         ("waves", "none", "Must be a list"),
         ("waves.0", 7, "Must be a mapping"),
-        ("format", 4, "upgrade repair-gym"),
+        ("format", 5, "upgrade repair-gym"),
         ("format", True, "Must be 1"),
         ("trades.0.capacity", 0, "from 1 to 100,000"),
         ("trades.0.capacity", True, "not True"),

@@ -26,6 +26,7 @@ TABLE_FORMATS = {"shifts": 2, "equipment": 3}
 COLUMN_FORMATS = {
     table: dict.fromkeys((*entity.working_keys, *entity.descriptive_keys), 2)
     | dict.fromkeys(entity.package_keys, 3)
+    | dict.fromkeys(entity.format_4_keys, 4)
     for table, entity in (ROW_TYPES | {"checks": Checks}).items()
 } | {"waves": {"days": 3, "until": 3}, ABOUT: {"now": 2, "unit": 2, "notes": 2, "bays": 3}}
 REQUIRED_COLUMNS = {
