@@ -22,6 +22,11 @@ def check_fits(sizes: Sizes, model: Sizes) -> None:
             "The model was trained without work packages, so it cannot see those of this shop. "
             "Train it on such shops, or use ppo, which fits any."
         )
+    if sizes.named_visits and not model.named_visits:
+        raise InputError(
+            "The model was trained without repairs that name their visit, so it cannot see those "
+            "of this shop. Train it on such shops, or use ppo, which fits any."
+        )
     for name, size, room in zip(Sizes._fields, sizes, model, strict=True):
         if size > room:
             raise InputError(

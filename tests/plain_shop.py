@@ -47,6 +47,7 @@ class Order:
     after: tuple = ()
     uses: dict = field(default_factory=dict)
     due: int | None = None
+    visit: str | None = None
     pin: int | None = None
 
     @property
@@ -91,6 +92,7 @@ class PlainShop:
         order = Order(aircraft, trade, repair.duration, repair.crew, actual, repair.id)
         order.not_before, order.arrives = repair.not_before, repair.arrives or repair.due or 0
         order.after, order.due, order.pin = repair.after, repair.due, repair.pin
+        order.visit = repair.visit
         order.uses = dict(self.trades[trade].uses if repair.uses is None else repair.uses)
         order.row = self.first_row(aircraft, trade) + rank
         if repair.due is not None:
@@ -155,7 +157,8 @@ class PlainShop:
         """The orders that would arrive if this one were brought forward."""
         if order.arrived is not None:
             return []
-        return [o for o in self.own(order) if o.arrived is None and o.due == order.due]
+        planned = [o for o in self.own(order) if o.arrived is None]
+        return [o for o in planned if (o.due, o.visit) == (order.due, order.visit)]
 
     def is_queued(self, order):
         return order.start is None and order.pin is None and self.has_links_met(order)

@@ -7,6 +7,7 @@ from repair_gym import Scenario
 
 RULES = ("shifts", "parts", "order", "orders", "visits", "durations", "spread", "parked")
 PACKAGE_RULES = ("absent", "links", "parallel", "equipment", "bays", "due", "pins", "aside")
+WITH_NAMED_VISITS = (*RULES, *PACKAGE_RULES, "named")
 
 
 def worked_example(**changes):
@@ -183,6 +184,13 @@ def _aside(shop, draw):
             repair["not_before"] = draw(1, 10)
 
 
+def _named(shop, draw):
+    """Names split the repairs that are due together, and join some that are not."""
+    for repair in shop["repairs"]:
+        if repair.get("due") is not None:
+            repair["visit"] = (None, "first", "second", f"due {repair['due']}")[draw(0, 3)]
+
+
 _ADDERS = {
     "orders": _orders,
     "visits": _visits,
@@ -200,4 +208,5 @@ _ADDERS = {
     "bays": _bays,
     "pins": _pins,
     "aside": _aside,
+    "named": _named,
 }

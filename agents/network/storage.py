@@ -31,12 +31,13 @@ class Description(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
 
     # Format 2 adds layers that read derived and working features, and format 3 the graph's network.
-    format: Literal[1, 2, 3]
+    # Format 4 adds a tenth size, for a network with a fixed input that sees named visits.
+    format: Literal[1, 2, 3, 4]
     environment: Environment
     width: Annotated[int, Field(ge=1, le=4096)]
     # The padded aircraft, trades, types and waves of a network with a fixed input.
     # For working shops, its orders and shifts follow, and then the axes of work packages.
-    sizes: Annotated[tuple[NonNegativeInt, ...], Field(min_length=4, max_length=9)] | None = None
+    sizes: Annotated[tuple[NonNegativeInt, ...], Field(min_length=4, max_length=10)] | None = None
 
     @property
     def is_extended(self) -> bool:

@@ -45,7 +45,7 @@ class Arguments:
 
     def room(self, shop: Sizes) -> Sizes:
         """Return the sizes of the spaces for a shop with these sizes of its own."""
-        wide = ("orders", "shifts", "links", "equipment", "packages")
+        wide = ("orders", "shifts", "links", "equipment", "packages", "named_visits")
         is_asked_for = any(map(self._wanted.get, wide))
         least = shop.in_layout_of(WIDE if is_asked_for else self._kind.least_room(self._shown))
         # The other axes are not in the policy's spaces, or were not named, so they may grow.

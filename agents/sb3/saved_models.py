@@ -80,6 +80,8 @@ def padding_from_spaces(model: Any, space: Any, env_id: str) -> dict[str, int]:
     if env_id == SCHEDULE:
         for key, axes in _AXES.items():
             sizes |= zip(axes, shapes.get(key, ()), strict=False)
+        if "order_visit" in shapes:
+            sizes["named_visits"] = 1
     elif env_id == GRAPH:
         sizes = graph_sizes(shapes) if shapes.keys() >= set(Graphs._fields) else {}
     elif shapes.keys() >= {"aircraft", "trade"}:

@@ -144,7 +144,13 @@ def _describe(
         first: Any = 3 if kind.sight.among_orders else 2
         return Description(format=first, environment=config.environment, width=width)
     sizes = _largest(*shops)
-    version, axes = (3, len(sizes)) if sizes.packages else (2, 6) if sizes.is_wide else (1, 4)
+    # Each format holds more of the sizes, and the lowest that will do is written.
+    if sizes.named_visits:
+        version, axes = 4, 10
+    elif sizes.packages:
+        version, axes = 3, 9
+    else:
+        version, axes = (2, 6) if sizes.is_wide else (1, 4)
     fresh = {"format": version, "width": width, "sizes": sizes[:axes]}
     return start or Description.model_validate(fresh | {"environment": config.environment})
 

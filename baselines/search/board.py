@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from repair_gym.interface import Shop
 from repair_gym.model.facts import Sizes
 from repair_gym.simulator.compiler import inlined, inner
-from repair_gym.simulator.work.listing import arrival_after, list_job
+from repair_gym.simulator.work.listing import arrival_after, list_job, list_visit, readiest_visit
 from repair_gym.simulator.work.placer import place_fixed
 from repair_gym.simulator.work.profiles import FOREVER, open_profile
 from repair_gym.simulator.work.table import Work, new_profiles, new_work
@@ -92,4 +92,5 @@ def _list_visits(shop: Shop, work: Work, packages: object) -> None:
     if packages is not None:
         for aircraft in range(len(shop.aircraft)):
             time = arrival_after(shop, aircraft, 0)
-            list_job(shop, work, len(shop.aircraft) + aircraft, aircraft, time, time, FOREVER)
+            visit = readiest_visit(shop, aircraft, time)
+            list_visit(shop, work, len(shop.aircraft) + aircraft, aircraft, time, visit)

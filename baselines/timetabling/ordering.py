@@ -8,9 +8,9 @@ from repair_gym.interface import NEVER, Block, Timetable, block_from_observation
 from repair_gym.model.facts import WIDE
 from repair_gym.simulator.compiler import compiled
 from repair_gym.simulator.references import by_reference
-from repair_gym.simulator.work.listing import arrival_after, list_job
+from repair_gym.simulator.work.listing import arrival_after, list_visit, visit_after
 from repair_gym.simulator.work.placer import place_fixed
-from repair_gym.simulator.work.profiles import FOREVER, Profile, open_profile
+from repair_gym.simulator.work.profiles import Profile, open_profile
 from repair_gym.simulator.work.table import NO_ROW, Work, new_profiles, new_work
 
 from .breeding import MOST_PLANS
@@ -73,13 +73,16 @@ def _new_desk(block: Block, horizon: int) -> Desk:
 
 @compiled
 def _list_stays(block: Block, work: Work, profile: Profile, horizon: int) -> int:
-    """Make a job of each time at which some of an aircraft's orders arrive, and count the jobs."""
+    """Make a job of each aircraft's present work and of each of its visits, and count the jobs."""
     shop, count = open_shop(block), 0
     for aircraft in range(len(shop.aircraft)):
         time = 0
         while time < NEVER:
-            list_job(shop, by_reference(work), count, aircraft, time, time, FOREVER)
-            count += work.jobs[count].last > work.jobs[count].first
+            visit = 0
+            while visit < NEVER:
+                list_visit(shop, by_reference(work), count, aircraft, time, visit)
+                count += work.jobs[count].last > work.jobs[count].first
+                visit = visit_after(shop, aircraft, time, visit)
             time = arrival_after(shop, aircraft, time)
     open_profile(shop, profile, horizon, _MOST_SPANS)
     return count

@@ -65,7 +65,10 @@ def observed_sizes(observation: Observation) -> Sizes:
     if observation["time"].shape != (1,):
         raise InputError("Agents take the observation of one environment, not of a batch.")
     masks = [*MASKS.values(), "has_packages"]
-    return Sizes(*(int(np.count_nonzero(observation[key])) for key in masks if key in keys))
+    sizes = Sizes(*(int(np.count_nonzero(observation[key])) for key in masks if key in keys))
+    if sizes.packages and "order_visit" in keys and observation["order_visit"].any():
+        return sizes._replace(named_visits=1)
+    return sizes
 
 
 def observed_facts(observation: Observation) -> tuple[dict[str, Any], Sizes]:

@@ -26,10 +26,11 @@ def known_orders(observation: Observation) -> tuple[Integers, Integers, Integers
     rows = np.flatnonzero(observation["order_status"])
     aircraft = observation["order_aircraft"][rows].astype(np.int64)
     arrives = observation["order_arrives"][rows]
-    if "order_pin" in observation:  # A pin brings all with the same due time forward.
+    if "order_pin" in observation:  # A pin brings its whole visit forward.
         pin, due, parts = (observation[f"order_{k}"][rows] for k in ("pin", "due", "not_before"))
+        visit = observation["order_visit"][rows] if "order_visit" in observation else 0 * rows
         for one in np.flatnonzero((pin >= 0) & (due >= 0)):
-            group = (aircraft == aircraft[one]) & (due == due[one])
+            group = (aircraft == aircraft[one]) & (due == due[one]) & (visit == visit[one])
             arrives[group] = np.minimum(arrives[group], max(pin[one], parts[one]))
     arrives = np.maximum(arrives, observation["lands_at"][aircraft])
     is_planned = observation["order_status"][rows] == PLANNED

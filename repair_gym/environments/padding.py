@@ -23,20 +23,21 @@ from ..suites.generators import paper_sizes
 Padding: TypeAlias = int | Mapping[str, int] | Sequence[int] | None
 _LIMITS = Sizes(
     *(MAX_AIRCRAFT, MAX_TRADES, MAX_TYPES, MAX_WAVES),
-    *(MAX_ORDERS, MAX_SHIFTS, MAX_LINKS, MAX_EQUIPMENT, 1),
+    *(MAX_ORDERS, MAX_SHIFTS, MAX_LINKS, MAX_EQUIPMENT, 1, 1),
 )
 
 
 def padded(shops: Sequence[Sizes], pad_to: Any) -> Sizes:
     """Return the sizes of the spaces that hold these shops.
 
-    Room for orders or shifts makes them wide. Room for links or equipment adds
+    Room for orders or shifts makes them wide. Room for links, equipment or named visits adds
     the keys of work packages too.
     """
     largest = Sizes(*map(max, zip(*shops, strict=True)))
     wanted = sizes_by_axis(largest, pad_to)
     sizes = largest._replace(**wanted)
-    if sizes.packages or sizes.links or sizes.equipment:  # Not every library takes an empty array.
+    if sizes.packages or sizes.links or sizes.equipment or sizes.named_visits:
+        # Not every library takes an empty array.
         sizes = sizes._replace(links=sizes.links or 1, equipment=sizes.equipment or 1, packages=1)
     if not (sizes.orders or sizes.shifts or sizes.packages):
         return sizes

@@ -12,6 +12,7 @@ from ..errors import suggest
 from .limits import MAX_TYPES
 from .mistakes import Mistake
 from .packages import equipment_mistakes, holding_mistakes, link_mistakes
+from .visits import dated_visits, visit_mistakes
 from .working_shop import (
     Peaks,
     Row,
@@ -24,6 +25,8 @@ from .working_shop import (
     started_mistakes,
     trade_mistakes,
 )
+
+_Visits = set[tuple[str | None, str | None]]  # Each one's aircraft and name.
 
 
 def broken_rules(
@@ -38,6 +41,7 @@ def broken_rules(
     """Yield each mistake that lies between values, not in one."""
     pools, kinds = _by_key("name", trades), _by_key("name", equipment)
     yield from link_mistakes(repairs, pools)
+    planned = dated_visits(repairs)
     repairs = [{} if repair.get("done") else repair for repair in repairs]
     peaks = regular_peaks(pools, shifts)
     yield from _repeated_names("trades", trades)
@@ -46,7 +50,8 @@ def broken_rules(
     yield from _repeated_names("aircraft", aircraft)
     yield from _types(aircraft)
     yield from _waves(waves, aircraft)
-    yield from _repaired_aircraft(repairs, aircraft)
+    yield from _repaired_aircraft(repairs, aircraft, planned)
+    yield from visit_mistakes(repairs)
     yield from _repair_crews(repairs, pools, peaks)
     yield from _started_crews(repairs, pools, shifts)
     yield from started_mistakes(repairs, pools)
@@ -117,7 +122,7 @@ def _waves(waves: Rows, aircraft: Rows) -> Iterator[Mistake]:
                 )
 
 
-def _repaired_aircraft(repairs: Rows, aircraft: Rows) -> Iterator[Mistake]:
+def _repaired_aircraft(repairs: Rows, aircraft: Rows, planned: _Visits) -> Iterator[Mistake]:
     fleet = _by_key("name", aircraft)
     seen = set()
     for index, repair in enumerate(repairs):
@@ -126,7 +131,7 @@ def _repaired_aircraft(repairs: Rows, aircraft: Rows) -> Iterator[Mistake]:
         place = ("repairs", index, "aircraft")
         if fleet and name not in fleet:
             yield Mistake(place, f"Unknown aircraft {name!r}. {suggest(name, fleet)}")
-        elif fleet and fleet[name].get("lands_at") is not None and _is_in_shop(repair):
+        elif fleet and fleet[name].get("lands_at") is not None and _is_in_shop(repair, planned):
             yield Mistake(place, _in_the_air(name, fleet[name]["lands_at"]))
         if repair.get("due") is not None and repair.get("arrives") is not None:
             message = "Cannot go with arrives. Keep due if it may come in sooner, or else arrives."
@@ -152,8 +157,9 @@ def _in_the_air(name: str, lands_at: int) -> str:
     )
 
 
-def _is_in_shop(repair: Row) -> bool:
+def _is_in_shop(repair: Row, planned: _Visits) -> bool:
     is_planned = repair.get("arrives", 0) is not None or repair.get("due", 0) is not None
+    is_planned |= (repair["aircraft"], repair.get("visit")) in planned
     return bool(repair.get("started")) or not is_planned
 
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from .entities import ROW_TYPES, Aircraft, Repair, Trade
 from .fields import any_in_use
 from .limits import MAX_TIME
+from .visits import begun_visits, due_times, visit_of
 from .working_shop import regular_peaks
 
 if TYPE_CHECKING:
@@ -73,23 +74,25 @@ def _fill_in_upper_ends(trade: Trade, peak: int) -> None:
 
 
 def _work_left(scenario: "Scenario") -> tuple[Repair, ...]:
-    """Return the repairs that are not done, without the keys that the work so far has settled."""
+    """Return the repairs that are not done, without the keys that the work so far has settled.
+
+    Each repair of a visit that is still to come has that visit's due time.
+    """
     repairs = scenario.repairs
-    if not any_in_use(repairs, Repair.package_keys):
+    if not any_in_use(repairs, Repair.package_keys | Repair.format_4_keys):
         return repairs
     left = [repair for repair in repairs if not repair.done]
     ids = {(repair.aircraft, repair.id) for repair in left}
-    flying = {plane.name for plane in scenario.aircraft if plane.lands_at is not None}
-    begun = (row for row in repairs if (row.started or row.done) and row.aircraft not in flying)
-    brought_in = {(repair.aircraft, repair.due) for repair in begun}
+    begun, dues = begun_visits(repairs, scenario.aircraft), due_times(repairs)
 
     def settled(repair: Repair) -> Repair:
         after = tuple(name for name in repair.after if (repair.aircraft, name) in ids)
-        due = None if (repair.aircraft, repair.due) in brought_in else repair.due
+        due = None if visit_of(repair) in begun else dues.get(visit_of(repair))
+        visit = None if due is None else repair.visit
         pin = None if repair.is_under_way else repair.pin
-        if (after, due, pin) == (repair.after, repair.due, repair.pin):
+        if (after, due, visit, pin) == (repair.after, repair.due, repair.visit, repair.pin):
             return repair
-        return repair.model_copy(update={"after": after, "due": due, "pin": pin})
+        return repair.model_copy(update={"after": after, "due": due, "visit": visit, "pin": pin})
 
     return tuple(map(settled, left))
 

@@ -179,6 +179,9 @@ class Repair(Entity):
         The time before which it never starts, and from which it starts as soon as it may.
     done
         Whether it has ended. A scenario leaves such a repair out, and links to it are met.
+    visit
+        A name for those of its aircraft's repairs that come in together, by the earliest `due`
+        among them. Without one, it comes in with those that have the same `due` and no name.
 
     Examples
     --------
@@ -201,10 +204,12 @@ class Repair(Entity):
     due: Time | None = None
     pin: Time | None = None
     done: Flag = False
+    visit: Name | None = None
 
     working_keys = {"not_before": None, "arrives": None}
     descriptive_keys = {"id": None, "description": None}
     package_keys = {"after": (), "uses": None, "due": None, "pin": None, "done": False}
+    format_4_keys = {"visit": None}
 
     @property
     def is_under_way(self) -> bool:

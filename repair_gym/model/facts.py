@@ -35,7 +35,8 @@ class Sizes(NamedTuple):
 
     The *wide* layout has a row of `orders` for each repair in the scenario, and one for each
     aircraft and trade that a failure can fill. Working shops need it. The paper's shop has no such
-    rows, unless it shares its spaces with a working one. `packages` is 1 with work packages.
+    rows, unless it shares its spaces with a working one. `packages` is 1 with work packages,
+    and `named_visits` is 1 if some of their repairs name the `visit` that they come in with.
     """
 
     aircraft: int
@@ -47,6 +48,7 @@ class Sizes(NamedTuple):
     links: int = 0
     equipment: int = 0
     packages: int = 0
+    named_visits: int = 0
 
     @property
     def is_wide(self) -> bool:
@@ -209,7 +211,11 @@ PACKAGE_FACTS = (
     Fact("order_pin", "orders.pin", WHOLE, MAX_TIME, "repairs.pin", low=-1),
     Fact("shift_absent", "shifts.absent", WHOLE, MAX_CREW, "shifts.absent"),
 )
-FACTS = PAPER_FACTS + WORKING_FACTS + PACKAGE_FACTS
+# Only a source in which some repair names its visit has this. Each aircraft's named visits are
+# numbered from 1, and all other orders have 0. An aircraft's orders come in together if they have
+# the same due time and the same number.
+VISIT_FACTS = (Fact("order_visit", "orders.visit", WHOLE, MAX_ORDERS, "repairs.visit"),)
+FACTS = PAPER_FACTS + WORKING_FACTS + PACKAGE_FACTS + VISIT_FACTS
 
 # The scenario's keys that name a row, and so give it its place along an axis.
 NAMES = ("trades.name", "aircraft.name", "repairs.aircraft", "repairs.trade", "equipment.name")
@@ -226,14 +232,19 @@ LABELS = (
 )
 
 
-def facts_of(is_working: bool, has_packages: bool) -> tuple[Fact, ...]:
-    """Return the facts that a kind of shop has."""
-    return FACTS if has_packages else PAPER_FACTS + WORKING_FACTS * is_working
+def facts_of(is_working: bool, has_packages: bool, has_named_visits: bool) -> tuple[Fact, ...]:
+    """Return the facts that a kind of shop has. Each kind has all those of the one before."""
+    if has_named_visits:
+        return FACTS
+    if has_packages:
+        return PAPER_FACTS + WORKING_FACTS + PACKAGE_FACTS
+    return PAPER_FACTS + WORKING_FACTS if is_working else PAPER_FACTS
 
 
 def public_facts(sizes: Sizes) -> list[Fact]:
     """Return the facts that an observation of these sizes holds."""
-    return [fact for fact in facts_of(sizes.is_wide, sizes.packages > 0) if fact.key is not HIDDEN]
+    facts = facts_of(sizes.is_wide, sizes.packages > 0, sizes.named_visits > 0)
+    return [fact for fact in facts if fact.key is not HIDDEN]
 
 
 def public_axes(sizes: Sizes) -> list[str]:

@@ -10,7 +10,8 @@ from .facts import NAMES, Fact, facts_of, source_keys
 def fingerprint(scenario: Any) -> str:
     """Return a hash of everything that an episode depends on, and of the parts' names."""
     # Stored results depend on this layout, so each kind of shop has only its own facts in it.
-    facts = facts_of(scenario.is_working, scenario.has_packages)
+    has_named_visits = any(repair.visit for repair in scenario.repairs)
+    facts = facts_of(scenario.is_working, scenario.has_packages, has_named_visits)
     tables = [_rows(scenario, table, facts) for table in ("trades", "aircraft", "waves", "repairs")]
     tables[-1].sort(key=lambda row: row[:2])  # Only the order within one backlog matters.
     checks = [_plain(getattr(scenario.checks, key)) for key in source_keys("checks", facts)]

@@ -9,6 +9,7 @@ import numpy as np
 from ..errors import InputError
 from ..model import Repair, Scenario
 from ..model.facts import Sizes
+from ..model.visits import Visit, visit_of
 from .layout import Block, keep_log, open_shop
 from .loading import order_rows
 from .state import ARRIVED, ENDED, FLEW, PAUSED, STARTED, TABLES
@@ -144,16 +145,16 @@ def arrival_times(
 ) -> list[int]:
     """Return when the repairs of a schedule arrive: by default, when the scenario says.
 
-    Those of one aircraft that are `due` together come with the first of them to start.
+    Those of a visit that has a due time come with the first of them to start.
     """
     if planned is None:
         planned = (repair.due or repair.arrives or 0 for repair in repairs)
-    first: dict[tuple[str, int | None], int] = {}
+    first: dict[Visit, int] = {}
     for repair, start in zip(repairs, starts, strict=True):
-        group = repair.aircraft, repair.due
+        group = visit_of(repair)
         first[group] = min(first.get(group, start), start)
     return [
-        time if repair.due is None else min(time, first[repair.aircraft, repair.due])
+        time if repair.due is None else min(time, first[visit_of(repair)])
         for repair, time in zip(repairs, planned, strict=True)
     ]
 

@@ -34,7 +34,10 @@ def sizes_of(scenario: Scenario) -> Sizes:
     if not scenario.has_packages:
         return sizes
     links = len(_links(order_rows(scenario)))
-    return sizes._replace(links=links, equipment=len(scenario.equipment), packages=1)
+    named_visits = int(any(repair.visit for repair in scenario.repairs))
+    return sizes._replace(
+        links=links, equipment=len(scenario.equipment), packages=1, named_visits=named_visits
+    )
 
 
 def order_rows(scenario: Scenario) -> list[Repair | None]:
@@ -94,7 +97,7 @@ def scenario_facts(scenario: Scenario) -> tuple[dict[str, Any], Sizes]:
 def _plain_facts(scenario: Scenario, sizes: Sizes) -> dict[str, Any]:
     """Return the facts that are one number in each row of a scenario's table. None counts as 0."""
     facts: dict[str, Any] = {}
-    for fact in facts_of(sizes.is_wide, sizes.packages > 0):
+    for fact in facts_of(sizes.is_wide, sizes.packages > 0, sizes.named_visits > 0):
         table, _, key = fact.source.partition(".")
         if table == "checks":
             facts[fact.place] = getattr(scenario.checks, key)
@@ -160,8 +163,19 @@ def _packages(scenario: Scenario) -> dict[str, Any]:
     return {
         **{"head.has_packages": 1, "head.bays": scenario.bays or 0, "uses": uses},
         **{"links.before": before, "links.after": after},
-        **{"orders.due": times[0], "orders.pin": times[1]},
+        **{"orders.due": times[0], "orders.pin": times[1], "orders.visit": _visit_numbers(rows)},
     }
+
+
+def _visit_numbers(rows: list[Repair | None]) -> list[int]:
+    """Return the number of each row's named visit among its aircraft's, or 0 if it names none."""
+    numbers = [0] * len(rows)
+    known: defaultdict[str, dict[str, int]] = defaultdict(dict)
+    for row, repair in enumerate(rows):
+        if repair and repair.visit:
+            own = known[repair.aircraft]
+            numbers[row] = own.setdefault(repair.visit, len(own) + 1)
+    return numbers
 
 
 def _links(rows: list[Repair | None]) -> list[tuple[int, int]]:

@@ -3,6 +3,7 @@
 from ..model.facts import FLYING, PLANNED, WAITING, codes
 from .compiler import inlined, inner
 from .layout import Shop, wide_only
+from .records import Order
 from .resources import has_room_in_hangar, lacking_equipment
 from .sorting import unpack
 from .state import NOBODY
@@ -124,6 +125,12 @@ def is_claimed(shop: Shop, row: int) -> bool:
 
 
 @inlined
+def come_together(order: Order, other: Order) -> bool:
+    """Return whether two orders of one aircraft belong to a visit that may be brought forward."""
+    return order.due >= 0 and order.due == other.due and order.visit == other.visit
+
+
+@inlined
 def goes_before(shop: Shop, row: int, other: int) -> bool:
     """Return whether an order comes before another in their backlog's queue."""
     own, rival = shop.orders[row].not_before, shop.orders[other].not_before
@@ -149,7 +156,9 @@ def _is_next(shop: Shop, row: int) -> bool:
         arrives, other = unpack(shop.plans[place])
         if arrives != order.due:
             break
-        is_rival = shop.orders[other].trade == order.trade and shop.orders[other].due >= 0
+        is_rival = shop.orders[other].trade == order.trade and come_together(
+            order, shop.orders[other]
+        )
         if is_rival and joins_queue(shop, other) and goes_before(shop, other, row):
             return False
     return True

@@ -41,14 +41,30 @@ def prepare_packages(shop: Shop) -> None:
 
 @inlined
 def _find_groups(shop: Shop, aircraft: int) -> None:
-    """Tell each of an aircraft's planned orders of those that share its due time."""
+    """Tell each of an aircraft's planned orders of those that come in with it."""
     first, last = shop.visits[aircraft].first_plan, shop.visits[aircraft].end_of_plans
     while first < last:
-        time, end, trades = unpack(shop.plans[first])[0], first, 0
+        time, end = unpack(shop.plans[first])[0], first
         while end < last and unpack(shop.plans[end])[0] == time:
-            order, end = shop.orders[unpack(shop.plans[end])[1]], end + 1
-            trades |= (order.due >= 0) << order.trade
-        for entry in shop.plans[first:end]:
-            tie = shop.ties[unpack(entry)[1]]
-            tie.first_in_group, tie.group_trades = first, trades
+            end += 1
+        visit = 0
+        while visit < NEVER:
+            visit = _mark_group(shop, first, end, visit)
         first = end
+
+
+@inlined
+def _mark_group(shop: Shop, first: int, end: int, visit: int) -> int:
+    """Mark one visit's orders in a range of `plans`. Return the next visit's number, or NEVER."""
+    trades, next_visit = 0, NEVER
+    for entry in shop.plans[first:end]:
+        order = shop.orders[unpack(entry)[1]]
+        if order.visit > visit:
+            next_visit = min(next_visit, order.visit)
+        elif order.visit == visit and order.due >= 0:
+            trades |= 1 << order.trade
+    for entry in shop.plans[first:end]:
+        row = unpack(entry)[1]
+        if shop.orders[row].visit == visit:
+            shop.ties[row].first_in_group, shop.ties[row].group_trades = first, trades
+    return next_visit

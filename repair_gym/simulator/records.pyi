@@ -214,7 +214,7 @@ class Backlog(_Record[_BacklogField]):
     running: int
     waiting: int
 
-_OrderField: TypeAlias = Literal['actual', 'ahead', 'aircraft', 'arrives', 'behind', 'crew', 'due', 'duration', 'end', 'expected_end', 'luck', 'not_before', 'paused', 'pin', 'reason', 'released', 'started', 'status', 'trade', 'unmet', 'worked']
+_OrderField: TypeAlias = Literal['actual', 'ahead', 'aircraft', 'arrives', 'behind', 'crew', 'due', 'duration', 'end', 'expected_end', 'luck', 'not_before', 'paused', 'pin', 'reason', 'released', 'started', 'status', 'trade', 'unmet', 'visit', 'worked']
 class Order(_Record[_OrderField]):
     actual: int
     ahead: int
@@ -236,6 +236,7 @@ class Order(_Record[_OrderField]):
     status: int
     trade: int
     unmet: int
+    visit: int
     worked: int
 
 _TieField: TypeAlias = Literal['first_in_group', 'first_link', 'group_trades', 'is_offered', 'kinds', 'links']

@@ -178,8 +178,8 @@ TABLES = {
         "ties",
         "tied",
         kinds=np.int64,  # A bit for each kind of equipment that it uses.
-        group_trades=np.int64,  # A bit for each trade of the orders that share its due time.
-        first_in_group=np.int32,  # Where those begin in `plans`.
+        group_trades=np.int64,  # A bit for each trade of the orders that come in with it.
+        first_in_group=np.int32,  # Where the orders with its due time begin in `plans`.
         first_link=np.int32,  # Its rows of `links`, to the orders that come after it.
         links=np.int32,
         is_offered=np.bool_,

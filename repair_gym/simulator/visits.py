@@ -6,6 +6,7 @@ One that has a due time may be brought forward while its *window* is open: from 
 from ..model.facts import FLYING, PLANNED
 from .compiler import inlined, inner
 from .layout import Shop, wide_only
+from .obstacles import come_together
 from .repairs import add_repair
 from .sorting import sort, unpack
 from .state import NEVER
@@ -30,13 +31,13 @@ def receive_visits(shop: Shop) -> bool:
 
 @inner
 def bring_forward(shop: Shop, row: int) -> None:
-    """Let a planned order arrive now, with all of its aircraft's that have the same due time."""
+    """Let a planned order arrive now, with all the others of its visit."""
     aircraft, due = shop.orders[row].aircraft, shop.orders[row].due
     for entry in shop.plans[shop.ties[row].first_in_group : shop.visits[aircraft].end_of_plans]:
         arrives, other = unpack(entry)
         if arrives != due:
             break
-        if shop.orders[other].due == due:
+        if come_together(shop.orders[row], shop.orders[other]):
             _receive(shop, other)
     find_next_visit(shop, aircraft)
     shop.head.next_arrival = NEVER

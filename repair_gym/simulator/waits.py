@@ -96,7 +96,7 @@ def _as_played(scenario: Scenario, records: Sequence[RepairRecord]) -> tuple[Sce
         turns.append((0 if is_parallel[record.trade] else _turn(record), place))
     repairs = [made[place] for place in sorted(range(len(made)), key=turns.__getitem__)]
     # Orders that have not arrived still hold up those that are linked after them.
-    unseen = {"arrives": MAX_TIME, "due": None, "pin": None, "started": False}
+    unseen = {"arrives": MAX_TIME, "due": None, "visit": None, "pin": None, "started": False}
     repairs += [repair.model_copy(update=unseen) for repair in left.values()]
     played = Scenario.model_construct(None, **dict(scenario) | {"repairs": tuple(repairs)})
     rows = {id(repair): row for row, repair in enumerate(order_rows(played))}

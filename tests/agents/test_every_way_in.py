@@ -33,6 +33,7 @@ def paddings(shop):
     """None; the wide layout alone; and more of every axis, those of work packages too."""
     sizes = sizes_of(shop).as_wide()._asdict()
     more = {axis: size + 1 for axis, size in sizes.items() if axis not in ("orders", "packages")}
+    more["named_visits"] = 1
     return None, {"shifts": max(sizes["shifts"], 1)}, more
 
 

@@ -6,7 +6,7 @@ import gymnasium
 import numpy as np
 import pytest
 from shops import play
-from working_shops import PACKAGE_RULES, RULES, random_working_shop
+from working_shops import PACKAGE_RULES, RULES, WITH_NAMED_VISITS, random_working_shop
 
 from repair_gym import Scenario, make_agent
 from repair_gym.baselines.static.observed import problem_from_observation
@@ -157,7 +157,7 @@ def test_the_scheduler_finds_the_best_plan_of_a_small_shop(fleet):
         assert total == least_sum_of_ready_times(orders, {"x": 2, "y": 2, "crane": 4}), seed
 
 
-@pytest.mark.parametrize("rules", [(), RULES, (*RULES, *PACKAGE_RULES)], ids=len)
+@pytest.mark.parametrize("rules", [(), RULES, (*RULES, *PACKAGE_RULES), WITH_NAMED_VISITS], ids=len)
 def test_the_scheduler_gives_every_order_a_start_that_the_shop_keeps(rules):
     for seed in range(40):
         scenario = random_working_shop(seed, rules)
@@ -194,7 +194,9 @@ def test_the_shop_carries_out_what_the_placer_plans():
 @pytest.mark.parametrize("agent", ["search", "index", "dispatch:P1f"])
 def test_an_agent_ends_all_the_work_that_has_time_to_end(agent):
     for seed in range(40):
-        shop = random_working_shop(seed, (*RULES, *PACKAGE_RULES)).model_dump()
+        shop = random_working_shop(
+            seed, WITH_NAMED_VISITS if seed % 2 else (*RULES, *PACKAGE_RULES)
+        ).model_dump()
         shop["waves"] = [shop["waves"][0] | {"start": 5000, "end": 5001}]
         shop["aircraft"] = [plane | {"failure_rate": 0} for plane in shop["aircraft"]]
         env = gymnasium.make("RepairShop-v0", scenario=Scenario.model_validate(shop)).unwrapped

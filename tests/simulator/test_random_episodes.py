@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from plain_shop import PlainShop
 from shops import play
-from working_shops import PACKAGE_RULES, RULES, random_working_shop
+from working_shops import PACKAGE_RULES, RULES, WITH_NAMED_VISITS, random_working_shop
 
 from repair_gym import Scenario, action_from_starts
 from repair_gym.environments.buffer import ObservationBuffer
@@ -24,7 +24,7 @@ from repair_gym.simulator.loading import order_rows
 seeds = st.integers(0, 2**32)
 some_rules = st.sets(st.sampled_from(RULES)) | st.just(RULES)
 EVERY_RULE = RULES + PACKAGE_RULES
-any_rules = st.sets(st.sampled_from(EVERY_RULE)) | st.just(EVERY_RULE)
+any_rules = st.sets(st.sampled_from(EVERY_RULE)) | st.sampled_from([EVERY_RULE, WITH_NAMED_VISITS])
 
 
 def random_actions(env, seed):
@@ -67,7 +67,9 @@ def assert_same_episode(history, info, plain):
 
 
 @pytest.mark.parametrize(
-    "rules", [(), *zip(EVERY_RULE), RULES, PACKAGE_RULES, EVERY_RULE], ids="+".join
+    "rules",
+    [(), *zip(EVERY_RULE), RULES, PACKAGE_RULES, EVERY_RULE, ("due", "named"), WITH_NAMED_VISITS],
+    ids="+".join,
 )
 @settings(max_examples=30)
 @given(seeds, st.sampled_from(["entries", "orders"]))

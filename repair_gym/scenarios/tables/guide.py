@@ -57,10 +57,15 @@ _MEANINGS = {
         "uses": "Equipment that it holds, as in crane, tester: 2, or none. Empty is its trade's.",
         "due": (
             "For a visit that may be brought forward, the latest time at which it comes in. An "
-            "aircraft's rows with the same due come in together."
+            "aircraft's rows with the same due come in together, unless they name a visit."
         ),
         "pin": "The date and time at which you want it to start. Plans keep room for it.",
         "done": "Yes once it has ended. It is left out, and work that comes after it may start.",
+        "visit": (
+            "Your own name for this aircraft's rows that come in together, by their earliest due. "
+            "Give unrelated work with the same due different names. Once a row of a visit is "
+            "started or done, the aircraft stays in for the rest."
+        ),
     },
     "shifts": {
         "trade": "The trade that is on duty. A trade with no repeating shift is always on duty.",

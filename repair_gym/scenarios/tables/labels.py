@@ -42,7 +42,7 @@ SYNONYMS = {
 }
 NAME_COLUMNS = {"name", "type", "aircraft", "trade"}
 LIST_COLUMNS = {"after", "uses"}
-TEXT_COLUMNS = NAME_COLUMNS | LIST_COLUMNS | {"id", "description", "days", "notes"}
+TEXT_COLUMNS = NAME_COLUMNS | LIST_COLUMNS | {"id", "visit", "description", "days", "notes"}
 FRACTIONS = {"probability", "parts_probability", "duration_spread", "failure_rate"}
 FRACTIONS |= {"pre_flight_factor", "post_flight_factor", "wear_percent", "flights_per_day"}
 NEEDS = "needs."  # Before a type, it tells the type from a column of the same name.

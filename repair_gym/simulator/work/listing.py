@@ -5,11 +5,13 @@ from typing import Any
 from ...model.facts import NO_REPAIR, PLANNED, RUNNING
 from ..compiler import inlined, inner
 from ..layout import Shop, wide_only
+from ..obstacles import come_together
 from ..queues import rows_of
 from ..records import Numbers, Order
 from ..sorting import unpack
 from ..state import NEVER
 from .linking import sort_by_links
+from .profiles import FOREVER
 from .table import (
     GUESS,
     LINK,
@@ -37,13 +39,58 @@ def list_job(
         if since < NEVER and (
             plane.waiting or plane.running or until or next_arrival(shop, aircraft) <= 0
         ):
-            _list_orders(shop, work, job, since, until, most)
+            _list_orders(shop, work, job, (since, until), (0, NEVER), most)
         return
     for trade in range(len(shop.trades) if plane.waiting or plane.running else 0):
         repair, row = shop.repairs[aircraft, trade], aircraft * len(shop.trades) + trade
         if repair.status != NO_REPAIR and not since:
             task = add_task(work, job, row, trade, repair.duration, repair.crew)
             task.seniority = repair.status == RUNNING
+
+
+@inner
+def list_visit(shop: Shop, work: Work, index: int, aircraft: int, time: int, visit: int) -> None:
+    """Make the next job of an aircraft's orders that arrive at a time from now, with one visit.
+
+    The number 0 stands for the orders that name no visit, and for all that are here now.
+    """
+    job = begin_job(work, index, aircraft)
+    if time < NEVER:
+        _list_orders(shop, work, job, (time, time), (visit, visit), FOREVER)
+
+
+@wide_only
+def visit_after(shop: Shop, aircraft: int, time: int, visit: int) -> int:
+    """Return the next number of a visit that arrives at the same time from now, or NEVER."""
+    following = NEVER
+    for order in shop.orders[shop.backlogs[aircraft, 0].first : shop.backlogs[aircraft, -1].last]:
+        if _visit(shop, order) > visit and _arrival(shop, order) == time:
+            following = min(following, order.visit)
+    return following
+
+
+@wide_only
+def readiest_visit(shop: Shop, aircraft: int, time: int) -> int:
+    """Return, of an aircraft's visits that arrive at one time, the first to have all its parts."""
+    if visit_after(shop, aircraft, time, 0) == NEVER:
+        return 0
+    own = shop.orders[shop.backlogs[aircraft, 0].first : shop.backlogs[aircraft, -1].last]
+    best, soonest, visit = 0, NEVER, 0
+    while visit < NEVER:
+        has_orders, ready = False, shop.head.time
+        for order in own:
+            if order.visit == visit and _arrival(shop, order) == time:
+                has_orders, ready = True, max(ready, order.not_before)
+        if has_orders and ready < soonest:
+            best, soonest = visit, ready
+        visit = visit_after(shop, aircraft, time, visit)
+    return best
+
+
+@inlined
+def _visit(shop: Shop, order: Order) -> int:
+    """Return the number of an order's named visit while that is still to come, and else 0."""
+    return order.visit if order.visit > 0 and _arrival(shop, order) > 0 else 0
 
 
 @inlined
@@ -64,13 +111,13 @@ def arrival_after(shop: Shop, aircraft: int, time: int) -> int:
 
 @inner
 def _arrival(shop: Shop, order: Order) -> int:
-    """A pin brings all with the same due time forward, but none arrives before a landing."""
+    """A pin brings its whole visit forward, but none arrives before a landing."""
     if order.status != PLANNED:
         return 0
     time = order.arrives
     for entry in shop.pins[shop.head.first_pin : shop.head.pins if order.due >= 0 else 0]:
         pinned = shop.orders[unpack(entry)[1]]
-        if pinned.aircraft == order.aircraft and pinned.due == order.due:
+        if pinned.aircraft == order.aircraft and come_together(pinned, order):
             time = min(time, max(pinned.pin, pinned.not_before))
     return max(max(time, shop.aircraft[order.aircraft].lands_at) - shop.head.time, 0)
 
@@ -85,14 +132,22 @@ def _turn(shop: Shop, row: int) -> tuple[bool, bool, int]:
 
 
 @wide_only
-def _list_orders(shop: Shop, work: Work, job: Any, since: int, until: int, most: int) -> None:
+def _list_orders(
+    shop: Shop, work: Work, job: Any, times: tuple[int, int], visits: tuple[int, int], most: int
+) -> None:
+    """List the orders whose arrivals and visits' numbers lie in two ranges, ends included."""
+    since, until = times
     rows, count = work.order[job.first :], 0
     job.has_bay = shop.visits[job.aircraft].has_bay != 0 and not since
     for pool in shop.trades:
         backlog, first = work.backlogs[pool.in_order], count
         for row in range(*rows_of(shop, job.aircraft, pool.in_order)):
             order = shop.orders[row]
-            if order.status != NO_REPAIR and since <= _arrival(shop, order) <= until:
+            if (
+                order.status != NO_REPAIR
+                and since <= _arrival(shop, order) <= until
+                and visits[0] <= _visit(shop, order) <= visits[1]
+            ):
                 place, count = count, count + 1
                 while place > first and _turn(shop, rows[place - 1]) > _turn(shop, row):
                     rows[place], place = rows[place - 1], place - 1

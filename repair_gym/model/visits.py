@@ -1,0 +1,66 @@
+"""Which of an aircraft's repairs come into the shop together, and by when.
+
+Repairs that name a `visit` come in with the aircraft's others of that name, by the earliest `due`
+among them. Repairs that name none come in with the aircraft's others that have the same `due`.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from .entities import Aircraft, Repair
+from .mistakes import Mistake
+from .working_shop import Rows
+
+
+class Visit(NamedTuple):
+    """What the repairs that come in together share: a name, or else a due time."""
+
+    aircraft: str
+    name: str | None
+    due: int | None
+
+
+def visit_of(repair: Repair) -> Visit:
+    """Return the visit that a repair belongs to."""
+    return Visit(repair.aircraft, repair.visit, None if repair.visit else repair.due)
+
+
+def begun_visits(repairs: Iterable[Repair], fleet: Iterable[Aircraft]) -> set[Visit]:
+    """Return the visits that have come in, since some of their work is started or done."""
+    flying = {plane.name for plane in fleet if plane.lands_at is not None}
+    begun = (repair for repair in repairs if repair.started or repair.done)
+    return {visit_of(repair) for repair in begun if repair.aircraft not in flying}
+
+
+def due_times(repairs: Iterable[Repair]) -> dict[Visit, int]:
+    """Return when each visit is due. Work that is done counts only if no other gives a time."""
+    dated: defaultdict[Visit, list[tuple[bool, int]]] = defaultdict(list)
+    for repair in repairs:
+        if repair.due is not None:
+            dated[visit_of(repair)].append((repair.done, repair.due))
+    return {visit: min(times)[1] for visit, times in dated.items()}
+
+
+def visit_mistakes(repairs: Rows) -> Iterator[Mistake]:
+    """Yield each repair that names a visit, and also has a fixed time of arrival."""
+    for index, repair in enumerate(repairs):
+        if repair.get("visit") and repair.get("arrives") is not None:
+            yield Mistake(
+                ("repairs", index, "visit"),
+                "Cannot go with arrives. Repairs with the same arrives come in together without "
+                "it. If they may come in sooner, give due in place of arrives.",
+            )
+
+
+def dated_visits(repairs: Rows) -> set[tuple[str | None, str | None]]:
+    """Return the aircraft and the name of each visit that some repair gives a due time.
+
+    As in `consistency`, each row is a dictionary of its valid values only. A due time that is
+    missing from one was mistyped, and is reported as such.
+    """
+    return {
+        (repair.get("aircraft"), repair["visit"])
+        for repair in repairs
+        if repair.get("visit") and repair.get("due", 0) is not None
+    }
