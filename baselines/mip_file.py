@@ -10,15 +10,19 @@ from repair_gym.folders import replace_file
 from repair_gym.suites import ScenarioSource, load_scenario
 
 from .answers import ask, naming
+from .backends.model_files import lp_text, mps_text
 from .methods import check_rules
 
-_LONGEST_NAME = 40  # A row's name has up to three, and readers take 255 characters.
+_LONGEST_NAME = 32  # A row's name has up to two, and CBC takes 100 characters in an LP file.
 
 
 def write_mip(
     scenario: ScenarioSource, path: str | os.PathLike[str], *, waves: int | None = None
 ) -> None:
-    """Write the model that the method ``mip`` solves. Its objective is maximised.
+    """Write the model that the method ``mip`` solves.
+
+    An LP file maximises the flights. An MPS file minimises their negative, because solvers share no
+    way to state a maximum in that format. Both keep every digit of each number.
 
     Parameters
     ----------
@@ -56,7 +60,8 @@ def write_mip(
     with naming(shop.name):
         check_rules("mip", observation)
         build_mip(problem, model)
-    replace_file(Path(path), model.as_lp() if suffix == ".lp" else model.as_mps())
+    as_text = lp_text if suffix == ".lp" else mps_text
+    replace_file(Path(path), as_text(model.exported()))
 
 
 def _plain(names: list[str]) -> list[str]:

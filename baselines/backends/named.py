@@ -10,7 +10,7 @@ from .native import naming_clashes
 from .scip import ScipModel
 
 with naming_clashes():
-    from ortools.linear_solver import linear_solver_pb2, pywraplp
+    from ortools.linear_solver import linear_solver_pb2
 
 
 class NamedModel(ScipModel):
@@ -30,14 +30,6 @@ class NamedModel(ScipModel):
         self._columns += [self._name(index) for index in np.ndindex(np.shape(upper))]
         return super().integers(upper)
 
-    def as_lp(self) -> str:
-        """Return the text of an LP file."""
-        return str(pywraplp.ExportModelAsLpFormat(self._named()))
-
-    def as_mps(self) -> str:
-        """Return the text of an MPS file, in the free form."""
-        return str(pywraplp.ExportModelAsMpsFormat(self._named()))
-
     def _add_row(self, low: float, high: float, variables: ArrayLike, weights: ArrayLike) -> None:
         self._rows.append(self._name(()))
         super()._add_row(low, high, variables, weights)
@@ -47,7 +39,8 @@ class NamedModel(ScipModel):
         words = (self._words[axis][at] if axis in self._words else str(at) for axis, at in places)
         return f"{self._kind}({','.join(words)})"
 
-    def _named(self) -> Any:
+    def exported(self) -> Any:
+        """Return the model as OR-Tools' `MPModelProto`, with all its names."""
         proto = linear_solver_pb2.MPModelProto()
         self._solver.ExportModelToProto(proto)
         for part, name in zip(proto.variable, self._columns, strict=True):

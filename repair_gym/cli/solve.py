@@ -56,7 +56,9 @@ def solve(
             raise InputError("--write-mip writes the method mip, for flights, and prints nothing.")
         check_output(write_mip, scenarios[0], force)
         baselines.write_mip(shops[0], write_mip, waves=waves)
-        note(f"Wrote {write_mip}.")
+        is_negated = write_mip.suffix.lower() == ".mps"
+        sense = "minimises the negative of the flights" if is_negated else "maximises the flights"
+        note(f"Wrote {write_mip}, which {sense}.")
         return
     run = partial(baselines.solve, method=method, time_limit=time_limit)
     if check:

@@ -2,6 +2,8 @@
 
 import json
 import re
+import shutil
+import subprocess
 
 import numpy as np
 import pytest
@@ -104,7 +106,53 @@ def test_another_reader_finds_the_optimum_in_the_mps_file(tmp_path):
         model, solver = model_builder.Model(), model_builder.Solver("scip")
         assert model.import_from_mps_file(str(path))
         solver.solve(model)
-        assert solver.objective_value == pytest.approx(solve(scenario).objective)
+        assert solver.objective_value == pytest.approx(-solve(scenario).objective)
+        assert "OBJSENSE" not in path.read_text("ascii")  # GLPK refuses it, and CBC ignores it.
+
+
+def borderline_shop():
+    """Each aircraft passes its check with a chance of 5/6, so that just 15 of the 18 can fly."""
+    names = [f"{'a long name ' * 9}{number}" for number in range(18)]
+    trade = "a long trade " * 9
+    return Scenario(
+        trades=[{"name": trade, "capacity": 18}],
+        aircraft=[{"name": name, "type": "j", "failure_rate": np.log(1.2)} for name in names],
+        waves=[{"start": 3, "end": 4, "needs": {"j": 18}}],
+        repairs=[{"aircraft": name, "trade": trade, "duration": 2, "crew": 1} for name in names],
+    )
+
+
+@pytest.mark.parametrize("suffix", [".lp", ".mps"])
+def test_a_mip_file_keeps_the_digits_that_decide_a_flight(tmp_path, suffix):
+    write_mip(borderline_shop(), path := tmp_path / f"shop{suffix}")
+    numbers = map(float, re.findall(r"0\.8333\d*", path.read_text("ascii")))
+    assert list(numbers) == [pytest.approx(5 / 6, abs=1e-15)]
+
+
+OTHER_SOLVERS = {
+    "cbc": (
+        ["cbc", "{model}", "solve", "solution", "{result}"],
+        r"Optimal - objective value (\S+)",
+    ),
+    "glpsol": (["glpsol", "{form}", "{model}", "-o", "{result}"], r"OPTIMAL\s+Objective.* = (\S+)"),
+}
+
+
+@pytest.mark.parametrize("program", OTHER_SOLVERS)
+@pytest.mark.parametrize(
+    ("suffix", "form", "sign"), [(".lp", "--lp", 1), (".mps", "--freemps", -1)]
+)
+def test_cbc_and_glpk_find_our_optimum(tmp_path, program, suffix, form, sign):
+    if not shutil.which(program):
+        pytest.skip(f"{program} is not installed")
+    arguments, objective = OTHER_SOLVERS[program]
+    for number, scenario in enumerate([borderline_shop(), *map(tiny_scenario, range(12))]):
+        model, result = tmp_path / f"shop{suffix}", tmp_path / f"{number}.txt"
+        write_mip(scenario, model)
+        filled = [each.format(model=model, result=result, form=form) for each in arguments]
+        subprocess.run(filled, check=True, capture_output=True)
+        found = float(re.search(objective, result.read_text())[1])
+        assert sign * found == pytest.approx(solve(scenario).objective)
 
 
 def test_the_lp_file_has_readable_names_that_differ_whatever_the_aircraft_are_called(tmp_path):
