@@ -14,6 +14,7 @@ from ..model.spellings import Unreadable, read_name, read_number, show
 from ..scenarios.tables.decimals import settle_numbers
 from ..scenarios.tables.labels import label_of
 from ..scenarios.tables.sheet import Row, is_unticked
+from ..scenarios.tables.swapped_dates import warn_of_swapped_dates
 from .log_dates import plain_clock, plain_dates
 from .log_file import DATES, LogTable
 
@@ -67,6 +68,11 @@ class SetAside:
 class Log:
     """The entries in a log's table.
 
+    Parameters
+    ----------
+    find_name
+        Gives the scenario's aircraft or trade for a name, or None if it has none.
+
     Attributes
     ----------
     rows
@@ -81,7 +87,8 @@ class Log:
         What the bare numbers count, for each column of durations that there is.
     """
 
-    def __init__(self, table: LogTable, unit: str) -> None:
+    def __init__(self, table: LogTable, unit: str, find_name: Callable[[str], str | None]) -> None:
+        self._find_name = find_name
         self.table, self.skipped, self.ignored = table, SetAside(), SetAside()
         lengths = [key for key in ("duration", "estimate") if key in table.columns]
         self.units: dict[str, str] = {key: table.unit(key) or unit for key in lengths}
@@ -119,6 +126,10 @@ class Log:
             cell = row.get(first)
             if cell is None or (key not in ("aircraft", "trade") and _is_nothing(cell)):
                 continue
+            # A number is the name that its cell shows, unless the scenario has no such name.
+            shown = self.table.sheet.shown.get(number, {}).get(first)
+            if shown and (key == "id" or (key in ("aircraft", "trade") and self._find_name(shown))):
+                cell = shown
             record[key] = (cell, *map(row.get, second)) if key in DATES else cell
         widths = self.table.sheet.widths
         if widths and max(row) > widths[self.table.header] and record.keys() & set(_NUMBERS):
@@ -135,6 +146,14 @@ class Log:
             raise InputError(f"{self.table.sheet.source}: {error}") from None
         for (record, key), cell in zip(places, cells, strict=True):
             record[key] = (cell, *map(plain_clock, record[key][1:]))
+        columns = {
+            self.table.sheet.place(None, self.table.columns[key][0], key): [
+                record[key][0] for record, its_key in places if its_key == key
+            ]
+            for key in DATES
+            if key in self.table.columns
+        }
+        warn_of_swapped_dates(columns)
         return DateReader(cells)
 
     def _entry(self, number: int, record: dict[str, Any]) -> Entry | None:

@@ -61,7 +61,7 @@ class Names:
     def _loose(name: str) -> str:
         plain = normalize("NFKC", name).casefold().rstrip(".")
         plain = re.sub(r"(?<!\d)[-–_ ]|[-–_ ](?!\d)", "", plain)
-        whole = plain.removesuffix(".0")
+        whole = re.sub(r"\.0+$", "", plain)
         return whole.lstrip("0") if whole.isdigit() else plain
 
 

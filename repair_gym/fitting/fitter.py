@@ -17,7 +17,7 @@ from ..shipped import shipped_files
 from ..suites.catalogue import ScenarioSource, load_scenario
 from . import account
 from .entries import Log
-from .failures import failures_in
+from .failures import Names, failures_in
 from .fleet import Fleet
 from .holdout import check_last_part, count_failures
 from .log_file import read_log_table
@@ -87,7 +87,8 @@ def fit(
     average = _read_average(flights_per_day, shop, knows_days=bool(shop.now or stated))
     days = _option("since", since, _read_day), _option("until", until, _read_day)
 
-    records = Log(read_log_table(Path(log), columns or {}, sheet), stated or "hours")
+    names = Names([*(plane.name for plane in shop.aircraft), *(t.name for t in shop.trades)])
+    records = Log(read_log_table(Path(log), columns or {}, sheet), stated or "hours", names.find)
     period = period_of(records.entries, *days, records.skipped)
     if not period or not (failures := failures_in(records, period, shop)):
         name = records.table.sheet.source

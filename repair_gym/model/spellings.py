@@ -24,13 +24,23 @@ _NEEDS_NOW = (
     "Give the scenario a `now` (in tables, a column of 'repair-gym'), "
     "or write all times as whole numbers from now."
 )
-# Excel writes its booleans to CSV in the language of its menus.
-FALSE_WORDS = ("false", "falsch", "faux", "falso", "onwaar")
+# A checkbox, or what stands for one. Excel writes its booleans to CSV in the language of its menus.
+UNTICKED = ("false", "falsch", "faux", "falso", "onwaar", "☐", "□", "◻", "⬜", "[ ]", "[]")
+_TICKED = ("true", "wahr", "vrai", "verdadero", "verdadeiro", "vero", "waar")
+_TICKS = ("x", "[x]", *"✓✔☑✅√🗸🗹")
+_WINGDINGS_TICKS = ("ü", "þ")  # The letters that this font draws as ticks.
+_YES = ("yes", "y", "t", "ja", "j", "oui", "si", "sí", "sì", "sim", "ok", "1", "1.0", "1,0")
+_NO = ("no", "n", "f", "nein", "nee", "nej", "non", "não", "-", "0", "0.0", "0,0")
+# Only words for all the work or none of it, since those hold for `started` and `done` alike.
+_ALL_DONE = ("done", "complete", "completed", "finished", "closed")
+_NONE_DONE = ("not done", "not started", "not yet", "to do", "todo", "open", "pending")
 _FLAGS = {
-    **dict.fromkeys(("true", "yes", "y", "x", "1", "1.0", "1,0", "✓", "✔"), True),
-    **dict.fromkeys((*FALSE_WORDS, "no", "n", "-", "0", "0.0", "0,0"), False),
-    **dict.fromkeys(("wahr", "vrai", "verdadero", "verdadeiro", "vero", "waar"), True),
+    **dict.fromkeys((*_TICKED, *_TICKS, *_WINGDINGS_TICKS, *_YES, *_ALL_DONE), True),
+    **dict.fromkeys((*UNTICKED, *_NO, *_NONE_DONE), False),
 }
+_PARTLY_DONE = ("started", "in progress", "under way", "underway", "ongoing", "wip")
+_CROSSES = tuple("✗✘✕✖×☒❌❎")
+_EMOJI_STYLES = dict.fromkeys((0xFE0E, 0xFE0F))  # Phones add one of these to a tick, unseen.
 _SHORT = reprlib.Repr()
 _SHORT.maxstring = _SHORT.maxother = 60
 _SHORT.maxlevel = 1
@@ -102,10 +112,23 @@ def read_flag(value: Any) -> bool:
     if isinstance(value, bool):
         return value
     refuse_unreadable(value)
-    flag = _FLAGS.get(to_ascii(str(value)[:MAX_TEXT]).casefold())
-    if flag is None:
-        raise ValueError(f"Must be yes or no (or true or false), not {show(value)}.")
-    return flag
+    text = tidy(to_ascii(str(value)[:MAX_TEXT]).translate(_EMOJI_STYLES)).casefold()
+    if text in _FLAGS:
+        return _FLAGS[text]
+    percent = parse_number(text.removesuffix("%").strip()) if text.endswith("%") else None
+    if percent in (0, 100):
+        return percent == 100
+    mistake = f"Must be yes or no (or true or false), not {show(value)}."
+    if text in _CROSSES:
+        raise ValueError(
+            f"{mistake} Some people tick a box with a cross, and others mean no by it."
+        )
+    if text in _PARTLY_DONE or (percent is not None and 0 < percent < 100):
+        raise ValueError(
+            f"{mistake} For work under way, write yes in started and no in done, and give the "
+            "time that is left as its duration."
+        )
+    raise ValueError(mistake)
 
 
 def whole_number(low: int, high: int, *, is_time: bool = False) -> BeforeValidator:

@@ -11,10 +11,12 @@ from ...model.durations import Shown, unit_named_in
 from ...model.limits import MAX_LIST_TEXT
 from ...model.spellings import Unreadable
 from .archive import Element
+from .number_formats import shown_text
 from .sheet import Percentage
 
 # What Excel's numbered formats show. Those from 27 to 36 and from 50 on are East Asian.
 _BUILT_IN = {
+    **dict.fromkeys((2, 4, 39, 40), "0.00"),
     **dict.fromkeys((9, 10), "0%"),
     **dict.fromkeys((*range(14, 18), 22, *range(27, 37), *range(50, 59)), "ymd"),
     **dict.fromkeys((*range(18, 22), 32, 33, 45, 46, 47), "h:m:s"),
@@ -33,7 +35,8 @@ class CellReader:
 
     def __init__(self, texts: Iterable[Element], styles: Iterable[Element], is_1904: bool) -> None:
         self._texts = _shared_texts(texts)
-        codes = _number_formats(styles)
+        self._codes = _number_formats(styles)
+        codes = {style: code.lower() for style, code in self._codes.items()}
         self._formats = {style: _without_decoration(code) for style, code in codes.items()}
         self._units = {style: _printed_unit(code) for style, code in codes.items()}
         self._epoch = _EPOCH_1904 if is_1904 else SERIAL_EPOCH
@@ -62,6 +65,15 @@ class CellReader:
             case "d":
                 return self._iso_date(value.strip(), shown_as)
         return _unescape(value)
+
+    def shown(self, cell: Element, value: Any) -> str | None:
+        """Return the text that a cell shows for the number read from it, if its format has one."""
+        code = self._codes.get(cell.attributes.get("s", "0"))
+        if code is None or cell.attributes.get("t", "n") != "n":
+            return None
+        if isinstance(value, str) and value.isdigit():  # It already has its leading zeros.
+            value = int(value)
+        return shown_text(value, code) if isinstance(value, int | float) else None
 
     def _number(self, text: str, shown_as: str) -> Any:
         number = int(text) if text.isdigit() and len(text) < 100 else float(text)
@@ -150,7 +162,7 @@ def _number_formats(elements: Iterable[Element]) -> dict[str, str]:
     codes, styles = dict(_BUILT_IN), list[int]()
     for name, parent, attributes, _ in elements:
         if name == "numFmt" and parent == "numFmts":
-            codes[int(attributes["numFmtId"])] = attributes.get("formatCode", "")[:255].lower()
+            codes[int(attributes["numFmtId"])] = attributes.get("formatCode", "")[:255]
         elif name == "xf" and parent != "Choice":  # Such a choice has a fallback, which counts.
             styles.append(int(attributes.get("numFmtId", 0)))
         elif name == "cellStyleXfs":

@@ -1,5 +1,6 @@
 """Finding a table's header, and what each column below it holds."""
 
+import re
 from collections.abc import Sequence
 from itertools import islice
 from typing import Any
@@ -11,6 +12,7 @@ from ...model.mistakes import Findings, Keys, warn
 from ...model.numerals import ambiguous_mark, parse_number
 from ...model.spellings import Unreadable, show
 from .labels import (
+    ABOUT,
     COLUMN_FORMATS,
     COLUMNS,
     NEEDS,
@@ -23,6 +25,11 @@ from .labels import (
 from .sheet import HEADER_ROWS, Sheet
 
 _MOST_REPORTED = 100  # Unknown columns.
+# What project tools call our columns. Reading them unasked would change what a stored file means.
+_NAMES_IN_OTHER_TOOLS = {
+    "after": re.compile(r"predecessor|^preds?$|dependson|dependenc|blockedby|vorgänger"),
+    "done": re.compile(r"^(percent)?(work)?(completed?|finished)(percent)?$"),
+}
 
 
 def is_number(cell: Any) -> bool:
@@ -89,13 +96,13 @@ class Header:
         }
 
     def _score(self, row: int) -> tuple[int, int]:
-        found = {keys for keys in map(self.meaning, self._sheet.rows[row].values()) if keys}
+        found = {keys for keys in map(self.meaning, self._sheet.as_shown(row).values()) if keys}
         return sum(len(keys) == 1 for keys in found), len(found)
 
     def _match(self, row: int) -> dict[int, str]:
         """Assign the known columns, and return the labels of the others."""
         unknown = {}
-        for column, cell in self._sheet.rows[row].items():
+        for column, cell in self._sheet.as_shown(row).items():
             if not (keys := self.meaning(cell)):
                 unknown[column] = label_of(cell)
             elif self.columns.setdefault(keys, column) != column:
@@ -129,6 +136,8 @@ class Header:
             elif like:
                 meant.add(like)
                 self._findings.append((place, f"{what}. Did you mean {like!r}?"))
+            elif like := self._key_in_other_tools(label):
+                warn(place, f"{what} is ignored. {self._how_to_have_read(like)}")
             elif like := misspelt(label, known, closely=True):
                 self._findings.append((place, f"{what} looks like a second {like!r}. Keep one."))
             elif sheet.table != "waves" or column not in numeric:
@@ -140,6 +149,19 @@ class Header:
                 remedy = f"Remove it, or name a type. {suggest(label, self._types)}"
                 self._findings.append((place, f"{message} {remedy}"))
         return meant
+
+    def _key_in_other_tools(self, label: str) -> str | None:
+        """Return the key that project tools know by this label, if the table lacks that column."""
+        for key, names in _NAMES_IN_OTHER_TOOLS.items():
+            if key in self._since and (key,) not in self.columns and names.search(squash(label)):
+                return key
+        return None
+
+    def _how_to_have_read(self, key: str) -> str:
+        advice = f"To have it read, head it {key!r}"
+        if self._since[key] > self._sheet.version.read:
+            return f"{advice}, and state format {self._since[key]} in the table {ABOUT!r}."
+        return f"{advice}."
 
     def _remark_on_later_keys(self, header: int) -> None:
         sheet = self._sheet

@@ -44,7 +44,8 @@ def upright(sheet: Sheet) -> Sheet:
     if sheet.separator == ",":
         listed = {number: _rejoin(row, right) for number, row in listed.items()}
     turned = {at: {n: row[at] for n, row in listed.items() if at in row} for at in (left, right)}
-    return replace(sheet, rows=turned, widths={}, sideways=True)
+    shown = {right: {n: row[right] for n, row in sheet.shown.items() if right in row}}
+    return replace(sheet, rows=turned, shown=shown, widths={}, sideways=True)
 
 
 def _is_value(cell: Any) -> bool:

@@ -1,14 +1,25 @@
 """From sheets to a scenario, with each mistake traced back to its cell."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
-from ...model.mistakes import MISSING, Findings, Mistake, mistakes_in, refusal, warn
+from ...errors import InputError
+from ...model.mistakes import (
+    MISSING,
+    Findings,
+    Mistake,
+    gathered_warnings,
+    mistakes_in,
+    refusal,
+    warn,
+)
 from ...model.scenario import Scenario
 from ...model.spellings import read_name
 from .decimals import settle_decimals
@@ -21,7 +32,49 @@ from .table import Record, SheetTable
 def scenario_from_sheets(
     path: Path, name: str, sheets: Iterable[Sheet], findings: Findings, now: datetime | None
 ) -> Scenario:
-    """Return the scenario in some sheets, or raise all their mistakes, with those in `findings`."""
+    """Return the scenario in some sheets, or raise all their mistakes, with those in `findings`.
+
+    Names and IDs are what their cells show. But 101 may show as 101.00 in one table alone, so if
+    the scenario is valid only without the number formats, it is read without them.
+    """
+    sheets = list(sheets)
+    read = partial(_scenario_from, path, name, sheets, list(findings), now)
+    if not any(sheet.shown for sheet in sheets):
+        return read()
+    bare = [replace(sheet, shown={}) for sheet in sheets]
+    remark = (
+        "Its names and IDs are read as bare numbers, because they do not match as their cells show "
+        "them. Give them one number format, or make them text."
+    )
+    read_bare = partial(_scenario_from, path, name, bare, list(findings), now)
+    return read_with_fallback(path, read, read_bare, remark)
+
+
+def read_with_fallback(
+    path: Path, read: Callable[[], Scenario], fallback: Callable[[], Scenario], remark: str
+) -> Scenario:
+    """Return a file's scenario, read in a second way if the first finds mistakes.
+
+    The second way warns with the remark and the first mistake. If both fail, the first one counts.
+    """
+    with gathered_warnings() as told:
+        try:
+            return read()
+        except InputError as error:
+            so_far = len(told)
+            try:
+                scenario = fallback()
+            except InputError:
+                del told[so_far:]
+                raise error from None
+            del told[:so_far]
+            warn(path, f"{remark} {str(error).splitlines()[:2][-1].strip()}")
+            return scenario
+
+
+def _scenario_from(
+    path: Path, name: str, sheets: Iterable[Sheet], findings: Findings, now: datetime | None
+) -> Scenario:
     by_table = {sheet.table: sheet for sheet in sheets}
     tables: dict[str, SheetTable] = {}
     for key in COLUMNS:

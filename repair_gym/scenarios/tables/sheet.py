@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from ...errors import InputError
 from ...model.limits import MAX_LIST_TEXT, MAX_NOTES, MAX_ROWS, MAX_TEXT, NEWEST_FORMAT
-from ...model.spellings import FALSE_WORDS, tidy
+from ...model.spellings import UNTICKED, tidy
 from ...model.validation import too_many_rows
 from ..input_limits import MAX_KEYS, MAX_VALUES
 from .labels import ABOUT
@@ -49,6 +49,14 @@ class Sheet:
     sideways: bool = False  # Rows and columns are swapped.
     cells: int = 0
     version: Version = field(default_factory=Version)
+    # What a workbook's number formats make of its numbers, such as 1.10 of 1.1, by row and column.
+    shown: dict[int, dict[int, str]] = field(default_factory=dict)
+
+    def as_shown(self, number: int) -> Row:
+        """Return a row with each formatted number as its text, which is how names are read."""
+        shown = self.shown.get(number)
+        row = self.rows[number]
+        return {at: shown.get(at, cell) for at, cell in row.items()} if shown else row
 
     def add_row(self, number: int, cells: Row) -> None:
         """Keep a row's cells, and refuse a sheet as soon as it is past a limit."""
@@ -92,7 +100,7 @@ def _cut(cell: Any, longest: int) -> Any:
 
 def is_unticked(cell: Any) -> bool:
     """Tell whether a cell is an empty checkbox. A column of them often runs on below the data."""
-    return cell is False or (isinstance(cell, str) and cell.strip().lower() in FALSE_WORDS)
+    return cell is False or (isinstance(cell, str) and cell.strip().lower() in UNTICKED)
 
 
 def _letters(column: int) -> str:

@@ -4,13 +4,23 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+from ...model.fields import TIME_KEYS
 from ...model.mistakes import Findings, Keys, warn
 from ...model.numerals import parse_number
 from ...model.spellings import read_flag
 from .header import Header, is_number
 from .key_values import upright
-from .labels import FRACTIONS, LIST_COLUMNS, NAME_COLUMNS, REQUIRED_COLUMNS, label_of, squash
+from .labels import (
+    FRACTIONS,
+    LIST_COLUMNS,
+    NAME_COLUMNS,
+    REQUIRED_COLUMNS,
+    TEXT_COLUMNS,
+    label_of,
+    squash,
+)
 from .sheet import Row, Sheet
+from .swapped_dates import warn_of_swapped_dates
 
 Record = dict[Keys, Any]
 _TOTAL = re.compile(r"(grand|sub)?totals?|sum")
@@ -18,6 +28,7 @@ _DASHES = {"-", "–", "—"}
 _MAY_NOT_APPLY = {"lands_at", "not_before", "arrives", "every", "flights_per_day"}
 _MAY_NOT_APPLY |= {"due", "pin", "absent", "until", "bays", "in_service"}
 _FLAGS = {("started",), ("done",), ("parallel",), ("needs_bay",)}
+_DATE_COLUMNS = TIME_KEYS | {"until", "in_service"}
 _NOT_APPLICABLE = {"na", "n/a", "none", "null"}
 
 
@@ -32,10 +43,12 @@ class SheetTable:
         self.records: dict[int, Record] = {}
         self._keys = {column: keys for keys, column in self.columns.items()}
         for number, row in self.sheet.rows.items():
-            if self._header.row and number > self._header.row and (record := self._record(row)):
+            if self._header.row and number > self._header.row and (record := self._record(number)):
                 self._check_width(self._header.row, number, row)
                 self.records[number] = record
         self._leave_out_totals()
+        warn_of_swapped_dates(self._columns_of_dates())
+        self._warn_of_lost_zeros()
 
     def place(self, row: int, keys: Keys) -> str:
         """Name the cell that holds a value of a row."""
@@ -45,8 +58,12 @@ class SheetTable:
         """Return a value from a table of one row, or None."""
         return next(iter(self.records.values()), {}).get((key,))
 
-    def _record(self, row: Row) -> Record:
+    def _record(self, number: int) -> Record:
+        row = self.sheet.rows[number]
         record = {self._keys[at]: cell for at, cell in row.items() if at in self._keys}
+        for at, text in self.sheet.shown.get(number, {}).items():
+            if (keys := self._keys.get(at)) in record and keys[0] in TEXT_COLUMNS:
+                record[keys] = text
         is_header = len(record) > 1 and all(
             isinstance(cell, str) and not is_number(cell) and self._header.meaning(cell) == keys
             for keys, cell in record.items()
@@ -55,6 +72,34 @@ class SheetTable:
             return {}
         # A header may be repeated, as on each page of a printout.
         return {} if is_header else {k: c for k, c in record.items() if not _means_nothing(k, c)}
+
+    def _columns_of_dates(self) -> dict[str, list[Any]]:
+        return {
+            self.sheet.place(None, column, str(keys[0])): [
+                record[keys] for record in self.records.values() if keys in record
+            ]
+            for keys, column in self.columns.items()
+            if keys[0] in _DATE_COLUMNS
+        }
+
+    def _warn_of_lost_zeros(self) -> None:
+        """Warn if an aircraft has the ID 1.1 twice, as a number. One was probably typed as 1.10."""
+        if (column := self.columns.get(("id",))) is None:
+            return
+        first_rows: dict[tuple[Any, float], int] = {}
+        for number, record in self.records.items():
+            cell = self.sheet.rows[number].get(column)
+            if not isinstance(cell, float) or cell.is_integer():
+                continue
+            first = first_rows.setdefault((record.get(("aircraft",)), cell), number)
+            if first != number:
+                warn(
+                    self.place(number, ("id",)),
+                    f"Is the same number as the id in row {first}, since a spreadsheet takes "
+                    f"{cell}0 for {cell}. If they should differ, format the column as text and "
+                    "retype them.",
+                )
+                return
 
     def _check_width(self, header: int, number: int, row: Row) -> None:
         """Catch a comma in a number or a list that has pushed a CSV row to the right."""

@@ -92,6 +92,7 @@ def _open_book(archive: Archive) -> tuple[dict[str, str], CellReader]:
 def _fill(sheet: Sheet, elements: Iterable[Element], cells: CellReader) -> Sheet:
     """Read a sheet's cells. A row or a cell that does not give its place follows the last."""
     row: Row = {}
+    shown: dict[int, str] = {}
     number = column = 0
     children: list[Element] = []
     merged: list[str] = []
@@ -103,10 +104,14 @@ def _fill(sheet: Sheet, elements: Iterable[Element], cells: CellReader) -> Sheet
             column = _position(attributes["r"])[1] if "r" in attributes else column + 1
             if children:
                 row[column], children = cells.read(element, children), []
+                if text := cells.shown(element, row[column]):
+                    shown[column] = text
         elif name == "row" and element.parent == "sheetData":
             number = int(float(attributes.get("r", number + 1)))
             sheet.add_row(number, row)
-            row, column = {}, 0
+            if shown:
+                sheet.shown[number] = shown
+            row, shown, column = {}, {}, 0
         elif name == "mergeCell":
             merged.append(attributes["ref"])
     sheet.rows = dict(sorted(sheet.rows.items()))
@@ -137,3 +142,5 @@ def _spread(sheet: Sheet, numbers: list[int], area: str) -> None:
     sheet.count((len(rows) - 1) + len(rows) * len(beside))
     for row in rows:
         sheet.rows[row] |= {left: value} | dict.fromkeys(beside, _MERGED)
+        if text := sheet.shown.get(top, {}).get(left):
+            sheet.shown.setdefault(row, {})[left] = text
