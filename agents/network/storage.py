@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, Field, NonNegativeInt, model_validator
 
 from repair_gym.errors import InputError
-from repair_gym.folders import replace_file
+from repair_gym.folders import Files, replace_files
 from repair_gym.scenarios.documents import read_document
 
 Weights = dict[str, NDArray[Any]]
@@ -59,10 +59,14 @@ class Description(BaseModel):
 
 
 def save_agent(folder: Path, description: Description, weights: Weights) -> None:
-    """Write both files, each in one move."""
-    write_arrays(folder / WEIGHTS_FILE, weights)
-    content = json.dumps(description.model_dump(exclude_none=True), indent=1)
-    replace_file(folder / DESCRIPTION_FILE, content + "\n")
+    """Write both of an agent's files, or neither."""
+    replace_files(agent_files(folder, description, weights))
+
+
+def agent_files(folder: Path, description: Description, weights: Weights) -> Files:
+    """Return the content of an agent's two files, by their paths in a folder."""
+    text = json.dumps(description.model_dump(exclude_none=True), indent=1) + "\n"
+    return {folder / WEIGHTS_FILE: pack_arrays(weights), folder / DESCRIPTION_FILE: text}
 
 
 def read_description(folder: Path) -> Description:
@@ -91,11 +95,11 @@ def read_weights(folder: Path, shapes: Mapping[str, tuple[int, ...]]) -> Weights
     return {name: weights[name] for name in shapes}
 
 
-def write_arrays(path: Path, arrays: Weights) -> None:
-    """Write named arrays in one move."""
+def pack_arrays(arrays: Weights) -> bytes:
+    """Return named arrays as the content of an ``.npz`` file."""
     buffer = io.BytesIO()
     np.savez(buffer, **arrays)  # type: ignore[arg-type]
-    replace_file(path, buffer.getvalue())
+    return buffer.getvalue()
 
 
 def read_arrays(path: Path) -> Weights:

@@ -13,16 +13,16 @@ import pandas as pd
 import yaml
 
 from repair_gym.errors import InputError
-from repair_gym.folders import replace_file
+from repair_gym.folders import Files, replace_files
 
 from ..network.storage import (
     DESCRIPTION_FILE,
     WEIGHTS_FILE,
     Description,
     Weights,
+    agent_files,
+    pack_arrays,
     read_arrays,
-    save_agent,
-    write_arrays,
 )
 from .config import TrainingConfig, load_config
 from .curve import draw_learning_curve
@@ -36,6 +36,12 @@ _CHECKPOINT, _CONFIG, _PROGRESS, _CURVE = (
     "learning-curve.png",
 )
 _BEST = "best/"
+
+
+def read_curve(folder: Path) -> pd.DataFrame:
+    """Return a run's learning curve from its checkpoint, since ``progress.csv`` may be stale."""
+    notes = json.loads(str(read_arrays(folder / _CHECKPOINT)["notes"]))
+    return pd.DataFrame(notes["curve"])
 
 
 class RunFolder:
@@ -79,23 +85,28 @@ class RunFolder:
         curve.append(point)
         self._notes["agent"] = description.model_dump()
         self.checkpoint |= weights | optimiser | {"notes": np.array(json.dumps(self._notes))}
-        write_arrays(self.path / _CHECKPOINT, self.checkpoint)
-        self._write_agent()
+        # The checkpoint is renamed first, since a folder with only the other files is refused.
+        checkpoint: Files = {self.path / _CHECKPOINT: pack_arrays(self.checkpoint)}
+        reports = self._reports()
+        replace_files(checkpoint | self._best_agent() | reports, reports=reports)
 
     def publish(self) -> None:
         """Write the best agent, the settings, and the curve as a table and a picture."""
-        self._write_agent()
-        draw_learning_curve(pd.DataFrame(self._notes["curve"]), self.path / _CURVE)
+        reports = self._reports()
+        reports[self.path / _CURVE] = draw_learning_curve(pd.DataFrame(self._notes["curve"]))
+        replace_files(self._best_agent() | reports, reports=reports)
 
-    def _write_agent(self) -> None:
+    def _best_agent(self) -> Files:
         arrays = self.checkpoint.items()
         best = {key.removeprefix(_BEST): array for key, array in arrays if key.startswith(_BEST)}
-        save_agent(self.path, Description(**self._notes["agent"]), best)
-        replace_file(
-            self.path / _CONFIG, yaml.safe_dump(self._config.model_dump(), sort_keys=False)
-        )
-        table = pd.DataFrame(self._notes["curve"])
-        replace_file(self.path / _PROGRESS, table.to_csv(index=False, lineterminator="\n"))
+        return agent_files(self.path, Description(**self._notes["agent"]), best)
+
+    def _reports(self) -> Files:
+        curve = pd.DataFrame(self._notes["curve"])
+        return {
+            self.path / _CONFIG: yaml.safe_dump(self._config.model_dump(), sort_keys=False),
+            self.path / _PROGRESS: curve.to_csv(index=False, lineterminator="\n"),
+        }
 
     def _read(self) -> None:
         file = self.path / _CHECKPOINT

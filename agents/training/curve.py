@@ -1,16 +1,14 @@
 """The learning curve."""
 
-from pathlib import Path
-
 import pandas as pd
 from matplotlib.ticker import EngFormatter
 
-from repair_gym.figures.style import INK, MUTED, new_figure, save_figure, styled
+from repair_gym.figures.style import INK, MUTED, figure_bytes, new_figure, styled
 
 
 @styled()
-def draw_learning_curve(curve: pd.DataFrame, path: Path) -> None:
-    """Draw the columns `training` and `validation` against `steps`, and mark the best policy."""
+def draw_learning_curve(curve: pd.DataFrame) -> bytes:
+    """Return a PNG of `training` and `validation` against `steps`, with the best policy marked."""
     figure = new_figure(7, 3.6)
     axes = figure.add_subplot()
     training = curve["training"].astype(float)
@@ -30,4 +28,4 @@ def draw_learning_curve(curve: pd.DataFrame, path: Path) -> None:
     axes.set(xlabel="Steps", ylabel="Mean coverage")
     axes.xaxis.set_major_formatter(EngFormatter(sep=""))
     axes.legend(loc="lower right")
-    save_figure(figure, path)
+    return figure_bytes(figure, "png")

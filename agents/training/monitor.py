@@ -1,6 +1,7 @@
 """What happens between updates: the progress bar, the logs, validation and checkpoints."""
 
 import inspect
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,6 +14,7 @@ from stable_baselines3.common.on_policy_algorithm import OnPolicyAlgorithm
 
 from repair_gym.agent import Agent
 from repair_gym.errors import InputError, RunError
+from repair_gym.folders import writing
 
 from ..network.loading import build_agent
 from ..network.storage import Description
@@ -47,14 +49,49 @@ def _is_listener(callback: Any) -> bool:
     return not inspect.isclass(callback)
 
 
+class _TensorBoardLog(TensorBoardOutputFormat):
+    """Names its folder in the error if it cannot write, as on a full disk."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        with writing(folder):
+            super().__init__(str(folder))
+
+    def write(self, *arguments: Any, **keywords: Any) -> None:
+        with writing(self._folder):
+            super().write(*arguments, **keywords)
+
+    def close(self) -> None:
+        with writing(self._folder):
+            super().close()
+
+
 @contextmanager
 def tensorboard_logger(folder: Path) -> Iterator[Logger]:
     """Give a logger that writes to TensorBoard only."""
-    logger = Logger(str(folder), [TensorBoardOutputFormat(str(folder))])
+    with _quiet_tensorboard_thread():
+        logger = Logger(str(folder), [_TensorBoardLog(folder)])
+        try:
+            yield logger
+        finally:
+            logger.close()
+
+
+@contextmanager
+def _quiet_tensorboard_thread() -> Iterator[None]:
+    """Hide the traceback of TensorBoard's writer, which hands its error to our thread as well."""
+    usual_hook = threading.excepthook
+
+    def hook(failure: threading.ExceptHookArgs) -> None:
+        is_writer = type(failure.thread).__module__.startswith("tensorboard.")
+        if not (is_writer and isinstance(failure.exc_value, OSError)):
+            usual_hook(failure)
+
+    threading.excepthook = hook
     try:
-        yield logger
+        yield
     finally:
-        logger.close()
+        threading.excepthook = usual_hook
 
 
 class Monitor(BaseCallback):

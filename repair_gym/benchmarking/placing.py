@@ -5,11 +5,12 @@ from pathlib import Path
 
 from ..errors import InputError, check_whole_number
 from ..evaluation.lineup import Agents, Lineup, line_up
+from ..folders import replace_files
 from ..runs import Run
 from . import version_1, version_2
 from .notes import notes_on
 from .protocol import VERSIONS, ShopSet, chosen_set, chosen_suites
-from .results import BenchmarkResults
+from .results import BenchmarkResults, report_files
 
 
 def benchmark(
@@ -96,5 +97,6 @@ def benchmark(
         raise InputError(f"Agent {label!r} could not play {cause}")
     results.notes += notes_on(results, played)
     if out is not None:
-        results.write(out)
+        files = report_files(results, Path(out))
+        replace_files(files, reports=files)
     return results

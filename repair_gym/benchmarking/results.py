@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from ..evaluation.results import REPORT_FILE, SUMMARY_FILE, Results, write_csv
-from ..folders import replace_file
+from ..evaluation.results import REPORT_FILE, SUMMARY_FILE, Results, render_csv
+from ..folders import Files, replace_files
 from .leaderboard import printout
 from .standings import Standings
 
@@ -47,16 +47,22 @@ class BenchmarkResults(Standings):
         Raises
         ------
         InputError
-            If they cannot be written.
+            If one cannot be written. Then none is.
         """
-        from ..evaluation.report import render_report
-        from .page import render_page
-
-        write_csv(Path(folder, SUMMARY_FILE), self.summary)
-        for suite, results in self.suites.items():
-            if isinstance(results, Results):
-                replace_file(Path(folder, f"{suite}.html"), render_report(results))
-        replace_file(Path(folder, REPORT_FILE), render_page(self))
+        replace_files(report_files(self, Path(folder)))
 
     def __repr__(self) -> str:
         return printout(self)
+
+
+def report_files(results: BenchmarkResults, folder: Path) -> Files:
+    """Return the content of a benchmark's summary and pages, by their paths in a folder."""
+    from ..evaluation.report import render_report
+    from .page import render_page
+
+    files: Files = {folder / SUMMARY_FILE: render_csv(results.summary)}
+    for suite, suite_results in results.suites.items():
+        if isinstance(suite_results, Results):
+            files[folder / f"{suite}.html"] = render_report(suite_results)
+    files[folder / REPORT_FILE] = render_page(results)
+    return files

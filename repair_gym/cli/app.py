@@ -4,12 +4,14 @@ import io
 import os
 import sys
 import warnings
+from contextlib import suppress
 from typing import Annotated, Any, NoReturn
 
 import typer
 
 from .. import __version__
 from ..errors import InputError, MissingExtraError, RunError
+from ..terminal import PLAIN_SUBSTITUTES
 from .benchmark import benchmark
 from .compile import compile_all
 from .evaluate import evaluate
@@ -56,18 +58,36 @@ def main() -> None:
     """Run a command. Bad input exits with 2, a failed run with 1, and Ctrl-C with 130."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # A name must not fail in a narrow code page.
-            stream.reconfigure(errors="backslashreplace")
+            stream.reconfigure(errors=PLAIN_SUBSTITUTES)
     warnings.showwarning = _show_warning
     try:
-        app(prog_name="repair-gym")
+        try:
+            app(prog_name="repair-gym")
+        finally:
+            _flush_results()
     except (InputError, MissingExtraError) as error:
         _fail(error, 2)
     except RunError as error:
         _fail(error, 1)
     except OSError as error:
-        if error.filename is None:
+        if error.strerror is None:
             raise
-        _fail(InputError(f"{os.fsdecode(error.filename)}: {error.strerror}."), 2)
+        place = "" if error.filename is None else f"{os.fsdecode(error.filename)}: "
+        _fail(InputError(f"{place}{error.strerror}."), 2)
+
+
+def _flush_results() -> None:
+    """Write what is still buffered, so that a full disk is reported like any other error."""
+    if sys.stdout is None:  # The command was started without one.
+        return
+    try:
+        sys.stdout.flush()
+    except OSError as error:
+        with suppress(OSError):
+            sys.stdout.close()  # Or Python would try again as it exits.
+        if isinstance(error, BrokenPipeError):  # A reader such as `head` has seen enough.
+            sys.exit(1)
+        raise InputError(f"Standard output cannot be written: {error.strerror}.") from None
 
 
 def _fail(error: Exception, code: int) -> NoReturn:

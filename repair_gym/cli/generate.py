@@ -17,13 +17,14 @@ def generate(
     """Write a suite's scenarios as JSON files."""
     from ..errors import check_choice
     from ..folders import check_new_file
-    from ..scenarios import save_scenario
+    from ..scenarios.content import content_of
+    from ..scenarios.saving import document_bytes, write_files
     from ..suites import SUITES, load_scenarios
 
     check_choice("suite", suite, SUITES)
     files = {out / f"{scenario.name}.json": scenario for scenario in load_scenarios(suite)}
     for path in files:
         check_new_file(path, force)
-    for path, scenario in files.items():
-        save_scenario(scenario, path, overwrite=True)
+    contents = {path: document_bytes(content_of(shop), path) for path, shop in files.items()}
+    write_files(contents, overwrite=True)
     note(f"Wrote {len(files)} scenarios to {out}.")

@@ -3,13 +3,16 @@
 import sys
 from contextlib import redirect_stdout
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ..errors import InputError
 from .options import Force, Jobs, Json, Now, ScenarioArgument, Seed, jobs_or_cores
 from .output import check_output, note, print_json
+
+if TYPE_CHECKING:
+    from ..planning import Plan
 
 _AGENT = (
     "A built-in name, a training folder or module:Class.  "
@@ -50,10 +53,8 @@ def plan(
 ) -> None:
     """Say what to repair now, and forecast the coming waves."""
     from .. import planning
-    from ..folders import replace_file
     from ..planning.planner import TOLERANCE
     from ..planning.printout import plan_data
-    from ..planning.summaries import orders_table
 
     _check_endings(out or [], csv, gantt)  # Now, and not after the simulations.
     paths = [path for path in (*(out or ()), csv, gantt) if path]
@@ -73,18 +74,28 @@ def plan(
             seed=seed,
             jobs=jobs_or_cores(jobs),
         )
+    # The results are shown first. If that fails, the plan in --previous must stay as it is, or the
+    # next run would have no changes to show.
     try:
         if json:
             print_json(plan_data(result))
         else:
-            print(result)
-    finally:  # A reader such as `head` may close the pipe before the tables end.
-        for path in paths:
-            if path == csv:  # Its name need not end in .csv.
-                replace_file(path, orders_table(result).csv())
-            else:
-                result.save(path, overwrite=True)
-            note(f"Wrote {path}.")
+            print(result, flush=True)
+    except BrokenPipeError:  # A reader such as `head` may close the pipe before the tables end.
+        _write_files(result, paths, csv)
+        raise
+    _write_files(result, paths, csv)
+
+
+def _write_files(result: "Plan", paths: list[Path], csv: Path | None) -> None:
+    from ..folders import replace_files
+    from ..planning.work_plan import output_kind, render_plan
+
+    # The name given with --csv need not end in .csv.
+    kinds = {path: "csv" if path == csv else output_kind(path) for path in paths}
+    replace_files({path: render_plan(result, path, kind) for path, kind in kinds.items()})
+    for path in kinds:
+        note(f"Wrote {path}.")
 
 
 def _check_endings(out: list[Path], csv: Path | None, gantt: Path | None) -> None:

@@ -19,13 +19,15 @@ def report(
     json: Json = False,
 ) -> None:
     """Rebuild a run's report and summary, even if the run is unfinished."""
-    from ..evaluation.report import export_figures
-    from ..evaluation.results import REPORT_FILE, Results
+    from ..evaluation.report import figure_files
+    from ..evaluation.results import REPORT_FILE, Results, report_files
+    from ..folders import replace_files
 
     results = Results.load(folder)
-    if figures is not None:
-        note(f"Wrote {len(export_figures(results, figures, overwrite=force))} files to {figures}.")
-    results.write(folder)
+    pictures = {} if figures is None else figure_files(results, figures, overwrite=force)
+    replace_files(pictures | report_files(results, folder))
+    if pictures:
+        note(f"Wrote {len(pictures)} files to {figures}.")
     if json:
         print_json(results.summary.to_dict("records"))
     else:

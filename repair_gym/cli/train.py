@@ -29,12 +29,11 @@ def train(
     json: Json = False,
 ) -> None:
     """Train an agent, which --agent DIR then uses."""
-    import pandas as pd
-
     from .. import agents
+    from ..agents.training.checkpoints import read_curve
 
     agents.train(config, out=out, scenarios=scenario, steps=steps, seed=seed, start_from=start_from)
-    curve = pd.read_csv(out / "progress.csv")
+    curve = read_curve(out)
     best = curve.loc[curve["validation"].idxmax()]
     trained, kept, score = int(curve["steps"].max()), int(best["steps"]), float(best["validation"])
     if json:

@@ -4,6 +4,7 @@ import warnings
 from pathlib import Path
 
 from ..errors import check_whole_number
+from ..folders import replace_files
 from ..model import InputWarning
 from ..model.defaults import default_durations_warning
 from ..runs import Run, versions
@@ -12,7 +13,7 @@ from .entrants import enter, identify_agents
 from .lineup import Agents, line_up
 from .play import episode_tasks
 from .request import Request, facts_of, identify_shops
-from .results import EPISODES_FILE, REPORT_FILE, SUMMARY_FILE, Results
+from .results import EPISODES_FILE, REPORT_FILE, SUMMARY_FILE, Results, report_files
 
 
 def evaluate(
@@ -104,5 +105,6 @@ def evaluate(
         outputs=(SUMMARY_FILE, REPORT_FILE),
     ) as records:
         if out is not None:
-            Results.load(out).write(out)
+            files = report_files(Results.load(out), Path(out))
+            replace_files(files, reports=files)
     return Results(request, records, versions())

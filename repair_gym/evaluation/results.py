@@ -7,7 +7,7 @@ import pandas as pd
 from pydantic import ValidationError
 
 from ..errors import InputError
-from ..folders import replace_file
+from ..folders import Files, replace_files
 from ..runs import read_run
 from ..scenarios.csv_text import csv_safe
 from .printout import summary_text
@@ -77,23 +77,28 @@ class Results(Scores):
         return cls(request, records, manifest["versions"])
 
     def write(self, folder: str | Path) -> None:
-        """Write ``summary.csv`` and ``report.html`` to a folder.
+        """Write ``summary.csv`` and ``report.html`` to a folder, both or neither.
 
         Raises
         ------
         InputError
             If they cannot be written.
         """
-        from .report import render_report
-
-        write_csv(Path(folder, SUMMARY_FILE), self.summary)
-        replace_file(Path(folder, REPORT_FILE), render_report(self))
+        replace_files(report_files(self, Path(folder)))
 
     def __repr__(self) -> str:
         return summary_text(self)
 
 
-def write_csv(path: Path, table: pd.DataFrame) -> None:
-    """Write a table in which no text can run as a formula."""
+def report_files(results: Results, folder: Path) -> Files:
+    """Return the content of an evaluation's summary and report, by their paths in a folder."""
+    from .report import render_report
+
+    summary, report = render_csv(results.summary), render_report(results)
+    return {folder / SUMMARY_FILE: summary, folder / REPORT_FILE: report}
+
+
+def render_csv(table: pd.DataFrame) -> str:
+    """Return a table as CSV in which no text can run as a formula."""
     safe = table.map(lambda cell: csv_safe(cell) if isinstance(cell, str) else cell)
-    replace_file(path, safe.to_csv(index=False, lineterminator="\n"))
+    return safe.to_csv(index=False, lineterminator="\n")

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..errors import InputError
-from ..folders import check_new_file, replace_file
+from ..folders import check_new_file, replace_file, writing
 from .contents import PlanContents
 from .printout import plan_data, plan_text
 from .summaries import orders_table
@@ -113,7 +113,7 @@ class Plan(PlanContents):
         Raises
         ------
         InputError
-            If the name has another ending, or the file exists.
+            If the name has another ending, or the file exists or cannot be written.
 
         Examples
         --------
@@ -123,25 +123,30 @@ class Plan(PlanContents):
         path = Path(path)
         kind = output_kind(path)
         check_new_file(path, overwrite)
-        if kind == "csv":
-            replace_file(path, orders_table(self).csv())
-        elif kind == "json":
-            replace_file(path, json.dumps(plan_data(self), allow_nan=False))
-        elif kind == "xlsx":
-            from .workbook import plan_workbook
-
-            replace_file(path, plan_workbook(self))
-        elif kind in ("html", "htm"):
-            from .page import plan_page
-
-            replace_file(path, plan_page(self, self.draw()))
-        else:
-            from ..figures.style import save_figure
-
-            save_figure(self.draw(), path)
+        replace_file(path, render_plan(self, path, kind))
 
     def __repr__(self) -> str:
         return plan_text(self)
+
+
+def render_plan(plan: Plan, path: Path, kind: str) -> str | bytes:
+    """Return the content of one of a plan's files, in a format that `output_kind` gave."""
+    if kind == "csv":
+        return orders_table(plan).csv()
+    if kind == "json":
+        return json.dumps(plan_data(plan), allow_nan=False)
+    if kind == "xlsx":
+        from .workbook import plan_workbook
+
+        with writing(path):  # openpyxl puts each sheet in a temporary file.
+            return plan_workbook(plan)
+    if kind in ("html", "htm"):
+        from .page import plan_page
+
+        return plan_page(plan, plan.draw())
+    from ..figures.style import figure_bytes
+
+    return figure_bytes(plan.draw(), kind)
 
 
 def output_kind(path: Path) -> str:

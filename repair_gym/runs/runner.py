@@ -6,7 +6,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..errors import InputError, RunError, check_whole_number
+from ..errors import check_whole_number
 from ..progress import progress_bar
 from .manifest import Identities
 from .store import Store
@@ -67,16 +67,9 @@ def run_tasks(
         progress_bar(progress, len(tasks), len(tasks) - len(missing)) as advance,
         results as records,
     ):
-        try:
-            for record in chain.from_iterable(map(records_in, records)):
-                done[identity(record)] = store.append(record) if store else record
-                advance(1)
-        except (InputError, RunError) as error:
-            if store and store.records:
-                error.add_note(
-                    f"What was finished is kept in {store.folder}; the same command resumes."
-                )
-            raise
+        for record in chain.from_iterable(map(records_in, records)):
+            done[identity(record)] = store.append(record) if store else record
+            advance(1)
     ordered = [done.pop(identity(task.key)) for task in tasks]
     if store:
         store.rewrite([*ordered, *done.values()])

@@ -7,8 +7,8 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, Self
 
-from ..errors import InputError
-from ..folders import locked_folder, replace_file
+from ..errors import InputError, RunError
+from ..folders import Files, append_to_file, locked_folder, replace_file, replace_files
 from .manifest import (
     FORMAT,
     MANIFEST_FILE,
@@ -69,29 +69,39 @@ class Store:
                     self._join(earlier)
             else:
                 self._refuse_strangers()
-            replace_file(self.folder / MANIFEST_FILE, json.dumps(self.manifest, indent=1) + "\n")
-            if not self.records:
-                self.rewrite([])  # Drops a torn first line.
+            self._write_start()
             self._lock = stack.pop_all()
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> None:
         self._lock.close()
+        if isinstance(error, InputError | RunError) and self.records:
+            error.add_note(f"What was finished is kept in {self.folder}; the same command resumes.")
 
     def append(self, record: Record) -> Record:
         """Save a record now, and return it as a later run would read it."""
         if REFUSAL in record:
             return record
         line = json.dumps(record)
-        with self._path.open("a", encoding="utf-8", newline="\n") as file:
-            file.write(line + "\n")
+        append_to_file(self._path, line + "\n")
         self.records.append(json.loads(line))
         return self.records[-1]
 
     def rewrite(self, records: list[Record]) -> None:
         """Replace the file in one move, with the same records in a new order."""
         self.records = [record for record in records if REFUSAL not in record]
-        replace_file(self._path, "".join(json.dumps(record) + "\n" for record in self.records))
+        replace_file(self._path, self._lines())
+
+    def _lines(self) -> str:
+        return "".join(json.dumps(record) + "\n" for record in self.records)
+
+    def _write_start(self) -> None:
+        """Write the manifest and the records together. This drops a torn last line."""
+        manifest: Files = {self.folder / MANIFEST_FILE: json.dumps(self.manifest, indent=1) + "\n"}
+        records: Files = {self._path: self._lines()}
+        # The order matters if we are killed between the two. Old records must not be left under a
+        # new revision, and a new folder must not be left without a manifest.
+        replace_files(records | manifest if self.records else manifest | records)
 
     def _refuse_strangers(self) -> None:
         for name in (self._path.name, *self._outputs):
@@ -117,9 +127,6 @@ class Store:
                 f"results are kept there as {new_name!r}, and {name!r} is run anew.",
                 stacklevel=6,
             )
-        # This drops a torn last line. It comes before the manifest is written, so that a kill
-        # cannot leave old records under a new revision.
-        self.rewrite(self.records)
 
 
 def read_run(folder: str | Path) -> tuple[Manifest, list[Record]]:

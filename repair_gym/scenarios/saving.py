@@ -2,13 +2,13 @@
 
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from ..folders import replace_files
+from ..folders import replace_files, writing
 from ..model import Scenario
 from ..model.draft import AIRCRAFT_NAMES
 from ..model.limits import MAX_LIST_TEXT, NEWEST_FORMAT
@@ -71,11 +71,7 @@ def save_example(example: Path, path: str | Path, *, overwrite: bool) -> None:
 def _save(content: Row, path: str | Path, overwrite: bool, *, explained: bool) -> None:
     path, suffix = Path(path), format_of(path)
     if suffix not in ("", ".xlsx"):
-        values = [isinstance(value, dict | list | tuple) for value in _values_in(content)]
-        _check_size(path, len(values), MAX_JSON_VALUES if suffix == ".json" else MAX_VALUES)
-        _check_size(path, sum(values), MAX_COLLECTIONS, "lists and mappings")
-        text = json_text(content) if suffix == ".json" else yaml_text(content)
-        write_files({path: text.encode("utf-8")}, overwrite=overwrite)
+        write_files({path: document_bytes(content, path)}, overwrite=overwrite)
         return
     tables = tables_of(content, default_name(path, is_folder=not suffix), all_columns=explained)
     cells = [cell for rows in tables.values() for row in rows for cell in row if cell is not None]
@@ -85,12 +81,23 @@ def _save(content: Row, path: str | Path, overwrite: bool, *, explained: bool) -
     if suffix:
         from .tables.workbook_writer import workbook_bytes  # openpyxl is slow to import.
 
-        write_files({path: workbook_bytes(tables, explained=explained)}, overwrite=overwrite)
+        with writing(path):  # openpyxl puts each sheet in a temporary file.
+            workbook = workbook_bytes(tables, explained=explained)
+        write_files({path: workbook}, overwrite=overwrite)
         return
     if content["format"] >= 3 and (own := _own_equipment(path)):
         raise InputError(f"{own[0]}: Would be taken for the scenario's equipment. Rename it.")
     files = {f"{table}.csv": csv_bytes(rows) for table, rows in tables.items()}
     write_folder(path, files, overwrite=overwrite)
+
+
+def document_bytes(content: Row, path: Path) -> bytes:
+    """Return a scenario's content as the JSON or YAML file that a path's ending asks for."""
+    is_json = path.suffix.lower() == ".json"
+    values = [isinstance(value, dict | list | tuple) for value in _values_in(content)]
+    _check_size(path, len(values), MAX_JSON_VALUES if is_json else MAX_VALUES)
+    _check_size(path, sum(values), MAX_COLLECTIONS, "lists and mappings")
+    return (json_text(content) if is_json else yaml_text(content)).encode("utf-8")
 
 
 def format_of(path: str | Path) -> str:
@@ -113,14 +120,16 @@ def check_target(path: str | Path, *, overwrite: bool) -> None:
         raise _exists(there[0])
 
 
-def write_files(contents: Mapping[Path, bytes], *, overwrite: bool) -> None:
-    """Write all files or none, and replace none unasked."""
+def write_files(
+    contents: Mapping[Path, bytes], *, overwrite: bool, remove: Collection[Path] = ()
+) -> None:
+    """Write and remove all these files or none, and replace none unasked."""
     for path, content in contents.items():
         if not overwrite and os.path.lexists(path):
             raise _exists(path)
         if len(content) > MAX_FILE_BYTES:
             raise InputError(f"{path}: Would be too large to read again. Split the scenario.")
-    replace_files(contents)
+    replace_files(contents, remove=remove)
 
 
 def tables_in(folder: Path) -> list[Path]:
@@ -144,10 +153,10 @@ def write_folder(folder: Path, files: Mapping[str, bytes], *, overwrite: bool) -
     if old and not overwrite:
         raise _exists(old[0])
     new = {folder / name: content for name, content in files.items()}
-    write_files(new, overwrite=overwrite)
-    for path in old:  # Such as Trades.tsv, which would now be a second table of trades.
-        if not any(map(path.samefile, new)) and _would_be_read(path):
-            path.unlink()
+    replaced = [path for path in new if path.exists()]
+    # Such as Trades.tsv, which would now be a second table of trades.
+    stale = [path for path in old if not any(map(path.samefile, replaced)) and _would_be_read(path)]
+    write_files(new, overwrite=overwrite, remove=stale)
 
 
 def _would_be_read(path: Path) -> bool:

@@ -10,15 +10,13 @@ import pandas as pd
 from ..errors import InputError
 from ..evaluation import Results, evaluate
 from ..evaluation.printout import format_seconds, interval_cell
-from ..figures.style import save_figure
-from ..folders import locked_folder
 from ..model import Scenario
 from ..registry import AGENTS, make_agent
 from ..terminal import format_table
 from .dynamic_findings import dynamic_findings
 from .figures import draw_distribution, draw_running_coverage
 from .schema import Experiment
-from .study import FINDINGS_FILE, Study
+from .study import FINDINGS_FILE, Study, write_study
 
 _OUTPUTS = ("table-3.csv", FINDINGS_FILE, "figures-8-10.png", "figure-11.png")
 
@@ -54,10 +52,11 @@ def run_dynamic_study(
     findings = pd.DataFrame(dynamic_findings(results, raised))
     study = Study(table.reset_index(drop=True), findings, _text(table, results))
     if out is not None:
-        with locked_folder(out):
-            study.write(out, "table-3.csv")
-            save_figure(draw_running_coverage(results), out / "figures-8-10.png")
-            save_figure(draw_distribution(results), out / "figure-11.png")
+        figures = {
+            "figures-8-10.png": draw_running_coverage(results),
+            "figure-11.png": draw_distribution(results),
+        }
+        write_study(study, out, "table-3.csv", figures)
     return study
 
 

@@ -9,12 +9,10 @@ import numpy as np
 import pandas as pd
 
 from ..evaluation.statistics import Floats
-from ..figures.style import save_figure
-from ..folders import locked_folder
 from ..runs import Record
 from ..terminal import format_table
 from .figures import draw_scalability, draw_time_pairs
-from .study import Finding, Study, finding
+from .study import Finding, Study, finding, write_study
 
 _TIME_RATIOS = (
     ("mip", "benders-mip"),
@@ -38,10 +36,11 @@ def static_study(records: list[Record], out: Path | None = None) -> Study:
     table = pd.DataFrame(rows).sort_values(["optimal", "seconds"], ascending=[False, True])
     study = Study(table, pd.DataFrame(_findings(solves)), _text(table, len(records) // len(rows)))
     if out is not None:
-        with locked_folder(out):
-            study.write(out, "table-2.csv")
-            save_figure(draw_time_pairs(solves), out / "figure-6.png")
-            save_figure(draw_scalability(solves), out / "figure-7.png")
+        figures = {
+            "figure-6.png": draw_time_pairs(solves),
+            "figure-7.png": draw_scalability(solves),
+        }
+        write_study(study, out, "table-2.csv", figures)
     return study
 
 

@@ -7,11 +7,14 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from ..evaluation.printout import interval_cell
-from ..evaluation.results import write_csv
+from ..evaluation.results import render_csv
 from ..evaluation.statistics import Floats, estimate
+from ..figures.style import figure_bytes
+from ..folders import Files, locked_folder, replace_files
 from ..terminal import format_table
 
 FINDINGS_FILE = "findings.csv"
@@ -36,9 +39,8 @@ class Study:
     _text: str
 
     def write(self, folder: Path, table_file: str) -> None:
-        """Write both tables as CSV."""
-        write_csv(folder / table_file, self.summary)
-        write_csv(folder / FINDINGS_FILE, self.findings)
+        """Write both tables as CSV, or neither."""
+        replace_files(_table_files(self, folder, table_file))
 
     def __repr__(self) -> str:
         rows = [
@@ -50,6 +52,19 @@ class Study:
         ]
         findings = format_table(["finding", "value [95% interval]"], rows)
         return f"{self._text}\n\n{findings}" if rows else self._text
+
+
+def write_study(study: Study, folder: Path, table_file: str, figures: dict[str, Figure]) -> None:
+    """End a study's run by writing its tables, and its figures by their files' names."""
+    files = _table_files(study, folder, table_file)
+    files |= {folder / name: figure_bytes(figure, "png") for name, figure in figures.items()}
+    with locked_folder(folder):
+        replace_files(files, reports=files)
+
+
+def _table_files(study: Study, folder: Path, table_file: str) -> Files:
+    summary, findings = render_csv(study.summary), render_csv(study.findings)
+    return {folder / table_file: summary, folder / FINDINGS_FILE: findings}
 
 
 def finding(

@@ -11,8 +11,8 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator, PercentFormatter
 
 from ...figures.lettering import width_of
-from ...figures.style import MUTED, agent_style, distinct_labels, new_figure, save_figure, styled
-from ...folders import check_new_file
+from ...figures.style import MUTED, agent_style, distinct_labels, figure_bytes, new_figure, styled
+from ...folders import Files, check_new_file
 from ..scores import Scores
 from ..statistics import Estimate
 from . import analysis
@@ -40,18 +40,15 @@ def draw_charts(results: Scores) -> list[Chart]:
     ]
 
 
-def export_figures(results: Scores, folder: Path, *, overwrite: bool = False) -> list[Path]:
-    """Write each figure as PDF and PNG, or none if a file is in the way."""
-    files = {
-        folder / f"{chart.name}.{kind}": chart.figure
-        for chart in draw_charts(results)
-        for kind in ("pdf", "png")
-    }
-    for path in files:
-        check_new_file(path, overwrite)
-    for path, figure in files.items():
-        save_figure(figure, path, dpi=300)
-    return list(files)
+def figure_files(results: Scores, folder: Path, *, overwrite: bool) -> Files:
+    """Return each figure as PDF and PNG, by its path in a folder. Refuse a path that is taken."""
+    files: Files = {}
+    for chart in draw_charts(results):
+        for kind in ("pdf", "png"):
+            path = folder / f"{chart.name}.{kind}"
+            check_new_file(path, overwrite)
+            files[path] = figure_bytes(chart.figure, kind, dpi=300)
+    return files
 
 
 def _ranking(results: Scores) -> Figure:

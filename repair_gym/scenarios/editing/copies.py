@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from ...errors import InputError
-from ...folders import check_not_input
+from ...folders import check_not_input, is_out_of_space, writing
 from ...model import Scenario
 from ...model.durations import read_unit
 from ...model.mistakes import warn
@@ -49,7 +49,8 @@ def save_edited(
     target, suffix = Path(path), format_of(path)
     check_target(path, overwrite=overwrite)
     is_source = target.exists() and source.exists() and target.samefile(source)
-    copy = _best_copy(scenario, source, suffix)
+    with writing(target):
+        copy = _best_copy(scenario, source, suffix)
     if is_source and (isinstance(copy, str) or copy.losses):
         why = f"some of it: {copy}" if isinstance(copy, str) else "; ".join(copy.losses)
         raise InputError(f"{path}: Cannot be changed without losing {why}. Give a new name.")
@@ -92,6 +93,8 @@ def _best_copy(scenario: Scenario, source: Path, suffix: str) -> Copy | str:
             try:
                 copy = make(changes_between(read_scenario(source), scenario))
             except Exception as error:  # openpyxl raises many kinds for what it cannot open.
+                if is_out_of_space(error):  # That is no reason to settle for a poorer copy.
+                    raise
                 why = f"it could not be edited ({type(error).__name__}: {error})"
                 continue
             _write(trial, copy.files, False)
