@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from .entities import ROW_TYPES, Aircraft, Repair, Trade
 from .fields import any_in_use
 from .limits import MAX_TIME
+from .links import reduce_links_to_ids
 from .visits import begun_visits, due_times, visit_of
 from .working_shop import regular_peaks
 
@@ -30,6 +31,7 @@ def fill_in_defaults(scenario: "Scenario", minutes_per_unit: int) -> None:
         if scenario.now and trade.median_duration:
             for key in ("median_duration", "mean_duration"):
                 vars(trade)[key] = float(max(1, round(vars(trade)[key])))
+    reduce_links_to_ids(scenario.repairs)
     if (left := _work_left(scenario)) != scenario.repairs:
         scenario._written["repairs"], vars(scenario)["repairs"] = scenario.repairs, left
     vars(scenario).update(

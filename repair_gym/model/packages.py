@@ -9,6 +9,7 @@ from graphlib import CycleError, TopologicalSorter
 
 from ..errors import suggest
 from .limits import MAX_LINKS
+from .links import linked_id
 from .mistakes import Mistake
 from .working_shop import Row, Rows, is_under_way
 
@@ -62,32 +63,35 @@ def link_mistakes(repairs: Rows, pools: Named) -> Iterator[Mistake]:
         if repair.get("aircraft", "") in linked:
             jobs[repair["aircraft"]][index] = repair
     earlier, count = _earlier_trades(pools), 0
-    for aircraft, job in jobs.items():
+    for job in jobs.values():
         left = {index: repair for index, repair in job.items() if not repair.get("done")}
         by_id: dict[str, list[int]] = {row["id"]: [] for row in job.values() if row.get("id")}
         for index, repair in left.items():
             by_id.get(repair.get("id", ""), []).append(index)
         links: dict[int, list[int]] = {}
         for index, repair in left.items():
-            yield from _bad_links(index, repair, aircraft, by_id)
-            links[index] = [row for name in repair.get("after", ()) for row in by_id.get(name, ())]
+            links[index] = []
+            for link in repair.get("after", ()):
+                try:
+                    links[index] += _awaited(link, repair, by_id)
+                except ValueError as error:
+                    yield Mistake(("repairs", index, "after"), str(error))
             if (count := count + len(links[index])) > MAX_LINKS:
                 yield TOO_MANY_LINKS
                 return
         yield from _circle(left, links, earlier)
 
 
-def _bad_links(
-    index: int, repair: Row, aircraft: str, by_id: Mapping[str, list[int]]
-) -> Iterator[Mistake]:
-    place = ("repairs", index, "after")
-    for name in repair.get("after", ()):
-        if name not in by_id:
-            hint = suggest(name, by_id) if 0 < len(by_id) <= _MOST_COMPARED else "Check the ids."
-            yield Mistake(place, f"No repair of {aircraft!r} has the id {name!r}. {hint}")
-        elif by_id[name] and is_under_way(repair):
-            remedy = f"Mark {name!r} as done or this one as not started, or remove the link."
-            yield Mistake(place, f"Has started, but comes after {name!r}. {remedy}")
+def _awaited(link: str, repair: Row, by_id: Mapping[str, list[int]]) -> list[int]:
+    """Return the rows that one of a repair's links waits for, or raise what is wrong with it."""
+    name = linked_id(link, by_id)
+    if name not in by_id:
+        hint = suggest(name, by_id) if 0 < len(by_id) <= _MOST_COMPARED else "Check the ids."
+        raise ValueError(f"No repair of {repair['aircraft']!r} has the id {name!r}. {hint}")
+    if by_id[name] and is_under_way(repair):
+        remedy = f"Mark {name!r} as done or this one as not started, or remove the link."
+        raise ValueError(f"Has started, but comes after {name!r}. {remedy}")
+    return by_id[name]
 
 
 def _earlier_trades(pools: Named) -> dict[str, set[str]]:

@@ -6,7 +6,7 @@ from datetime import datetime
 import openpyxl
 import pytest
 
-from repair_gym import Scenario, load_scenario
+from repair_gym import Scenario, load_scenario, save_scenario
 from repair_gym.scenarios import InputWarning, Repair, Trade
 from repair_gym.scenarios.tables.number_formats import shown_text
 
@@ -159,6 +159,47 @@ def test_swapped_dates_are_noticed_after_saving_as_csv(folder):
     rows += "007,airframe,5,3,2027-02-03\nNA,airframe,2,4,15/03/2027\n"
     path = folder(repairs=rows, **{"repair-gym": "now\n2027-01-01 06:00\n"})
     assert any("(not_before): The spreadsheet may" in each for each in read_with_warnings(path)[1])
+
+
+@pytest.mark.parametrize(
+    "links", ["1FS;2FS", "1fs, 2", "1 FS; 2FS+0d", "1: FS, 2: FS 0", "1EA;2EA+0 Tage", "1;1FS;2"]
+)
+def test_finish_to_start_links_are_read(workbook, tmp_path, links):
+    shop = load_scenario(workbook(repairs=repairs("id,after", [1, None], [2, None], [3, links])))
+    assert shop.repairs[2].after == ("1", "2")
+    save_scenario(shop, tmp_path / "copy.yaml")
+    assert load_scenario(tmp_path / "copy.yaml").repairs == shop.repairs
+
+
+def test_an_id_that_looks_like_a_link_stays_an_id(workbook):
+    rows = repairs("id,after", [1, None], ["1FS", None], ["1SS", None], [3, "1FS;1SSFS"])
+    assert load_scenario(workbook(repairs=rows)).repairs[3].after == ("1FS", "1SS")
+
+
+def test_an_exported_link_to_done_work_is_met(workbook):
+    rows = repairs("id,after,done", [1, None, "100%"], [2, "1SS+2d", "100%"], [3, "2FS", "0%"])
+    assert [(row.id, row.after) for row in load_scenario(workbook(repairs=rows)).repairs] == [
+        ("3", ())
+    ]
+
+
+@pytest.mark.parametrize(
+    ("link", "cause"),
+    [
+        *((lag, "with a lag") for lag in ("1FS+2d", "1FS -1 day", "1FS+50%", "1+2d", "1: FS 3")),
+        ("1FS+0.5 days?", "with a lag"),
+        ("1SS", "start-to-start"),
+        ("1FF+1d", "finish-to-finish"),
+        ("1SF", "start-to-finish"),
+        ("9FS", "has the id '9FS'"),
+        ("1-0", "has the id '1-0'"),
+        ("2FS", "circle"),
+    ],
+)
+def test_other_links_are_refused_as_what_they_are(workbook, refusal, link, cause):
+    message = refusal(workbook(repairs=repairs("id,after", [1, None], [2, link])))
+    assert "row 3, column B (after)" in message
+    assert cause in message
 
 
 @pytest.mark.parametrize(
