@@ -18,6 +18,7 @@ STEPS = 150  # Enough for episodes to end, and for the next ones to begin.
 SHOPS = 3
 FILE = "scenarios/shop.yaml"
 WORKING, DATED = "working/shop.yaml", "dated/shop.yaml"
+PACKAGES, DATED_PACKAGES = "packages/shop.yaml", "dated-packages/shop.yaml"
 ROOM = {"aircraft": 9, "trades": 5, "types": 4, "waves": 11, "orders": 60, "shifts": 16}
 SETTINGS = {
     "default": {},
@@ -38,14 +39,31 @@ SETTINGS = {
     "working failures": {"scenario": [WORKING, DATED], "epochs": "failures"},
     "working state": {"scenario": [WORKING, FILE], "state_in_observation": True},
     "paper as working": {"aircraft": [5, 12], "pad_to": {"shifts": 1}},
+    "packages": {"scenario": PACKAGES},
+    "packages dated": {"scenario": DATED_PACKAGES, "reward": "expected"},
+    "packages mixed": {"scenario": [PACKAGES, WORKING, "packages-1"], "uniform_info": True},
+    "packages padded": {"scenario": PACKAGES, "pad_to": ROOM | {"links": 20, "equipment": 3}},
+    "packages orders": {"scenario": [PACKAGES, DATED_PACKAGES], "actions": "orders"},
+    "packages state": {"scenario": PACKAGES, "state_in_observation": True},
+    "paper orders": {"scenario": FILE, "actions": "orders"},
 }
-ONLY_IN = {"epochs": "RepairShop-v0", "state_in_observation": "RepairShopDispatch-v0"}
+ONLY_IN = {
+    "epochs": "RepairShop-v0",
+    "actions": "RepairShop-v0",
+    "state_in_observation": "RepairShopDispatch-v0",
+}
+GRAPH_SETTINGS = ["generated", "working", "packages", "packages dated", "packages mixed"]
+GRAPH_SETTINGS += ["packages padded"]
 CASES = {
     f"{name} {form} {label}": (name, form, settings)
     for name in ("RepairShop-v0", "RepairShopDispatch-v0")
     for form in ("single", "vector")
     for label, settings in SETTINGS.items()
     if all(ONLY_IN.get(key, name) == name for key in settings)
+} | {
+    f"RepairShopGraph-v0 {form} {label}": ("RepairShopGraph-v0", form, SETTINGS[label])
+    for form in ("single", "vector")
+    for label in GRAPH_SETTINGS
 }
 AGENTS = [
     "random",
@@ -63,6 +81,9 @@ AGENTS = [
     "search",
     "learned-search",
     "ppo-v0",
+    "training/graph",
+    "imitation-ppo",
+    "ppo-dispatch",
 ]
 WORKING_AGENTS = [agent for agent in AGENTS if agent != "training/plain"]
 TEACHERS = ["fifo", "index", "search", "agents/ppo"]
@@ -71,11 +92,23 @@ POLICIES = {
     "padded": {"pad_to": ROOM, "state_in_observation": True},
     "schedule": {"env_id": "RepairShop-v0"},
 }
-SCENARIO_FOLDERS = {"scenario": "scenarios", "working": "working", "dated": "dated"}
+SCENARIO_FOLDERS = {
+    "scenario": "scenarios",
+    "working": "working",
+    "dated": "dated",
+    "packages": "packages",
+    "dated packages": "dated-packages",
+}
+LATER = ["2027-03-02 10:00", "2027-03-03 10:00", "2027-03-05 10:00"]  # For the dated packages.
+TRAINING_RUNS = ["dispatch", "plain", "working", "graph"]
+PLAN_RUN = ["plan", "--agent=fifo", "--tolerance=0.2", "--waves=2", "--jobs=1"]
+PLANS = {"plan.json": PACKAGES, "plan-dated.json": DATED_PACKAGES}
 GROUP_RUN = ["evaluate", WORKING, DATED, "--agent=search", "--out=results-of-groups", "--jobs=1"]
 GROUP_RUN += ["--group=runs=training/dispatch", "--group=runs=training/working"]
 BENCHMARK_RUN = ["benchmark", "--agent=training/working", "--agent=least-work", "--suite=reliable"]
 BENCHMARK_RUN += ["--out=benchmark", "--jobs=1"]
+BENCHMARK_2_RUN = ["benchmark", "--version=2", "--agent=training/graph", "--agent=least-work"]
+BENCHMARK_2_RUN += ["--suite=packages", "--shops=4", "--out=benchmark-2", "--jobs=1"]
 DATASETS = {"schedule-v0": "RepairShop-v0", "dispatch-v0": "RepairShopDispatch-v0"}
 
 
@@ -173,6 +206,16 @@ def working_agent_digest(agent):
     return _evaluated(agent, [WORKING, DATED, *suites])
 
 
+def package_agent_digest(agent):
+    suites = [] if ":" in agent else ["packages-1"]  # Solvers are slow there.
+    return _evaluated(agent, [PACKAGES, DATED_PACKAGES, *suites])
+
+
+def later_digest(file):
+    """Read a file of the dated packages on later days, as a planner does with `--now`."""
+    return {now: repair_gym.load_scenario(file, now=now).fingerprint() for now in LATER}
+
+
 def teacher_digest(agent):
     """Label the states that random picks lead to."""
     env = gymnasium.make("RepairShopDispatch-v0", scenario=[WORKING, DATED])
@@ -223,6 +266,9 @@ def scenario_digest():
     sources["paper_static"] = [repair_gym.paper_static(n, 3, 4, seed=n) for n in (5, 20, 40)]
     for kind in ("paper-dynamic", "shifts", "parts", "ordered", "reliable", "large", "tiny"):
         sources[f"draw_shop {kind}"] = [repair_gym.draw_shop(kind, seed=n) for n in range(3)]
+    sources["draw_shop packages"] = [repair_gym.draw_shop("packages", seed=n) for n in range(3)]
+    changes = {"aircraft": 14, "failure_factor": 1.2, "load_factor": 0.8}
+    sources["draw_shop changed"] = [repair_gym.draw_shop("parts", seed=0, **changes)]
     return {
         name: hashlib.sha256(
             " ".join(shop.fingerprint() for shop in repair_gym.load_scenarios(source)).encode()
@@ -236,6 +282,7 @@ SECTIONS = {
     "environments": (CASES, lambda case: environment_digest(*CASES[case])),
     "agents": (AGENTS, agent_digest),
     "working agents": (WORKING_AGENTS, working_agent_digest),
+    "package agents": (WORKING_AGENTS, package_agent_digest),
     "teachers": (TEACHERS, teacher_digest),
     "policies": (POLICIES, policy_digest),
 }

@@ -8,6 +8,7 @@ The samples go to a folder beside this file, named after the version, and never 
 
 import base64
 import contextlib
+import csv
 import json
 import os
 import platform
@@ -16,6 +17,7 @@ import shutil
 import sys
 import tempfile
 import zipfile
+from datetime import date
 from importlib.metadata import version
 from pathlib import Path
 
@@ -23,6 +25,7 @@ import digests
 import gymnasium
 import interface
 import minari
+import openpyxl
 from sb3_contrib import MaskablePPO
 
 import repair_gym
@@ -40,10 +43,27 @@ def write_scenarios(folder):
     return {"fingerprint": shop.fingerprint(), "fields": shop.model_dump(mode="json")}
 
 
+def write_typed_workbook(tables, path):
+    """Copy CSV files to a workbook in which a date alone is a date cell, as when it is typed."""
+    workbook = openpyxl.Workbook()
+    workbook.remove(workbook.active)
+    for table in sorted(Path(tables).iterdir()):
+        sheet = workbook.create_sheet(table.stem)
+        for row in csv.reader(table.read_text(encoding="utf-8").splitlines()):
+            sheet.append([typed(text) for text in row])
+    workbook.save(path)
+
+
+def typed(text):
+    if re.fullmatch(r"\d{4}-\d\d-\d\d", text):
+        return date.fromisoformat(text)
+    return int(text) if text.isdigit() else text or None
+
+
 def write_agents():
     shipped = next(Path(repair_gym.agents.__file__).parent.rglob("imitation/agent.json")).parent
     shutil.copytree(shipped, "agents/ppo")
-    for name in ("dispatch", "plain", "working"):
+    for name in digests.TRAINING_RUNS:
         interface.command("train", f"configs/train-{name}.yaml", f"--out=training/{name}")
     envs = repair_gym.make_sb3_vec_env("RepairShopDispatch-v0", 2, scenario=digests.FILE)
     model = MaskablePPO(
@@ -63,7 +83,10 @@ def write_results():
     interface.command("replay", digests.FILE, "--agent=fifo", "--seed=5", "--out=replay.json")
     interface.command("replay", digests.WORKING, "--agent=fifo", "--out=replay-working.json")
     interface.command(*digests.GROUP_RUN, "--episodes=2")
-    interface.command(*digests.BENCHMARK_RUN)
+    # A folder of version 1 is large, and is still written as the one in 0.2.0 is.
+    interface.command(*digests.BENCHMARK_2_RUN)
+    for file, shop in digests.PLANS.items():
+        interface.command(*digests.PLAN_RUN, shop, f"--out={file}")
 
 
 def new_digests():
@@ -90,6 +113,16 @@ def write_datasets():
             pass
         env.create_dataset(name, algorithm_name="random", description="One episode.")
         env.close()
+
+
+def drop_if_stored_already(folder):
+    """Remove a folder that an earlier release holds byte for byte."""
+
+    def files(root):
+        return {p.relative_to(root): p.read_bytes() for p in root.rglob("*") if p.is_file()}
+
+    if any(files(earlier) == files(Path(folder)) for earlier in HERE.glob(f"0.*/{folder}")):
+        shutil.rmtree(folder)
 
 
 def tidy():
@@ -144,6 +177,8 @@ def main():
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         shutil.copytree(HERE / "inputs", ".", dirs_exist_ok=True)
         expected = {key: write_scenarios(name) for key, name in digests.SCENARIO_FOLDERS.items()}
+        write_typed_workbook("dated-packages/handwritten-tables", "dated-packages/handwritten.xlsx")
+        expected["later"] = digests.later_digest("dated-packages/handwritten.yaml")
         expected["model"] = write_agents()
         write_results()
         write_datasets()
@@ -156,6 +191,7 @@ def main():
         write_json("expected.json", expected)
         write_json("interface.json", interface.describe())
         tidy()
+        drop_if_stored_already("datasets")
         refuse_local_paths()
         shutil.copytree(".", target, dirs_exist_ok=True)
     print(f"Froze {repair_gym.__file__} in {target}.")

@@ -31,7 +31,8 @@ def test_the_episodes_are_the_same(release, section, case, expected, monkeypatch
             # Its own master has since chosen other optimal plans, which its revision says. The one
             # that was released still serves long horizons, and must still give these episodes.
             monkeypatch.setattr(lbbd, "list_patterns", lambda *_: None)
-    if section == "working agents" and case.startswith(("lbbd", "dispatch")):
+    is_method = case.startswith(("lbbd", "dispatch"))
+    if release.name == "0.2.0" and section == "working agents" and is_method:
         assert revision_of(case) > expected["revisions"][case.partition(":")[0]]
         pytest.skip("As released, it took a running repair to need its whole duration again.")
     found = digests.SECTIONS[section][1](case)

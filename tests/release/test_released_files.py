@@ -60,7 +60,7 @@ def as_kept(expected):
 
 def needs(path):
     if not Path(path).exists():
-        pytest.skip("This sample is newer than the release.")
+        pytest.skip("The release has no such sample of its own.")
 
 
 def use_the_installed_libraries(folder):
@@ -75,9 +75,61 @@ def use_the_installed_libraries(folder):
 def test_a_scenario_is_the_same_in_every_format(kind, folder, expected):
     needs(folder)
     first, *others = repair_gym.load_scenarios(sorted(Path(folder).iterdir()))
-    assert others == [first] * 4
+    assert len(others) >= 4  # A file that was written by hand, and the four formats.
+    assert others == [first] * len(others)
     assert holds(first.model_dump(mode="json"), expected[kind]["fields"])
     assert first.fingerprint() == expected[kind]["fingerprint"]
+
+
+def test_dates_keep_their_meaning_on_later_days(expected):
+    needs("dated-packages")
+    for file in Path("dated-packages").iterdir():
+        assert digests.later_digest(file) == expected["later"], file
+
+
+def test_dates_keep_their_meaning_in_a_file_that_states_no_format(expected):
+    needs("dated-packages")
+    text = Path("dated-packages/handwritten.yaml").read_text(encoding="utf-8")
+    unstated, removed = re.subn(r"(?m)^format: \d+$", "", text)
+    assert removed == 1
+    Path("unstated.yaml").write_text(unstated, encoding="utf-8")
+    shop = repair_gym.load_scenario("unstated.yaml")
+    assert shop.fingerprint() == expected["dated packages"]["fingerprint"]
+
+
+def times_of_orders(plan):
+    return {order["id"]: (order["start"], order["end"]) for order in plan["schedule"]}
+
+
+@pytest.mark.parametrize(("file", "shop"), digests.PLANS.items())
+def test_a_saved_plan_is_kept_if_there_is_no_news(file, shop):
+    needs(file)
+    stored = json.loads(Path(file).read_text(encoding="utf-8"))
+    again = json.loads(command(*digests.PLAN_RUN, shop, f"--previous={file}", "--json"))
+    assert again["changes"] == []
+    assert times_of_orders(again) == times_of_orders(stored)
+
+
+def test_another_agent_keeps_to_a_saved_plan_that_it_would_not_have_made():
+    needs("plan.json")
+    stored = times_of_orders(json.loads(Path("plan.json").read_text(encoding="utf-8")))
+    line = [*digests.PLAN_RUN, digests.PACKAGES, "--agent=search", "--json"]
+    assert times_of_orders(json.loads(command(*line))) != stored
+    kept = json.loads(command(*line, "--previous=plan.json", "--threshold=100"))
+    assert times_of_orders(kept) == stored
+
+
+def test_a_later_plan_tells_what_changed_since_a_saved_one():
+    needs("plan-dated.json")
+    stored = json.loads(Path("plan-dated.json").read_text(encoding="utf-8"))
+    text = Path("dated-packages/handwritten.yaml").read_text(encoding="utf-8")
+    parts_are_late = text.replace("not_before: 2027-03-02", "not_before: 2027-03-08 06:00")
+    Path("later.yaml").write_text(parts_are_late, encoding="utf-8")
+    options = ["--now=2027-03-01 07:30", "--previous=plan-dated.json", "--json"]
+    later = json.loads(command(*digests.PLAN_RUN, "later.yaml", *options))
+    (change,) = (change for change in later["changes"] if change["id"] == "WO-4")
+    assert change["change"] == "starts later"
+    assert change["previous_start"] == times_of_orders(stored)["WO-4"][0] - 30
 
 
 def test_a_results_folder_loads_and_reports():
@@ -156,6 +208,20 @@ def test_a_benchmark_folder_resumes_and_gives_the_same_figures():
     pd.testing.assert_frame_equal(pd.read_csv("benchmark/summary.csv")[columns], summary[columns])
 
 
+def test_a_version_2_benchmark_folder_resumes_and_gives_the_same_scores():
+    needs("benchmark-2")
+    use_the_installed_libraries("benchmark-2")
+    path, summary = Path("benchmark-2/scores.jsonl"), pd.read_csv("benchmark-2/summary.csv")
+    _lost, *stored = lines(path)
+    path.write_text("".join(json.dumps(record) + "\n" for record in stored), encoding="utf-8")
+    command(*digests.BENCHMARK_2_RUN)
+    assert len(lines(path)) == len(stored) + 1
+    assert keeps(path, stored)  # They keep their timings, so none was played again.
+    columns, agents = ["suite", "score", "coverage", "gain"], ["training/graph", "least-work"]
+    found = pd.read_csv("benchmark-2/summary.csv").set_index("agent").loc[agents, columns]
+    pd.testing.assert_frame_equal(found, summary.set_index("agent").loc[agents, columns])
+
+
 @pytest.mark.parametrize(
     ("shop", "seed", "file"),
     [(digests.FILE, 5, "replay.json"), (digests.WORKING, 0, "replay-working.json")],
@@ -167,7 +233,7 @@ def test_a_replay_is_written_the_same(shop, seed, file):
     assert holds(again, stored)
 
 
-@pytest.mark.parametrize("name", ["dispatch", "plain", "working"])
+@pytest.mark.parametrize("name", digests.TRAINING_RUNS)
 def test_a_training_run_resumes_and_extends(name):
     folder = Path("training", name)
     needs(folder)
@@ -199,6 +265,7 @@ def test_a_stable_baselines_model_loads_acts_the_same_and_trains_on(expected):
 
 @pytest.mark.parametrize("name", digests.DATASETS)
 def test_a_dataset_recovers_its_environment_and_its_episode(name, monkeypatch):
+    needs("datasets")
     monkeypatch.setenv("MINARI_DATASETS_PATH", str(Path("datasets").resolve()))
     dataset = minari.load_dataset(name)
     env, (episode,) = dataset.recover_environment(), dataset

@@ -1,0 +1,11 @@
+environment: RepairShop-v0
+scenarios: [scenarios/shop.yaml]
+steps: 64
+reward: coverage
+width: 2
+environments: 2
+rollout_steps: 16
+batch_size: 16
+epochs: 1
+validate_every: 32
+validation_episodes: 2

@@ -1,0 +1,25 @@
+format: 1
+environment: RepairShopDispatch-v0
+scenarios: []
+start_from: null
+imitate: false
+steps: 64
+seed: 1
+reward: expected
+width: 4
+environments: 2
+copies: 1
+rollout_steps: 16
+batch_size: 16
+epochs: 1
+learning_rate: 0.003
+discount: 0.8
+gae_lambda: 0.9
+clip_range: 0.3
+entropy: 0.01
+entropy_falls: false
+kinds:
+  varied: 1
+training_shops: 4
+validate_every: 32
+validation_episodes: 2

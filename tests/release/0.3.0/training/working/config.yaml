@@ -1,0 +1,26 @@
+format: 1
+environment: RepairShopDispatch-v0
+scenarios: []
+start_from: null
+imitate: true
+steps: 64
+seed: 0
+reward: expected
+width: 4
+environments: 2
+copies: 1
+rollout_steps: 16
+batch_size: 16
+epochs: 1
+learning_rate: 0.005
+discount: 0.85
+gae_lambda: 0.97
+clip_range: 0.2
+entropy: 0.0
+entropy_falls: false
+kinds:
+  shifts: 1
+  tiny: 2
+training_shops: 3
+validate_every: 32
+validation_episodes: 2
