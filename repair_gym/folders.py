@@ -215,13 +215,27 @@ def writing(path: Path) -> Iterator[None]:
     """Turn the system's refusal to write a file into an error that names the file and a remedy."""
     try:
         yield
-    except OSError as error:
-        raise InputError(_describe_failure(path, error)) from None
+    except Exception as error:
+        if (refusal := _system_error(error)) is None:
+            raise
+        raise InputError(_describe_failure(path, refusal)) from None
 
 
 def is_out_of_space(error: BaseException) -> bool:
     """Tell whether an error comes from a full disk, a quota or a limit on a file's size."""
-    return isinstance(error, OSError) and error.errno in _NO_SPACE
+    refusal = _system_error(error)
+    return refusal is not None and refusal.errno in _NO_SPACE
+
+
+def _system_error(error: BaseException) -> OSError | None:
+    """Return the system's error that an exception stands for, if there is one."""
+    if isinstance(error, OSError):
+        return error
+    # openpyxl writes through lxml if that is installed, which says "IO_ENOSPC" for a full disk.
+    if type(error).__name__ == "SerialisationError":
+        code = getattr(errno, str(error).removeprefix("IO_"), errno.EIO)
+        return OSError(code, os.strerror(code))
+    return None
 
 
 def _retry_while_in_use(operation: Callable[[], _Result]) -> _Result:

@@ -11,6 +11,7 @@ import typer
 
 from .. import __version__
 from ..errors import InputError, MissingExtraError, RunError
+from ..folders import is_out_of_space
 from ..terminal import PLAIN_SUBSTITUTES
 from .benchmark import benchmark
 from .compile import compile_all
@@ -92,6 +93,9 @@ def _flush_results() -> None:
 
 def _fail(error: Exception, code: int) -> NoReturn:
     note("\n".join([f"Error: {error}", *getattr(error, "__notes__", ())]))
+    if error.__context__ is not None and is_out_of_space(error.__context__):
+        # openpyxl's unfinished writers fail again as they are collected, each with a traceback.
+        sys.unraisablehook = lambda failure: None
     sys.exit(code)
 
 

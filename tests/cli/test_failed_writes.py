@@ -83,6 +83,7 @@ def disk(tmp_path, monkeypatch):
 def cli(tmp_path, monkeypatch, capsys):
     """Run a command in this process. Return its exit code and both outputs."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "unraisablehook", sys.unraisablehook)  # A command may replace it.
     # The commands run many times here, and drawing would take most of that time.
     monkeypatch.setattr(Figure, "savefig", lambda _, file, **how: file.write(b"a picture"))
     monkeypatch.setattr(charts, "_CHARTS", {"ranking": charts._CHARTS["ranking"]})
@@ -269,6 +270,31 @@ def test_results_that_cannot_be_shown_are_an_error_and_replace_no_plan(tmp_path,
     assert ended.stderr.endswith(f"{NO_SPACE}.\n")
     assert "Traceback" not in ended.stderr
     assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.skipif(os.name != "posix", reason="The limit is that of POSIX.")
+def test_no_room_for_a_workbooks_temporary_files_is_one_clear_error(tmp_path):
+    program = """
+import resource
+resource.setrlimit(resource.RLIMIT_FSIZE, (1024, 1024))
+from repair_gym.cli import main
+main()
+"""
+    # Without -B, the limit would cut Python's cached bytecode short and so break later imports.
+    arguments = [sys.executable, "-B", "-P", "-c", program, "init", "shop.xlsx"]
+    ended = subprocess.run(arguments, capture_output=True, cwd=tmp_path, text=True)
+    assert ended.returncode == 2
+    (line,) = ended.stderr.splitlines()
+    assert line.startswith(f"Error: shop.xlsx: Cannot be written: {os.strerror(errno.EFBIG)}.")
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_lxmls_error_for_a_full_disk_is_understood():
+    class SerialisationError(Exception):
+        pass
+
+    with pytest.raises(InputError, match=NO_SPACE), folders.writing(Path("board.xlsx")):
+        raise SerialisationError("IO_ENOSPC")
 
 
 def test_ctrl_c_between_two_renames_puts_the_earlier_files_back(tmp_path, monkeypatch):
