@@ -12,7 +12,7 @@ from repair_gym.model.entities import Repair
 from repair_gym.model.limits import MAX_TIME
 from repair_gym.suites import ScenarioSource, load_scenario
 
-from .answers import ask, scored_result
+from .answers import ask, naming, scored_result
 from .result import Result
 from .static.question import Question
 from .static.scoring import score
@@ -22,6 +22,7 @@ class _Entry(NamedTuple):
     start: int
     end: int | None
     worked: int | None  # The sum of its pieces
+    arrived: object
 
 
 _Key = tuple[str, str, str | None]  # Aircraft, trade and ID
@@ -44,6 +45,8 @@ def check_schedule(
     schedule
         For each repair, its ``aircraft``, ``trade`` and ``start``, and its ``id`` if it has one, as
         in `Result.schedule`. An ``end`` is checked too. Repairs under way may be left out.
+        A repair arrives as the scenario says, unless its ``arrived`` is the landing of a wave that
+        its aircraft may be flying at that time, as in the orders of `repair_gym.planning.plan`.
     waves, objective
         As for `solve`.
     postpone
@@ -71,10 +74,9 @@ def check_schedule(
         raise InputError(f"postpone must be true or false, not {postpone!r}.")
     shop = load_scenario(scenario)
     question = ask(shop, waves, objective)
-    try:
-        timetable = _carry_out(shop, question, _match(shop, _read(schedule)))
-    except InputError as error:
-        raise InputError(f"{shop.name}: {error}") from None
+    with naming(shop.name):
+        entries = _match(shop, _read(schedule))
+        timetable = _carry_out(shop, question, entries)
     solution = score(question, timetable, postpone=postpone)
     return scored_result(shop, "given", question, timetable, solution)
 
@@ -97,7 +99,7 @@ def _read(schedule: object) -> dict[_Key, list[_Entry]]:
             raise InputError(f"the pieces of {place} must be pairs of times.") from None
         name = None if entry.get("id") is None else str(entry["id"])
         key = str(entry["aircraft"]), str(entry["trade"]), name
-        entries.setdefault(key, []).append(_Entry(start, end, worked))
+        entries.setdefault(key, []).append(_Entry(start, end, worked, entry.get("arrived")))
     return {key: sorted(each, key=lambda entry: entry.start) for key, each in entries.items()}
 
 
@@ -127,14 +129,19 @@ def _carry_out(shop: Scenario, question: Question, entries: dict[int, _Entry]) -
     starts = np.array([entries[row].start if row in entries else 0 for row in range(len(repairs))])
     crews = [0 if each is None else each.crew + sum((each.uses or {}).values()) for each in repairs]
     priority = np.lexsort(np.array([crews, starts])).argsort()
-    timetable = follow(question.observation, priority, starts)
+    arrives = _arrivals(shop, entries)
+    observation = question.observation
+    if arrives:
+        observation = observation | {"order_arrives": observation["order_arrives"].copy()}
+        observation["order_arrives"][list(arrives)] = list(arrives.values())
+    timetable = follow(observation, priority, starts)
     for row in sorted(entries, key=lambda row: min(starts[row], timetable.starts[row] % MAX_TIME)):
-        repair, (start, end, _) = repairs[row], entries[row]
+        repair, start, end = repairs[row], entries[row].start, entries[row].end
         assert repair is not None
         name, began = _name(repair.aircraft, repair.trade, repair.id), timetable.starts[row]
         if began != start:
             when = "never start" if began < 0 else f"start at {began}"
-            why = _obstacle(shop, timetable, row, start) if began > start else ""
+            why = _obstacle(shop, timetable, arrives, row, start) if began > start else ""
             fault = f"cannot start at {start}{why}. By the shop's rules it would {when}."
         elif end not in (None, timetable.ends[row]):
             fault = f"ends at {timetable.ends[row]}, and not at {end}."
@@ -145,13 +152,35 @@ def _carry_out(shop: Scenario, question: Question, entries: dict[int, _Entry]) -
     return timetable
 
 
-def _obstacle(shop: Scenario, timetable: Timetable, row: int, time: int) -> str:
+def _arrivals(shop: Scenario, entries: dict[int, _Entry]) -> dict[int, int]:
+    """Return the rows that a schedule has arrive at a landing, each with that time.
+
+    Work that is planned for a time at which its aircraft is in the air arrives when that lands.
+    Who flies is drawn at the take-off, so only the schedule can say whether it counts on that.
+    """
+    repairs, types = order_rows(shop), {plane.name: plane.type for plane in shop.aircraft}
+    arrivals = {}
+    for row, entry in entries.items():
+        repair = repairs[row]
+        if repair is None or repair.arrives is None or entry.arrived in (None, repair.arrives):
+            continue
+        for wave in shop.waves:
+            is_out = wave.start < repair.arrives < wave.end and types[repair.aircraft] in wave.needs
+            if is_out and entry.arrived == wave.end:
+                arrivals[row] = wave.end
+    return arrivals
+
+
+def _obstacle(
+    shop: Scenario, timetable: Timetable, arrivals: dict[int, int], row: int, time: int
+) -> str:
     """Return a clause on what a row waits for at a time, if the simulator knows."""
     repairs = {row: each for row, each in enumerate(order_rows(shop)) if each is not None}
     rows, place = list(repairs), list(repairs).index(row)
     starts, ends = ((times[rows] % MAX_TIME).tolist() for times in timetable[:2])
     pieces = [timetable.pieces[each] for each in rows]
-    records = scheduled_records(list(repairs.values()), starts, ends, pieces)
+    planned = [arrivals.get(at, each.due or each.arrives or 0) for at, each in repairs.items()]
+    records = scheduled_records(list(repairs.values()), starts, ends, pieces, planned)
     if time < records[place].arrived:
         return ", before it has arrived"
     for _, _, reason, cause in find_waits(shop, records, time + 1)[place][-1:]:
