@@ -32,8 +32,8 @@ class Simulations:
         agents = [course.build_agent and course.build_agent() for course, _ in courses]
         is_compiled = all(agent is None or can_play_compiled(agent) for agent in agents)
         groups = [
-            self._tasks(course, agent if is_compiled else None, numbers, is_compiled)
-            for (course, numbers), agent in zip(courses, agents, strict=True)
+            self._tasks(place, course, agents[place] if is_compiled else None, numbers, is_compiled)
+            for place, (course, numbers) in enumerate(courses)
         ]
         run = self._run_in_threads if is_compiled else self._run_in_processes
         tasks = [task for group in groups for task in group]
@@ -44,13 +44,15 @@ class Simulations:
         ]
 
     def _tasks(
-        self, course: Course, agent: Agent | None, numbers: range, is_compiled: bool
+        self, place: int, course: Course, agent: Agent | None, numbers: range, is_compiled: bool
     ) -> list[Task]:
         played, size = numbers[:1] if course.repeats else numbers, _BATCH if is_compiled else 1
         seeds = [derive_seed("future", self.seed, number) for number in played]
+        # Records are told apart by their keys, and changed shops share their name and their seeds.
+        key = {"scenario": course.scenario.name, "agent": course.label, "variant": place}
         return [
             Task(
-                {"scenario": course.scenario.name, "agent": course.label, "seed": seeds[first]},
+                key | {"seed": seeds[first]},
                 partial(_play, course, agent, seeds[first : first + size], self.waves),
             )
             for first in range(0, len(seeds), size)
