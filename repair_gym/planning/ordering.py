@@ -71,13 +71,17 @@ class Ordering:
     def orders_in(self, shop: Scenario, freed: int | None = None) -> Worklist:
         """Return the plan's own list in a changed shop, unless the change allows a better one.
 
-        `freed` is the place of a repair whose time the change has opened.
+        `freed` is the place of a repair whose time the change has opened. It starts as soon as it
+        can, unless its planned start fills more flights, as that of a visit between waves may.
         """
         own, flights = self.work.loosened, Flights(shop)
-        release = np.where(np.arange(len(own.release)) == freed, 0, own.release)
         plain = Worklist.of(shop, own.is_relaxed)
-        same = replace(plain, arrivals=own.arrivals, priority=own.priority, release=release)
-        same = make_room(same)
+        lists = []
+        for start in (0,) if freed is None else (0, own.table.starts[freed]):
+            release = np.where(np.arange(len(own.release)) == freed, start, own.release)
+            work = replace(plain, arrivals=own.arrivals, priority=own.priority, release=release)
+            lists.append(make_room(work))
+        same = max(lists, key=lambda work: round(flights.expected(work.absences), 6))
         fresh = self._from_scratch(shop, _EFFORT_FOR_A_CHANGE, same)
         fresh = replace(fresh, arrivals=own.arrivals)
         bar = max(flights.expected(work.absences) for work in (same, self._fresh))
