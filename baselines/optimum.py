@@ -14,7 +14,7 @@ import numpy as np
 
 from repair_gym.agent import Observation
 from repair_gym.errors import InputError
-from repair_gym.interface import Values, action_from_starts, observed_sizes
+from repair_gym.interface import Values, action_from_starts, checked_observation, observed_sizes
 from repair_gym.model.facts import FLYING, RUNNING
 
 _MOST_STATES, _MOST_AIRCRAFT, _MOST_TIME, _MOST_JOBS = 2_000_000, 6, 100, 100
@@ -52,10 +52,11 @@ class Optimal:
 
     def expected_return(self, observation: Observation) -> float:
         """Return the most coverage that the coming waves can have in all, on average."""
-        program, time, fleet = _read(observation)
+        program, time, fleet = _read(checked_observation(observation))
         return program.decide(time, fleet)[0]
 
     def act(self, observation: Observation) -> Values:
+        observation = checked_observation(observation)
         program, time, fleet = _read(observation)
         starts = np.full(observation["duration"].shape, np.nan)
         while time < observation["next_check"][0]:

@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from repair_gym.agent import Observation
 from repair_gym.errors import InputError, check_whole_number
+from repair_gym.interface import checked_observation
 
 from .agenda import Agenda
 from .methods import RULES, Method, check_method, check_rules, follow_rule, make_plan, warm_up
@@ -79,6 +80,7 @@ class Rescheduler:
 
     def act(self, observation: Observation) -> NDArray[np.float32]:
         """Plan anew if it is time to, and carry out the plan up to the next check."""
+        observation = checked_observation(observation)
         now = observation["time"][0]
         landed = np.count_nonzero(observation["wave_end"][: observation["next_wave"][0]] <= now)
         this_round = int(landed) // (self.every or 1)

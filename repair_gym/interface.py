@@ -7,6 +7,7 @@ hold no state, such as the compiler and the table of the waiting work, are impor
 # ruff: noqa: F401
 
 from .environments.actions import action_from_starts
+from .environments.checking import checked_observation
 from .environments.forecasting import Timetable, as_wide, duty, follow, observe
 from .environments.observation import block_from_observation, observation_space, observed_sizes
 from .environments.observed_work import is_working, known_orders, observed_work

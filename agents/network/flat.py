@@ -4,7 +4,13 @@ import numpy as np
 from gymnasium import spaces
 
 from repair_gym.agent import Observation
-from repair_gym.interface import Values, as_wide, observation_space, observed_sizes
+from repair_gym.interface import (
+    Values,
+    as_wide,
+    checked_observation,
+    observation_space,
+    observed_sizes,
+)
 from repair_gym.model.facts import Sizes
 
 from ..padding import check_fits, repadded, resized
@@ -38,6 +44,7 @@ class PlainPolicy:
         pass
 
     def act(self, observation: Observation) -> Values:
+        observation = checked_observation(observation)
         check_fits(observed_sizes(observation), self._sizes)
         if self._sizes.is_wide:
             observation = as_wide(observation)

@@ -156,10 +156,10 @@ def _order_trades(seen: Graphs, n: int, pools: Any) -> None:
 
 @inlined
 def _find_tails(seen: Graphs, n: int, tails: Floats) -> None:
-    orders, links, has_changed = view(seen.order[n], ORDER), seen.order_to_order[n], True
+    orders, links = view(seen.order[n], ORDER), seen.order_to_order[n]
     for order, own in enumerate(orders):
         tails[order] = own.duration / (np.float32(1.000001) - own.duration)
-    while has_changed:
+    for _ in range(len(orders)):  # No chain is longer, unless an edited graph has a circle.
         has_changed = False
         for link in range(links.shape[1] - 1, -1, -1):
             if seen.order_to_order_mask[n, link]:
@@ -167,6 +167,8 @@ def _find_tails(seen: Graphs, n: int, tails: Floats) -> None:
                 tail = np.float32(odds(orders[before].duration) + tails[links[1, link]])
                 has_changed |= tail > tails[before]
                 tails[before] = max(tails[before], tail)
+        if not has_changed:
+            break
 
 
 @inlined

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from repair_gym.agent import Agent, Observation
 from repair_gym.environments.options import checked_flag
 from repair_gym.errors import InputError, check_signature
-from repair_gym.interface import Policy, Values
+from repair_gym.interface import Policy, Values, checked_observation
 from repair_gym.model.facts import Sizes
 from repair_gym.playing.borrowed import Borrowed
 from repair_gym.playing.loop import Blocks, Effort, Player
@@ -120,6 +120,7 @@ class PolicyAgent(Player):
 
     def act(self, observation: Observation) -> Values:
         """Let the policy play on until the real shop must move."""
+        observation = checked_observation(observation)
         episode, self._episode = self._episode, None  # After an error, its loop cannot go on.
         if episode is None or not episode.continues_with(observation):
             episode = self._begin(None if episode is None else episode.seed)

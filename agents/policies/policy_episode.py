@@ -51,11 +51,13 @@ class Episode:
         return type(None), ()
 
     def continues_with(self, observation: Observation) -> bool:
-        """Return whether an observation can be this episode's next."""
-        observed_sizes(observation)  # Refuses what is not an observation.
+        """Return whether a checked observation can be this episode's next."""
         last = self._last
         if last is None or self._loop is None:
             return True
+        # The wrappers' arrays were made for the sizes of the first observation.
+        if observed_sizes(last) != observed_sizes(observation):
+            return False
         is_same_shop = all(np.array_equal(last[key], observation[key]) for key in _NAMING_A_SHOP)
         return is_same_shop and observation["time"][0] > last["time"][0] and self._loop.is_alive
 

@@ -10,7 +10,14 @@ from numpy.typing import NDArray
 from repair_gym.agent import Agent, Observation
 from repair_gym.baselines.rescheduling import Rescheduler
 from repair_gym.errors import InputError, check_whole_number
-from repair_gym.interface import Block, Policy, Values, block_from_observation, observe
+from repair_gym.interface import (
+    Block,
+    Policy,
+    Values,
+    block_from_observation,
+    checked_observation,
+    observe,
+)
 from repair_gym.model.facts import PLANNED
 from repair_gym.seeds import agent_generator
 from repair_gym.suites import load_scenarios
@@ -77,6 +84,7 @@ class Rollout:
         self._begin(seed)
 
     def act(self, observation: Observation) -> Values:
+        observation = checked_observation(observation)
         block = block_from_observation(observation)
         # Between two checks a working shop asks many times, and the search alone answers.
         next_check = int(observation["next_check"][0])

@@ -7,7 +7,14 @@ from numpy.typing import NDArray
 
 from repair_gym.agent import Observation
 from repair_gym.errors import InputError
-from repair_gym.interface import Planner, Shop, Values, planning_loop, waiting_area
+from repair_gym.interface import (
+    Planner,
+    Shop,
+    Values,
+    checked_observation,
+    planning_loop,
+    waiting_area,
+)
 from repair_gym.model.facts import WAITING
 from repair_gym.seeds import agent_generator
 from repair_gym.simulator.compiler import inlined
@@ -64,6 +71,7 @@ class _Ranking(Planner):
         return _Memory(self._rule, np.zeros(len(shop.aircraft)), self._generator)
 
     def act(self, observation: Observation) -> Values:
+        observation = checked_observation(observation)
         order = np.argsort(self._keys(observation), kind="stable")
         action = np.empty(observation["duration"].shape, np.float32)
         action[order] = np.linspace(-1, 0, len(order))[:, None]
@@ -131,8 +139,9 @@ class Relaxed(Fifo):
     ignore_capacity = True  # Tells an evaluation which shop to make.
 
     def act(self, observation: Observation) -> Values:
+        action = super().act(observation)  # It checks the observation.
         if not observation["ignore_capacity"][0]:
             raise InputError(
                 "The relaxed reference needs an environment with ignore_capacity=True."
             )
-        return super().act(observation)
+        return action

@@ -52,7 +52,9 @@ def problem_from_observation(
     lands_for = wave_start.searchsorted(observation["lands_at"][fleet][flying] - now)
     landing = np.bincount(lands_for * sizes.types + types[flying], minlength=needs.size)
     count = np.bincount(types, minlength=sizes.types)
-    rate = np.bincount(types, observation["failure_rate"][fleet]) / np.maximum(count, 1)
+    rate = np.bincount(types, observation["failure_rate"][fleet], sizes.types) / np.maximum(
+        count, 1
+    )
     pass_pre, pass_post = np.exp(-observation["checks"][:2, None] * rate)
 
     problem = Problem(

@@ -21,7 +21,7 @@ from ..simulator.loading import sizes_of
 from ..suites.generators import paper_sizes
 
 Padding: TypeAlias = int | Mapping[str, int] | Sequence[int] | None
-_LIMITS = Sizes(
+LARGEST_SIZES = Sizes(
     *(MAX_AIRCRAFT, MAX_TRADES, MAX_TYPES, MAX_WAVES),
     *(MAX_ORDERS, MAX_SHIFTS, MAX_LINKS, MAX_EQUIPMENT, 1, 1),
 )
@@ -68,7 +68,8 @@ def sizes_by_axis(largest: Sizes, pad_to: Any) -> dict[str, int]:
     for name, size in pad_to.items():
         if name not in Sizes._fields:
             raise InputError(f"pad_to has no size {name!r}. {suggest(name, Sizes._fields)}")
-        check_whole_number(f"pad_to's {name}", size, getattr(largest, name), getattr(_LIMITS, name))
+        limit = getattr(LARGEST_SIZES, name)
+        check_whole_number(f"pad_to's {name}", size, getattr(largest, name), limit)
     return {name: int(size) for name, size in pad_to.items()}
 
 

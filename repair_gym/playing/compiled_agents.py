@@ -38,7 +38,8 @@ class CompiledAgent(Player):
         block = block_from_observation(observation)
         real = self.new_action(open_shop(block))
         self.decide(block, real)
-        action = np.ones(observation["order_mask" if real.ndim == 1 else "duration"].shape, "f4")
+        padded_like = observation["order_mask" if real.ndim == 1 else "duration"]
+        action = np.ones(np.shape(padded_like), np.float32)
         action[tuple(map(slice, real.shape))] = real
         return action
 
@@ -49,7 +50,9 @@ class CompiledAgent(Player):
 
     def decide(self, block: Block, action: Values) -> None:
         """Fill in a `new_action`, given the agent's own copy of the shop."""
-        self._for(open_shop(block))._run(block, _DECIDE, action)
+        shop = open_shop(block)
+        if shop.head["next_wave"] < shop.sizes.waves:  # The rules all look at the next wave.
+            self._for(shop)._run(block, _DECIDE, action)
 
     def play(self, block: Block, waves: int) -> int:
         """Play a real shop on until this many waves have taken off, and count the decisions."""
