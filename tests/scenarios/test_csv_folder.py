@@ -85,9 +85,16 @@ def test_a_single_check_is_read_in_either_layout(folder, checks):
     assert read_scenario(folder(checks=checks)).checks.wear_percent == 7
 
 
-@pytest.mark.parametrize("text", [None, "", "aircraft,trade,duration,crew\n"])
+@pytest.mark.parametrize("text", [None, "aircraft,trade,duration,crew\n"])
 def test_repairs_may_be_absent_or_empty(folder, text):
     assert read_scenario(folder(repairs=text)).repairs == ()
+
+
+@pytest.mark.parametrize(("table", "effect"), [("repairs", "no work"), ("checks", "defaults")])
+def test_a_file_that_an_export_left_blank_is_read_with_a_warning(folder, table, effect):
+    without = read_scenario(folder(**{table: None}))
+    with pytest.warns(InputWarning, match=f"{table}.csv: Is empty, so .* {effect}"):
+        assert read_scenario(folder(**{table: ""})) == without
 
 
 @pytest.mark.parametrize(

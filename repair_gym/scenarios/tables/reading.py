@@ -28,6 +28,13 @@ from .selection import REQUIRED, is_own_roster
 from .sheet import Sheet
 from .table import Record, SheetTable
 
+# A CSV file without even a header is what a failed export leaves.
+_IF_EMPTY = {
+    "shifts": "every trade is always on duty",
+    "repairs": "the shop has no work orders",
+    "checks": "the checks have their defaults",
+}
+
 
 def scenario_from_sheets(
     path: Path, name: str, sheets: Iterable[Sheet], findings: Findings, now: datetime | None
@@ -85,8 +92,8 @@ def _scenario_from(
             tables[key] = SheetTable(by_table[key], types, findings)
             if tables[key].records and TABLE_FORMATS.get(key, 1) > by_table[key].version.stated:
                 warn(by_table[key].source, f"This table {by_table[key].version.newly_read()}")
-        elif key == "shifts" and key in by_table and by_table[key].separator:
-            warn(by_table[key].source, "Is empty, so every trade is always on duty.")
+        elif key in by_table and key in _IF_EMPTY and by_table[key].separator:
+            warn(by_table[key].source, f"Is empty, so {_IF_EMPTY[key]}.")
     settle_decimals(tables.values())
 
     content: dict[str, Any] = {"name": name}
