@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from .agents.policies.teacher import Teacher
     from .benchmarking import benchmark
     from .environments.actions import action_from_starts
+    from .environments.pyg import to_pyg
     from .environments.sb3 import make_sb3_vec_env
     from .errors import InputError, RunError
     from .evaluation import evaluate
@@ -41,6 +42,7 @@ __all__ = [
     "paper_dynamic",
     "paper_static",
     "save_scenario",
+    "to_pyg",
 ]
 
 # Each name is loaded on first use, so that importing the package costs little beyond Gymnasium.
@@ -63,6 +65,7 @@ _HOMES = {
     "paper_dynamic": ".suites",
     "paper_static": ".suites",
     "save_scenario": ".scenarios",
+    "to_pyg": ".environments.pyg",
     "agents": ".agents",
     "baselines": ".baselines",
     "benchmarking": ".benchmarking",
