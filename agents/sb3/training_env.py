@@ -13,6 +13,7 @@ from stable_baselines3.common.vec_env import DummyVecEnv, VecEnv, VecEnvWrapper,
 from repair_gym.environments.kinds import VIEWS
 from repair_gym.errors import InputError
 from repair_gym.playing.stand_in import options_of
+from repair_gym.playing.subclasses import check_reproducible
 
 from ..policies.loop import Wrap, layers
 from .copied_wrappers import ONLOOKERS, CopiedWrappers
@@ -75,10 +76,17 @@ class TrainingEnv:
 
 
 def _inside(env: Any) -> Any:
-    """Return the first single environment if it is in this process, or else the vector."""
+    """Return the first single environment if it is in this process, or else the vector.
+
+    The first stands for them all, so none of the others may be a subclass that plays otherwise.
+    """
     while isinstance(env, VecEnvWrapper):
         env = env.venv
-    return env.envs[0] if isinstance(env, DummyVecEnv) else env
+    if not isinstance(env, DummyVecEnv):
+        return env
+    for other in env.envs[1:]:
+        check_reproducible(other.unwrapped)
+    return env.envs[0]
 
 
 def _has_ended(env: Any) -> bool:
@@ -96,12 +104,10 @@ def _options(env: Any) -> dict[str, Any]:
     if isinstance(env, VecEnv):
         waits = env.has_attr("_until_failure") and env.get_attr("_until_failure", 0)[0]
         return {"epochs": "failures"} if waits else {}
-    if type(env.unwrapped) not in _IDS:
-        raise InputError(
-            f"The model's environment is a {type(env.unwrapped).__name__}, which cannot be "
-            "reproduced. It must be one of ours, with any changes made by wrappers."
-        )
-    return options_of(env.unwrapped) | {"env_id": _IDS[type(env.unwrapped)]}
+    kind = check_reproducible(env.unwrapped)
+    if kind not in _IDS:
+        raise InputError(f"A model's environment cannot be a {kind.__name__}. Use gymnasium.make.")
+    return options_of(env.unwrapped) | {"env_id": _IDS[kind]}
 
 
 def _wrapper_names(env: Any) -> list[str]:

@@ -16,6 +16,7 @@ from ..simulator.copies import heads
 from ..simulator.layout import Block, open_shop
 from .shops import Shops
 from .stand_in import StandIn
+from .subclasses import our_class, overridden
 
 Policy = Callable[[Any, dict[str, Any]], Any]
 Blocks = Sequence[Block] | Block  # An array has a block in each row.
@@ -47,9 +48,14 @@ class Player:
 
 
 def is_player(agent: object) -> TypeGuard[Player]:
-    """Return whether `play_all` does what `act` would. In a user's subclass it might not."""
-    is_ours = type(agent).__module__.startswith("repair_gym.")
-    return isinstance(agent, Player) and is_ours and not {"act", "reset"} & {*vars(agent)}
+    """Return whether `play_all` does what `act` would.
+
+    That holds for a user's subclass only if it overrides nothing. Besides `act` and `reset`, the
+    helpers that `act` calls count too, since the compiled loops do not call them all.
+    """
+    if not isinstance(agent, Player):
+        return False
+    return not overridden(agent, our_class(agent) or Player)
 
 
 def play_through(env: Any, policy: Policy, seed: Any = None) -> tuple[Effort, dict[str, Any]]:

@@ -12,6 +12,7 @@ from ..errors import InputError
 from ..model.facts import MASKS, Sizes
 from ..simulator.copies import heads, public_copy
 from ..simulator.layout import Block, open_shop
+from .subclasses import check_reproducible
 
 
 class Present(NamedTuple):
@@ -37,6 +38,7 @@ def present_of(source: Any) -> Present:
             "The source must be an observation of RepairShop-v0, or one of repair-gym's "
             f"environments in this process, not a {type(env).__name__}."
         )
+    check_reproducible(env)
     blocks, view = env._present()
     reward = "expected" if heads(blocks)["pay_expected"][0] else "coverage"
     copies = [public_copy(block) for block in blocks]

@@ -8,7 +8,7 @@ from shops import random_shop, small_shop
 from working_shops import PACKAGE_RULES, RULES, random_working_shop
 
 from repair_gym import make_agent, paper_dynamic
-from repair_gym.baselines.heuristics.yardsticks import Fifo
+from repair_gym.baselines.heuristics.yardsticks import Fifo, Relaxed
 from repair_gym.environments.observation import block_from_observation
 from repair_gym.environments.source import begin_episode
 from repair_gym.evaluation.play import make_env, play, play_episodes, play_scenario
@@ -137,3 +137,43 @@ def test_a_users_own_act_is_called(build):
     assert not can_play_compiled(build())
     assert play_scenario(scenario, build, 0)["coverage"] == [0.5]
     assert play_scenario(scenario, Fifo, 0)["coverage"] == [1]
+
+
+def test_a_helper_that_only_act_calls_is_called_too():
+    class LastInFirstOut(Fifo):
+        def _keys(self, observation):
+            return -super()._keys(observation)
+
+    scenario, agent = paper_dynamic(25, seed=1, waves=10), LastInFirstOut()
+    coverage = play_scenario(scenario, LastInFirstOut, 0)["coverage"]
+    assert coverage == play(make_env(scenario, agent), agent, 0)["coverage"]
+    assert coverage != play_scenario(scenario, Fifo, 0)["coverage"]
+
+
+def test_an_override_counts_wherever_it_stands_among_the_parents():
+    class Seeding:
+        def reset(self, seed=None):
+            super().reset(0)
+
+    class Mixed(Seeding, Fifo): ...
+
+    class Behind(Relaxed, Idle): ...  # Relaxed's act calls Idle's.
+
+    assert not can_play_compiled(Mixed())
+    assert not can_play_compiled(Behind())
+
+
+@pytest.mark.parametrize("name", ["fifo", "random", "index", "search"])
+def test_a_subclass_that_overrides_nothing_plays_the_same_in_compiled_code(name):
+    class Mine(type(make_agent(name))):
+        def __init__(self):
+            super().__init__()
+            self.weights = {key: value / 2 for key, value in getattr(self, "weights", {}).items()}
+
+        def describe(self):
+            return "With every weight halved"
+
+    scenario, agent = paper_dynamic(10, seed=1, waves=10), Mine()
+    assert can_play_compiled(agent)
+    slow = play(make_env(scenario, agent), agent, 0)
+    assert play_scenario(scenario, Mine, 0)["coverage"] == slow["coverage"]
