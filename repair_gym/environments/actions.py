@@ -78,15 +78,23 @@ def checked_values(action: ArrayLike, shape: tuple[int, ...], orders: int = 0) -
     return values
 
 
-def checked_picks(action: ArrayLike, shape: tuple[int, ...], wait: int) -> NDArray[np.int64]:
-    """Return an action of ``RepairShopDispatch-v0``, or a batch of them, as whole numbers."""
-    picks = np.asarray(action)
+def checked_picks(
+    action: ArrayLike, shape: tuple[int, ...], wait: int, picked: str
+) -> NDArray[np.int64]:
+    """Return a discrete action, or a batch of them, as whole numbers.
+
+    `picked` says what an action is the index of, such as "an aircraft".
+    """
+    try:
+        picks = np.asarray(action)
+    except ValueError:  # Its rows differ in length.
+        raise InputError(f"The action must have shape {shape}. Got {action!r}.") from None
     if picks.shape != shape:
         raise InputError(f"The action must have shape {shape}, not {picks.shape}.")
     unsigned = picks.astype(np.uint64) if picks.dtype.kind in "iu" else None  # Negatives are huge.
     if unsigned is None or unsigned.max() > wait:
         raise InputError(
-            f"An action must be a whole number: an aircraft's index, or {wait} to wait. "
+            f"An action must be a whole number: {picked}'s index, or {wait} to wait. "
             f"Got {action!r}."
         )
     return unsigned.view(np.int64)

@@ -14,7 +14,7 @@ from ..simulator.history import History, log_size, run_with_log
 from ..simulator.layout import Block, new_blocks
 from ..simulator.luck import Key, key_from_seed
 from .extras import outcome, uniform_outcome
-from .options import checked_flag, scenario_option
+from .options import check_argument_names, checked_flag, scenario_option
 from .padding import Padding
 from .source import Choice, Scenarios, Source, change_luck, next_key
 from .specs import PlainSpec
@@ -49,6 +49,7 @@ class ShopEnv(gymnasium.Env[Observation, Action]):
         self.history: History | None = None
         self._uniform_info = checked_flag("uniform_info", uniform_info)
         kind = self._view_class
+        check_argument_names(kind.env_id, options, kind.option_names, ShopEnv.__init__)
         self._source = Source(
             scenario, aircraft, reward, ignore_capacity, pad_to, kind.least_room(options)
         )

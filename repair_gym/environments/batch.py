@@ -14,8 +14,8 @@ from ..errors import InputError, check_whole_number
 from ..model.limits import MAX_WAVES
 from ..simulator.layout import Block, new_blocks
 from ..simulator.luck import Key, key_from_seed
-from .extras import row_of, uniform_outcome
-from .options import checked_flag, scenario_option
+from .extras import row_of, uniform_outcomes
+from .options import check_argument_names, checked_flag, scenario_option
 from .padding import Padding
 from .source import DRAWN, Choice, Scenarios, Source, change_luck, next_key, score
 from .specs import PlainSpec
@@ -72,6 +72,7 @@ class ShopVectorEnv(VectorEnv[Observation, Any, Any]):
         self.metadata = self.metadata | {"autoreset_mode": self.autoreset_mode}
         self._uniform_info = checked_flag("uniform_info", uniform_info)
         kind = self._view_class
+        check_argument_names(kind.env_id, options, kind.option_names, ShopVectorEnv.__init__)
         self._source = Source(
             scenario, aircraft, reward, ignore_capacity, pad_to, kind.least_room(options)
         )
@@ -196,8 +197,7 @@ class ShopVectorEnv(VectorEnv[Observation, Any, Any]):
         """Return an info in Gymnasium's form, where ``_key`` tells which shops have ``key``."""
         info = dict(columns)
         if self._uniform_info:
-            each = [uniform_outcome(block, self._source.sizes.waves) for block in self._blocks]
-            info |= {key: np.array([own[key] for own in each]) for key in each[0]}
+            info |= uniform_outcomes(self._blocks, self._source.sizes.waves)
         for key in list(info):
             info[f"_{key}"] = self._all.copy()
         return info

@@ -6,7 +6,6 @@ import numpy as np
 
 from ..agent import Observation
 from ..simulator.state import NOBODY
-from .actions import checked_picks
 from .base import ShopEnv
 from .observation import shapes_of
 from .source import Scenarios
@@ -82,7 +81,7 @@ class RepairShopDispatchEnv(ShopEnv[int]):
         if not self._is_running:
             raise self._refuse_step()
         if type(action) not in (int, np.int64) or not 0 <= action <= self._wait:
-            action = int(checked_picks(action, (), self._wait))
+            action = int(self._view.checked(action, ()))
         return self._advance(int(action))
 
     def action_masks(self) -> Flags:

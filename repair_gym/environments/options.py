@@ -1,16 +1,39 @@
-"""Checks of an environment's on-or-off arguments, and of the options of ``reset``."""
+"""Checks of an environment's arguments, and of the options of ``reset``."""
 
+import inspect
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, suggest
 
 _ARGUMENTS = ("aircraft", "reward", "epochs", "ignore_capacity", "pad_to", "render_mode", "seed")
 _OF_WRAPPERS = ("minari_autoseed",)
+_OF_OTHER_ENVIRONMENTS = {
+    "epochs": "It is for RepairShop-v0.",
+    "actions": "It is for RepairShop-v0.",
+    "keep_history": 'It is for single environments, or make_vec with vectorization_mode="sync".',
+    "autoreset_mode": "It is for the native vector form, which gymnasium.make_vec gives.",
+    "num_envs": "It is for gymnasium.make_vec.",
+    "threads": "It is for the native vector form, which gymnasium.make_vec gives.",
+    "seed": "Give the seed to reset().",
+}
+
+
+def check_argument_names(
+    env_id: str, given: Iterable[str], view_options: Iterable[str], constructor: Callable[..., None]
+) -> None:
+    """Refuse an argument that neither an environment's constructor nor its view takes."""
+    _self, *parameters = inspect.signature(constructor).parameters.values()
+    named = [own.name for own in parameters if own.kind is not inspect.Parameter.VAR_KEYWORD]
+    known = [*named, *view_options]
+    for name in given:
+        if name not in known:
+            advice = _OF_OTHER_ENVIRONMENTS.get(name) or suggest(name, known)
+            raise InputError(f"{env_id} takes no argument {name!r}. {advice}")
 
 
 def checked_flag(name: str, value: object) -> bool:

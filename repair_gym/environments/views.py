@@ -167,13 +167,14 @@ class ScheduleView(View):
 class PickView(View):
     """Features, and one pick at a time under a mask. The last action waits.
 
-    A subclass gives `picks`, `feature_space` and `step`, in which the action NOBODY only runs to
-    the next pick.
+    A subclass gives `picks`, `picked`, `feature_space` and `step`, in which the action NOBODY only
+    runs to the next pick.
     """
 
     option_names = ("mask_in_observation", "state_in_observation")
     no_action = NOBODY
     picks: ClassVar[str]  # The axis along which it picks.
+    picked: ClassVar[str]  # What one pick is, for messages.
     feature_axes: ClassVar[tuple[str, ...]]  # The axes on whose lengths the features depend.
 
     def __init__(
@@ -223,7 +224,7 @@ class PickView(View):
         return Steps(features, np.empty(self.count), *flags)
 
     def checked(self, actions: ArrayLike, rows: tuple[int, ...]) -> NDArray[Any]:
-        return checked_picks(actions, rows, self.wait)
+        return checked_picks(actions, rows, self.wait, self.picked)
 
     def observe(self, blocks: Block, rows: Rows, limits: Rows, out: Steps) -> None:
         self.step(blocks, np.full(self.count, NOBODY), rows, limits, out)
@@ -244,6 +245,7 @@ class DispatchView(PickView):
     """``RepairShopDispatch-v0``: each trade in turn picks an aircraft."""
 
     env_id, picks, feature_axes = "RepairShopDispatch-v0", "aircraft", ("aircraft", "trades")
+    picked = "an aircraft"
     feature_space = staticmethod(feature_space)
 
     def step(
@@ -258,7 +260,7 @@ class DispatchView(PickView):
 class GraphView(PickView):
     """``RepairShopGraph-v0``: one pick among all the orders."""
 
-    env_id, picks = "RepairShopGraph-v0", "orders"
+    env_id, picks, picked = "RepairShopGraph-v0", "orders", "an order"
     feature_axes = ("aircraft", "trades", "orders", "links", "equipment")
     feature_space = staticmethod(graph_space)
 

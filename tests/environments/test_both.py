@@ -144,3 +144,20 @@ def test_the_usual_wrappers_work(name):
     observations, _, info = play(wrappers.NormalizeReward(env), sampler(env))
     assert np.isfinite(observations).all()
     assert info["episode"]["r"] == pytest.approx(info["coverage"].sum())
+
+
+@pytest.mark.parametrize("make", [gymnasium.make, gymnasium.make_vec])
+@pytest.mark.parametrize(
+    ("argument", "advice"),
+    [("aircrafts", "Did you mean 'aircraft'"), ("seed", "to reset"), ("zzz", "scenario, aircraft")],
+)
+def test_an_unknown_argument_is_refused_with_advice(name, make, argument, advice):
+    with pytest.raises(InputError, match=f"{name} takes no argument '{argument}'.*{advice}"):
+        make(name, **{argument: 3})
+
+
+def test_an_argument_of_another_form_is_refused_with_its_place(name):
+    with pytest.raises(InputError, match="for single environments"):
+        gymnasium.make_vec(name, 2, keep_history=True)
+    with pytest.raises(InputError, match="for the native vector form"):
+        gymnasium.make(name, threads=2)

@@ -7,7 +7,7 @@ from gymnasium.utils.env_checker import check_env, data_equivalence
 from shops import play, random_shop, small_shop
 from working_shops import PACKAGE_RULES, RULES, random_working_shop
 
-from repair_gym import Simulator, from_policy
+from repair_gym import InputError, Simulator, from_policy
 from repair_gym.environments.graph_names import ORDER_FEATURES
 
 GRAPH = "RepairShopGraph-v0"
@@ -147,3 +147,13 @@ def test_a_batch_plays_the_episodes_of_single_environments():
         (graphs, *step, _), (expected, *same, _) = ours.step(actions), theirs.step(actions)
         assert data_equivalence([graphs, *step], [dict(expected), *same], exact=True)
         ends += step[1].sum()
+
+
+def test_a_bad_action_is_refused_in_terms_of_orders():
+    env, envs = gymnasium.make(GRAPH, aircraft=5), gymnasium.make_vec(GRAPH, 1, aircraft=5)
+    env.reset(seed=0), envs.reset(seed=0)
+    for stepped, action in ((env, 21), (env, 0.5), (envs, [-1]), (Simulator(env), [21])):
+        with pytest.raises(InputError, match="an order's index, or 20 to wait"):
+            stepped.step(action)
+    with pytest.raises(InputError, match=r"must have shape \(1,\)"):
+        envs.step([[0], [0, 1]])
