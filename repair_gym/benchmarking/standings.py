@@ -8,7 +8,15 @@ import pandas as pd
 
 from ..errors import InputError, check_choice
 from ..evaluation import Results
-from ..evaluation.statistics import Estimate, Floats, gain
+from ..evaluation.statistics import (
+    GAIN_LIMITS,
+    NO_LIMITS,
+    SHARE_LIMITS,
+    Estimate,
+    Floats,
+    Limits,
+    gain,
+)
 from .protocol import ALL, ONE, ZERO, ShopSet, means_of
 from .suite_scores import SuiteScores, mean_over_suites, normalised
 
@@ -78,7 +86,7 @@ class Standings:
 
     def gain_on(self, part: str, agent: str, over: str) -> dict[str, float]:
         """Return one row of `gains`."""
-        ends = self._estimate(part, [agent, over], partial(gain, over=1))
+        ends = self._estimate(part, [agent, over], partial(gain, over=1), GAIN_LIMITS)
         return {name: float(end[0]) for name, end in ends.columns("gain").items()}
 
     def _suites(self, part: str) -> list[SuiteScores]:
@@ -88,12 +96,14 @@ class Standings:
         return [a for a in self.agents if all(a in suite.agents for suite in self._suites(part))]
 
     def _estimate(
-        self, part: str, agents: list[str], figures: Callable[[Floats], Floats]
+        self, part: str, agents: list[str], figures: Callable[[Floats], Floats], limits: Limits
     ) -> Estimate:
         suites = self._suites(part)
         members = list(dict.fromkeys(m for agent in agents for m in suites[0].members(agent)))
         groups = [[members.index(m) for m in suites[0].members(agent)] for agent in agents]
-        return mean_over_suites([suite.sample(members) for suite in suites], figures, groups)
+        return mean_over_suites(
+            [suite.sample(members) for suite in suites], figures, groups, limits
+        )
 
     def _table(self, part: str) -> pd.DataFrame:
         """Agents with the same episodes are estimated together, which is quicker."""
@@ -107,16 +117,16 @@ class Standings:
 
     def _rows(self, part: str, agents: list[str], everyone: list[str]) -> pd.DataFrame:
         against, last = self.against if self.against in everyone else ZERO, len(agents)
-        figures: dict[str, tuple[list[str], Callable[[Floats], Floats]]] = {
-            "score": ([ZERO, ONE], partial(normalised, zero=last, one=last + 1)),
-            "coverage": ([], lambda means: means),
-            "gain": ([against], partial(gain, over=last)),
+        figures: dict[str, tuple[list[str], Callable[[Floats], Floats], Limits]] = {
+            "score": ([ZERO, ONE], partial(normalised, zero=last, one=last + 1), NO_LIMITS),
+            "coverage": ([], lambda means: means, SHARE_LIMITS),
+            "gain": ([against], partial(gain, over=last), GAIN_LIMITS),
         }
         table = pd.DataFrame({"suite": part, "agent": agents, "against": against})
-        for name, (others, figure) in figures.items():
+        for name, (others, figure, limits) in figures.items():
             ends = Estimate(*np.full((3, last), np.nan))
             if set(others) <= set(everyone):
-                ends = self._estimate(part, [*agents, *others], figure)
+                ends = self._estimate(part, [*agents, *others], figure, limits)
             table = table.assign(**{key: end[:last] for key, end in ends.columns(name).items()})
         return table.join(pd.DataFrame([self._costs(part, agent) for agent in agents]))
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..errors import check_choice
 from ..evaluation import Results
-from ..evaluation.statistics import Estimate, Floats, Groups, divided, estimate
+from ..evaluation.statistics import NO_LIMITS, Estimate, Floats, Groups, Limits, divided, estimate
 from .stored import FIELDS
 
 
@@ -68,7 +68,10 @@ class SuiteScores:
 
 
 def mean_over_suites(
-    samples: Sequence[Sample], figures: Callable[[Floats], Floats], groups: Groups | None = None
+    samples: Sequence[Sample],
+    figures: Callable[[Floats], Floats],
+    groups: Groups | None = None,
+    limits: Limits = NO_LIMITS,
 ) -> Estimate:
     """Return the mean over suites of some figures, which each suite gets from its own means.
 
@@ -77,15 +80,25 @@ def mean_over_suites(
     count once, and not once for each suite: a lucky training run is lucky on all of them.
     """
     sizes = [int(sample.shops.max()) + 1 for sample in samples]
-    blocks, strata = [], []
+    blocks, bounds, strata = [], [], []
     for place, sample in enumerate(samples):
         # `estimate` averages over the shops of all suites, of which only these count in this place.
         block = np.zeros((len(sample.scores), len(samples), sample.scores.shape[1]))
         block[:, place] = sample.scores * sum(sizes) / sizes[place]
         blocks.append(block)
+        bound = np.zeros((*block.shape[:2], 1))
+        bound[:, place] = sum(sizes) / sizes[place]  # That of a coverage of 1.
+        bounds.append(bound)
         strata.append(sample.shops + sum(sizes[:place]))
     values, shops = np.concatenate(blocks), np.concatenate(strata)
-    return estimate(values, shops, lambda means: figures(means).mean(axis=-2), groups)
+    return estimate(
+        values,
+        shops,
+        lambda means: figures(means).mean(axis=-2),
+        groups,
+        highest=np.concatenate(bounds),
+        limits=limits,
+    )
 
 
 def normalised(means: Floats, zero: int, one: int) -> Floats:

@@ -9,7 +9,7 @@ import pandas as pd
 from ..errors import InputError
 from ..runs import Record
 from .request import Request
-from .statistics import Floats, estimate, gain
+from .statistics import DIFFERENCE_LIMITS, GAIN_LIMITS, SHARE_LIMITS, Floats, estimate, gain
 
 
 class Scores:
@@ -70,12 +70,14 @@ class Scores:
         strata = scores.index.get_level_values("scenario")
         table = pd.DataFrame({"agent": self.agents, "episodes": len(scores)})
         statistics = {
-            "coverage": lambda means: means,
-            "difference": lambda means: means - means[..., :1],
-            "relative": lambda means: gain(means, over=0),
+            "coverage": (lambda means: means, SHARE_LIMITS),
+            "difference": (lambda means: means - means[..., :1], DIFFERENCE_LIMITS),
+            "relative": (lambda means: gain(means, over=0), GAIN_LIMITS),
         }
-        for name, statistic in statistics.items():
-            found = estimate(scores, strata, statistic, self.member_columns)
+        for name, (statistic, limits) in statistics.items():
+            found = estimate(
+                scores, strata, statistic, self.member_columns, highest=1, limits=limits
+            )
             table = table.assign(**found.columns(name))
         seconds = self.paired("decision_seconds")
         table["seconds_per_decision"] = (seconds.sum() / self.paired("decisions").sum()).to_numpy()

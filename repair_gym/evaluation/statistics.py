@@ -3,6 +3,11 @@
 The scenarios are fixed, and each weighs the same. So an interval says how much more episodes
 could move a figure, and not how much other scenarios could. Each scenario has a variance of its
 own, and so do the members of each group. They are combined as in Welch's t interval.
+
+That interval fails where nearly all episodes score alike. A sample that happens to hold few of the
+rare losses has both too high a mean and too small a variance, and one that holds none has no
+variance at all. For scores with known bounds, such an interval is widened in the manner of exact
+intervals for counts: each end is computed as if one more episode had departed in its direction.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -10,14 +15,23 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import stdtrit
+from scipy.special import gammaincinv, stdtrit
 
 Floats = NDArray[np.float64]
 Statistic = Callable[[Floats], Floats]
 Groups = Sequence[Sequence[int]]
+Limits = tuple[float, float]  # The least and the greatest value that a figure can take.
+
+NO_LIMITS: Limits = (-np.inf, np.inf)
+SHARE_LIMITS: Limits = (0, 1)
+DIFFERENCE_LIMITS: Limits = (-1, 1)  # Of two shares.
+GAIN_LIMITS: Limits = (-1, np.inf)
 
 _LEAST_FREEDOM = 4  # The number of episodes less the number of scenarios.
 _STEP = 1e-3  # In standard errors, for the slope of a statistic.
+_GRADIENT_STEP = 1e-6  # In the units of the values.
+_TIE = 1e-7  # Values that differ by less than this differ only by rounding.
+_MANY_DEPARTURES = 50  # With so many episodes that depart from the usual, Welch's interval holds.
 
 
 class Estimate(NamedTuple):
@@ -37,6 +51,9 @@ def estimate(
     strata: ArrayLike,
     statistic: Statistic = lambda means: means,
     groups: Groups | None = None,
+    *,
+    highest: ArrayLike | None = None,
+    limits: Limits = NO_LIMITS,
 ) -> Estimate:
     """Return the mean over scenarios of their episodes' means, or a function of such means.
 
@@ -53,9 +70,16 @@ def estimate(
     groups
         The columns of each group. The statistic then gets each group's mean in place of them, and
         the interval also covers drawing other members, such as other training seeds.
+    highest
+        If the values are known to lie between 0 and some bound, that bound: a number, or an array
+        that broadcasts to them and is the same for all episodes of a scenario. The interval then
+        allows for rare outcomes where most episodes tie.
+    limits
+        The range of the statistic, which the interval never leaves.
     """
     table, labels = np.asarray(values, np.float64), np.asarray(strata)
-    by_scenario = [table[labels == label] for label in np.unique(labels)]
+    scenario_rows = [np.flatnonzero(labels == label) for label in np.unique(labels)]
+    by_scenario = [table[rows] for rows in scenario_rows]
     of_members = np.mean([rows.mean(axis=0) for rows in by_scenario], axis=0)
     means = group_means(of_members, groups)
     value = statistic(means)
@@ -63,7 +87,17 @@ def estimate(
         return Estimate(value, value * np.nan, value * np.nan)
     samples = [_errors(group_means(rows, groups)) / len(by_scenario) for rows in by_scenario]
     samples += _member_errors(of_members, groups or ())
-    return Estimate(value, *_welch_interval(statistic, means, samples))
+    low, high = _welch_interval(statistic, means, samples)
+    if highest is not None:
+        bounds = np.broadcast_to(highest, table.shape)[[rows[0] for rows in scenario_rows]]
+        below, above = _rare_outcome_margins(
+            by_scenario, bounds, lambda columns: statistic(group_means(columns, groups)), of_members
+        )
+        low = np.fmin(low, value - below.reshape(np.shape(value)))
+        high = np.fmax(high, value + above.reshape(np.shape(value)))
+    # Rounding can put the value itself a hair outside its limits.
+    least, greatest = np.minimum(limits[0], value), np.maximum(limits[1], value)
+    return Estimate(value, np.maximum(low, least), np.minimum(high, greatest))
 
 
 def group_means(values: Floats, groups: Groups | None) -> Floats:
@@ -121,3 +155,84 @@ def _welch_interval(
     is_ordered = (low <= middle) & (middle <= high)  # Not if a divisor passes through zero.
     low, high = np.where(is_ordered, (low, high), (middle - reach, middle + reach))
     return low.reshape(value.shape)[()], high.reshape(value.shape)[()]
+
+
+def _gradient(statistic: Statistic, means: Floats) -> Floats:
+    """Return the slope of each figure in each mean, with both flattened: (means, figures)."""
+    steps = _GRADIENT_STEP * np.eye(means.size).reshape(means.size, *means.shape)
+    change = statistic(means + steps) - statistic(means - steps)
+    return change.reshape(means.size, -1) / (2 * _GRADIENT_STEP)
+
+
+def _rare_outcome_margins(
+    by_scenario: list[Floats], bounds: Floats, statistic: Statistic, means: Floats
+) -> tuple[Floats, Floats]:
+    """Return how far below and above each figure its ends must lie. It is 0 unless ties abound.
+
+    The statistic's gradient turns an episode into one number for each figure, such as a paired
+    difference. `bounds` has the highest possible values in each scenario.
+    """
+    by_scenario = [rows.reshape(len(rows), -1) for rows in by_scenario]
+    gradient = _gradient(statistic, means)
+    # Two agents that score alike in an episode tie for their ratio as for their difference. But
+    # only where their means are equal does a ratio's gradient give all such episodes one number.
+    equal_means = np.full_like(means, means.mean())
+    departures = np.minimum(
+        _departures(by_scenario, gradient),
+        _departures(by_scenario, _gradient(statistic, equal_means)),
+    )
+    # In each scenario one episode is the median, and so cannot depart.
+    could_depart = sum(map(len, by_scenario)) - len(by_scenario)
+    are_rare = (departures < _MANY_DEPARTURES) & (departures <= could_depart / 2)
+
+    numbers, bounds = [rows @ gradient for rows in by_scenario], bounds.reshape(len(bounds), -1)
+    least, greatest = bounds @ np.minimum(gradient, 0), bounds @ np.maximum(gradient, 0)
+    below = _upper_margin([-own for own in numbers], -least, departures)
+    above = _upper_margin(numbers, greatest, departures)
+    return np.where(are_rare, below, 0), np.where(are_rare, above, 0)
+
+
+def _departures(by_scenario: list[Floats], gradient: Floats) -> Floats:
+    """Return for each figure how many episodes do not tie with their scenario's median one.
+
+    Where the gradient is not defined, no episodes tie.
+    """
+    departures, tolerance = np.zeros(gradient.shape[1]), _TIE * abs(gradient).sum(axis=0)
+    for rows in by_scenario:
+        numbers = rows @ gradient
+        median = np.sort(numbers, axis=0)[(len(rows) - 1) // 2]
+        departures += len(rows) - (abs(numbers - median) <= tolerance).sum(axis=0)
+    return departures
+
+
+def _upper_margin(numbers: list[Floats], greatest: Floats, departures: Floats) -> Floats:
+    """Return how far the true mean over scenarios may lie above the sample's, for each figure.
+
+    This is the 97.5% quantile of a Bayesian bootstrap, in which each episode's deviation from its
+    scenario's mean gets an exponentially distributed weight. So does one unseen episode, which
+    lies above the mean in the scenario where that counts most. For scores of 0 or 1, it comes
+    close to Clopper and Pearson's interval.
+
+    `numbers` has an array (episodes, figures) for each scenario, and `greatest` a row for each.
+    """
+    counts = np.array([len(own) for own in numbers])[:, np.newaxis]
+    means = np.array([own.mean(axis=0) for own in numbers])
+    largest_seen = np.max([np.ptp(own, axis=0) for own in numbers], axis=0)
+    largest_possible = np.maximum(greatest - means, 0)
+    like_those_seen = np.minimum(largest_seen, largest_possible)
+    # After k departures, the next is the largest yet with probability 1 / (k + 1).
+    distance = like_those_seen + (largest_possible - like_those_seen) / (departures + 1)
+    unseen = (distance / (len(numbers) * counts + 1)).max(axis=0)
+
+    terms = np.vstack([*(_errors(own) / len(numbers) for own in numbers), unseen])
+    deviation = np.sqrt((terms**2).sum(axis=0))
+    skewness = 2 * ((terms / np.where(deviation > 0, deviation, 1)) ** 3).sum(axis=0)
+    return unseen + deviation * _skewed_quantile(skewness)
+
+
+def _skewed_quantile(skewness: Floats) -> Floats:
+    """Return the 97.5% quantile of a standardised gamma distribution (Pearson's type III)."""
+    shape = 4 / np.maximum(skewness**2, 1e-8)  # With no skewness, it is as good as normal.
+    upper = (gammaincinv(shape, 0.975) - shape) / np.sqrt(shape)
+    mirrored = (shape - gammaincinv(shape, 0.025)) / np.sqrt(shape)
+    return np.where(skewness >= 0, upper, mirrored)

@@ -62,13 +62,14 @@ def _gains(course: Course, rises: Floats) -> Gains:
     waves = course.scenario.waves[: rises.shape[1]]
     wanted = np.array([sum(wave.needs.values()) for wave in waves])
     flights, flight = (rises @ wanted).round(), int(not course.is_certain)
-    coverage = _estimate(rises.mean(axis=1), flight / max(int(wanted.sum()), 1))
-    return Gains(coverage, _estimate(flights, flight))
+    coverage = _estimate(rises.mean(axis=1), flight / max(int(wanted.sum()), 1), limit=1)
+    return Gains(coverage, _estimate(flights, flight, limit=float(wanted.sum())))
 
 
-def _estimate(values: Floats, flight: float) -> Estimate:
+def _estimate(values: Floats, flight: float, limit: float) -> Estimate:
+    """Return the mean gain. No gain or loss can exceed the `limit`, so neither do the ends."""
     mean, margin = float(values.mean()), _margin(values, flight)
-    return Estimate(mean, mean - margin, mean + margin)
+    return Estimate(mean, max(mean - margin, -limit), min(mean + margin, limit))
 
 
 def _margin(values: Floats, flight: float) -> float:

@@ -52,8 +52,9 @@ def test_a_copy_of_a_stored_agent_is_paired_with_it_in_every_episode():
     results = place({"mine": make_agent("lowest-failure-rate")}, suites=["paper-dynamic", "large"])
     for suite in results.suites.values():
         assert suite.paired()["mine"].tolist() == suite.paired()["lowest-failure-rate"].tolist()
-    figures = results.scores.loc["mine", ["score", "score_low", "score_high"]]
-    assert figures.tolist() == pytest.approx([1, 1, 1])
+    score, low, high = results.scores.loc["mine", ["score", "score_low", "score_high"]]
+    assert score == pytest.approx(1)
+    assert low < 1 < high  # Episodes that all tie do not rule out a rare difference.
     assert "mine *" in str(results)
 
 

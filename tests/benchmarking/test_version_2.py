@@ -57,8 +57,10 @@ def played(monkeypatch):
 def test_a_copy_of_a_stored_agent_ties_with_it_and_only_the_copy_plays(played):
     results = place({"mine": make_agent("search")}, SUITES)
     assert len(played) == len(set(played)) == 2 * SHOPS
-    figures = results.scores.loc["mine", ["score", "score_low", "gain", "gain_high"]]
-    assert figures.tolist() == pytest.approx([1, 1, 0, 0])
+    row = results.scores.loc["mine"]
+    assert [row["score"], row["gain"]] == pytest.approx([1, 0])
+    # Episodes that all tie do not rule out a rare difference.
+    assert row["gain_low"] < 0 < row["gain_high"]
     assert results.scores.loc["mine", "episodes"] == SHOPS + 20 * SHOPS
 
 

@@ -17,15 +17,15 @@ from repair_gym.evaluation.report.page import reproducing_command
 from repair_gym.evaluation.request import Request, ScenarioFacts
 
 
-def constant_members(reference, members):
-    """Results in which each agent scores the same in all of 6 episodes."""
+def constant_members(reference, members, episodes=6):
+    """Results in which each agent scores the same in all episodes."""
     scores = {"reference": reference} | {f"m{n}": score for n, score in enumerate(members)}
     request = Request(
         sources=None,
         scenarios={"x": ScenarioFacts(fingerprint="x", aircraft=5, waves=2)},
         agents=["reference", "mine"],
         groups={"mine": list(scores)[1:]},
-        episodes=6,
+        episodes=episodes,
         seed=0,
         first_waves=None,
     )
@@ -39,14 +39,14 @@ def constant_members(reference, members):
 
 
 def test_where_only_the_members_differ_the_interval_is_students_over_them():
-    members = [0.2, 0.6, 0.7]
-    results = constant_members(0.4, members)
+    members = [0.35, 0.5, 0.65]
+    results = constant_members(0.4, members, episodes=60)
     row, ends = results.summary.iloc[1], stats.ttest_1samp(members, 0).confidence_interval()
     assert row[["coverage", "coverage_low", "coverage_high"]].tolist() == pytest.approx(
         [0.5, *ends]
     )
     assert row["difference_low"] == pytest.approx(ends.low - 0.4)
-    assert row[["members", "fallbacks", "seconds_per_decision"]].tolist() == [3, 18, 0.5]
+    assert row[["members", "fallbacks", "seconds_per_decision"]].tolist() == [3, 180, 0.5]
     assert analysis.by_wave(results).coverage.low[:, 1] == pytest.approx([ends.low] * 2)
     assert analysis.by_fleet(results).coverage.high[0, 1] == pytest.approx(ends.high)
     assert analysis.differences(results).high[1, 0] == pytest.approx(ends.high - 0.4)

@@ -91,3 +91,10 @@ def test_ranges_and_chances_hold_in_fresh_episodes(name, agent):
     coverage = np.array([[wave.coverage for wave in history.waves] for history in histories])
     for wave, own in zip(result.forecast, coverage.T, strict=False):
         assert np.mean((wave["low"] <= own) & (own <= wave["high"])) >= 0.76
+
+
+def test_the_interval_of_a_gain_ends_at_the_flights_that_are_wanted(shop):
+    course = Course(shop({"A": 0.1}, [(1, 1)]), "coins", None)
+    [gains] = Pairing(Coins([1], 0), np.zeros((400, 1)), 0.02).gains([course], "")
+    assert gains.flights.low < gains.flights.high == 1
+    assert gains.coverage.low < gains.coverage.high == 1

@@ -48,7 +48,7 @@ def test_many_waves_are_averaged_in_groups(results_of):
     waves, coverage = analysis.by_wave(results_of({"a": {"x": [np.arange(1, 302) / 301] * 5}}))
     assert len(waves) <= 60
     assert_allclose(coverage.value[:, 0], waves / 301)
-    assert_allclose(coverage.low, coverage.value)
+    assert ((coverage.low >= 0) & (coverage.low < coverage.value) & (coverage.high <= 1)).all()
 
 
 def test_scenarios_of_one_size_are_averaged(results_of):

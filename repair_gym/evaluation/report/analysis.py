@@ -7,7 +7,15 @@ import pandas as pd
 from scipy.special import ndtri, stdtrit
 
 from ..scores import Scores
-from ..statistics import Estimate, Floats, Groups, estimate, group_means
+from ..statistics import (
+    DIFFERENCE_LIMITS,
+    SHARE_LIMITS,
+    Estimate,
+    Floats,
+    Groups,
+    estimate,
+    group_means,
+)
 
 MOST_POINTS = 60
 
@@ -27,7 +35,14 @@ def ranking(results: Scores) -> pd.DataFrame:
 def differences(results: Scores) -> Estimate:
     """Return the paired difference of each agent (row) from each other (column)."""
     scores, groups = results.paired(members=True), results.member_columns
-    return estimate(scores, _strata(scores), lambda m: m[..., None] - m[..., None, :], groups)
+    return estimate(
+        scores,
+        _strata(scores),
+        lambda m: m[..., None] - m[..., None, :],
+        groups,
+        highest=1,
+        limits=DIFFERENCE_LIMITS,
+    )
 
 
 def improvement(results: Scores) -> Estimate:
@@ -47,7 +62,8 @@ def improvement(results: Scores) -> Estimate:
     margins = _squared_margins(of_members, groups)
     spread += (margins + margins.T) / np.maximum(chance * (1 - chance), 1e-12)
     middle, reach = chance + spread / 2, np.sqrt(spread * (chance * (1 - chance) + spread / 4))
-    return Estimate(chance, (middle - reach) / (1 + spread), (middle + reach) / (1 + spread))
+    low, high = (middle - reach) / (1 + spread), (middle + reach) / (1 + spread)
+    return Estimate(chance, low.clip(0, 1), high.clip(0, 1))
 
 
 def _squared_margins(of_members: Floats, groups: Groups) -> Floats:
@@ -73,7 +89,12 @@ def by_wave(results: Scores) -> Curve:
         values[row, : len(sizes)], has_group[row, : len(sizes)] = sums / sizes[:, None], 1
     share = _weights(_strata(episodes)) @ has_group
     coverage = estimate(
-        values, _strata(episodes), lambda means: means / share[:, None], results.member_columns
+        values,
+        _strata(episodes),
+        lambda means: means / share[:, None],
+        results.member_columns,
+        highest=has_group[..., None],
+        limits=SHARE_LIMITS,
     )
     return Curve(np.bincount(group, np.arange(len(group)) + 1) / np.bincount(group), coverage)
 
@@ -84,7 +105,13 @@ def by_fleet(results: Scores) -> Curve:
     fleets = np.array([results.request.scenarios[name].aircraft for name in _strata(scores)])
     sizes = np.unique(fleets)
     parts = [
-        estimate(scores[rows], _strata(scores)[rows], groups=results.member_columns)
+        estimate(
+            scores[rows],
+            _strata(scores)[rows],
+            groups=results.member_columns,
+            highest=1,
+            limits=SHARE_LIMITS,
+        )
         for rows in (fleets == size for size in sizes)
     ]
     return Curve(sizes.astype(float), Estimate(*map(np.array, zip(*parts, strict=True))))
