@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from ..evaluation import Results
-from ..evaluation.statistics import Floats, divided, gain
+from ..evaluation.statistics import DIFFERENCE_LIMITS, Floats, divided, gain
 from .study import Finding, finding, split_policy
 
 # The paper's winner, and the same decomposition at its best.
@@ -20,17 +21,19 @@ def dynamic_findings(results: Results, raised: dict[float, Results]) -> Iterator
     strata = scores.index.get_level_values("scenario")
     yield from _champions(scores)
     for better, worse in _pairs(results.agents):
-        yield finding(f"coverage of {better} − {worse}", scores[better] - scores[worse], strata)
+        yield _difference(f"coverage of {better} − {worse}", scores[[better, worse]], strata)
     planners = [agent for agent in results.agents if split_policy(agent)[1]]
     if len(planners) > 2:
         both = np.hstack([scores[planners], results.paired("rho")[planners]])
-        yield finding("correlation of ρ and coverage, over agents", both, strata, _correlation)
+        yield finding(
+            "correlation of ρ and coverage, over agents", both, strata, _correlation, limits=(-1, 1)
+        )
     for rise, run in raised.items():
         for agent, higher in run.paired().items():
             pair = np.column_stack([higher, scores[agent]])
             name = f"{agent}, rates + {rise:g} − as they are"
-            yield finding(f"coverage of {name}", pair[:, 0] - pair[:, 1], strata)
-            yield finding(f"variance of {name}", np.hstack([pair, pair**2]), strata, _more_variance)
+            yield _difference(f"coverage of {name}", pair, strata)
+            yield _variance_difference(f"variance of {name}", pair, strata)
 
 
 def _champions(scores: pd.DataFrame) -> Iterator[Finding]:
@@ -40,12 +43,12 @@ def _champions(scores: pd.DataFrame) -> Iterator[Finding]:
         if champion in scores and rivals:
             best, steadiest = scores[rivals].mean().idxmax(), scores[rivals].var(ddof=0).idxmin()
             name = f"coverage of {champion} − the best of the paper's others ({best})"
-            yield finding(name, scores[champion] - scores[best], strata)
+            yield _difference(name, scores[[champion, best]], strata)
             name = f"coverage of {champion} over that best, %"
-            yield finding(name, scores[[champion, best]], strata, _percent_more)
+            pair = scores[[champion, best]]
+            yield finding(name, pair, strata, _percent_more, highest=1, limits=(-100, np.inf))
             name = f"variance of {champion} − the least of the paper's others ({steadiest})"
-            pair = scores[[champion, steadiest]].to_numpy()
-            yield finding(name, np.hstack([pair, pair**2]), strata, _more_variance)
+            yield _variance_difference(name, scores[[champion, steadiest]].to_numpy(), strata)
 
 
 def _pairs(agents: list[str]) -> Iterator[tuple[str, str]]:
@@ -55,6 +58,21 @@ def _pairs(agents: list[str]) -> Iterator[tuple[str, str]]:
         if split_policy(agent)[1] == "P31":
             others += [agent.replace("P31", "P11"), agent.replace("P31", "P33"), "dispatch:P31"]
         yield from ((agent, other) for other in others if other in agents and other != agent)
+
+
+def _difference(name: str, pair: ArrayLike, strata: ArrayLike) -> Finding:
+    """Compare the means of two columns of scores."""
+    return finding(name, pair, strata, _first_less_second, highest=1, limits=DIFFERENCE_LIMITS)
+
+
+def _variance_difference(name: str, pair: Floats, strata: ArrayLike) -> Finding:
+    """Compare the variances of two columns of scores, neither of which can exceed 1/4."""
+    moments = np.hstack([pair, pair**2])
+    return finding(name, moments, strata, _more_variance, highest=1, limits=(-0.25, 0.25))
+
+
+def _first_less_second(means: Floats) -> Floats:
+    return means[..., 0] - means[..., 1]
 
 
 def _percent_more(means: Floats) -> Floats:

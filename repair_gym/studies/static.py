@@ -14,6 +14,7 @@ from ..terminal import format_table
 from .figures import draw_scalability, draw_time_pairs
 from .study import Finding, Study, finding, write_study
 
+_RATIO_LIMITS = (0, math.inf)
 _TIME_RATIOS = (
     ("mip", "benders-mip"),
     ("benders-mip", "benders-mip-t"),
@@ -82,14 +83,14 @@ def _findings(solves: pd.DataFrame) -> Iterator[Finding]:
     for slow, fast in _TIME_RATIOS:
         if {slow, fast} <= set(seconds):
             name, pair = f"time of {slow} ÷ {fast}", seconds[[slow, fast]]
-            yield finding(f"{name}, in total", pair, pool, _ratio)
+            yield finding(f"{name}, in total", pair, pool, _ratio, limits=_RATIO_LIMITS)
             logs = np.log(seconds[slow] / seconds[fast])
             yield finding(f"{name}, geometric mean", logs, pool, np.exp)
     for rule in solves.loc[solves["is_rule"], "method"].unique():
         for column, how in (("gap", ""), ("papers_gap", " with each job due when it is ready")):
             if len(known := solves.loc[solves["method"] == rule, column].dropna()):
                 name = f"gap of {rule} to the optimum{how}, %"
-                yield finding(name, 100 * known, pool[: len(known)])
+                yield finding(name, 100 * known, pool[: len(known)], highest=100, limits=(0, 100))
     if {"dispatch", "benders-mip-t"} <= set(seconds):
         found = gaps["dispatch"] == 0  # As the paper scores it
         if found.any() and not found.all():
@@ -99,6 +100,7 @@ def _findings(solves: pd.DataFrame) -> Iterator[Finding]:
                 np.column_stack([time * found, time * ~found]),
                 found,  # Each stratum weighs the same, so the ratio is that of their means.
                 _ratio,
+                limits=_RATIO_LIMITS,
             )
 
 

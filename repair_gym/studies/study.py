@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from ..evaluation.printout import interval_cell
 from ..evaluation.results import render_csv
-from ..evaluation.statistics import Floats, estimate
+from ..evaluation.statistics import NO_LIMITS, Floats, Limits, estimate
 from ..figures.style import figure_bytes
 from ..folders import Files, locked_folder, replace_files
 from ..terminal import format_table
@@ -72,9 +72,13 @@ def finding(
     values: ArrayLike,
     strata: ArrayLike,
     statistic: Callable[[Floats], Floats] = lambda means: means,
+    *,
+    highest: float | None = None,
+    limits: Limits = NO_LIMITS,
 ) -> Finding:
     """Return a row of `Study.findings`. The other arguments are those of `estimate`."""
-    value, low, high = map(float, estimate(values, strata, statistic))
+    found = estimate(values, strata, statistic, highest=highest, limits=limits)
+    value, low, high = map(float, found)
     return {"finding": name, "value": value, "value_low": low, "value_high": high}
 
 

@@ -59,7 +59,8 @@ def test_names_stay_text_in_the_page_and_in_every_figure(page):
 
 def test_the_ranking_has_the_best_first_with_its_interval_and_difference(page):
     row = page.text.partition("Fallbacks")[2].split()
-    assert " ".join(row[:4]) == f"1{'W' * 200}0.400 [0.400, 0.400]+0.400 [+0.400,"
+    # Six episodes tie, so each end is ln(40) / 7 of the way to the limit of its figure.
+    assert " ".join(row[:4]) == f"1{'W' * 200}0.400 [0.189, 0.716]+0.400 [-0.338,"
     assert "unfinished" not in page.text
     assert "nan" not in page.text
 
