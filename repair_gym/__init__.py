@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from .scenarios import Scenario, save_scenario
     from .suites import draw_shop, load_scenario, load_scenarios, paper_dynamic, paper_static
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 __all__ = [
     "Agent",
     "InputError",
