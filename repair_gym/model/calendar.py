@@ -18,26 +18,26 @@ from .dates import (
     format_weekdays,
     is_clock,
     is_date,
+    is_date_alone,
     read_clock,
     read_weekdays,
 )
-from .durations import read_minutes
+from .durations import counts_days, read_minutes
 from .entities import Shift
-from .fields import DURATION_KEYS, TIME_KEYS, Entity
+from .fields import DURATION_KEYS, END_KEYS, TIME_KEYS, WORK_KEYS, Entity
 from .limits import MAX_TIME, MAX_WAVES
 from .numerals import parse_number
-from .spellings import Unreadable, show
+from .readings import Cell
+from .spellings import Unreadable, read_flag, show
 
 Row = dict[str, Any]
 REPEATS: Any = object()
 _A_TIME = "a date and time such as 2026-12-21 06:00, or a time from now such as 3 h"
 _NO_END = Unreadable("Is missing. A wave that repeats needs the date of its last take-off.")
 _TOO_LONG = f"Is past the limit of {MAX_TIME:,} minutes."
-_WITHOUT_COLON = re.compile(r"([01]?\d|2[0-4])[0-5][05]")  # Such as 0600 or 1630.
 _LIKE_A_CLOCK = re.compile(r"([01]?\d|2[0-4]) ?([hH.,]) ?([0-5]\d)")  # Such as 8h00 or 15.30.
 _LIKE_AN_HOUR = re.compile(r"([01]?\d|2[0-4])([.,]\d\d?|[hH](\d\d)?)?")  # Also 8, 15.3 or 16h.
 _SHORT_YEAR = re.compile(r"\s*\d\d?([-/.])\d\d?\1\d\d\b")  # In 27-03-01 it may be at either end.
-_LONG = 100 * 60  # Few waves or shifts last so many minutes.
 
 
 class Calendar:
@@ -53,6 +53,8 @@ class Calendar:
         What bare numbers count. If None, that is hours, but minutes in an `Entity`.
     dates
         The reader that has seen all the scenario's dates.
+    is_format_4
+        Whether a date alone that ends something includes its day.
 
     Attributes
     ----------
@@ -60,15 +62,24 @@ class Calendar:
         The minutes from `written_at` to `now`.
     remarks
         The first case of each kind in which a row may not mean what the user thinks.
+    cells
+        The times, and the long working times, of the rows that still matter.
     """
 
     def __init__(
-        self, now: datetime, written_at: datetime, unit: str | None, dates: DateReader
+        self,
+        now: datetime,
+        written_at: datetime,
+        unit: str | None,
+        dates: DateReader,
+        is_format_4: bool,
     ) -> None:
         self._now, self._unit, self._dates = now, unit, dates
+        self._is_format_4 = is_format_4
         self.elapsed = (now - written_at) // MINUTE
         self._waves_left = MAX_WAVES
         self.remarks: dict[str, str] = {}
+        self.cells: list[Cell] = []
 
     def rows(self, table: str, given: Any) -> list[Any]:
         """Return what a row becomes: none if it is over, and several if it has days.
@@ -88,9 +99,12 @@ class Calendar:
             return [given]
         return list(self._convert(table, row, unit))
 
-    def _convert(self, table: str, row: Row, unit: str) -> Iterator[Row]:
+    def _convert(self, table: str, written: Row, unit: str) -> Iterator[Row]:
+        row = dict(written)
         for key in DURATION_KEYS.intersection(row):
             row[key] = _attempt(_duration, row[key], unit, key)
+            if key in WORK_KEYS and _is_time(row[key]) and _is_long(written[key], row[key], unit):
+                self._keep(Cell(table, written, key, row[key], unit))
         if isinstance(row.get("in_service"), str):
             row["in_service"] = _attempt(self._dates.read, row["in_service"])
         days = row.pop("days", None) if table in ("shifts", "waves") else None
@@ -99,7 +113,7 @@ class Calendar:
             yield from self._rostered(row, _attempt(read_weekdays, days))
             return
         if days is not None or until is not None:
-            yield from self._repeated(row, _attempt(read_weekdays, days), until)
+            yield from self._repeated(written, row, _attempt(read_weekdays, days), until)
             return
         if table == "shifts":
             _refuse_lost_colons(row)
@@ -108,41 +122,36 @@ class Calendar:
                 f"{show(row['start'])} is a clock time without a date. Give its date too, or give "
                 "the wave an until to repeat it."
             )
-        ends_by_clock, written = is_clock(row.get("end")), dict(row)
-        for key in TIME_KEYS.intersection(row) - ({"end"} if ends_by_clock else set()):
-            row[key] = _attempt(self._time, row[key], unit)
+        ends_by_clock = is_clock(row.get("end"))
+        keys = [key for key in row if key in TIME_KEYS and not (key == "end" and ends_by_clock)]
+        for key in keys:
+            row[key] = _attempt(self._time, row[key], unit, key)
         if ends_by_clock:
             row["end"] = _attempt(self._next_clock, row["end"], row.get("start"))
-        if unit != "minutes":
-            self._remark_on_colons(table, written, row, unit)
+        elif is_date_alone(written.get("end")) and not self._is_format_4:
+            _refuse_empty_day(row)
+        # What ended last midnight may have been meant to last all of today.
+        end = row.get("end")
+        if row.get("every") or not _is_time(end) or end > -DAY:
+            for key in filter(lambda key: _is_time(row[key]), keys):
+                self._keep(Cell(table, written, key, row[key], unit))
         if table == "shifts" and _is_time(row.get("every")):
             yield _in_first_period(row)
         elif not _is_over(table, row):
             yield row
 
-    def _remark_on_colons(self, table: str, written: Row, row: Row, unit: str) -> None:
-        start, end = row.get("start"), row.get("end")
-        is_long = isinstance(start, int) and isinstance(end, int) and end - start > _LONG
-        for key in sorted(TIME_KEYS.intersection(row)):
-            text = show(written[key])
-            if _WITHOUT_COLON.fullmatch(text) and (text[0] == "0" or (key == "end" and is_long)):
-                self.remarks.setdefault(
-                    "colons",
-                    f"In {table}, the {key} {text} is read as {int(text):,} {unit} from now. If it "
-                    f"is a clock time, write {text[:-2]}:{text[-2:]}. If not, add its unit.",
-                )
-            elif _like_a_clock(written[key]) or (table == "shifts" and _has_bare_hours(written)):
-                self.remarks.setdefault(
-                    f"hours in {table}",
-                    f"In {table}, the {key} {text} is read as a time from now. If it is a clock "
-                    "time, write it with a colon, as in 16:30. If not, write it as in 16.5 h.",
-                )
+    def _keep(self, cell: Cell) -> None:
+        """Keep a value for the warnings and the plan, unless its work is done."""
+        if _attempt(read_flag, cell.row.get("done")) is not True:
+            self.cells.append(cell)
 
-    def _time(self, value: Any, unit: str) -> int:
+    def _time(self, value: Any, unit: str, key: str) -> int:
         if is_clock(value):
             raise ValueError(f"{show(value)} is a clock time without a date. Write {_A_TIME}.")
         if is_date(value):
             minutes = (self._dates.read(value) - self._now) // MINUTE
+            if self._is_format_4 and key in END_KEYS and is_date_alone(value):
+                minutes += DAY
             if abs(minutes) > 300 * DAY and isinstance(value, str) and _SHORT_YEAR.match(value):
                 self.remarks.setdefault(
                     "year",
@@ -178,7 +187,7 @@ class Calendar:
         """Return a time as minutes from the Monday midnight before now."""
         return self._now.weekday() * DAY + self._now.hour * 60 + self._now.minute + minutes
 
-    def _repeated(self, row: Row, days: Any, until: Any) -> Iterator[Row]:
+    def _repeated(self, written: Row, row: Row, days: Any, until: Any) -> Iterator[Row]:
         """Yield the waves from now on of a row with clock times, days and a last date."""
         start, end = (_attempt(read_clock, row.get(key)) for key in ("start", "end"))
         last = _attempt(self._dates.read, _NO_END if until is None else until)
@@ -208,6 +217,8 @@ class Calendar:
         named = days and format_weekdays(sorted((day + start // DAY) % 7 for day in days))
         own = {"days": named, "start": _clock(start), "end": _clock(end)}
         own["until"] = last.date() if whole_day else last
+        if starts:
+            self._keep(Cell("waves", written, "until", latest + 1 if whole_day else latest, ""))
         for first in starts:
             yield row | {"start": first, "end": first + length, REPEATS: own}
 
@@ -256,6 +267,15 @@ def _refuse_lost_colons(shift: Row) -> None:
             )
 
 
+def _refuse_empty_day(row: Row) -> None:
+    """Say why, before format 4, a row that ends on the day on which it starts has no time."""
+    if _is_time(row.get("start")) and _is_time(row["end"]) and 0 <= row["start"] - row["end"] < DAY:
+        row["end"] = Unreadable(
+            "Is not after the start, since a date alone is read as its first minute. To include "
+            "that day, state format 4, or add the time 24:00."
+        )
+
+
 def _like_a_clock(value: Any) -> re.Match[str] | None:
     return _LIKE_A_CLOCK.fullmatch(value.strip()) if isinstance(value, str) else None
 
@@ -272,6 +292,12 @@ def _duration(value: Any, unit: str, key: str) -> int:
     if minutes > MAX_TIME:
         raise ValueError(_TOO_LONG)
     return minutes
+
+
+def _is_long(value: Any, minutes: int, unit: str) -> bool:
+    """Tell whether a working time is given in days, or is a day or more without a unit."""
+    has_unit = isinstance(value, str) and parse_number(value) is None
+    return counts_days(value, unit) or (minutes >= DAY and not has_unit)
 
 
 def _is_time(value: Any) -> bool:

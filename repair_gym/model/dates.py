@@ -4,7 +4,7 @@ Each reader raises `ValueError` with a sentence for the user. All times are by t
 """
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from functools import lru_cache
@@ -67,6 +67,10 @@ class AmbiguousDateError(ValueError):
     """Nothing tells whether a date has its day or its month first."""
 
 
+class DateAlone(datetime):
+    """The midnight in a workbook's cell that shows a date and no clock time."""
+
+
 class DateReader:
     """Reads the dates of one file, whose other dates settle what 01/02/2026 means.
 
@@ -103,7 +107,7 @@ class DateReader:
                 return datetime(year, month, day) + clock * MINUTE
         raise ValueError(f"{show(value)} is not in the calendar. Write it as in {_EXAMPLE}.")
 
-    def _day_and_month(self, fields: dict[str, str], text: str) -> tuple[int, int]:
+    def _day_and_month(self, fields: Mapping[str, str], text: str) -> tuple[int, int]:
         if "first" not in fields:
             month = fields["month"]
             return int(fields["day"]), int(month) if month.isdigit() else _month_number(month)
@@ -124,6 +128,22 @@ class DateReader:
 def is_date(value: Any) -> bool:
     """Tell whether a value is written as a date, valid or not."""
     return isinstance(value, date) or (isinstance(value, str) and bool(_date_fields(value)))
+
+
+def is_date_alone(value: Any) -> bool:
+    """Tell whether a value is written as a date without a clock time."""
+    if isinstance(value, str):
+        fields = _date_fields(value)
+        return fields is not None and "clock" not in fields
+    return isinstance(value, DateAlone) if isinstance(value, datetime) else isinstance(value, date)
+
+
+def is_unambiguous(value: Any) -> bool:
+    """Tell whether a value is a date with a clock time, a full year and a month in a sure place."""
+    if not is_date(value) or is_date_alone(value):
+        return False
+    fields = _date_fields(value) if isinstance(value, str) else None
+    return fields is None or ("month" in fields and len(fields["year"]) == 4)
 
 
 def is_clock(value: Any) -> bool:
@@ -173,8 +193,13 @@ def plain(text: str) -> str:
     return " ".join(to_ascii(text[:100]).lower().split())
 
 
-def _date_fields(text: str) -> dict[str, str] | None:
-    letters = (c for c in normalize("NFKD", plain(text)) if not combining(c))
+def _date_fields(text: str) -> Mapping[str, str] | None:
+    return _plain_date_fields(plain(text))
+
+
+@lru_cache(maxsize=4096)  # Reading one value asks several questions of it.
+def _plain_date_fields(text: str) -> Mapping[str, str] | None:
+    letters = (c for c in normalize("NFKD", text) if not combining(c))
     text = "".join(letters).replace(" de ", " ")  # As in "4 de enero de 2026".
     for pattern in _DATES:
         if match := pattern.fullmatch(text):

@@ -3,15 +3,18 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from datetime import datetime
+from numbers import Real
 from typing import Any
 
 from .calendar import REPEATS, Calendar, Row
-from .dates import DateReader
+from .dates import DateReader, is_clock, is_date
 from .durations import UNITS, exact_minutes, read_unit
 from .entities import ROW_TYPES, Wave
 from .fields import TIME_KEYS
 from .limits import MAX_ROWS
 from .mistakes import Mistake
+from .numerals import parse_number
+from .readings import Cell
 from .spellings import read_flag
 
 AIRCRAFT_NAMES = ("vehicles", "vehicle")  # Buses and trains have the same problem.
@@ -29,6 +32,8 @@ class Draft:
         The content as the user wrote it, with each table as a list.
     now
         The moment to plan from, in place of the content's own `now`.
+    is_file
+        Whether the content comes from a file, and not from a program.
 
     Attributes
     ----------
@@ -42,10 +47,19 @@ class Draft:
         The length of the unit that bare numbers were in. It is 1 without dates.
     elapsed
         The minutes from the content's own `now` to the moment to plan from.
+    is_format_4
+        Whether it states format 4, which reads some dates in a new way.
+    cells
+        The times and the long working times that were turned into minutes.
+    dated_tables
+        The tables in which some time is written as a date or by the clock.
     """
 
-    def __init__(self, given: Mapping[str, Any], now: datetime | None = None) -> None:
-        self.content = dict(given)
+    def __init__(self, given: Mapping[str, Any], now: datetime | None, is_file: bool) -> None:
+        self.content, self.is_file = dict(given), is_file
+        self.is_format_4 = parse_number(str(given.get("format"))) == 4
+        self.cells: list[Cell] = []
+        self.dated_tables: set[str] = set()
         self.mistakes: list[Mistake] = []
         self.remarks: list[str] = []
         self.minutes_per_unit, self.elapsed = 1, 0
@@ -91,12 +105,18 @@ class Draft:
         return [table for table in ROW_TYPES if isinstance(self.content.get(table), list)]
 
     def _read_dates(self, now: datetime | None) -> None:
-        dates = DateReader([self.content.get("now"), *self._times()])
+        times = (value for table in self._tables() for value in self._times(table))
+        dates = DateReader([self.content.get("now"), *times])
         written_at, unit = self._setting("now", dates.read), self._setting("unit", read_unit)
         if self.mistakes:
             return
         now = now or written_at
-        calendar = Calendar(now, written_at or now, unit, dates)
+        calendar = Calendar(now, written_at or now, unit, dates, self.is_format_4)
+        self.dated_tables = {
+            table
+            for table in self._tables()
+            if any(is_date(value) or is_clock(value) for value in self._times(table))
+        }
         waves = self.content.get("waves")
         for table in self._tables():
             became = [calendar.rows(table, row) for row in self.content[table]]
@@ -109,6 +129,12 @@ class Draft:
             self._remark_on_waves(waves, now)
         self._remark_on_moment(now, written_at, unit)
         self.remarks += calendar.remarks.values()
+        # A program's whole minutes, as in a copy or a dump, are the scenario's own form.
+        self.cells = [
+            cell
+            for cell in calendar.cells
+            if self.is_file or cell.unit != "minutes" or not isinstance(cell.value, Real)
+        ]
         for table in ("shifts", "waves"):
             if len(self._origins.get(table, ())) > MAX_ROWS[table]:
                 limit = f"the limit of {MAX_ROWS[table]:,} {table}"
@@ -121,11 +147,10 @@ class Draft:
             self.mistakes.append(Mistake((key,), str(error)))
             return None
 
-    def _times(self) -> Iterator[Any]:
-        for table in self._tables():
-            for row in self.content[table]:
-                if isinstance(row, Mapping):
-                    yield from (row[key] for key in _DATE_KEYS.intersection(row))
+    def _times(self, table: str) -> Iterator[Any]:
+        for row in self.content[table]:
+            if isinstance(row, Mapping):
+                yield from (row[key] for key in _DATE_KEYS.intersection(row))
 
     def _remark_on_waves(self, waves: list[Any], now: datetime) -> None:
         gone = [waves[index] for index in set(range(len(waves))) - set(self._origins["waves"])]

@@ -59,9 +59,26 @@ def format_minutes(minutes: int) -> str:
     """Return a length of time in the largest unit that shows it exactly."""
     if minutes >= 2 * DAY and minutes % DAY == 0:
         return f"{minutes // DAY} d"
+    return format_hours(minutes)
+
+
+def format_hours(minutes: int) -> str:
+    """Return a length of time exactly, but never in days, which could be taken for shifts."""
     if minutes >= 60 and minutes % 15 == 0:
         return f"{minutes / 60:.12g} h"
     return f"{minutes // 60} h {minutes % 60} min" if minutes > 120 else f"{minutes} min"
+
+
+def counts_days(value: Any, unit: str) -> bool:
+    """Tell whether a valid length of time is given in days or weeks."""
+    if isinstance(value, time | timedelta):
+        return False
+    text = plain(value) if isinstance(value, str) else ""
+    if _HOURS_AND_MINUTES.fullmatch(text):
+        return False
+    if sizes := [_SUFFIXES[word] for _, word in re.findall(_TERM, text) if word in _SUFFIXES]:
+        return max(sizes) >= DAY
+    return _COUNTED[value.unit if isinstance(value, Shown) else unit] >= DAY
 
 
 def exact_minutes(value: Any, unit: str, wanted: str = _WANTED) -> float:

@@ -66,10 +66,11 @@ Uses = Annotated[dict[Name, Count], _amounts("kind", MAX_EQUIPMENT), BeforeValid
 Day = Annotated[date, BeforeValidator(lambda v: DateReader().read(v).date())]
 # The keys that a dated scenario may give as dates, and those that it may give with a unit.
 TIME_KEYS = frozenset({"start", "end", "lands_at", "not_before", "arrives", "due", "pin"})
-DURATION_KEYS = frozenset(
+END_KEYS = frozenset({"end", "lands_at", "due"})  # In format 4, a date alone includes its day.
+WORK_KEYS = frozenset(  # Working time, which passes only while the crew is on duty.
     {"duration", "min_duration", "max_duration", "median_duration", "mean_duration"}
-    | {"min_lead_time", "max_lead_time", "every"}
 )
+DURATION_KEYS = WORK_KEYS | {"min_lead_time", "max_lead_time", "every"}
 
 
 class Entity(BaseModel):

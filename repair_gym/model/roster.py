@@ -32,6 +32,14 @@ def peak_on_duty(week: Collection[Repeating], capacity: int) -> int | None:
     return None if peak is None else max(0, always + peak)
 
 
+def has_time_off(week: Collection[Repeating]) -> bool:
+    """Tell whether there is a time at which none of some shifts is worked."""
+    if any(shift.end - shift.start == shift.every for shift in week):
+        return False
+    gaps = [Repeating(shift.end, shift.start + shift.every, 1, shift.every) for shift in week]
+    return peak_crew(gaps) == len(gaps)
+
+
 def peak_crew(shifts: Iterable[Repeating]) -> int | None:
     """Return the largest sum of the crews at one time, or None if the pattern is past its limit."""
     total = 0

@@ -26,6 +26,7 @@ from .entities import Aircraft, Checks, Equipment, Repair, Shift, Trade, Wave
 from .fields import Crew, Entity, Name, any_in_use
 from .fingerprint import fingerprint
 from .mistakes import as_validation_error, mistakes_in, warn
+from .readings import Reading, doubtful_cells, readings_of
 from .remarks import remarks_on
 from .spellings import read_notes
 from .validation import all_mistakes, as_list, mistakes_between, read_format, reasons_to_stop
@@ -66,7 +67,8 @@ class Scenario(Entity):
     notes
         The user's own text.
     format
-        The lowest version of the file format that can hold it.
+        The lowest version of the file format that can hold it. Give 4 to have a date alone that
+        ends something include its day, and a repeating shift begin at its start.
 
     Raises
     ------
@@ -107,6 +109,7 @@ class Scenario(Entity):
     # The tables that were written with more than they now hold: done work, or waves that repeat.
     _written: dict[str, tuple[Any, ...]] = PrivateAttr(default_factory=dict)
     _warnings: tuple[str, ...] = PrivateAttr(default=())
+    _readings: tuple[Reading, ...] = PrivateAttr(default=())  # What a plan repeats to its user.
 
     def __eq__(self, other: object) -> bool:
         """Compare what two scenarios hold, however it was written."""
@@ -254,7 +257,7 @@ class Scenario(Entity):
         given = {key: as_list(key, value) for key, value in given.items()}
         if mistakes := list(reasons_to_stop(given)):
             raise as_validation_error(cls, mistakes)
-        draft = Draft(given, context.get("now"))
+        draft = Draft(given, context.get("now"), is_file="path" in context)
         if draft.mistakes:
             raise as_validation_error(cls, draft.mistakes)
         try:
@@ -269,6 +272,8 @@ class Scenario(Entity):
         if waves := draft.written_waves(scenario.waves):
             scenario._written["waves"] = waves
         fill_in_defaults(scenario, draft.minutes_per_unit)
+        scenario._readings = readings_of(scenario, draft.cells)
+        draft.remarks += doubtful_cells(scenario, draft)
         if not context.get("is_copy"):
             draft.remarks += remarks_on(scenario, repairs, draft)
         place = context.get("path", scenario.name)

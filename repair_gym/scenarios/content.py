@@ -3,10 +3,10 @@
 from datetime import datetime, time
 from typing import Any
 
-from ..model.dates import DAY, WEEK, format_weekdays
-from ..model.durations import format_minutes
+from ..model.dates import DAY, MINUTE, WEEK, format_weekdays
+from ..model.durations import format_hours, format_minutes
 from ..model.entities import ROW_TYPES, Checks, Trade
-from ..model.fields import DURATION_KEYS, TIME_KEYS, Entity
+from ..model.fields import DURATION_KEYS, END_KEYS, TIME_KEYS, WORK_KEYS, Entity
 from ..model.limits import MAX_TIME
 from ..model.scenario import Scenario
 
@@ -52,8 +52,14 @@ def _dated(row: Row, scenario: Scenario) -> Row:
     if "until" in row:
         return row
     times = {key: scenario.at(row[key]) for key in TIME_KEYS.intersection(row)}
-    lengths = {key: format_minutes(int(row[key])) for key in DURATION_KEYS.intersection(row)}
-    return row | times | lengths
+    # Format 4 warns of a workbook's 00:00 at an end, so there it is the day that is then over.
+    ends = END_KEYS.intersection(row) if scenario.format >= 4 else frozenset()
+    days = {key: (times[key] - MINUTE).date() for key in ends if times[key].time() == time()}
+    lengths = {
+        key: (format_hours if key in WORK_KEYS else format_minutes)(int(row[key]))
+        for key in DURATION_KEYS.intersection(row)
+    }
+    return row | times | days | lengths
 
 
 def _dated_shifts(shifts: list[Row], scenario: Scenario) -> list[Row]:

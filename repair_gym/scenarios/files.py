@@ -94,10 +94,12 @@ def at_moment(scenario: Scenario, now: datetime | None) -> Scenario:
     if scenario.now is None:
         raise InputError(f"now: The scenario {scenario.name!r} has no dates to count from.")
     try:
-        return Scenario.model_validate(vars(scenario) | scenario._written, context={"now": now})
+        moved = Scenario.model_validate(vars(scenario) | scenario._written, context={"now": now})
     except ValidationError as error:
         findings = [(scenario.name, mistake.message) for mistake in mistakes_in(error, Scenario)]
         raise refusal(scenario.name, findings) from None
+    moved._readings = scenario._readings
+    return moved
 
 
 def default_name(path: Path, *, is_folder: bool = False) -> str:

@@ -116,7 +116,7 @@ def test_every_spelling_of_a_calendar_gives_one_plan(seed):
 
 
 def test_leave_and_lunch():
-    leave = {"start": "2027-03-01", "end": "2027-03-06"}
+    leave = {"start": "2027-03-01", "end": "2027-03-06 00:00"}
     assert work(shop(WEEKDAYS, leave | {"absent": 1})) == [(0, 52 * 60)]  # Wednesday at noon.
     assert "give absent in place of crew" in shop(WEEKDAYS, leave | {"crew": 1}).warnings[0]
     lunch = WEEKDAYS | {"start": "12:00", "end": "13:00", "crew": 0}
@@ -133,7 +133,7 @@ def test_a_shift_that_may_be_clock_times_is_refused(start, end):
     ("start", "end"), [(7, 15.3), ("8h", "16h"), ("8", "16"), ("2027-03-01 09:00", "16.30")]
 )
 def test_a_shift_in_bare_hours_gets_a_warning(start, end):
-    assert "is read as a time from now" in shop({"start": start, "end": end, "crew": 1}).warnings[0]
+    assert "from now, which is Mon 1 Mar" in shop({"start": start, "end": end, "crew": 1}).warnings[0]
 
 
 def repeating(**changes):
@@ -179,14 +179,14 @@ def test_a_bad_repeating_wave_is_one_mistake(changes, cause):
 @pytest.mark.parametrize(
     ("rows", "warning"),
     [
-        ([{"id": "W", "pin": 5}], "pinned before now, and is not marked as started or done: W"),
+        ([{"id": "W", "pin": "5 h"}], "pinned before now, and is not marked as started or done: W"),
         ([{"due": 5}], "should have come in before now"),
         ([{"started": True, "duration": 3}], "may have ended"),
         ([{"started": True, "not_before": 5}], "counts as under way again"),
         ([{"id": "a"}, {"id": "b", "after": "a", "done": True}], "done before the work"),
         ([{"not_before": "27-03-02"}], "is read as 2002-03-27"),
-        ([{"pin": 5, "due": 5, "started": True}, {"due": 5}], None),
-        ([{"pin": 5, "arrives": 5, "started": True, "done": True, "duration": 0}], None),
+        ([{"pin": "5 h", "due": 5, "started": True}, {"due": 5}], None),
+        ([{"pin": "5 h", "arrives": 5, "started": True, "done": True, "duration": 0}], None),
     ],
 )
 def test_rows_that_look_stale_get_a_warning(tmp_path, rows, warning):

@@ -17,7 +17,7 @@ HOUR, DAY, WEEK = 60, 1440, 10_080
 SHOP = """\
 now: 2027-03-03 06:00  # A Wednesday.
 trades:
-  - {name: engines, capacity: 3, min_duration: 0.5, max_duration: 2 d}
+  - {name: engines, capacity: 3, min_duration: 0.5, max_duration: 2880 min}
 aircraft:
   - {name: A, type: jet, failure_rate: 0.1, lands_at: 2027-03-03 07:15}
   - {name: B, type: jet, failure_rate: 0.1}
@@ -31,7 +31,7 @@ shifts:
   - {trade: engines, days: "Tue, Fri", start: "22:00", end: "08:00", crew: 2}
   - {trade: engines, start: "12:00", end: "14:00", crew: 3}
   - {trade: engines, start: 2027-03-03 12:00, end: "13:00", crew: 0}
-  - {trade: engines, start: 2027-03-04, end: 2027-03-05, crew: 3}
+  - {trade: engines, start: 2027-03-04, end: 2027-03-05 00:00, crew: 3}
 """
 
 
@@ -64,9 +64,10 @@ def test_every_time_becomes_minutes_from_now(file):
     assert [shift.every for shift in shop.shifts] == [WEEK, WEEK, DAY, None, None]
 
 
+@pytest.mark.filterwarnings("ignore:.*A day counts 24 hours")
 @pytest.mark.parametrize(("unit", "minutes"), [("minutes", 1), ("hours", 60), ("Days", DAY)])
 def test_bare_numbers_and_default_durations_are_in_the_unit(file, unit, minutes):
-    shop = load_scenario(file(", min_duration: 0.5, max_duration: 2 d}", f"}}\nunit: {unit}"))
+    shop = load_scenario(file(", min_duration: 0.5, max_duration: 2880 min}", f"}}\nunit: {unit}"))
     assert (shop.repairs[1].duration, shop.trades[0].max_duration) == (4 * minutes, 10 * minutes)
 
 
@@ -175,9 +176,9 @@ def test_commands_take_now(file):
 @pytest.mark.parametrize(
     ("old", "new", "remark"),
     [
-        ('end: "01:30"', "end: 2330", "the end 2330 is read as 2,330 hours.*write 23:30"),
-        ("not_before: 2027-03-04", "not_before: 0800", "not_before 0800 is read as 800 hours"),
-        ('start: "12:00", end: "14:00"', "start: 600, end: 1400", "In shifts, the end 1400"),
+        ('end: "01:30"', "end: 2330", "the end 2330 is read as 2,330 hours.*as in 23:30"),
+        ("not_before: 2027-03-04", "not_before: 0800", "not_before 0800 of B in engines is read as 800 hours"),
+        ('start: "12:00", end: "14:00"', "start: 600, end: 1400", "In shifts, the start 600"),
     ],
 )
 def test_a_clock_time_without_its_colon_gets_a_warning(file, old, new, remark):
@@ -185,13 +186,13 @@ def test_a_clock_time_without_its_colon_gets_a_warning(file, old, new, remark):
         assert re.search(remark, load_scenario(file(old, new)).warnings[0])
 
 
-def test_a_late_wave_in_bare_hours_gets_none(file):
-    shop = load_scenario(file("start: 48, end: 50.5", "start: 1600, end: 1630"))
-    assert spans(shop.waves)[1] == (1600 * HOUR, 1630 * HOUR)
+def test_a_late_wave_in_hours_that_no_clock_shows_gets_none(file):
+    shop = load_scenario(file("start: 48, end: 50.5", "start: 1660, end: 1690"))
+    assert spans(shop.waves)[1] == (1660 * HOUR, 1690 * HOUR)
 
 
 def test_orders_that_change_places_as_their_dates_pass_get_a_warning(file):
-    second = "\n  - {aircraft: B, trade: engines, duration: 1, crew: 1, not_before: 3}\nshifts:"
+    second = "\n  - {aircraft: B, trade: engines, duration: 1, crew: 1, not_before: 3 h}\nshifts:"
     path = file("\nshifts:", second)
     load_scenario(path)
     with pytest.warns(InputWarning) as caught:

@@ -67,6 +67,8 @@ def test_shared_texts_may_have_runs_escapes_and_a_pronunciation(book, saved):
 
 def test_dates_may_be_stored_as_iso_text(book, saved):
     book.iso_dates = True
+    book["waves"].delete_rows(3)
+    book["aircraft"]["D4"] = None
     book.create_sheet("repair-gym").append(["now", datetime(2027, 3, 1, 6)])
     book["waves"]["A2"], book["waves"]["B2"] = datetime(2027, 3, 1, 9), time(10, 30)
     wave = read_scenario(saved(book, WAVES, 't="d"', 't="d"')).waves[0]

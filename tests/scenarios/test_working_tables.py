@@ -124,6 +124,7 @@ def dated(book):
 
 
 def test_real_date_and_time_cells(dated, saved):
+    dated["waves"].delete_rows(3)
     dated["waves"]["A2"], dated["waves"]["B2"] = datetime(2027, 3, 1, 22), time(1, 30)
     dated["repairs"]["C2"], dated["repairs"]["C3"] = timedelta(hours=30), time(0, 45)
     dated["aircraft"]["D4"] = datetime(2027, 3, 1, 7)
