@@ -122,6 +122,7 @@ class PlainShop:
     def on_duty(self, trade, time):
         shifts = [shift for shift in self.scenario.shifts if shift.trade == self.trades[trade].name]
         now = [s for s in shifts if 0 <= (time - s.start) % (s.every or 2**40) < s.end - s.start]
+        now = [s for s in now if s.since is None or time - (time - s.start) % s.every >= s.since]
         staffing = [shift for shift in now if not shift.absent]
         crew = self.trades[trade].capacity
         if any(shift.every and shift.crew for shift in shifts):

@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from datetime import datetime, time
 from itertools import islice
-from typing import Any
+from typing import Any, TypeGuard
 
 from .dates import (
     DAY,
@@ -25,13 +25,16 @@ from .dates import (
 from .durations import counts_days, read_minutes
 from .entities import Shift
 from .fields import DURATION_KEYS, END_KEYS, TIME_KEYS, WORK_KEYS, Entity
+from .later_shifts import skips_a_turn
 from .limits import MAX_TIME, MAX_WAVES
 from .numerals import parse_number
 from .readings import Cell
 from .spellings import Unreadable, read_flag, show
 
 Row = dict[str, Any]
-REPEATS: Any = object()
+# Keys for what a row remembers of how it was written. Neither goes on to be validated.
+REPEATS: Any = object()  # A repeating wave's own form.
+LATE_START: Any = object()  # Before format 4, the start of a shift that repeats before it too.
 _A_TIME = "a date and time such as 2026-12-21 06:00, or a time from now such as 3 h"
 _NO_END = Unreadable("Is missing. A wave that repeats needs the date of its last take-off.")
 _TOO_LONG = f"Is past the limit of {MAX_TIME:,} minutes."
@@ -54,7 +57,8 @@ class Calendar:
     dates
         The reader that has seen all the scenario's dates.
     is_format_4
-        Whether a date alone that ends something includes its day.
+        Whether a date alone that ends something includes its day, and a repeating shift begins at
+        its start.
 
     Attributes
     ----------
@@ -84,7 +88,7 @@ class Calendar:
     def rows(self, table: str, given: Any) -> list[Any]:
         """Return what a row becomes: none if it is over, and several if it has days.
 
-        A time before now is negative. A repeating wave's rows hold its own form under `REPEATS`.
+        A time before now is negative.
         """
         if isinstance(given, Entity) and self._unit in (None, "minutes"):
             if table == "trades" or not (self.elapsed or isinstance(given, Shift)):
@@ -109,11 +113,13 @@ class Calendar:
             row["in_service"] = _attempt(self._dates.read, row["in_service"])
         days = row.pop("days", None) if table in ("shifts", "waves") else None
         until = row.pop("until", None) if table == "waves" else None
+        since = row.get("since") if table in ("shifts", "waves") else None
         if table == "shifts" and (days is not None or is_clock(row.get("start"))):
-            yield from self._rostered(row, _attempt(read_weekdays, days))
+            row["since"] = self._kept_time(table, written, "since", unit)
+            yield from map(_without_past_since, self._rostered(row, _attempt(read_weekdays, days)))
             return
-        if days is not None or until is not None:
-            yield from self._repeated(written, row, _attempt(read_weekdays, days), until)
+        if table == "waves" and any(value is not None for value in (days, since, until)):
+            yield from self._repeated(written, row, _attempt(read_weekdays, days), until, unit)
             return
         if table == "shifts":
             _refuse_lost_colons(row)
@@ -136,9 +142,27 @@ class Calendar:
             for key in filter(lambda key: _is_time(row[key]), keys):
                 self._keep(Cell(table, written, key, row[key], unit))
         if table == "shifts" and _is_time(row.get("every")):
-            yield _in_first_period(row)
+            yield _without_past_since(_in_first_period(self._from_its_start(written, row)))
         elif not _is_over(table, row):
             yield row
+
+    def _from_its_start(self, written: Row, row: Row) -> Row:
+        """Return a repeating shift with a `since`, if its start is meant as its first."""
+        start, end, every = row.get("start"), row.get("end"), row["every"]
+        if row.get("since") is not None or not (_is_time(start) and _is_time(end)):
+            return row
+        # A number within the first period only says where in each period the shift lies.
+        is_first = is_date(written["start"]) or start + self.elapsed >= every
+        if not (is_first and skips_a_turn(start, end, every, start)):
+            return row
+        return row | ({"since": start} if self._is_format_4 else {LATE_START: start})
+
+    def _kept_time(self, table: str, written: Row, key: str, unit: str) -> Any:
+        """Read one of a row's times, and keep its cell."""
+        minutes = _attempt(self._time, written.get(key), unit, key)
+        if _is_time(minutes):
+            self._keep(Cell(table, written, key, minutes, unit))
+        return minutes
 
     def _keep(self, cell: Cell) -> None:
         """Keep a value for the warnings and the plan, unless its work is done."""
@@ -187,17 +211,29 @@ class Calendar:
         """Return a time as minutes from the Monday midnight before now."""
         return self._now.weekday() * DAY + self._now.hour * 60 + self._now.minute + minutes
 
-    def _repeated(self, written: Row, row: Row, days: Any, until: Any) -> Iterator[Row]:
+    def _repeated(self, written: Row, row: Row, days: Any, until: Any, unit: str) -> Iterator[Row]:
         """Yield the waves from now on of a row with clock times, days and a last date."""
         start, end = (_attempt(read_clock, row.get(key)) for key in ("start", "end"))
+        row.pop("since", None)
+        since = self._kept_time("waves", written, "since", unit)
+        if is_date(row.get("start")) and not is_date_alone(row["start"]):  # Its first take-off.
+            start = self._kept_time("waves", written, "start", unit)
+            if _is_time(start):
+                since, start = start if since is None else since, self._into_week(start) % DAY
         last = _attempt(self._dates.read, _NO_END if until is None else until)
-        faults = {k: v for k, v in (("days", days), ("until", last)) if isinstance(v, Unreadable)}
+        given = {"days": days, "since": since, "until": last}
+        faults = {key: value for key, value in given.items() if isinstance(value, Unreadable)}
         if faults or not (_is_time(start) and _is_time(end)):
             yield row | faults | {"start": start, "end": end + DAY + 1 if _is_time(end) else end}
             return
         whole_day = last.time() == time()
         latest = (last - self._now) // MINUTE + (DAY - 1) * whole_day
-        daily = range((start - self._into_week(0)) % DAY, latest + 1, DAY)
+        since = max(since or 0, 0)
+        if since > max(latest, 0):
+            too_early = Unreadable("Is before the wave's first day. Give a later date.")
+            yield row | {"start": 0, "end": 1, "until": too_early}
+            return
+        daily = range(since + (start - self._into_week(since)) % DAY, latest + 1, DAY)
         on_days = (t for t in daily if not days or (self._into_week(t) - start) // DAY % 7 in days)
         starts = list(islice(on_days, self._waves_left + 1))
         length = (end - start) % DAY or DAY
@@ -215,7 +251,8 @@ class Calendar:
             )
         # A start of 24:00 is the next day's 00:00.
         named = days and format_weekdays(sorted((day + start // DAY) % 7 for day in days))
-        own = {"days": named, "start": _clock(start), "end": _clock(end)}
+        own: Row = {"days": named, "start": _clock(start), "end": _clock(end)}
+        own["since"] = self._now + since * MINUTE if since else None
         own["until"] = last.date() if whole_day else last
         if starts:
             self._keep(Cell("waves", written, "until", latest + 1 if whole_day else latest, ""))
@@ -224,9 +261,14 @@ class Calendar:
 
     def _rostered(self, row: Row, days: Any) -> Iterator[Row]:
         """Yield the repeating shifts of a row with clock times."""
-        period = DAY if days is None else WEEK
+        period, has_date = DAY if days is None else WEEK, is_date(row.get("start"))
         start = row["start"] = _attempt(read_clock, row.get("start"))
         end = row["end"] = _attempt(read_clock, row.get("end"))
+        if has_date:
+            row["start"] = Unreadable(
+                "Must be a clock time such as 06:00 in a row with days. For a shift that begins "
+                "later, give its first day under since. For one that happens once, remove the days."
+            )
         if row.get("every") not in (None, period):
             row["every"] = Unreadable(
                 "Clock times repeat daily, or weekly with days. Remove this, or give the start "
@@ -300,7 +342,7 @@ def _is_long(value: Any, minutes: int, unit: str) -> bool:
     return counts_days(value, unit) or (minutes >= DAY and not has_unit)
 
 
-def _is_time(value: Any) -> bool:
+def _is_time(value: Any) -> TypeGuard[int]:
     return type(value) is int
 
 
@@ -310,6 +352,14 @@ def _is_over(table: str, row: Row) -> bool:
     if not (isinstance(start, int) and isinstance(end, int) and start < end):
         return False
     return start < 0 if table == "waves" else end <= 0 and row.get("every") is None
+
+
+def _without_past_since(row: Row) -> Row:
+    """Drop a `since` in the past, unless it leaves out the turn that would be under way now."""
+    start, end, every, since = (row.get(key) for key in ("start", "end", "every", "since"))
+    if _is_time(start) and _is_time(end) and _is_time(every) and _is_time(since):
+        return row if skips_a_turn(start, end, every, since) else row | {"since": None}
+    return row
 
 
 def _in_first_period(row: Row) -> Row:

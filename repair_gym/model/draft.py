@@ -6,7 +6,7 @@ from datetime import datetime
 from numbers import Real
 from typing import Any
 
-from .calendar import REPEATS, Calendar, Row
+from .calendar import LATE_START, REPEATS, Calendar, Row
 from .dates import DateReader, is_clock, is_date
 from .durations import UNITS, exact_minutes, read_unit
 from .entities import ROW_TYPES, Wave
@@ -84,6 +84,13 @@ class Draft:
         """Return a valid row's time if it lies before now, as a negative number, and else 0."""
         row = self._dated[table][index] if table in self._dated else None
         return min(row.get(key) or 0, 0) if isinstance(row, dict) else 0
+
+    def late_starts(self) -> list[tuple[int, int]]:
+        """Return the place and the written start of each shift that repeats before it too."""
+        rows = enumerate(self._dated.get("shifts", ()))
+        return [
+            (at, row[LATE_START]) for at, row in rows if isinstance(row, dict) and LATE_START in row
+        ]
 
     def written_waves(self, waves: Sequence[Wave]) -> tuple[Wave | Row, ...]:
         """Return the valid waves with one row for each that repeats, or none if none does."""
@@ -187,7 +194,8 @@ def _from_now_on(row: Any) -> Any:
     if not isinstance(row, dict):
         return row
     past = [key for key in TIME_KEYS.intersection(row) if type(row[key]) is int and row[key] < 0]
-    return {key: value for key, value in row.items() if key is not REPEATS} | dict.fromkeys(past, 0)
+    keys = (key for key in row if key is not REPEATS and key is not LATE_START)
+    return {key: row[key] for key in keys} | dict.fromkeys(past, 0)
 
 
 def _standard_row(table: str, row: Any) -> Any:

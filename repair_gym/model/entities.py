@@ -234,6 +234,10 @@ class Shift(Entity):
         A repeating shift with a crew of 0 is a break, in which nobody is on duty.
     absent
         In place of `crew`, the number that it takes from those on duty, once or repeating.
+    since
+        For a row that repeats, the time before which none of its turns starts. A scenario leaves it
+        out if that makes no difference. In format 4, a `start` that is a date, or that lies a whole
+        period or more ahead, is also the default of this.
 
     Examples
     --------
@@ -250,8 +254,10 @@ class Shift(Entity):
     crew: Count = _SET_BY_SCENARIO
     every: Duration | None = None
     absent: Count | None = None
+    since: Time | None = None
 
     package_keys = {"absent": None}
+    format_4_keys = {"since": None}
 
 
 class Equipment(Entity):

@@ -219,6 +219,8 @@ FACTS = PAPER_FACTS + WORKING_FACTS + PACKAGE_FACTS + VISIT_FACTS
 
 # The scenario's keys that name a row, and so give it its place along an axis.
 NAMES = ("trades.name", "aircraft.name", "repairs.aircraft", "repairs.trade", "equipment.name")
+# Its keys that reach the simulator as further rows of their table, and so need no fact.
+UNROLLED = ("shifts.since",)
 # Its keys that only describe, and change nothing in an episode.
 LABELS = (
     *("format", "name", "notes", "now", "unit"),

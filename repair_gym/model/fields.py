@@ -65,7 +65,7 @@ Wanted = Annotated[dict[Name, Need], _amounts("type", MAX_TYPES)]
 Uses = Annotated[dict[Name, Count], _amounts("kind", MAX_EQUIPMENT), BeforeValidator(read_amounts)]
 Day = Annotated[date, BeforeValidator(lambda v: DateReader().read(v).date())]
 # The keys that a dated scenario may give as dates, and those that it may give with a unit.
-TIME_KEYS = frozenset({"start", "end", "lands_at", "not_before", "arrives", "due", "pin"})
+TIME_KEYS = frozenset({"start", "end", "since", "lands_at", "not_before", "arrives", "due", "pin"})
 END_KEYS = frozenset({"end", "lands_at", "due"})  # In format 4, a date alone includes its day.
 WORK_KEYS = frozenset(  # Working time, which passes only while the crew is on duty.
     {"duration", "min_duration", "max_duration", "median_duration", "mean_duration"}

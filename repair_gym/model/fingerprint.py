@@ -19,6 +19,9 @@ def fingerprint(scenario: Any) -> str:
     parts = [*tables, *checks, *shifts]
     if any(shift.every and not (shift.crew or shift.absent) for shift in scenario.shifts):
         parts.append("breaks")  # Results in which a break had no effect must not be resumed.
+    rows = zip(_rows(scenario, "shifts", facts), scenario.shifts, strict=True)
+    if later := [[*row, shift.since] for row, shift in rows if shift.since is not None]:
+        parts.append(sorted(later, key=repr))
     if scenario.has_packages:
         parts += [_rows(scenario, "equipment", facts), _linked_ids(scenario)]
         parts += [getattr(scenario, key) for key in source_keys("", facts)]

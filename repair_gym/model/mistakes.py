@@ -20,10 +20,11 @@ Findings = list[tuple[str, str]]  # Places in files, and what is wrong at each.
 MISSING = "Is missing. Fill it in."
 _NEEDS_NOW = {
     "days": "Days of the week need dates. Give the scenario a `now`.",
+    "since": "A wave that repeats needs dates. Give the scenario a `now`.",
     "until": "A wave that repeats needs dates. Give the scenario a `now`.",
 }
 # The keys that a dated scenario's calendar reads before a row is validated.
-_CALENDAR_KEYS = {"Shift": ["days"], "Wave": ["days", "until"]}
+_CALENDAR_KEYS = {"Shift": ["days"], "Wave": ["days", "since", "until"]}
 _GATHERED = ContextVar[Findings | None]("gathered", default=None)
 _SHAPES = {
     **dict.fromkeys(("tuple_type", "list_type"), "a list"),

@@ -182,8 +182,10 @@ def _may_be_a_clock(cell: Cell, counts_from_now: bool, dated_tables: Collection[
         return False
     if cell.key == "pin" or not cell.is_bare or re.match(r"0\d", cell.text):
         return True
-    # Where nothing has a date, a small number is just what a time from now looks like.
-    is_usual = not dated_tables and (parse_number(cell.text) or 0) <= 24
+    # Where nothing has a date, a small number is just what a time from now looks like. A
+    # shift from 8 to 16 is still more likely to be a daily one.
+    is_small = (parse_number(cell.text) or 0) <= 24
+    is_usual = is_small and not dated_tables and cell.table != "shifts"
     return not (counts_from_now or is_usual)
 
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from .draft import Draft
 from .entities import Repair, Trade
+from .later_shifts import first_turn, starts_late
 from .roster import effects
 
 if TYPE_CHECKING:
@@ -20,6 +21,7 @@ def remarks_on(scenario: "Scenario", repairs: Sequence[Repair], draft: Draft) ->
     findings = (
         *_idle_keys(scenario, repairs),
         *_idle_shifts(scenario, draft),
+        *_early_turns(scenario, draft),
         *_out_of_order(scenario, repairs, draft),
         *_overdue(scenario, repairs, draft),
     )
@@ -58,7 +60,10 @@ def _idle_shifts(scenario: "Scenario", draft: Draft) -> Remarks:
             continue
         for index, effect in zip(by_trade[trade.name], effects(rows, trade.capacity), strict=True):
             origin, shift = draft.origin("shifts", index), scenario.shifts[index]
-            start = f"{scenario.at(shift.start):%a %Y-%m-%d %H:%M}" if scenario.now else shift.start
+            first = shift.start
+            if shift.every and shift.since is not None:
+                first = first_turn(shift.start, shift.every, shift.since)
+            start = f"{scenario.at(first):%a %Y-%m-%d %H:%M}" if scenario.now else first
             name = f"{trade.name} from {start}"
             if effect is None or any(effect) or draft.time("shifts", index, "start") < 0:
                 matters.add(origin)
@@ -72,6 +77,18 @@ def _idle_shifts(scenario: "Scenario", draft: Draft) -> Remarks:
         "A one-off shift replaces the crew for all its time, so it takes people off some hours and "
         "also staffs hours in which nobody works: {}. For leave, give absent in place of crew.",
         mixed,
+    )
+
+
+def _early_turns(scenario: "Scenario", draft: Draft) -> Remarks:
+    """Warn of the repeating rows that format 4 would have begun only at their start."""
+    names = [f"{row.trade} from {row.start}" for row in scenario.shifts if starts_late(row)]
+    for index, start in draft.late_starts():
+        names.append(f"{scenario.shifts[index].trade} from {scenario.at(start):%a %Y-%m-%d %H:%M}")
+    yield (
+        "Some rows of shifts also repeat before their start: {}. To have them begin then, state "
+        "format 4. If this is meant, give the start of the turn that is next or under way.",
+        names,
     )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from .entities import Shift
 from .limits import MAX_CREW, MAX_SHIFTS, MAX_SHIFTS_IN_PATTERN
 
-_MOST_CHANGES = 20_000  # Of one trade's crew, in the time over which its rows are judged.
+MOST_CHANGES = 20_000  # Of one trade's crew, in the time over which its rows are judged.
 
 
 class Repeating(NamedTuple):
@@ -87,25 +87,18 @@ def effects(shifts: Sequence[Shift], capacity: int) -> list[Effect | None]:
     """Return what each of a trade's rows does, or None where that lies too far ahead to tell."""
     periods = [shift.every for shift in shifts if shift.every]
     turn = lcm(*periods)
-    whole = max((shift.end for shift in shifts if not shift.every), default=0) + turn
-    horizon = min(whole, int(_MOST_CHANGES / sum(2 / p for p in periods)) if periods else whole)
-    changes = [np.zeros(1, int)]
+    regular_from = max(
+        (shift.since or 0 if shift.every else shift.end for shift in shifts), default=0
+    )
+    has_later_rows = any(shift.since is not None for shift in shifts)
+    # A row's first turn may come up to a period after its `since`.
+    whole = regular_from + (2 * turn if has_later_rows else turn)
+    horizon = min(whole, int(MOST_CHANGES / sum(2 / p for p in periods)) if periods else whole)
+    times = change_times(shifts, horizon)
+    total = total_share(shifts, times)
+    duty, found = on_duty(total, shifts, capacity), list[Effect | None]()
     for shift in shifts:
-        for time in (shift.start, shift.end):
-            every = shift.every
-            changes.append(np.arange(time % every, horizon, every) if every else np.array([time]))
-    times = np.unique(np.concatenate(changes))
-    always = 0 if any(shift.every and shift.crew for shift in shifts) else capacity
-
-    def on_duty(sums: np.ndarray) -> np.ndarray:
-        regular, breaks, one_offs, replaced, absent = sums
-        base = np.where(one_offs, replaced, np.where(breaks, 0, always + regular))
-        return np.maximum(base - absent, 0)
-
-    total = sum((_share(shift, times) for shift in shifts), np.zeros((5, 1), int))
-    duty, found = on_duty(total), list[Effect | None]()
-    for shift in shifts:
-        without = on_duty(total - _share(shift, times))
+        without = on_duty(total - _share(shift, times), shifts, capacity)
         changed = (duty < without, duty > without, (duty > 0) & (without == 0))
         effect = Effect(*(bool(where.any()) for where in changed))
         is_judged = any(effect) or horizon >= (whole if shift.every else shift.end)
@@ -113,11 +106,37 @@ def effects(shifts: Sequence[Shift], capacity: int) -> list[Effect | None]:
     return found
 
 
+def change_times(shifts: Sequence[Shift], horizon: int) -> np.ndarray:
+    """Return 0 and the times at which rows start or end, those that repeat up to a horizon."""
+    changes = [np.zeros(1, int)]
+    for shift in shifts:
+        for time in (shift.start, shift.end):
+            every = shift.every
+            changes.append(np.arange(time % every, horizon, every) if every else np.array([time]))
+    return np.unique(np.concatenate(changes))
+
+
+def total_share(shifts: Sequence[Shift], times: np.ndarray) -> np.ndarray:
+    """Return five sums for each time: regular crew, breaks, one-offs, their crew, and absent."""
+    return sum((_share(shift, times) for shift in shifts), np.zeros((5, len(times)), int))
+
+
+def on_duty(sums: np.ndarray, shifts: Sequence[Shift], capacity: int) -> np.ndarray:
+    """Return the crew on duty at each time, from the five sums of a trade with these rows."""
+    always = 0 if any(shift.every and shift.crew for shift in shifts) else capacity
+    regular, breaks, one_offs, replaced, absent = sums
+    base = np.where(one_offs, replaced, np.where(breaks, 0, always + regular))
+    return np.maximum(base - absent, 0)
+
+
 def _share(shift: Shift, times: np.ndarray) -> np.ndarray:
     """Return what a row adds at each time to the five sums from which the crew on duty follows."""
-    since = (times - shift.start) % shift.every if shift.every else times - shift.start
+    into = (times - shift.start) % shift.every if shift.every else times - shift.start
+    is_on = (into >= 0) & (into < shift.end - shift.start)
+    if shift.since is not None:
+        is_on &= times - into >= shift.since
     if shift.absent:
         terms = (0, 0, 0, 0, shift.absent)
     else:
         terms = (shift.crew, shift.crew == 0, 0, 0, 0) if shift.every else (0, 0, 1, shift.crew, 0)
-    return np.outer(terms, (since >= 0) & (since < shift.end - shift.start))
+    return np.outer(terms, is_on)

@@ -25,6 +25,7 @@ from .durations import read_unit
 from .entities import Aircraft, Checks, Equipment, Repair, Shift, Trade, Wave
 from .fields import Crew, Entity, Name, any_in_use
 from .fingerprint import fingerprint
+from .later_shifts import move_to_first_period, settle_later_starts, too_far_ahead
 from .mistakes import as_validation_error, mistakes_in, warn
 from .readings import Reading, doubtful_cells, readings_of
 from .remarks import remarks_on
@@ -271,7 +272,12 @@ class Scenario(Entity):
         repairs = scenario.repairs
         if waves := draft.written_waves(scenario.waves):
             scenario._written["waves"] = waves
+        settle_later_starts(scenario, draft.is_format_4)
         fill_in_defaults(scenario, draft.minutes_per_unit)
+        if scenario.format >= 4:
+            move_to_first_period(scenario)
+        if mistakes := too_far_ahead(scenario):
+            raise as_validation_error(cls, map(draft.as_written, mistakes))
         scenario._readings = readings_of(scenario, draft.cells)
         draft.remarks += doubtful_cells(scenario, draft)
         if not context.get("is_copy"):

@@ -68,6 +68,8 @@ def _bad_shift(shift: Row, capacity: int | None) -> Iterator[tuple[str, str]]:
             yield "end", "Is not after the start. Give a later end."
         elif length > (shift.get("every") or length):
             yield "every", "Is shorter than the shift, which would overlap itself. Lengthen it."
+    if shift.get("since") is not None and shift.get("every", 1) is None:
+        yield "since", "Has no effect on a row that happens once. Remove it, or give every."
     if capacity and (shift.get("crew") or 0) > capacity:
         yield "crew", above_capacity(shift["crew"], shift["trade"], capacity)
     if shift.get("absent") and shift.get("crew"):

@@ -6,7 +6,8 @@ from math import lcm
 
 from ..model import Scenario, Shift, Trade
 from ..model.dates import DAY, WEEK
-from ..model.times import format_work
+from ..model.later_shifts import first_turn
+from ..model.times import format_time, format_work
 from ..simulator.duty import Duty
 from .wording import first_few, span_text
 
@@ -16,7 +17,7 @@ _MOST_TURNS = 200  # Of the most frequent shift, that are looked at.
 
 
 def calendars(scenario: Scenario) -> dict[str, str]:
-    """Return who is on duty in each trade: its regular hours, and then its one-off rows."""
+    """Return who is on duty in each trade: its regular hours, and then the exceptions."""
     duty = Duty(scenario)
     return {trade.name: _calendar(scenario, trade, duty) for trade in scenario.trades}
 
@@ -25,15 +26,37 @@ def _calendar(scenario: Scenario, trade: Trade, duty: Duty) -> str:
     shifts = [shift for shift in scenario.shifts if shift.trade == trade.name]
     once = sorted((shift for shift in shifts if not shift.every), key=lambda shift: shift.start)
     periods = [shift.every for shift in shifts if shift.every]
-    after = max((shift.end for shift in once), default=0)  # From here on, all is regular.
+    later = _later_starts(scenario, shifts)
+    # From here on, all is regular.
+    after = max([0, *(shift.end for shift in once), *later.values()])
     if not periods:
         text = f"{trade.capacity} on duty at all times"
     elif scenario.now and WEEK % lcm(*periods) == 0:
         text = _week(scenario, trade, duty, after)
     else:
         text = _cycle(scenario, trade, duty, after, periods)
-    exceptions = [_exception(scenario, shift) for shift in once]
-    return text + f". Exceptions: {first_few(exceptions, _MOST_EXCEPTIONS, '; ')}" * bool(once)
+    exceptions = [f"{row} only from {format_time(scenario, at)}" for (row, _), at in later.items()]
+    exceptions += [_exception(scenario, shift) for shift in once]
+    if not exceptions:
+        return text
+    return f"{text}. Exceptions: {first_few(exceptions, _MOST_EXCEPTIONS, '; ')}"
+
+
+def _later_starts(scenario: Scenario, shifts: list[Shift]) -> dict[tuple[str, int], int]:
+    """Return the first turn of the rows that begin later, by their words and their `since`."""
+    firsts: dict[tuple[str, int], int] = {}
+    for shift in shifts:
+        if not shift.every or shift.since is None:
+            continue
+        first = first_turn(shift.start, shift.every, shift.since)
+        kind = f"shift of {shift.crew}" if shift.crew else "break"
+        words = f"absence of {shift.absent}" if shift.absent else kind
+        if scenario.now:
+            end = scenario.at(first + shift.end - shift.start)
+            words = f"{scenario.at(first):%H:%M} to {end:%H:%M} {words}"
+        key = f"the {words}", shift.since  # All the days of one written row share this.
+        firsts[key] = min(first, firsts.get(key, first))
+    return firsts
 
 
 def _week(scenario: Scenario, trade: Trade, duty: Duty, after: int) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
-from ..model import Scenario, Trade
+from ..model import Scenario, Shift, Trade
 from ..model.dates import DAY, WEEK
 from ..model.limits import MAX_CREW, MAX_SHIFTS, MAX_TIME
 from ..model.roster import Repeating, peak_crew
@@ -80,7 +80,7 @@ def changes_to(scenario: Scenario, trade: Trade) -> Iterator[Change]:
     week = [
         Repeating(shift.start, shift.end, shift.crew, shift.every)
         for shift in scenario.shifts
-        if shift.trade == trade.name and shift.every and shift.crew
+        if shift.trade == trade.name and _is_regular(shift)
     ]
     for step in _crew_steps(scenario, trade, week):
         larger = [shift._replace(crew=shift.crew + step) for shift in week]
@@ -97,6 +97,11 @@ def changes_to(scenario: Scenario, trade: Trade) -> Iterator[Change]:
         start, end = scenario.at(weekend.start), scenario.at(weekend.end)
         text = f"{start:%A}s {start:%H:%M} to {end:%H:%M}, {weekend.crew} crew"
         yield from _change(scenario, trade, "weekend shift", text, week, [*week, weekend])
+
+
+def _is_regular(shift: Shift) -> bool:
+    """Tell whether a row is part of the week that a trade works now."""
+    return bool(shift.every and shift.crew) and shift.since is None
 
 
 def _crew_steps(scenario: Scenario, trade: Trade, week: list[Repeating]) -> list[int]:
@@ -160,17 +165,22 @@ def _change(
 ) -> Iterator[Change]:
     """Yield the shop with a trade's new week, unless that adds nothing or passes a limit.
 
-    `step` more crew also come to each one-off shift that has any. The trade's repairs, and so its
-    `max_crew`, stay as they were.
+    `step` more crew also come to each shift that has any and happens once or begins later. The
+    trade's repairs, and so its `max_crew`, stay as they were.
     """
     shifts: list[dict[str, Any]] = [
         vars(shift) | {"crew": shift.crew + step * (shift.trade == trade.name and shift.crew > 0)}
         for shift in scenario.shifts
-        if shift.trade != trade.name or not (shift.every and shift.crew)
+        if shift.trade != trade.name or not _is_regular(shift)
     ]
     shifts += [{"trade": trade.name, **shift._asdict()} for shift in new]
     added = _crew_on_average(new) - _crew_on_average(old) if old else step
-    peak = peak_crew(new)
+    later = [
+        Repeating(shift.start, shift.end, shift.crew + step, shift.every)
+        for shift in scenario.shifts
+        if shift.trade == trade.name and shift.every and shift.crew and not _is_regular(shift)
+    ]
+    peak = peak_crew([*new, *later])
     capacity = max(trade.capacity + step, peak or 0)
     is_within = capacity <= MAX_CREW and len(shifts) <= MAX_SHIFTS and peak is not None
     if added <= 0 or not is_within or any(shift.end > MAX_TIME for shift in new):

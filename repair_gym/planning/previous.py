@@ -14,6 +14,7 @@ from pydantic import BaseModel, Field, NaiveDatetime, model_validator
 from ..errors import InputError
 from ..model import Repair, Scenario
 from ..model.dates import MINUTE
+from ..model.later_shifts import simulated_shifts
 from ..model.limits import MAX_TIME
 from ..scenarios.documents import read_document
 
@@ -76,7 +77,7 @@ class Setting(BaseModel):
             waves=[(wave.start, wave.end, dict(wave.needs)) for wave in scenario.waves],
             shifts=[
                 (s.trade, s.start, s.end, s.crew, s.absent or 0, s.every or 0)
-                for s in scenario.shifts
+                for s in simulated_shifts(scenario)
             ],
         )
 

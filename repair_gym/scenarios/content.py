@@ -67,11 +67,13 @@ def _dated_shifts(shifts: list[Row], scenario: Scenario) -> list[Row]:
     rows: list[tuple[Row, list[int]]] = []
     for shift in shifts:
         if shift.get("every") not in (DAY, WEEK) or shift["end"] - shift["start"] > DAY:
-            rows.append((_dated(shift, scenario), []))
+            rows.append((_dated(_turn_at_now(shift), scenario), []))
             continue
         start, end = scenario.at(shift["start"]), scenario.at(shift["end"])
         row = {key: value for key, value in shift.items() if key != "every"}
         row |= {"start": start.time(), "end": end.time()}
+        if "since" in row:
+            row["since"] = scenario.at(row["since"])
         days = [start.weekday()] if shift["every"] == WEEK else []
         if days and rows and rows[-1][0] == row and rows[-1][1] and rows[-1][1][-1] < days[0]:
             rows[-1][1].extend(days)
@@ -81,6 +83,14 @@ def _dated_shifts(shifts: list[Row], scenario: Scenario) -> list[Row]:
         {"trade": row["trade"], "days": format_weekdays(days)} | row if days else row
         for row, days in rows
     ]
+
+
+def _turn_at_now(shift: Row) -> Row:
+    """Move a repeating shift to its turn that is under way, since a later start is its first."""
+    every = shift.get("every")
+    if not every or shift["end"] <= every or "since" in shift:
+        return shift
+    return shift | {"start": shift["start"] - every, "end": shift["end"] - every}
 
 
 def date_text(value: Any) -> str:

@@ -20,6 +20,7 @@ from ..model.facts import (
     Sizes,
     facts_of,
 )
+from ..model.later_shifts import simulated_shifts
 from .layout import Block, clear_block, new_blocks, open_shop
 from .state import NOBODY
 
@@ -30,7 +31,7 @@ def sizes_of(scenario: Scenario) -> Sizes:
     if not scenario.is_working:
         return sizes
     orders = len(scenario.repairs) + sizes.aircraft * sizes.trades
-    sizes = sizes._replace(orders=orders, shifts=len(scenario.shifts))
+    sizes = sizes._replace(orders=orders, shifts=len(simulated_shifts(scenario)))
     if not scenario.has_packages:
         return sizes
     links = len(_links(order_rows(scenario)))
@@ -138,7 +139,8 @@ def _shifts(scenario: Scenario) -> dict[str, Any]:
     """Return the shifts, with each trade's together."""
     places = {trade.name: index for index, trade in enumerate(scenario.trades)}
     keys = "start", "end", "crew", "every", "absent"
-    rows = [(places[s.trade], *(getattr(s, key) or 0 for key in keys)) for s in scenario.shifts]
+    shifts = simulated_shifts(scenario)
+    rows = [(places[s.trade], *(getattr(s, key) or 0 for key in keys)) for s in shifts]
     columns = np.array(sorted(rows), np.int64).reshape(-1, 1 + len(keys)).T
     return {f"shifts.{key}": column for key, column in zip(("trade", *keys), columns, strict=True)}
 

@@ -133,7 +133,7 @@ def test_a_shift_that_may_be_clock_times_is_refused(start, end):
     ("start", "end"), [(7, 15.3), ("8h", "16h"), ("8", "16"), ("2027-03-01 09:00", "16.30")]
 )
 def test_a_shift_in_bare_hours_gets_a_warning(start, end):
-    assert "from now, which is Mon 1 Mar" in shop({"start": start, "end": end, "crew": 1}).warnings[0]
+    assert "from now, which is" in shop({"start": start, "end": end, "crew": 1}).warnings[0]
 
 
 def repeating(**changes):

@@ -64,10 +64,11 @@ def test_every_time_becomes_minutes_from_now(file):
     assert [shift.every for shift in shop.shifts] == [WEEK, WEEK, DAY, None, None]
 
 
-@pytest.mark.filterwarnings("ignore:.*A day counts 24 hours")
 @pytest.mark.parametrize(("unit", "minutes"), [("minutes", 1), ("hours", 60), ("Days", DAY)])
 def test_bare_numbers_and_default_durations_are_in_the_unit(file, unit, minutes):
-    shop = load_scenario(file(", min_duration: 0.5, max_duration: 2880 min}", f"}}\nunit: {unit}"))
+    path = file(", min_duration: 0.5, max_duration: 2880 min}", f"}}\nunit: {unit}")
+    with warnings.catch_warnings(action="ignore"):  # Work in days gets one.
+        shop = load_scenario(path)
     assert (shop.repairs[1].duration, shop.trades[0].max_duration) == (4 * minutes, 10 * minutes)
 
 
@@ -177,7 +178,11 @@ def test_commands_take_now(file):
     ("old", "new", "remark"),
     [
         ('end: "01:30"', "end: 2330", "the end 2330 is read as 2,330 hours.*as in 23:30"),
-        ("not_before: 2027-03-04", "not_before: 0800", "not_before 0800 of B in engines is read as 800 hours"),
+        (
+            "not_before: 2027-03-04",
+            "not_before: 0800",
+            "not_before 0800 of B in engines is read as 800 hours",
+        ),
         ('start: "12:00", end: "14:00"', "start: 600, end: 1400", "In shifts, the start 600"),
     ],
 )

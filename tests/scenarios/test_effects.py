@@ -31,7 +31,7 @@ SHOP = {
     "shifts": [
         {"trade": "mech", "days": "Mon-Fri", "start": "06:00", "end": "18:00", "crew": 3},
         {"trade": "mech", "start": "08:00", "end": "08:30", "crew": 0},
-        {"trade": "mech", "start": "2027-03-01 07:00", "end": "2027-03-05", "absent": 1},
+        {"trade": "mech", "start": "2027-03-01 07:00", "end": "2027-03-05 00:00", "absent": 1},
         {
             "trade": "radio",
             "start": "2027-03-01 09:30",
@@ -43,7 +43,7 @@ SHOP = {
     ],
     "aircraft": [
         *({"name": name, "type": "jet", "failure_rate": 0.25} for name in "ABCD"),
-        {"name": "E", "type": "bus", "failure_rate": 0.15, "lands_at": 2},
+        {"name": "E", "type": "bus", "failure_rate": 0.15, "lands_at": "2 h"},
     ],
     "waves": [
         {"days": "Mon-Fri", "start": "12:00", "end": "13:00", "until": "2027-03-09"}
@@ -54,10 +54,10 @@ SHOP = {
         order("a", "B", "mech", started=True),
         order("b", "B", "mech", uses={"crane": 1}, duration=6),
         order("c", "B", "mech", after="a", duration=2),
-        order("d", "D", "radio", not_before=2),
-        order("e", "C", "radio", arrives=3),
+        order("d", "D", "radio", not_before="2 h"),
+        order("e", "C", "radio", arrives="3 h"),
         order("f", "D", "mech", due=28, uses="crane"),
-        order("g", "A", "mech", pin=9),
+        order("g", "A", "mech", pin="9 h"),
     ],
     "checks": {"pre_flight_factor": 1, "post_flight_factor": 3, "wear_percent": 5, "parked": False},
 }
@@ -75,17 +75,18 @@ CHANGES = {
     "shifts": {
         **{"trade": (2, "radio"), "days": (0, "Mon-Wed"), "start": (1, "08:10")},
         **{"end": (1, "08:40"), "crew": (4, 1), "every": (3, "1 d"), "absent": (2, 2)},
+        "since": (0, "2027-03-02"),
     },
     "aircraft": {
-        **{"name": (0, "Z"), "type": (0, "bus"), "failure_rate": (0, 0.9), "lands_at": (4, 3)},
+        **{"name": (0, "Z"), "type": (0, "bus"), "failure_rate": (0, 0.9), "lands_at": (4, "3 h")},
     },
     "waves": {
         **{"start": (1, "2027-03-02 20:00"), "end": (1, "22:00"), "needs": (1, {"jet": 2})},
-        **{"days": (0, "Mon-Sat"), "until": (0, "2027-03-10")},
+        **{"days": (0, "Mon-Sat"), "since": (0, "2027-03-02"), "until": (0, "2027-03-10")},
     },
     "repairs": {
         **{"aircraft": (4, "D"), "trade": (4, "mech"), "duration": (1, 7), "crew": (1, 2)},
-        **{"started": (6, True), "id": (0, "z"), "not_before": (3, 3), "arrives": (4, 4)},
+        **{"started": (6, True), "id": (0, "z"), "not_before": (3, "3 h"), "arrives": (4, "4 h")},
         **{"after": (2, "a, b"), "uses": (1, "tester"), "due": (5, 29), "pin": (6, 30)},
         "done": (5, True),
     },

@@ -54,6 +54,7 @@ RULES = {
         "crew": (2, 1),
         "every": (24, 25),
         "absent": (1, 2),
+        "since": (None, 30),
     },
     "equipment": {"name": ("jack", "ramp"), "count": (1, 2)},
     "": {"bays": (1, 2)},

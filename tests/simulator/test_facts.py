@@ -10,7 +10,7 @@ from shops import ROOT
 from repair_gym import Scenario
 from repair_gym.environments.forecasting import observe
 from repair_gym.model.entities import ROW_TYPES, Checks
-from repair_gym.model.facts import FACTS, HIDDEN, LABELS, NAMES
+from repair_gym.model.facts import FACTS, HIDDEN, LABELS, NAMES, UNROLLED
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*no effect")
 SOURCES = sorted({source for fact in FACTS for source in fact.source.split()})
@@ -36,7 +36,7 @@ def test_each_key_is_declared_once():
     tables = ROW_TYPES | {"checks": Checks}
     keys = [f"{table}.{key}" for table, entity in tables.items() for key in entity.model_fields]
     keys += Scenario.model_fields.keys() - tables.keys()
-    assert sorted([*SOURCES, *NAMES, *LABELS]) == sorted(keys)
+    assert sorted([*SOURCES, *UNROLLED, *NAMES, *LABELS]) == sorted(keys)
 
 
 def test_no_key_of_a_scenario_is_hidden_from_agents():
@@ -48,7 +48,7 @@ def test_the_manual_describes_each_key_of_an_observation():
     assert [key for key in observe(shop()) if f"`{key}`" not in page] == []
 
 
-@pytest.mark.parametrize("place", SOURCES)
+@pytest.mark.parametrize("place", [*SOURCES, *UNROLLED])
 def test_a_facts_source_changes_the_fingerprint_and_the_observation(place):
     assert changes(place) == (True, True)
 

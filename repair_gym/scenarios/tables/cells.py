@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Iterable
-from datetime import datetime, timedelta
+from datetime import datetime, time, timedelta
 from decimal import Decimal
 from typing import Any
 
-from ...model.dates import SERIAL_EPOCH
+from ...model.dates import SERIAL_EPOCH, DateAlone
 from ...model.durations import Shown, unit_named_in
 from ...model.limits import MAX_LIST_TEXT
 from ...model.spellings import Unreadable
@@ -18,7 +18,8 @@ from .sheet import Percentage
 _BUILT_IN = {
     **dict.fromkeys((2, 4, 39, 40), "0.00"),
     **dict.fromkeys((9, 10), "0%"),
-    **dict.fromkeys((*range(14, 18), 22, *range(27, 37), *range(50, 59)), "ymd"),
+    **dict.fromkeys((*range(14, 18), *range(27, 37), *range(50, 59)), "ymd"),
+    22: "ymd h:m",
     **dict.fromkeys((*range(18, 22), 32, 33, 45, 46, 47), "h:m:s"),
 }
 # What a format only prints, or a colour or locale: 0"%" shows 5 as 5%, but 0% shows 0.05 so.
@@ -95,7 +96,12 @@ class CellReader:
                 return (datetime.min + length).time()
             # A cell that shows only its clock time may still hold a whole date.
             is_length = "[" in shown_as or (days < 366 and not re.search("[yd]", shown_as))
-            return length if is_length else self._epoch + length
+            if is_length:
+                return length
+            moment = self._epoch + length
+            if moment.time() == time() and "h" not in shown_as:
+                return DateAlone(moment.year, moment.month, moment.day)
+            return moment
         except (OverflowError, ValueError):
             return Unreadable(f"Is formatted as a date, but {days} is none. Change its format.")
 

@@ -20,7 +20,7 @@ COLUMNS = {
     ABOUT: ["format", "name", "now", "unit", "bays", "notes"],
 }
 COLUMNS["shifts"].insert(1, "days")
-COLUMNS["waves"] += ["days", "until"]
+COLUMNS["waves"] += ["days", "since", "until"]
 # The format that added each table and column, if it is not the first.
 TABLE_FORMATS = {"shifts": 2, "equipment": 3}
 COLUMN_FORMATS = {
@@ -28,7 +28,10 @@ COLUMN_FORMATS = {
     | dict.fromkeys(entity.package_keys, 3)
     | dict.fromkeys(entity.format_4_keys, 4)
     for table, entity in (ROW_TYPES | {"checks": Checks}).items()
-} | {"waves": {"days": 3, "until": 3}, ABOUT: {"now": 2, "unit": 2, "notes": 2, "bays": 3}}
+} | {
+    "waves": {"days": 3, "since": 4, "until": 3},
+    ABOUT: {"now": 2, "unit": 2, "notes": 2, "bays": 3},
+}
 REQUIRED_COLUMNS = {
     table: [
         key for key, field in entity.model_fields.items() if field.is_required() and key != "needs"
