@@ -104,6 +104,9 @@ def _lowest_format(scenario: "Scenario") -> int:
         rows = scenario._written.get(table) if table == "repairs" else None
         if any_in_use(rows or getattr(scenario, table), entity.format_4_keys):
             return 4
+    waves = scenario._written.get("waves", ())
+    if any(isinstance(row, dict) and row.get("since") for row in waves):
+        return 4
     is_set_aside = any(row.started and row.not_before for row in scenario.repairs)
     if scenario.has_packages or scenario._written or is_set_aside:
         return 3

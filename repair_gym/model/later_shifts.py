@@ -5,12 +5,13 @@ such a row without its `since`, and one-off rows that undo each turn that comes 
 """
 
 from collections.abc import Iterator, Sequence
+from math import lcm
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .entities import Shift
-from .limits import MAX_SHIFTS
+from .limits import MAX_SHIFTS, MAX_TIME
 from .mistakes import Mistake
 from .roster import MOST_CHANGES, change_times, on_duty, total_share
 
@@ -75,51 +76,84 @@ def too_far_ahead(scenario: "Scenario") -> list[Mistake]:
     if not later:
         return []
 
-    def changes_in(trade: str) -> float:
+    def is_near(trade: str) -> bool:
         own = [shift for shift in shifts if shift.trade == trade]
-        return _all_begun(own) * sum(2 / shift.every for shift in own if shift.every)
+        horizon = max(_restated_until(own), _period(own) if _has_later_absence(own) else 0)
+        changes_in_unit = sum(2 / shift.every for shift in own if shift.every)
+        return horizon <= MAX_TIME and horizon * changes_in_unit <= MOST_CHANGES
 
-    most = max(map(changes_in, {shifts[index].trade for index in later}))
-    if most <= MOST_CHANGES and len(simulated_shifts(scenario)) <= MAX_SHIFTS:
+    trades = {shifts[index].trade for index in later}
+    if all(map(is_near, trades)) and len(simulated_shifts(scenario)) <= MAX_SHIFTS:
         return []
     message = (
         f"Begins too far ahead: each turn before then counts towards the limit of {MAX_SHIFTS:,} "
-        "shifts. Add the row nearer the time."
+        "shifts. Add the row nearer the time, and use periods that divide one another."
     )
     return [Mistake(("shifts", max(later, key=lambda index: shifts[index].since or 0)), message)]
 
 
-def _all_begun(shifts: Sequence[Shift]) -> int:
-    """Return a time from which the rows are worked as if none had a `since`."""
-    return max(
-        first_turn(shift.start, shift.every, shift.since)
-        for shift in shifts
-        if shift.every and shift.since is not None
-    )
-
-
-def _without_since(shifts: Sequence[Shift], capacity: int) -> Iterator[Shift]:
-    """Yield one trade's rows, with one-off rows that set its crew until all have begun."""
-    until = _all_begun(shifts)
-    kept = []
+def _without_since(shifts: Sequence[Shift], capacity: int) -> list[Shift]:
+    """Return one trade's rows, with one-off rows that set its crew until all have begun."""
+    until = _restated_until(shifts)
+    kept = [shift.model_copy(update={"since": None}) for shift in shifts if shift.every]
+    if _has_later_absence(shifts):
+        # No one-off row can undo an absence, which takes people from that row too.
+        kept = _as_plain_shifts(kept, capacity)
     for shift in shifts:
-        if shift.every or shift.absent:
-            kept.append(shift.model_copy(update={"since": None}))
-        elif shift.end > until:  # Its earlier part goes into the new rows, which may not overlap.
+        if not shift.every and shift.absent:
+            kept.append(shift)
+        elif not shift.every and shift.end > until:  # The new rows take over its earlier part.
             kept.append(shift.model_copy(update={"start": max(shift.start, until)}))
-    yield from kept
 
     times = change_times(shifts, until)
     times = times[times < until]
     wanted = on_duty(total_share(shifts, times), shifts, capacity)
     sums = total_share(kept, times)
     differs = wanted != on_duty(sums, kept, capacity)
-    # Absences are taken from a one-off row too, so it makes up for them, even beyond the capacity.
-    crews = wanted + sums[-1]
-    firsts = np.flatnonzero(np.diff(crews, prepend=-1)).tolist()
-    edges = [*times.tolist(), until]
-    for first, last in zip(firsts, [*firsts[1:], len(times)], strict=True):
-        if differs[first:last].any():
-            yield Shift.model_construct(
-                trade=shifts[0].trade, start=edges[first], end=edges[last], crew=int(crews[first])
-            )
+    absent = sums[-1]
+    crews = np.where(wanted > 0, wanted + absent, 0)
+    return kept + [
+        Shift.model_construct(trade=shifts[0].trade, start=start, end=end, crew=crew)
+        for start, end, crew in _runs(times, crews, until)
+        if differs[np.searchsorted(times, start) : np.searchsorted(times, end)].any()
+    ]
+
+
+def _as_plain_shifts(repeating: Sequence[Shift], capacity: int) -> list[Shift]:
+    """Return a trade's repeating rows as one for each span of their common period."""
+    period = _period(repeating)
+    times = change_times(repeating, period)
+    runs = list(_runs(times, on_duty(total_share(repeating, times), repeating, capacity), period))
+    staffed = [(start, end, crew) for start, end, crew in runs if crew]
+    trade = repeating[0].trade
+    return [
+        Shift.model_construct(trade=trade, start=start, end=end, crew=crew, every=period)
+        for start, end, crew in staffed or runs  # If nobody ever works, that is one long break.
+    ]
+
+
+def _runs(times: np.ndarray, crews: np.ndarray, until: int) -> Iterator[tuple[int, int, int]]:
+    """Return the (from, to, crew) in which a crew stays the same, given the crew at each time."""
+    is_new = np.diff(crews, prepend=crews[0] + 1) != 0
+    starts = times[is_new].tolist()
+    return zip(starts, [*starts[1:], until], crews[is_new].tolist(), strict=True)
+
+
+def _restated_until(shifts: Sequence[Shift]) -> int:
+    """Return the time up to which a trade's crew is set by new one-off rows."""
+    times = [
+        first_turn(shift.start, shift.every, shift.since)
+        for shift in shifts
+        if shift.every and shift.since is not None
+    ]
+    if _has_later_absence(shifts):  # Its one-off shifts must go on losing those who are absent.
+        times += [shift.end for shift in shifts if not (shift.every or shift.absent)]
+    return max(times)
+
+
+def _has_later_absence(shifts: Sequence[Shift]) -> bool:
+    return any(shift.absent and shift.since is not None for shift in shifts)
+
+
+def _period(shifts: Sequence[Shift]) -> int:
+    return lcm(*(shift.every for shift in shifts if shift.every))

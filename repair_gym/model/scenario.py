@@ -274,14 +274,14 @@ class Scenario(Entity):
             scenario._written["waves"] = waves
         settle_later_starts(scenario, draft.is_format_4)
         fill_in_defaults(scenario, draft.minutes_per_unit)
-        if scenario.format >= 4:
-            move_to_first_period(scenario)
         if mistakes := too_far_ahead(scenario):
             raise as_validation_error(cls, map(draft.as_written, mistakes))
         scenario._readings = readings_of(scenario, draft.cells)
         draft.remarks += doubtful_cells(scenario, draft)
         if not context.get("is_copy"):
             draft.remarks += remarks_on(scenario, repairs, draft)
+        if scenario.format >= 4:
+            move_to_first_period(scenario)
         place = context.get("path", scenario.name)
         scenario._warnings = tuple(printable(f"{place}: {remark}") for remark in draft.remarks)
         for remark in draft.remarks:

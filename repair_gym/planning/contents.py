@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from ..model import Scenario
+from ..model.readings import Reading
 from .differences import Difference
 from .forecast import FailureRates, Stay, WaveForecast
 from .orders import Order
@@ -36,6 +37,7 @@ class PlanContents:
     comparison: list[Lead] = field(default_factory=list)
     limit: str = ""
     forecast_method: str = ""
+    readings: list[Reading] = field(default_factory=list)
 
     def status(self, order: Order) -> str:
         """Return in a few words where an order stands."""

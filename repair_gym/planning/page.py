@@ -11,7 +11,7 @@ from ..presentation.page import render_page
 from .contents import PlanContents
 from .printout import headline
 from .shift_board import Line, ShiftWork, left_out, shift_board
-from .summaries import leading_tables, outlook, summary_tables
+from .summaries import leading_tables, outlook, readings_tables, summary_tables
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -31,6 +31,7 @@ def plan_page(plan: PlanContents, chart: "Figure") -> str:
         headline=headline(plan),
         notices=[*plan.warnings, *left_out(scenario, board)],
         outlook=outlook(plan),
+        readings=readings_tables(plan),
         leading=leading_tables(plan),
         tables=summary_tables(plan),
         days=days,

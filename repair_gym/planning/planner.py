@@ -166,6 +166,7 @@ def plan(
         comparison=compare(course, pairing),
         limit=bottleneck(work, orders, outlook),
         forecast_method=course.method,
+        readings=list(shop._readings),
     )
 
 

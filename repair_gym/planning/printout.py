@@ -12,7 +12,7 @@ from ..terminal import printable
 from .contents import PlanContents
 from .orders import Order
 from .previous import FORMAT, Setting
-from .summaries import leading_tables, spans_text, summary_tables, why_tables
+from .summaries import leading_tables, readings_tables, spans_text, summary_tables, why_tables
 from .wording import counted
 
 _MANY_ORDERS, _FIRST_ORDERS = 200, 8  # With more than many, each trade shows only its first.
@@ -21,11 +21,12 @@ _MOST_PIECES, _LONGEST_DESCRIPTION = 3, 40
 
 
 def plan_text(plan: PlanContents) -> str:
-    """Return any changes and pins, the orders and their reasons, and the tables that follow."""
+    """Return any readings, changes and pins, the orders and their reasons, and the summaries."""
     duty = Duty(plan.scenario)
     trades = [_trade_text(plan, trade, duty) for trade in plan.scenario.trades]
     is_long = len(plan.schedule) > _MANY_ORDERS
-    first = [_table_text(table, is_long) for table in leading_tables(plan)]
+    first = [_table_text(table, is_long=True) for table in readings_tables(plan)]
+    first += [_table_text(table, is_long) for table in leading_tables(plan)]
     last = [_table_text(table, is_long) for table in why_tables(plan) + summary_tables(plan)]
     return "\n\n".join([printable(headline(plan)), *first, *trades, *last])
 

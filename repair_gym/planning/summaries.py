@@ -12,7 +12,7 @@ from .course import RULES
 from .forecast import WaveForecast
 from .orders import Named, Order
 from .what_if import helps
-from .wording import counted
+from .wording import counted, first_few
 from .yardsticks import Lead
 
 _MOST_TYPES = 8  # That each get a column.
@@ -61,6 +61,17 @@ def why_tables(plan: PlanContents) -> list[Table]:
     ]
     title = "Why this work starts in the next shift"
     return [Table(title, ["id", "trade", "start", "why"], rows, 4, name="Why")] if rows else []
+
+
+def readings_tables(plan: PlanContents) -> list[Table]:
+    """Return how the scenario's dates, pins and long durations were read, if any left room."""
+    rows: list[Row] = [
+        [f"{r['table']}: {r['key']}", r["written"], r["meaning"], first_few(r["rows"], 3)]
+        for r in plan.readings
+    ]
+    header = ["column", "written", "read as", "for"]
+    title = "How dates and durations were read"
+    return [Table(title, header, rows, len(header), name="Readings")] if rows else []
 
 
 def summary_tables(plan: PlanContents) -> list[Table]:

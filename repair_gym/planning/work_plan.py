@@ -62,6 +62,9 @@ class Plan(PlanContents):
         What `plan` warned of, also while it read the scenario.
     calendar
         Each trade's hours, in words.
+    readings
+        Each date, pin and long duration that had to be interpreted: its ``table`` and ``key``, how
+        it is ``written``, its ``meaning`` in words, and the names of the ``rows`` that have it.
     resources
         The bays and each kind of equipment: its ``kind``, ``name``, ``count``, the ``peak`` in use,
         and its ``holds``, each with an ``aircraft``, ``id``, ``count``, ``start`` and ``end``.

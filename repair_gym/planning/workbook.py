@@ -12,7 +12,7 @@ from ..presentation.table import Cell, Row, Table, time_cell
 from .contents import PlanContents
 from .printout import headline
 from .shift_board import ShiftWork, left_out, shift_board
-from .summaries import leading_tables, orders_table, summary_tables, why_tables
+from .summaries import leading_tables, orders_table, readings_tables, summary_tables, why_tables
 
 _RULE = Border(top=Side("thin", color="69717A"))
 
@@ -22,6 +22,7 @@ def plan_workbook(plan: PlanContents) -> bytes:
     board = shift_board(plan.scenario, plan.schedule)
     cut = left_out(plan.scenario, board)
     others = [*leading_tables(plan), *why_tables(plan), *summary_tables(plan)]
+    others += readings_tables(plan)
     notes = [headline(plan), *plan.warnings, *cut]
     notes += [f"Calendar of {trade}: {hours}." for trade, hours in plan.calendar.items()]
     notes += [f"{table.name}: {note}" for table in others for note in table.notes]

@@ -181,7 +181,7 @@ def test_commands_take_now(file):
         (
             "not_before: 2027-03-04",
             "not_before: 0800",
-            "not_before 0800 of B in engines is read as 800 hours",
+            "0800 of B in engines is read as 800 h",
         ),
         ('start: "12:00", end: "14:00"', "start: 600, end: 1400", "In shifts, the start 600"),
     ],

@@ -57,6 +57,7 @@ SHOP = {
         order("d", "D", "radio", not_before="2 h"),
         order("e", "C", "radio", arrives="3 h"),
         order("f", "D", "mech", due=28, uses="crane"),
+        order("h", "D", "mech", due=28, duration=2),
         order("g", "A", "mech", pin="9 h"),
     ],
     "checks": {"pre_flight_factor": 1, "post_flight_factor": 3, "wear_percent": 5, "parked": False},
@@ -86,9 +87,9 @@ CHANGES = {
     },
     "repairs": {
         **{"aircraft": (4, "D"), "trade": (4, "mech"), "duration": (1, 7), "crew": (1, 2)},
-        **{"started": (6, True), "id": (0, "z"), "not_before": (3, "3 h"), "arrives": (4, "4 h")},
-        **{"after": (2, "a, b"), "uses": (1, "tester"), "due": (5, 29), "pin": (6, 30)},
-        "done": (5, True),
+        **{"started": (7, True), "id": (0, "z"), "not_before": (3, "3 h"), "arrives": (4, "4 h")},
+        **{"after": (2, "a, b"), "uses": (1, "tester"), "due": (5, 29), "pin": (7, 30)},
+        **{"done": (5, True), "visit": (5, "service")},
     },
     "checks": {
         **{"pre_flight_factor": (0, 4), "post_flight_factor": (0, 1), "wear_percent": (0, 50)},
@@ -165,7 +166,7 @@ def added(table, **row):
         (changed("trades", 0, needs_bay=False), "bays has no effect"),
         (changed("trades", 1, parts_probability=0), "lead times have no effect in radio"),
         (added("equipment", name="jack", count=1), "names it under uses: jack"),
-        (added("shifts", trade="mech", start="2027-03-06", end="2027-03-08", crew=0), "Sat"),
+        (added("shifts", trade="mech", start="2027-03-06", end="2027-03-08 00:00", crew=0), "Sat"),
         (added("shifts", trade="mech", start="19:00", end="20:00", absent=1), "no effect"),
         (
             added("shifts", trade="mech", days="Sun", start="12:00", end="13:00", crew=0),

@@ -46,6 +46,7 @@ RULES = {
         "uses": (None, {"crane": 1}),
         "due": (None, 2),
         "pin": (None, 2),
+        "visit": (None, "service"),
     },
     "shifts": {
         "trade": ("a", "b"),
@@ -77,6 +78,8 @@ def shop(table="", **changed):
     rows = {name: {key: pair[0] for key, pair in keys.items()} for name, keys in RULES.items()}
     rows[""]["unit"] = "minutes"
     rows[table] |= changed
+    if "visit" in changed:  # A visit needs a due time.
+        rows[table]["due"] = 2
     content = rows.pop("") | {name: [row] for name, row in rows.items()}
     content["checks"] = rows["checks"]
     content["trades"] += [{"name": n, "capacity": 2, "max_duration": 30} for n in "ab"]
