@@ -1,6 +1,6 @@
 # An INVENTED flight line and its hangar: no real unit or data lies behind it. Put in your own.
 # Each day, change `now`, mark work as `started` or `done`, and add new work orders and absences.
-format: 3
+format: 4
 
 now: 2027-03-01 06:00  # The moment that the file describes.
 unit: hours            # What a number without a unit counts.
@@ -60,6 +60,7 @@ shifts:
   - {trade: avionics, days: Mon-Fri, start: "06:00", end: "22:00", crew: 2}
   - {trade: avionics, days: Sat,     start: "08:00", end: "14:00", crew: 1}
   # A row with dates happens once. Here one person is on a course. For a holiday, give crew: 0.
+  # An end that is a date alone includes that day. A shift that begins later has a `since`.
   - {trade: avionics, start: 2027-03-03 06:00, end: 2027-03-03 14:00, absent: 1}
 
 # With the checks below, an aircraft with a failure rate of 0.1 fails about 10% of its checks before
