@@ -80,7 +80,7 @@ def changes_to(scenario: Scenario, trade: Trade) -> Iterator[Change]:
     week = [
         Repeating(shift.start, shift.end, shift.crew, shift.every)
         for shift in scenario.shifts
-        if shift.trade == trade.name and _is_regular(shift)
+        if shift.trade == trade.name and shift.every and _is_regular(shift)
     ]
     for step in _crew_steps(scenario, trade, week):
         larger = [shift._replace(crew=shift.crew + step) for shift in week]
