@@ -263,7 +263,7 @@ def test_other_things_that_cannot_be_reproduced_are_refused():
 
     with pytest.raises(InputError, match="vector wrapper Doubling"):
         from_sb3(PPO("MultiInputPolicy", Doubling(DummyVecEnv([make]))))
-    with pytest.raises(InputError, match="is a CartPoleEnv"):
+    with pytest.raises(InputError, match="CartPoleEnv cannot be reproduced"):
         from_sb3(PPO("MlpPolicy", "CartPole-v1"))
     with pytest.raises(InputError, match="must be deterministic"):
         from_sb3(DQN("MultiInputPolicy", make(), buffer_size=1), deterministic=False)

@@ -79,5 +79,5 @@ def test_with_one_candidate_it_is_the_learned_search():
 
 def test_looking_ahead_improves_on_the_released_policy_in_the_toy_shop():
     agents = ["ppo-v0", "rollout:budget=200,policy=ppo-v0"]
-    summary = evaluate("toy", agents, episodes=100, progress=False).summary
+    summary = evaluate("toy", agents, episodes=200, progress=False).summary
     assert summary["difference_low"][1] > 0
