@@ -9,6 +9,7 @@ from ..agent import Observation
 from ..errors import InputError
 from ..model.facts import WAITING
 from ..simulator.scheduling import Values
+from .checking import checked_observation
 
 
 def action_from_starts(observation: Observation, starts: ArrayLike) -> Values:
@@ -34,7 +35,7 @@ def action_from_starts(observation: Observation, starts: ArrayLike) -> Values:
     Raises
     ------
     InputError
-        If `starts` is not an array of numbers, or has another shape.
+        If the observation describes no shop, or `starts` is not an array of numbers of that shape.
 
     Examples
     --------
@@ -45,6 +46,7 @@ def action_from_starts(observation: Observation, starts: ArrayLike) -> Values:
     >>> repair_gym.action_from_starts(observation, [[9], [0], [0], [1]]).tolist()
     [[1.0], [1.0], [0.0], [0.25]]
     """
+    observation = checked_observation(observation)
     waiting = observation["repair_status"] == WAITING
     real = (np.count_nonzero(observation[mask]) for mask in ("aircraft_mask", "trade_mask"))
     times, shape = _as_numbers("The starts", starts, np.float64), tuple(map(int, real))

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..environments.extras import row_of
+from ..environments.checking import checked_observation
 from ..environments.observation import block_from_observation
 from ..environments.views import DispatchView, GraphView, ScheduleView, View
 from ..errors import InputError
@@ -53,17 +53,47 @@ def _observed(observation: dict[str, Any]) -> Present:
             "This observation does not hold the whole state. Give the environment itself, or make "
             "it with state_in_observation=True."
         )
-    is_batch = np.ndim(state["time"]) == 2
-    rows = [row_of(state, row) for row in range(len(state["time"]))] if is_batch else [state]
+    rows = [checked_observation(row) for row in _rows(state)]
     blocks = [block_from_observation(row) for row in rows]
-    lengths = {axis: len(rows[0][mask]) for axis, mask in MASKS.items() if mask in state}
-    room = Sizes(**lengths, packages=int("has_packages" in state))
+    room = _room(rows[0])
+    if any(_room(row) != room for row in rows):
+        raise InputError("The observations of a batch must all be padded to the same sizes.")
     if state is features:
         return Present(blocks, ScheduleView, room, {})
     options = {"mask_in_observation": "obs" in observation, "state_in_observation": True}
     if "order" in features:
         return Present(blocks, GraphView, room, options)
-    for block, asking in zip(blocks, np.atleast_2d(features["trade"]), strict=True):
+    for block, trade in zip(blocks, _asking_trades(features, len(blocks), room), strict=True):
         shop = open_shop(block)
-        shop.head["turn"] = np.argmax(shop.trades["asked"] == asking.argmax())
+        shop.head["turn"] = np.argmax(shop.trades["asked"] == trade)
     return Present(blocks, DispatchView, room, options)
+
+
+def _rows(state: dict[str, Any]) -> list[dict[str, Any]]:
+    """Return the observation of each shop in a batch, or else the single one."""
+    shape = np.asarray(state["time"], object).shape
+    if len(shape) != 2 or not shape[0]:
+        return [state]
+    for key, rows in state.items():
+        if not hasattr(rows, "__len__") or getattr(rows, "ndim", 1) == 0 or len(rows) != shape[0]:
+            raise InputError(
+                f"The observation's time is a batch of {shape[0]}, but its {key} is not."
+            )
+    return [{key: rows[row] for key, rows in state.items()} for row in range(shape[0])]
+
+
+def _room(observation: dict[str, Any]) -> Sizes:
+    """Return the sizes of the space that a checked observation comes from."""
+    lengths = {axis: len(observation[mask]) for axis, mask in MASKS.items() if mask in observation}
+    has_packages, has_visits = "has_packages" in observation, "order_visit" in observation
+    return Sizes(**lengths, packages=int(has_packages), named_visits=int(has_visits))
+
+
+def _asking_trades(features: dict[str, Any], shops: int, room: Sizes) -> Any:
+    """Return the trade that each of some observations of the dispatch environment asks."""
+    try:
+        return np.asarray(features["trade"], float).reshape(shops, room.trades).argmax(axis=1)
+    except (KeyError, TypeError, ValueError):
+        raise InputError(
+            f"The observation's trade must have a number for each of the {room.trades} trades."
+        ) from None
