@@ -68,6 +68,8 @@ class Calendar:
         The first case of each kind in which a row may not mean what the user thinks.
     cells
         The times, and the long working times, of the rows that still matter.
+    waves_under_way
+        The waves that took off before now and land after it. They are left out, and not validated.
     """
 
     def __init__(
@@ -84,6 +86,7 @@ class Calendar:
         self._waves_left = MAX_WAVES
         self.remarks: dict[str, str] = {}
         self.cells: list[Cell] = []
+        self.waves_under_way: list[Row] = []
 
     def rows(self, table: str, given: Any) -> list[Any]:
         """Return what a row becomes: none if it is over, and several if it has days.
@@ -145,6 +148,8 @@ class Calendar:
             yield _without_past_since(_in_first_period(self._from_its_start(written, row)))
         elif not _is_over(table, row):
             yield row
+        elif table == "waves" and row["end"] > 0:
+            self.waves_under_way.append(row)
 
     def _from_its_start(self, written: Row, row: Row) -> Row:
         """Return a repeating shift with a `since`, if its start is meant as its first."""
@@ -228,15 +233,23 @@ class Calendar:
             return
         whole_day = last.time() == time()
         latest = (last - self._now) // MINUTE + (DAY - 1) * whole_day
+        length = (end - start) % DAY or DAY
+
+        def flies(take_off: int) -> bool:
+            return not days or (self._into_week(take_off) - start) // DAY % 7 in days
+
+        # A repeating wave lasts at most a day, so only its last take-off can still be under way.
+        before = (start - self._into_week(0)) % DAY - DAY
+        has_begun = since is None or since <= before
+        if has_begun and before <= latest and flies(before) and before + length > 0:
+            self.waves_under_way.append(row | {"start": before, "end": before + length})
         since = max(since or 0, 0)
         if since > max(latest, 0):
             too_early = Unreadable("Is before the wave's first day. Give a later date.")
             yield row | {"start": 0, "end": 1, "until": too_early}
             return
         daily = range(since + (start - self._into_week(since)) % DAY, latest + 1, DAY)
-        on_days = (t for t in daily if not days or (self._into_week(t) - start) // DAY % 7 in days)
-        starts = list(islice(on_days, self._waves_left + 1))
-        length = (end - start) % DAY or DAY
+        starts = list(islice(filter(flies, daily), self._waves_left + 1))
         if len(starts) > self._waves_left:
             too_many = f"Brings the waves past their limit of {MAX_WAVES:,}. Give an earlier date."
             self._waves_left = 0

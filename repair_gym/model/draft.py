@@ -53,6 +53,8 @@ class Draft:
         The times and the long working times that were turned into minutes.
     dated_tables
         The tables in which some time is written as a date or by the clock.
+    waves_under_way
+        The rows of the waves that took off before now and land after it, which are left out.
     """
 
     def __init__(self, given: Mapping[str, Any], now: datetime | None, is_file: bool) -> None:
@@ -60,6 +62,7 @@ class Draft:
         self.is_format_4 = parse_number(str(given.get("format"))) == 4
         self.cells: list[Cell] = []
         self.dated_tables: set[str] = set()
+        self.waves_under_way: list[Row] = []
         self.mistakes: list[Mistake] = []
         self.remarks: list[str] = []
         self.minutes_per_unit, self.elapsed = 1, 0
@@ -136,6 +139,7 @@ class Draft:
             self._remark_on_waves(waves, now)
         self._remark_on_moment(now, written_at, unit)
         self.remarks += calendar.remarks.values()
+        self.waves_under_way = calendar.waves_under_way
         # A program's whole minutes, as in a copy or a dump, are the scenario's own form.
         self.cells = [
             cell

@@ -1,13 +1,15 @@
 """What in a valid scenario has no effect, or looks out of date. Each finding is one warning."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from .draft import Draft
-from .entities import Repair, Trade
+from .entities import Repair, Trade, Wave
 from .later_shifts import first_turn, starts_late
 from .roster import effects
+from .visits import brought_in_by_chance, undated_visits
 
 if TYPE_CHECKING:
     from .scenario import Scenario
@@ -24,6 +26,8 @@ def remarks_on(scenario: "Scenario", repairs: Sequence[Repair], draft: Draft) ->
         *_early_turns(scenario, draft),
         *_out_of_order(scenario, repairs, draft),
         *_overdue(scenario, repairs, draft),
+        *_doubtful_visits(scenario, repairs),
+        *_missing_from_the_air(scenario, draft),
     )
     for message, found in findings:
         if names := list(dict.fromkeys(found)):
@@ -162,6 +166,66 @@ def _overdue(scenario: "Scenario", repairs: Sequence[Repair], draft: Draft) -> R
             plane.name
             for index, plane in enumerate(scenario.aircraft)
             if draft.time("aircraft", index, "lands_at") < 0
+        ),
+    )
+
+
+def _doubtful_visits(scenario: "Scenario", repairs: Sequence[Repair]) -> Remarks:
+    if not any(repair.visit or repair.due for repair in repairs):
+        return
+    yield (
+        "No repair gives a due for some visits, so their work waits in the shop now: {}. Give a "
+        "due, or check the spelling of the visit.",
+        (
+            f"{visit.name!r} of {visit.aircraft}"
+            for visit in undated_visits(repairs, scenario.aircraft)
+        ),
+    )
+    pairs = list(brought_in_by_chance(repairs, scenario.aircraft))
+    names = [(own.visit, f"{_name(own)} (with {_name(begun)})") for own, begun in pairs]
+    yield (
+        "Some work keeps its aircraft in the shop from now on, because other work with the same "
+        "due is started or done: {}. If it may wait until it is due, give it a name of its own "
+        "under visit, a key of format 4. If they belong together, give both the same name.",
+        (name for visit, name in names if visit is None),
+    )
+    yield (
+        "Some work keeps its aircraft in the shop from now on, because work of the same visit is "
+        "started or done, though with another due: {}. If it is for a later visit, give that a "
+        "new name. If they belong together, clear its due.",
+        (name for visit, name in names if visit is not None),
+    )
+
+
+def _missing_from_the_air(scenario: "Scenario", draft: Draft) -> Remarks:
+    """Warn if a wave is under way, and aircraft that it wants count as ready on the ground."""
+    wanted, landings = Counter[str](), dict[str, int]()
+    for row in draft.waves_under_way:
+        with suppress(ValueError):  # A mistake in a wave that has left does not refuse the file.
+            for kind, count in Wave(
+                start=0, end=row["end"], needs=row.get("needs", {})
+            ).needs.items():
+                wanted[kind] += count
+                landings[kind] = max(landings.get(kind, 0), row["end"])
+    if not wanted:
+        return
+    in_shop = {row.aircraft for row in scenario.repairs if row.due is None and not row.arrives}
+    flying = Counter(plane.type for plane in scenario.aircraft if plane.lands_at)
+    ready = {
+        plane.type
+        for plane in scenario.aircraft
+        if not plane.lands_at and plane.name not in in_shop
+    }
+    who = "too few aircraft have" if flying else "no aircraft has"
+    yield (
+        f"A wave is under way, and {who} a lands_at to come: {{}}. Aircraft without one count as "
+        "on the ground, where they can be worked on or sent out now. Give a lands_at to each that "
+        "is out.",
+        (
+            f"{count} {kind} wanted until {scenario.at(landings[kind]):%a %Y-%m-%d %H:%M}"
+            + (f" ({flying[kind]} out)" if flying else "")
+            for kind, count in wanted.items()
+            if flying[kind] < count and kind in ready
         ),
     )
 

@@ -5,7 +5,8 @@ among them. Repairs that name none come in with the aircraft's others that have 
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from .entities import Aircraft, Repair
@@ -64,3 +65,58 @@ def dated_visits(repairs: Rows) -> set[tuple[str | None, str | None]]:
         for repair in repairs
         if repair.get("visit") and repair.get("due", 0) is not None
     }
+
+
+def undated_visits(repairs: Sequence[Repair], fleet: Iterable[Aircraft]) -> Iterator[Visit]:
+    """Yield each named visit that has not begun, and that none of its repairs gives a due time."""
+    known = begun_visits(repairs, fleet) | due_times(repairs).keys()
+    return (visit for visit in map(visit_of, repairs) if visit.name and visit not in known)
+
+
+def brought_in_by_chance(
+    repairs: Sequence[Repair], fleet: Iterable[Aircraft]
+) -> Iterator[tuple[Repair, Repair]]:
+    """Yield each repair that counts as arrived early, perhaps by mistake, with the begun one.
+
+    Unrelated defects often share a due date, and a visit's name may be used again for the next
+    visit. A repair clearly belongs with the begun work if a chain of links joins them, or if they
+    have both the same name of a visit and the same due time.
+    """
+    visits = begun_visits(repairs, fleet)
+    begun: defaultdict[Visit, list[Repair]] = defaultdict(list)
+    waiting: defaultdict[Visit, list[Repair]] = defaultdict(list)
+    for repair in repairs:
+        if (visit := visit_of(repair)) not in visits:
+            continue
+        if repair.started or repair.done:
+            begun[visit].append(repair)
+        elif repair.due:  # Work that is due by now has arrived in any case.
+            waiting[visit].append(repair)
+    for visit, own in waiting.items():
+        dues = {repair.due for repair in begun[visit]}
+        linked = _linked_to(begun[visit], own)
+        for repair in own:
+            is_named_alike = visit.name is not None and (repair.due in dues or dues == {None})
+            if not is_named_alike and linked.isdisjoint(_ids(repair)):
+                yield repair, begun[visit][0]
+
+
+def _linked_to(begun: list[Repair], others: list[Repair]) -> set[str]:
+    """Return the IDs that a chain of links, in either direction, joins to some begun repairs."""
+    neighbours: defaultdict[str, list[str]] = defaultdict(list)
+    for repair in others:
+        for one, other in pairwise(_ids(repair)):
+            neighbours[one].append(other)
+            neighbours[other].append(one)
+    linked: set[str] = set()
+    reached = [name for repair in begun for name in _ids(repair)]
+    while reached:
+        if (name := reached.pop()) not in linked:
+            linked.add(name)
+            reached += neighbours[name]
+    return linked
+
+
+def _ids(repair: Repair) -> tuple[str, ...]:
+    """Return a repair's own ID, if it has one, and those that it comes after."""
+    return (repair.id, *repair.after) if repair.id else repair.after

@@ -59,7 +59,7 @@ def overtaking(scenario: Scenario, orders: list[Order]) -> Iterator[str]:
         linked[order["aircraft"]] |= {*order["after"], order["id"]} if order["after"] else set()
     cases = []
     for order in sorted(orders, key=lambda order: order["row"]):
-        key = order["aircraft"], order["trade"], order["arrives"] or 0, order["due"]
+        key = order["aircraft"], order["trade"], order["arrives"] or 0, order["due"], order["visit"]
         earlier = latest.setdefault(key, order)
         is_meant = order["started"] or {order["id"], earlier["id"]} <= linked[order["aircraft"]]
         if order["start"] >= earlier["start"]:

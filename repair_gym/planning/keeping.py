@@ -84,6 +84,7 @@ def unchanged(fresh: Worklist, previous: Previous) -> Worklist | None:
         and old.not_before <= max(record.not_before, record.arrived)
         and {id for id in old.after if (old.aircraft, id) in present} == set(repair.after)
         and repair.due in (None, old.due and max(old.due, 0))
+        and (repair.due is None or repair.visit == old.visit)
         for old, repair, record in zip(orders, scenario.repairs, work.records, strict=True)
     )
     return work if is_foreseen else None

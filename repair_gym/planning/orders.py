@@ -36,6 +36,7 @@ class Order(TypedDict):
     began: int
     arrives: int | None
     due: int | None
+    visit: str | None
     pin: int | None
     after: list[str]
     uses: dict[str, int]
@@ -80,6 +81,7 @@ def work_orders(work: Worklist, previous: Previous | None = None) -> list[Order]
             began=int((begun if repair.is_under_way else starts)[place]),
             arrives=repair.arrives,
             due=repair.due,
+            visit=repair.visit,
             pin=repair.pin,
             after=list(repair.after),
             uses=dict(equipment_of(scenario, repair.trade, repair)),
@@ -166,7 +168,8 @@ def _reasons(scenario: Scenario, order: Order, queue: _Queue, is_kept: bool) -> 
     if order["arrived"] and "link" not in reasons:
         is_early = order["due"] is not None and order["arrived"] < order["due"]
         time = format_time(scenario, order["arrived"])
-        yield f"its visit, {'brought forward to' if is_early else 'from'} {time}"
+        visit = f"its visit {order['visit']!r}" if order["visit"] else "its visit"
+        yield f"{visit}, {'brought forward to' if is_early else 'from'} {time}"
     for wait in firsts.values():
         if wait.reason == "held":
             if rival := queue.rival(order, wait.start):

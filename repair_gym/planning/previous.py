@@ -41,6 +41,7 @@ class OldOrder(BaseModel):
     not_before: _Time = 0
     arrives: _Time | None = None
     due: _Time | None = None
+    visit: str | None = None
     pin: _Time | None = None
     after: list[str] = []
     uses: dict[str, int] = {}
