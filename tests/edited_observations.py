@@ -4,7 +4,9 @@ Compiled code that hangs ignores Ctrl-C, and code that crashes takes Python with
 program, which a test runs in a process of its own. It prints each case before it tries it, and ends
 with an error if anything neither returns nor raises `InputError`. For a longer search, run
 
-    NUMBA_BOUNDSCHECK=1 python tests/edited_observations.py --seed 1 --rounds 50 --edits 3
+    NUMBA_BOUNDSCHECK=1 python tests/edited_observations.py --rounds 50 --edits 3 --without optimal
+
+which leaves out the exact optimum, since that can take minutes even in a valid shop.
 """
 
 import argparse

@@ -85,7 +85,11 @@ def problem_from_observation(
     )
     if sizes.packages:
         problem = _with_packages(problem, observation, sizes.equipment)
-    return _with_working_rules(problem, observation) if working else problem
+    if working:
+        return _with_working_rules(problem, observation)
+    if observation["ignore_capacity"][0]:  # More may have started than the problem's crew can do.
+        return replace(problem, running=_staffed(problem))
+    return problem
 
 
 def rules_in_use(observation: Observation) -> list[str]:

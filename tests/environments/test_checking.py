@@ -278,6 +278,18 @@ def test_every_way_in_takes_a_shop_whose_only_wave_has_left_at_time_0(has_packag
     assert not refused & {"index", "search", "ppo", "rollout", "lbbd", "dispatch"}
 
 
+@pytest.mark.parametrize("name", ["lbbd", "cp", "benders-mip-t", "mip", "dispatch"])
+def test_a_solver_plans_where_unlimited_crew_has_started_more_than_the_capacity(name):
+    shop = small_shop(
+        aircraft=[{"name": name, "type": "jet", "failure_rate": 0} for name in "ABCDE"],
+        repairs=[repair(name, crew=2) for name in "ABCDE"],
+        waves=[{"start": 30, "end": 32, "needs": {"jet": 5}}],
+    )
+    observation = first_observation(shop, ignore_capacity=True)
+    observation["repair_status"][:4] = 2
+    assert make_agent(name).act(observation)[4, 0] < 1
+
+
 def test_no_edit_makes_an_agent_or_a_simulator_hang_or_crash():
     """The program stops itself if a call hangs, and its last lines then name the edit."""
     result = subprocess.run(
