@@ -9,6 +9,7 @@ from datetime import datetime, time
 from itertools import islice
 from typing import Any, TypeGuard
 
+from .cells import Cell
 from .dates import (
     DAY,
     MINUTE,
@@ -28,7 +29,6 @@ from .fields import DURATION_KEYS, END_KEYS, TIME_KEYS, WORK_KEYS, Entity
 from .later_shifts import skips_a_turn
 from .limits import MAX_TIME, MAX_WAVES
 from .numerals import parse_number
-from .readings import Cell
 from .spellings import Unreadable, read_flag, show
 
 Row = dict[str, Any]

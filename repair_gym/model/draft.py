@@ -7,6 +7,7 @@ from numbers import Real
 from typing import Any
 
 from .calendar import LATE_START, REPEATS, Calendar, Row
+from .cells import Cell
 from .dates import DateReader, is_clock, is_date
 from .durations import UNITS, exact_minutes, read_unit
 from .entities import ROW_TYPES, Wave
@@ -14,7 +15,6 @@ from .fields import TIME_KEYS
 from .limits import MAX_ROWS
 from .mistakes import Mistake
 from .numerals import parse_number
-from .readings import Cell
 from .spellings import read_flag
 
 AIRCRAFT_NAMES = ("vehicles", "vehicle")  # Buses and trains have the same problem.

@@ -6,17 +6,13 @@ such a row without its `since`, and one-off rows that undo each turn that comes 
 
 from collections.abc import Iterator, Sequence
 from math import lcm
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .entities import Shift
+from .entities import Shift, Trade
 from .limits import MAX_SHIFTS, MAX_TIME
 from .mistakes import Mistake
 from .roster import MOST_CHANGES, change_times, on_duty, total_share
-
-if TYPE_CHECKING:
-    from .scenario import Scenario
 
 
 def first_turn(start: int, every: int, since: int) -> int:
@@ -29,12 +25,12 @@ def skips_a_turn(start: int, end: int, every: int, since: int) -> bool:
     return first_turn(start, every, since) - every + (end - start) > 0
 
 
-def settle_later_starts(scenario: "Scenario", is_format_4: bool) -> None:
+def settle_later_starts(shifts: Sequence[Shift], is_format_4: bool) -> None:
     """Leave a `since` on exactly those shifts of a new scenario that begin later.
 
     In format 4, a start that lies a whole period or more ahead is one too.
     """
-    for shift in scenario.shifts:
+    for shift in shifts:
         if not shift.every:
             continue
         since = shift.start if is_format_4 and starts_late(shift) else shift.since
@@ -48,30 +44,29 @@ def starts_late(shift: Shift) -> bool:
     return shift.every is not None and shift.since is None and shift.start >= shift.every
 
 
-def move_to_first_period(scenario: "Scenario") -> None:
+def move_to_first_period(shifts: Sequence[Shift]) -> None:
     """Restate the rows that format 4 would read as beginning later, although they do not."""
-    for shift in filter(starts_late, scenario.shifts):
+    for shift in filter(starts_late, shifts):
         assert shift.every
         early = shift.start - shift.start % shift.every
         vars(shift).update(start=shift.start - early, end=shift.end - early)
 
 
-def simulated_shifts(scenario: "Scenario") -> Sequence[Shift]:
+def simulated_shifts(shifts: Sequence[Shift], trades: Sequence[Trade]) -> Sequence[Shift]:
     """Return rows without any `since` that put the same crews on duty as a scenario's."""
-    later = {shift.trade for shift in scenario.shifts if shift.since is not None}
+    later = {shift.trade for shift in shifts if shift.since is not None}
     if not later:
-        return scenario.shifts
-    rows = [shift for shift in scenario.shifts if shift.trade not in later]
-    for trade in scenario.trades:
+        return shifts
+    rows = [shift for shift in shifts if shift.trade not in later]
+    for trade in trades:
         if trade.name in later:
-            own = [shift for shift in scenario.shifts if shift.trade == trade.name]
+            own = [shift for shift in shifts if shift.trade == trade.name]
             rows += _without_since(own, trade.capacity)
     return rows
 
 
-def too_far_ahead(scenario: "Scenario") -> list[Mistake]:
+def too_far_ahead(shifts: Sequence[Shift], trades: Sequence[Trade]) -> list[Mistake]:
     """Return the mistake of shifts that begin so late that undoing them takes too many rows."""
-    shifts = scenario.shifts
     later = [index for index, shift in enumerate(shifts) if shift.since is not None]
     if not later:
         return []
@@ -82,8 +77,8 @@ def too_far_ahead(scenario: "Scenario") -> list[Mistake]:
         changes_in_unit = sum(2 / shift.every for shift in own if shift.every)
         return horizon <= MAX_TIME and horizon * changes_in_unit <= MOST_CHANGES
 
-    trades = {shifts[index].trade for index in later}
-    if all(map(is_near, trades)) and len(simulated_shifts(scenario)) <= MAX_SHIFTS:
+    names = {shifts[index].trade for index in later}
+    if all(map(is_near, names)) and len(simulated_shifts(shifts, trades)) <= MAX_SHIFTS:
         return []
     message = (
         f"Begins too far ahead: each turn before then counts towards the limit of {MAX_SHIFTS:,} "

@@ -272,16 +272,17 @@ class Scenario(Entity):
         repairs = scenario.repairs
         if waves := draft.written_waves(scenario.waves):
             scenario._written["waves"] = waves
-        settle_later_starts(scenario, draft.is_format_4)
+        settle_later_starts(scenario.shifts, draft.is_format_4)
         fill_in_defaults(scenario, draft.minutes_per_unit)
-        if mistakes := too_far_ahead(scenario):
+        if mistakes := too_far_ahead(scenario.shifts, scenario.trades):
             raise as_validation_error(cls, map(draft.as_written, mistakes))
-        scenario._readings = readings_of(scenario, draft.cells)
-        draft.remarks += doubtful_cells(scenario, draft)
+        if scenario.now:
+            scenario._readings = readings_of(scenario.now, draft.cells)
+            draft.remarks += doubtful_cells(scenario.now, draft, scenario.shifts)
         if not context.get("is_copy"):
             draft.remarks += remarks_on(scenario, repairs, draft)
         if scenario.format >= 4:
-            move_to_first_period(scenario)
+            move_to_first_period(scenario.shifts)
         place = context.get("path", scenario.name)
         scenario._warnings = tuple(printable(f"{place}: {remark}") for remark in draft.remarks)
         for remark in draft.remarks:

@@ -78,7 +78,7 @@ class Setting(BaseModel):
             waves=[(wave.start, wave.end, dict(wave.needs)) for wave in scenario.waves],
             shifts=[
                 (s.trade, s.start, s.end, s.crew, s.absent or 0, s.every or 0)
-                for s in simulated_shifts(scenario)
+                for s in simulated_shifts(scenario.shifts, scenario.trades)
             ],
         )
 

@@ -31,7 +31,9 @@ def sizes_of(scenario: Scenario) -> Sizes:
     if not scenario.is_working:
         return sizes
     orders = len(scenario.repairs) + sizes.aircraft * sizes.trades
-    sizes = sizes._replace(orders=orders, shifts=len(simulated_shifts(scenario)))
+    sizes = sizes._replace(
+        orders=orders, shifts=len(simulated_shifts(scenario.shifts, scenario.trades))
+    )
     if not scenario.has_packages:
         return sizes
     links = len(_links(order_rows(scenario)))
@@ -139,7 +141,7 @@ def _shifts(scenario: Scenario) -> dict[str, Any]:
     """Return the shifts, with each trade's together."""
     places = {trade.name: index for index, trade in enumerate(scenario.trades)}
     keys = "start", "end", "crew", "every", "absent"
-    shifts = simulated_shifts(scenario)
+    shifts = simulated_shifts(scenario.shifts, scenario.trades)
     rows = [(places[s.trade], *(getattr(s, key) or 0 for key in keys)) for s in shifts]
     columns = np.array(sorted(rows), np.int64).reshape(-1, 1 + len(keys)).T
     return {f"shifts.{key}": column for key, column in zip(("trade", *keys), columns, strict=True)}
