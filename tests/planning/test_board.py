@@ -77,7 +77,8 @@ def test_the_later_days_of_a_long_plan_are_folded(dated, tmp_path):
     long = dated.model_copy(update={"repairs": repairs, "unit": "hours", "shifts": []})
     plan(long, "fifo", **QUICK).save(tmp_path / "board.html")
     tags = Page(tmp_path / "board.html").tags
-    assert (tags["details open"], tags["details"]) == (7, 7)  # 324 hours from Friday noon.
+    # 324 hours from Friday noon touch 14 days. The open table of readings comes before them.
+    assert (tags["details open"], tags["details"]) == (1 + 7, 7)
 
 
 def test_a_board_that_stops_short_says_what_it_leaves_out(shop, tmp_path):
