@@ -29,13 +29,17 @@ ENVIRONMENTS = ("RepairShop-v0", "RepairShopDispatch-v0", "RepairShopGraph-v0")
 WIDE_PADDING = {"aircraft": 10, "waves": 9, "links": 2}
 
 
+def first_legal_policy(env_id):
+    return from_policy(lambda _, info: info["action_mask"].argmax(), env_id=env_id)
+
+
 def every_agent():
     """Return all built-in agents with small budgets, and a policy for each environment of picks."""
     names = {name: f"{name}:budget=0.01" if e.is_method else name for name, e in AGENTS.items()}
     names["rollout"] = "rollout:budget=24"
     agents = {name: make_agent(spec) for name, spec in names.items()}
     for env_id in ENVIRONMENTS[1:]:
-        agents[env_id] = from_policy(lambda _, info: info["action_mask"].argmax(), env_id=env_id)
+        agents[env_id] = first_legal_policy(env_id)
     return agents
 
 

@@ -88,7 +88,7 @@ class Shadow(Shops):
         row = pick
         if view.picks == "aircraft":
             row = pick * shop.sizes.trades + shop.trades["asked"][shop.head["turn"]]
-        now, gap = seen["time"][0], seen["next_check"][0] - seen["time"][0]
+        now, gap = seen["time"][0], max(seen["next_check"][0] - seen["time"][0], 1)
         value = (shop.head["time"] - now) / gap
         if self._action.ndim == 2:
             self._action[divmod(row, shop.sizes.trades)] = value

@@ -266,7 +266,7 @@ def check_orders(block: Block, most_crew: Counts, free_crew: Counts) -> Violatio
             has_started = False
         if is_last and order.trade == len(shop.trades) - 1:
             if has_work != (plane.status == IN_SHOP):
-                return _NOT_IN_SHOP if has_work else _IDLE_IN_SHOP, np.int64(order.aircraft), 0
+                return _NOT_IN_SHOP if has_work else _IDLE_IN_SHOP, order.aircraft, 0
             has_work = False
     return NO_VIOLATION, 0, 0
 
@@ -315,7 +315,7 @@ def check_packages(block: Block) -> Violation:
         if is_last and order.trade == len(shop.trades) - 1:
             has_bay = shop.visits[order.aircraft].has_bay != 0
             if has_bay and not needs_bay:
-                return _NEEDLESS_BAY, np.int64(order.aircraft), 0
+                return _NEEDLESS_BAY, order.aircraft, 0
             if has_bay or works_in_bay:
                 bays_in_use += 1
             needs_bay = works_in_bay = False

@@ -9,7 +9,7 @@ import sys
 import gymnasium
 import numpy as np
 import pytest
-from edited_observations import WIDE_PADDING, every_agent, every_way_in
+from edited_observations import WIDE_PADDING, every_agent, every_way_in, first_legal_policy
 from shops import ROOT, play, random_shop, small_shop
 from working_shops import WITH_NAMED_VISITS, random_working_shop, worked_example
 
@@ -288,6 +288,12 @@ def test_a_solver_plans_where_unlimited_crew_has_started_more_than_the_capacity(
     observation = first_observation(shop, ignore_capacity=True)
     observation["repair_status"][:4] = 2
     assert make_agent(name).act(observation)[4, 0] < 1
+
+
+@pytest.mark.parametrize("env_id", ["RepairShopDispatch-v0", "RepairShopGraph-v0"])
+def test_a_policy_gives_a_finite_action_when_the_next_check_is_now(env_id):
+    observation = edited("paper", "next_check[0]=0 crew[1,0]=1")
+    assert np.isfinite(first_legal_policy(env_id).act(observation)).all()
 
 
 def test_no_edit_makes_an_agent_or_a_simulator_hang_or_crash():
