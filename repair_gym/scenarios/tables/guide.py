@@ -35,7 +35,10 @@ _MEANINGS = {
         "name": "The aircraft's or vehicle's own name or number.",
         "type": "Waves ask for aircraft by type.",
         "failure_rate": "About the chance of failing the check before a flight: 0.05 is 5%.",
-        "lands_at": f"For an aircraft that is in the air now, when it lands. {_WHOLE_DAY}",
+        "lands_at": (
+            "For an aircraft that is in the air now, when it lands. Without this it counts as on "
+            f"the ground, even while a wave is out. {_WHOLE_DAY}"
+        ),
         "flights_per_day": "How often it flew, on average. It is optional, and only fit reads it.",
         "in_service": "The day on which it joined the fleet. Only fit reads it.",
     },
