@@ -1,23 +1,15 @@
 """The policy network as a policy of Stable-Baselines3."""
 
-from collections.abc import Container
-from functools import partial
 from typing import Any, cast
 
 import numpy as np
 from gymnasium import spaces
 
-from repair_gym.environments.feature_names import AIRCRAFT_FEATURES
-from repair_gym.environments.graph_names import Graphs
 from repair_gym.errors import InputError, needs_extra
-from repair_gym.interface import Seen
-from repair_gym.model.facts import Sizes
 
-from .graph_inputs import write_graph_batch
+from .batches import batch_inputs, kind_of
 from .inference import ILLEGAL
-from .inputs import LEGAL, write_batch
-from .kinds import DISPATCH_NETWORK, GRAPH_NETWORK, Kind
-from .sketch import new_sketch
+from .kinds import GRAPH_NETWORK, Kind
 
 with needs_extra("train", "Training"):
     import torch
@@ -28,52 +20,10 @@ with needs_extra("train", "Training"):
 
     from .layers import Actor, Batch, Critic, Extra
 
-_REAL = AIRCRAFT_FEATURES.index("real")
-
-
-def _kind_of(keys: Container[str]) -> Kind:
-    return GRAPH_NETWORK if "order" in keys else DISPATCH_NETWORK
-
-
-def _type(key: str) -> type:
-    """Return the type that compiled code takes for one of a graph's arrays."""
-    return np.bool_ if key.endswith("_mask") else np.int32 if "_to_" in key else np.float32
-
 
 def _gather(observations: dict[str, Tensor]) -> tuple[Batch, Tensor]:
     """Return the network's inputs for a batch, and the action of each of their rows."""
-    arrays = {key: part.detach().cpu().numpy() for key, part in observations.items()}
-    kind = _kind_of(arrays)
-    is_graph = kind is GRAPH_NETWORK
-    first_is_real = arrays["aircraft_mask"][:, 0] if is_graph else arrays["aircraft"][:, 0, _REAL]
-    if (first_is_real != 1).any() or min(arrays["shop"].min(), arrays["aircraft"].min()) < 0:
-        raise InputError(
-            "ShopPolicy needs the features as the environment gives them, already scaled. Do not "
-            "normalise or rescale them: with VecNormalize, use norm_obs=False."
-        )
-    samples, aircraft, _ = arrays["aircraft"].shape
-    if is_graph:
-        graphs = Graphs(*(np.ascontiguousarray(arrays[key], _type(key)) for key in Graphs._fields))
-        write = partial(write_graph_batch, graphs, new_sketch(graphs))
-        most = np.count_nonzero(graphs.action_mask)
-    else:
-        seen = Seen._make(
-            np.ascontiguousarray(arrays[key], np.float32)
-            if key in arrays
-            else np.zeros((samples, *blank.shape), np.float32)
-            for key, blank in kind.sight.new_seen(Sizes(aircraft, 1, 1, 1))._asdict().items()
-        )
-        write, most = partial(write_batch, seen), np.count_nonzero(seen.aircraft[..., LEGAL])
-    actions, counts = np.empty(most, np.int64), np.empty(samples, np.int64)
-    rows = np.empty((most, kind.row[1]), np.float32)
-    summary = np.empty((samples, kind.summary[1]), np.float32)
-    write(actions, counts, rows, summary)
-    found = (
-        rows[: counts.sum()],
-        np.arange(samples).repeat(counts),
-        summary,
-        actions[: counts.sum()],
-    )
+    found = batch_inputs({key: part.detach().cpu().numpy() for key, part in observations.items()})
     *batch, index = (torch.as_tensor(part, device=observations["shop"].device) for part in found)
     return Batch(*batch), index
 
@@ -134,7 +84,7 @@ class ShopPolicy(MaskableMultiInputActorCriticPolicy):
         super().__init__(observation_space, action_space, lr_schedule, **settings)
 
     def _build(self, lr_schedule: Schedule) -> None:
-        kind = _kind_of(cast(spaces.Dict, self.observation_space).spaces)
+        kind = kind_of(cast(spaces.Dict, self.observation_space).spaces)
         self.actor, self.critic = Actor(kind, self.width), Critic(kind, 2 * self.width)
         self.extra = Extra(kind, self.width) if self.extended or kind is GRAPH_NETWORK else None
         for output in (self.actor.score, self.actor.wait_score, self.critic.value):
@@ -157,7 +107,7 @@ class ShopPolicy(MaskableMultiInputActorCriticPolicy):
         return {key: part if is_batch else part[None] for key, part in tensors.items()}, is_batch
 
     def _predict(self, obs: Any, deterministic: bool = False, action_masks: Any = None) -> Tensor:
-        return _choose(self._outputs(obs, action_masks)[0], deterministic, _kind_of(obs))[:, 0]
+        return _choose(self._outputs(obs, action_masks)[0], deterministic, kind_of(obs))[:, 0]
 
     def get_distribution(self, obs: Any, action_masks: Any = None) -> MaskableDistribution:
         """Return the distribution of actions."""
@@ -174,7 +124,7 @@ class ShopPolicy(MaskableMultiInputActorCriticPolicy):
     ) -> tuple[Tensor, Tensor, Tensor]:
         """Return actions, values and the actions' log-probabilities."""
         logs, values = self._outputs(obs, action_masks)
-        actions = _choose(logs, deterministic, _kind_of(obs))
+        actions = _choose(logs, deterministic, kind_of(obs))
         return actions[:, 0], values, logs.gather(1, actions)[:, 0]
 
     def evaluate_actions(

@@ -12,7 +12,6 @@ import pickle
 import sys
 import zlib
 from collections.abc import Iterator
-from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
@@ -29,6 +28,9 @@ from ..folders import replace_file
 
 # These decide what compiled code means without being reached from it.
 _ALWAYS_HASHED = ("compiler.py", "pipeline.py", "layout.py", "state.py", "../model/facts.py")
+
+# Why compiled code could not be stored in this process. Only `repair-gym compile` fails on that.
+storage_errors: list[str] = []
 
 
 class Cache(NullCache):
@@ -49,15 +51,15 @@ class Cache(NullCache):
 
     def save_overload(self, signature: Any, result: Any) -> None:
         """Store a function that was just compiled, if that is possible."""
-        with suppress(Exception):
-            if result.library.has_dynamic_globals:  # It holds addresses that die with this process.
-                return None
+        if result.library.has_dynamic_globals:  # It holds addresses that die with this process.
+            return
+        try:
             path = self._path(signature)
             path.parent.mkdir(parents=True, exist_ok=True)
-            return replace_file(path, zlib.compress(serialize.dumps(result._reduce()), 1))
-        return _say_once(
-            "repair-gym: set NUMBA_CACHE_DIR to a writable folder to keep compiled code."
-        )
+            replace_file(path, zlib.compress(serialize.dumps(result._reduce()), 1))
+        except Exception as error:  # A full disk, or a numba whose internals have changed.
+            storage_errors.append(str(error))
+            _say_once("repair-gym: set NUMBA_CACHE_DIR to a writable folder to keep compiled code.")
 
     def _path(self, signature: Any) -> Path:
         function = self._dispatcher

@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 PROGRAM = """
-import sys
+import gc, sys
 from release.interface import command
 from repair_gym.simulator.cache import Cache
 
@@ -19,9 +19,14 @@ for line in (
     "plan flight-line --tolerance 0.2 --jobs 1",
     "solve paper-static-20-3-3-1",
     "evaluate paper-dynamic-10-1 shifts-1 --agent ppo --agent search --episodes 1 --jobs 1",
+    "evaluate packages-1 parts-1 ordered-1 --agent dispatch --episodes 1 --jobs 1",
+    "solve packages-1 parts-1 ordered-1 --method dispatch",
     "benchmark --version 2 --seed 1 --shops 1 --suite packages --jobs 1",
 ):
     command(*line.split())
+for cache in [each for each in gc.get_objects() if type(each) is Cache]:
+    if not cache._dispatcher.overloads:
+        print("Never compiled:", cache._dispatcher)
 """
 
 
@@ -42,3 +47,21 @@ def test_a_folder_that_cannot_be_written_is_refused(tmp_path):
     result = run("-m", "repair_gym", "compile", NUMBA_CACHE_DIR=str(tmp_path / "file" / "cache"))
     assert result.returncode == 2
     assert "Set NUMBA_CACHE_DIR" in result.stderr
+
+
+def test_a_full_disk_is_an_error(tmp_path):
+    program = """
+import errno, os, sys
+from repair_gym.cli import main
+
+def refuse(*_, **__):
+    raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+os.replace = refuse
+sys.argv[1:] = ["compile"]
+main()
+"""
+    result = run("-c", program, NUMBA_CACHE_DIR=str(tmp_path))
+    assert result.returncode == 2
+    assert "No space left on device" in result.stderr
+    assert "The compiled code is in" not in result.stderr

@@ -24,6 +24,7 @@ LAYERS = [
     {"evaluation", "baselines"},
     {"agents"},
     {"benchmarking", "fitting", "planning", "studies"},
+    {"precompile"},
     {"cli"},
     {"__main__"},
 ]
