@@ -25,4 +25,5 @@ def in_a_copy(release, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "path", sys.path.copy())
     yield
-    sys.modules.pop("stored_rule", None)
+    for module in ("stored_rule", "stored_agents"):
+        sys.modules.pop(module, None)

@@ -21,6 +21,7 @@ from datetime import date
 from importlib.metadata import version
 from pathlib import Path
 
+import agent_objects
 import digests
 import gymnasium
 import interface
@@ -181,6 +182,7 @@ def main():
         expected["later"] = digests.later_digest("dated-packages/handwritten.yaml")
         expected["model"] = write_agents()
         write_results()
+        agent_objects.write()
         write_datasets()
         expected |= {
             "versions": {"ortools": version("ortools")},
