@@ -38,13 +38,14 @@ def list_uses() -> list[Use]:
     # `optimal` and `relaxed` accept only special shops, and have no compiled code of their own.
     agents = [name for name, entry in AGENTS.items() if not entry.is_method]
     agents = [name for name in agents if name not in ("optimal", "relaxed")]
+    agents += ["dispatch", "lbbd", "lbbd:objective=value", "rollout:policy=ppo"]
     uses: list[Use] = [partial(paper_static, 10)]
     uses += [partial(_step, name, None) for name in _ENVIRONMENTS]
     for shop in _shop_of_each_kind():
         uses += [partial(_step, name, shop) for name in _ENVIRONMENTS]
         uses.append(partial(_step, "RepairShop-v0", shop, actions="orders"))
-        uses += [partial(_play, name, shop) for name in (*agents, "lbbd", "dispatch")]
-        uses += [partial(_solve, shop), partial(_plan, shop)]
+        uses += [partial(_play, name, shop) for name in agents]
+        uses += [partial(_finish_episode, shop), partial(_solve, shop), partial(_plan, shop)]
         uses += [partial(_train, name, shop) for name in _SHIPPED_NETWORKS]
     return uses
 
@@ -73,10 +74,18 @@ def _step(env_id: str, shop: Scenario | None, **options: str) -> None:
     for env in (gymnasium.make(env_id, **settings), gymnasium.make_vec(env_id, 2, **settings)):
         env.reset(seed=0)
         env.step(env.action_space.sample())
-        env.reset(seed=0)
+        env.reset()  # Without a seed, the episode's key follows from the last one's.
         simulator = Simulator(env, seed=0, env_id=env_id)
         simulator.step(simulator.action_space.sample())
         env.close()
+
+
+def _finish_episode(shop: Scenario) -> None:
+    env = gymnasium.make("RepairShop-v0", scenario=shop)
+    env.reset(seed=0)
+    terminated = False
+    while not terminated:
+        _, _, terminated, _, _ = env.step(env.action_space.sample())
 
 
 def _play(name: str, shop: Scenario) -> None:
