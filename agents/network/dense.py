@@ -71,4 +71,4 @@ def _type_block(context: Any, out: Any, start: Any, layer: Any, inputs: Any, fir
 
 
 _add_block: Any = intrinsic(_type_block)
-_add_block.py_func = _build_block  # For the cache.
+_add_block.py_func = _type_block  # For the cache.

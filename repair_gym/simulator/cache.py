@@ -17,6 +17,7 @@ from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
+import llvmlite
 import numba
 import numpy as np
 import platformdirs
@@ -24,10 +25,16 @@ from numba.core import serialize, types
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 
+from .. import __version__
 from ..folders import replace_file
 
 # These decide what compiled code means without being reached from it.
-_ALWAYS_HASHED = ("compiler.py", "pipeline.py", "layout.py", "state.py", "../model/facts.py")
+_ALWAYS_HASHED = (
+    *("cache.py", "compiler.py", "pipeline.py", "references.py"),
+    *("layout.py", "state.py", "../model/facts.py"),
+)
+# Numba's settings, from its environment variables, that change the code that it generates.
+_SETTINGS = ("BOUNDSCHECK", "OPT", "LOOP_VECTORIZE", "SLP_VECTORIZE", "DEBUGINFO_DEFAULT")
 
 # Why compiled code could not be stored in this process. Only `repair-gym compile` fails on that.
 storage_errors: list[str] = []
@@ -80,10 +87,10 @@ def _say_once(message: str) -> None:
 
 @cache
 def _setting() -> str:
-    config: Any = numba.config
-    versions = sys.version, numba.__version__, np.__version__, config.BOUNDSCHECK, config.OPT
+    versions = __version__, sys.version, np.__version__, numba.__version__, llvmlite.__version__
+    settings = [getattr(numba.config, name, None) for name in _SETTINGS]
     sources = b"".join((Path(__file__).parent / name).read_bytes() for name in _ALWAYS_HASHED)
-    return _hash(sources + repr(versions).encode())
+    return _hash(sources + repr((versions, settings)).encode())
 
 
 @cache

@@ -3,8 +3,10 @@
 import errno
 import os
 import runpy
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -89,6 +91,23 @@ def test_a_change_in_another_module_compiles_anew(folder, module, old, new, answ
     assert [run(), run()] == [(1111, False), (1111, True)]
     edit(folder / f"{module}.py", old, new)
     assert run() == (answer, False)
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new"),
+    [
+        ("simulator/references.py", "invariant.load", "nontemporal"),
+        ("__init__.py", '__version__ = "', '__version__ = "1'),
+    ],
+    ids=["the code that we generate", "our version"],
+)
+def test_a_change_in_the_package_itself_compiles_anew(folder, file, old, new):
+    package = Path(repair_gym.__file__).parent
+    shutil.copytree(package, "repair_gym", ignore=shutil.ignore_patterns("*.gz"))
+    assert "compiling" in run_apart()
+    assert run_apart() == ""
+    edit(folder / "repair_gym" / file, old, new)
+    assert "compiling" in run_apart()
 
 
 @pytest.mark.parametrize(
