@@ -13,6 +13,7 @@ from repair_gym.errors import InputError
 from repair_gym.interface import Seen
 from repair_gym.model.facts import Sizes
 
+from .feature_check import check_features
 from .graph_inputs import write_graph_batch
 from .inputs import LEGAL, write_batch
 from .kinds import DISPATCH_NETWORK, GRAPH_NETWORK, Kind
@@ -37,6 +38,7 @@ def kind_of(keys: Container[str]) -> Kind:
 
 def batch_inputs(arrays: Mapping[str, NDArray[Any]]) -> BatchInputs:
     """Return the network's inputs for a batch of observations."""
+    check_features(arrays)
     kind = kind_of(arrays)
     is_graph = kind is GRAPH_NETWORK
     first_is_real = arrays["aircraft_mask"][:, 0] if is_graph else arrays["aircraft"][:, 0, _REAL]
