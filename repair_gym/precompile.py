@@ -41,6 +41,7 @@ def list_uses() -> list[Use]:
     agents += ["dispatch", "lbbd", "lbbd:objective=value", "rollout:policy=ppo"]
     uses: list[Use] = [partial(paper_static, 10)]
     uses += [partial(_step, name, None) for name in _ENVIRONMENTS]
+    uses += [partial(_step, name, None, pad_to={"shifts": 1}) for name in _ENVIRONMENTS]
     for shop in _shop_of_each_kind():
         uses += [partial(_step, name, shop) for name in _ENVIRONMENTS]
         uses.append(partial(_step, "RepairShop-v0", shop, actions="orders"))
@@ -69,7 +70,7 @@ def _shop_of_each_kind() -> list[Scenario]:
     return shops + [shop.model_copy(update={"shifts": ()}) for shop in shops if shop.shifts]
 
 
-def _step(env_id: str, shop: Scenario | None, **options: str) -> None:
+def _step(env_id: str, shop: Scenario | None, **options: Any) -> None:
     settings: dict[str, Any] = {"scenario": shop, **options}
     for env in (gymnasium.make(env_id, **settings), gymnasium.make_vec(env_id, 2, **settings)):
         env.reset(seed=0)
@@ -81,11 +82,11 @@ def _step(env_id: str, shop: Scenario | None, **options: str) -> None:
 
 
 def _finish_episode(shop: Scenario) -> None:
-    env = gymnasium.make("RepairShop-v0", scenario=shop)
-    env.reset(seed=0)
-    terminated = False
-    while not terminated:
-        _, _, terminated, _, _ = env.step(env.action_space.sample())
+    envs = gymnasium.make_vec("RepairShop-v0", 1, scenario=shop)
+    envs.reset(seed=0)
+    terminated = [False]
+    while not terminated[0]:
+        terminated = envs.step(envs.action_space.sample())[2].tolist()
 
 
 def _play(name: str, shop: Scenario) -> None:

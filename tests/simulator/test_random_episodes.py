@@ -209,7 +209,9 @@ def test_values_for_orders_can_express_any_schedule(seed, rules):
             if repair.start is not None and repair.start >= now:
                 pair = aircraft.index(repair.aircraft), trades.index(repair.trade) + 1
                 row = rows[id(repair.repair)] if repair.repair else plain.first_row(*pair) - 1
-                action[row] = min((repair.start - now) / (observation["next_check"][0] - now), 1)
+                # The gap is 0 in an episode whose only wave has taken off at time 0.
+                gap = max(observation["next_check"][0] - now, 1)
+                action[row] = min((repair.start - now) / gap, 1)
         return action
 
     play(env, act, seed)
