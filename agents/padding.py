@@ -5,14 +5,14 @@ from gymnasium import spaces
 from numpy.typing import NDArray
 
 from repair_gym.agent import Observation
-from repair_gym.environments.observation import shapes_of
+from repair_gym.environments.observations.public_state import shapes_of
 from repair_gym.errors import InputError
 from repair_gym.model.facts import Sizes
 
 
 def check_fits(sizes: Sizes, model: Sizes) -> None:
     """Refuse a shop that is larger than a model's input."""
-    if sizes.is_wide and not model.is_wide:
+    if sizes.has_order_table and not model.has_order_table:
         raise InputError(
             "The model was trained without shifts, parts or other working rules, so it cannot see "
             "those of this shop. Train it on such shops, or use ppo, which fits any."

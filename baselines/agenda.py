@@ -3,11 +3,10 @@
 import numpy as np
 
 from repair_gym.agent import Observation
+from repair_gym.arrays import Floats
 from repair_gym.interface import Timetable, Values, is_working, observed_sizes, observed_work
 from repair_gym.model.facts import PLANNED, WAITING
-from repair_gym.simulator.work.table import NO_ROW
-
-from .static.problem import Floats
+from repair_gym.work.table import NO_ROW
 
 
 class Agenda:

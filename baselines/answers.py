@@ -5,22 +5,22 @@ from contextlib import contextmanager
 
 import numpy as np
 
+from repair_gym.arrays import Integers
 from repair_gym.errors import InputError, check_choice, check_whole_number
 from repair_gym.interface import Timetable, observe, order_rows
 from repair_gym.model import Scenario
 
 from .result import Event, Result, ScheduledRepair
-from .static.problem import Integers
-from .static.question import OBJECTIVES, Question, pose
+from .static.instance import OBJECTIVES, Instance, build_instance
 from .static.solution import Attempt, Solution
 
 
-def ask(shop: Scenario, waves: int | None, objective: str) -> Question:
+def ask(shop: Scenario, waves: int | None, objective: str) -> Instance:
     """Return the question at time 0, for a user's arguments."""
     check_choice("objective", objective, OBJECTIVES)
     if waves is not None:
         check_whole_number("waves", waves, 1)
-    return pose(observe(shop), waves, objective)
+    return build_instance(observe(shop), waves, objective)
 
 
 @contextmanager
@@ -33,10 +33,10 @@ def naming(place: str, kind: type[InputError] = InputError) -> Iterator[None]:
 
 
 def scored_result(
-    shop: Scenario, method: str, question: Question, timetable: Timetable, solution: Solution
+    shop: Scenario, method: str, instance: Instance, timetable: Timetable, solution: Solution
 ) -> Result:
     """Return the result of a schedule that proves nothing and took no time."""
-    jobs = np.arange(question.problem.jobs)
+    jobs = np.arange(instance.problem.jobs)
     return Result(
         shop.name,
         method,
@@ -45,13 +45,13 @@ def scored_result(
         bound=None,
         seconds=0.0,
         schedule=list_schedule(shop, timetable),
-        due_dates=_due_dates(shop, question, jobs, solution.due),
+        due_dates=_due_dates(shop, instance, jobs, solution.due),
         flights=[dict(zip(shop.types, row, strict=True)) for row in solution.flights.tolist()],
-        objective_name=question.objective,
+        objective_name=instance.objective,
     )
 
 
-def list_events(shop: Scenario, question: Question, attempt: Attempt, began: float) -> list[Event]:
+def list_events(shop: Scenario, instance: Instance, attempt: Attempt, began: float) -> list[Event]:
     """Return an attempt's steps as a trace. Where the model only approximates, no bound holds."""
     events = []
     for step in attempt.steps:
@@ -63,7 +63,7 @@ def list_events(shop: Scenario, question: Question, attempt: Attempt, began: flo
             bound=abs(step.bound) if attempt.is_exact else None,
         )
         if step.due is not None:
-            event["due_dates"] = _due_dates(shop, question, *step.due)
+            event["due_dates"] = _due_dates(shop, instance, *step.due)
         if step.trades:
             event["trades"] = [shop.trades[trade].name for trade in step.trades]
         if step.kind != "bound" or attempt.is_exact:
@@ -72,9 +72,9 @@ def list_events(shop: Scenario, question: Question, attempt: Attempt, began: flo
 
 
 def _due_dates(
-    shop: Scenario, question: Question, jobs: Integers, waves: Integers
+    shop: Scenario, instance: Instance, jobs: Integers, waves: Integers
 ) -> dict[str, int | None]:
-    problem = question.problem
+    problem = instance.problem
     return {
         shop.aircraft[aircraft].name: wave if wave < problem.waves else None
         for aircraft, wave in zip(problem.aircraft[jobs].tolist(), waves.tolist(), strict=True)

@@ -14,7 +14,7 @@ from repair_gym.suites import ScenarioSource, load_scenario
 
 from .answers import ask, naming, scored_result
 from .result import Result
-from .static.question import Question
+from .static.instance import Instance
 from .static.scoring import score
 
 
@@ -73,12 +73,12 @@ def check_schedule(
     if not isinstance(postpone, bool):
         raise InputError(f"postpone must be true or false, not {postpone!r}.")
     shop = load_scenario(scenario)
-    question = ask(shop, waves, objective)
+    instance = ask(shop, waves, objective)
     with naming(shop.name):
         entries = _match(shop, _read(schedule))
-        timetable = _carry_out(shop, question, entries)
-    solution = score(question, timetable, postpone=postpone)
-    return scored_result(shop, "given", question, timetable, solution)
+        timetable = _carry_out(shop, instance, entries)
+    solution = score(instance, timetable, postpone=postpone)
+    return scored_result(shop, "given", instance, timetable, solution)
 
 
 def _read(schedule: object) -> dict[_Key, list[_Entry]]:
@@ -123,14 +123,14 @@ def _match(shop: Scenario, entries: dict[_Key, list[_Entry]]) -> dict[int, _Entr
     return matched
 
 
-def _carry_out(shop: Scenario, question: Question, entries: dict[int, _Entry]) -> Timetable:
+def _carry_out(shop: Scenario, instance: Instance, entries: dict[int, _Entry]) -> Timetable:
     """Return the timetable of some starts, and refuse the first that the simulator cannot keep."""
     repairs = order_rows(shop)
     starts = np.array([entries[row].start if row in entries else 0 for row in range(len(repairs))])
     crews = [0 if each is None else each.crew + sum((each.uses or {}).values()) for each in repairs]
     priority = np.lexsort(np.array([crews, starts])).argsort()
     arrives = _arrivals(shop, entries)
-    observation = question.observation
+    observation = instance.observation
     if arrives:
         observation = observation | {"order_arrives": observation["order_arrives"].copy()}
         observation["order_arrives"][list(arrives)] = list(arrives.values())

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import cache, partial
 
 from repair_gym.agent import Observation
+from repair_gym.arrays import Integers
 from repair_gym.errors import InputError, check_choice, check_signature
 from repair_gym.interface import Timetable
 
@@ -12,9 +13,9 @@ from .models.size import MAX_TERMS, check_size
 from .own_method import OwnMethod, follow_function
 from .static import schedules
 from .static.budget import Budget
+from .static.instance import OBJECTIVES, Instance
 from .static.observed import rules_in_use
-from .static.problem import Integers, Problem
-from .static.question import OBJECTIVES, Question
+from .static.problem import Problem
 from .static.schedules import complete, in_time_for, place_jobs
 from .static.scoring import best_flights, score
 from .static.solution import Attempt, make_solution
@@ -109,30 +110,30 @@ def check_rules(method: Method, observation: Observation) -> None:
         )
 
 
-def follow_rule(rule: str, question: Question, budget: Budget) -> Timetable:
+def follow_rule(rule: str, instance: Instance, budget: Budget) -> Timetable:
     """Return a rule's legal schedule."""
-    observation, problem, _ = question
+    observation, problem, _ = instance
     starts = place_jobs(problem, load_rule(rule)(problem, budget))
     return make_timetable(observation, problem, starts)
 
 
 def make_plan(
-    method: Method, question: Question, budget: Budget, *, left_shift: bool = True
+    method: Method, instance: Instance, budget: Budget, *, left_shift: bool = True
 ) -> tuple[Timetable | None, Attempt | None]:
     """Return a method's legal schedule if it finds one, and its attempt if it is a solver."""
-    observation, problem, _ = question
+    observation, problem, _ = instance
     if callable(method):
         starts = follow_function(method, problem, left_shift=left_shift)
         return make_timetable(observation, problem, starts), None
     if method in RULES:
-        return follow_rule(method, question, budget), None
-    if question.objective == "ready" and not problem.jobs:
+        return follow_rule(method, instance, budget), None
+    if instance.objective == "ready" and not problem.jobs:
         attempt = Attempt(0, is_exact=problem.is_exact)
         timetable = make_timetable(observation, problem, problem.job)
-        attempt.offer(score(question, timetable), "rule")
+        attempt.offer(score(instance, timetable), "rule")
         return timetable, attempt
-    if _is_whole(question):
-        return _plan_whole_shop(method, question, budget, left_shift)
+    if _is_whole(instance):
+        return _plan_whole_shop(method, instance, budget, left_shift)
     attempt = load_solver(method)(problem, budget)
     attempt.is_exact = problem.is_exact
     if attempt.solution is None:
@@ -143,32 +144,32 @@ def make_plan(
     return make_timetable(observation, problem, starts, may_reorder=True), attempt
 
 
-def warm_up_for(method: Method, question: Question) -> None:
+def warm_up_for(method: Method, instance: Instance) -> None:
     """Call `warm_up`, and compile what this kind of shop needs besides."""
     warm_up(method if isinstance(method, str) else "dispatch")
-    follow_rule("dispatch", question, Budget())
-    if method in OUR_SOLVERS and _is_whole(question):
+    follow_rule("dispatch", instance, Budget())
+    if method in OUR_SOLVERS and _is_whole(instance):
         from .whole_shop import WholeShop
 
-        WholeShop(question, Budget(work=0)).timetable(left_shift=False)
+        WholeShop(instance, Budget(work=0)).timetable(left_shift=False)
 
 
-def _is_whole(question: Question) -> bool:
-    problem = question.problem
-    return problem.jobs > 0 and (problem.has_packages or question.objective == "ready")
+def _is_whole(instance: Instance) -> bool:
+    problem = instance.problem
+    return problem.jobs > 0 and (problem.has_packages or instance.objective == "ready")
 
 
 def _plan_whole_shop(
-    method: str, question: Question, budget: Budget, left_shift: bool
+    method: str, instance: Instance, budget: Budget, left_shift: bool
 ) -> tuple[Timetable, Attempt]:
     """The objective ``ready`` has no due dates to choose, so `lbbd` leaves it to the CP model."""
     from .benders.lbbd import solve_whole_shop
     from .whole_shop import WholeShop
 
-    shop = WholeShop(question, budget)
+    shop = WholeShop(instance, budget)
     if method == "cp":
         check_size("The CP model", shop.terms)
-    if method == "lbbd" and question.objective != "ready":
+    if method == "lbbd" and instance.objective != "ready":
         solve_whole_shop(shop)
     elif shop.terms <= MAX_TERMS:
         shop.solve_cp()

@@ -6,10 +6,11 @@ from copy import deepcopy
 import numpy as np
 from numpy.typing import ArrayLike
 
+from repair_gym.arrays import Integers
 from repair_gym.errors import InputError
 from repair_gym.model.limits import MAX_TIME
 
-from .static.problem import Integers, Problem
+from .static.problem import Problem
 from .static.schedules import place
 
 OwnMethod = Callable[[Problem], ArrayLike]

@@ -10,7 +10,7 @@ from repair_gym.interface import checked_observation
 from .agenda import Agenda
 from .methods import RULES, Method, check_method, check_rules, follow_rule, make_plan, warm_up
 from .static.budget import Budget, check_limit
-from .static.question import pose
+from .static.instance import build_instance
 
 
 class Rescheduler:
@@ -93,15 +93,15 @@ class Rescheduler:
     def _plan(self, observation: Observation) -> Agenda | None:
         """Return a new plan, or None if no wave is left."""
         check_rules(self.method, observation)
-        question = pose(observation, self.horizon, self.objective)
-        problem, budget = question.problem, Budget(work=self.budget)
+        instance = build_instance(observation, self.horizon, self.objective)
+        problem, budget = instance.problem, Budget(work=self.budget)
         if not problem.waves:
             return None
         self.counts["plans"] += 1
-        timetable, attempt = make_plan(self.method, question, budget, left_shift=self.left_shift)
+        timetable, attempt = make_plan(self.method, instance, budget, left_shift=self.left_shift)
         if attempt is not None:
             self.counts["proved"] += attempt.proved and attempt.is_exact
             self.counts["fallbacks"] += timetable is None or attempt.fell_back
         if timetable is None:
-            timetable = follow_rule("dispatch", question, budget)
+            timetable = follow_rule("dispatch", instance, budget)
         return Agenda(observation, timetable, left_shift=self.left_shift)

@@ -16,7 +16,7 @@ from .models.size import ModelTooLargeError
 from .own_method import name_of
 from .result import Result
 from .static.budget import Budget, check_limit
-from .static.question import Question
+from .static.instance import Instance
 from .static.scoring import rank, score
 from .static.solution import Attempt
 
@@ -82,32 +82,32 @@ def solve(
     seconds = math.inf if time_limit is None else check_limit("The time limit", time_limit)
     work = math.inf if budget is None else check_limit("The budget", budget)
     shop = load_scenario(scenario)
-    question = ask(shop, waves, objective)
+    instance = ask(shop, waves, objective)
     with naming(shop.name):
-        check_rules(method, question.observation)
-    warm_up_for(method, question)
+        check_rules(method, instance.observation)
+    warm_up_for(method, instance)
 
     began, limits = perf_counter(), Budget(seconds, work)
     with naming(f"{shop.name}, method {name}", ModelTooLargeError):
-        timetable, attempt = make_plan(method, question, limits, left_shift=left_shift)
+        timetable, attempt = make_plan(method, instance, limits, left_shift=left_shift)
     seconds = perf_counter() - began
     if attempt is not None:
-        result = _solvers_result(shop, name, question, timetable, attempt)
-        return replace(result, seconds=seconds, trace=list_events(shop, question, attempt, began))
+        result = _solvers_result(shop, name, instance, timetable, attempt)
+        return replace(result, seconds=seconds, trace=list_events(shop, instance, attempt, began))
     assert timetable is not None
-    result = scored_result(shop, name, question, timetable, score(question, timetable))
+    result = scored_result(shop, name, instance, timetable, score(instance, timetable))
     return replace(result, seconds=seconds)
 
 
 def _solvers_result(
-    shop: Scenario, method: str, question: Question, timetable: Timetable | None, attempt: Attempt
+    shop: Scenario, method: str, instance: Instance, timetable: Timetable | None, attempt: Attempt
 ) -> Result:
     """Return what a solver found and proved."""
-    result = Result(shop.name, method, "unknown", None, None, 0, objective_name=question.objective)
+    result = Result(shop.name, method, "unknown", None, None, 0, objective_name=instance.objective)
     if timetable is not None:
-        timetable = _score_alike(method, question, timetable, attempt)
+        timetable = _score_alike(method, instance, timetable, attempt)
         assert attempt.solution is not None
-        result = scored_result(shop, method, question, timetable, attempt.solution)
+        result = scored_result(shop, method, instance, timetable, attempt.solution)
     if attempt.iterations is not None:
         result = replace(
             result,
@@ -130,7 +130,7 @@ def _solvers_result(
 
 
 def _score_alike(
-    method: str, question: Question, timetable: Timetable, attempt: Attempt
+    method: str, instance: Instance, timetable: Timetable, attempt: Attempt
 ) -> Timetable:
     """Give the attempt the score that anyone's schedule would get, and return the schedule.
 
@@ -140,12 +140,12 @@ def _score_alike(
         return timetable
     if not attempt.is_exact:
         attempt.solution = None  # Its objective was only the model's.
-    attempt.offer(score(question, timetable), "scorer")
+    attempt.offer(score(instance, timetable), "scorer")
     if method == "lbbd" or method.endswith("-hybrid"):
-        rules = follow_rule("dispatch", question, Budget())
+        rules = follow_rule("dispatch", instance, Budget())
         assert attempt.objective is not None
-        if rank(question, rules) > [*rank(question, timetable)[:-1], attempt.objective]:
+        if rank(instance, rules) > [*rank(instance, timetable)[:-1], attempt.objective]:
             attempt.solution = None
-            attempt.offer(score(question, rules), "rule")
+            attempt.offer(score(instance, rules), "rule")
             return rules
     return timetable

@@ -5,6 +5,7 @@ The simulator carries out every solution before it counts, so a plan is legal as
 
 import numpy as np
 
+from repair_gym.arrays import Integers
 from repair_gym.interface import Timetable, follow, is_working, known_orders, observed_sizes
 from repair_gym.model.limits import MAX_TIME
 
@@ -16,8 +17,7 @@ from .models.strong import relax_capacity, strong_assignment
 from .models.whole import WholeModel, soonest_ready, whole_terms
 from .static.budget import Budget
 from .static.flights import simple_bound
-from .static.problem import Integers
-from .static.question import Question, pose
+from .static.instance import Instance, build_instance
 from .static.schedules import (
     complete,
     cost,
@@ -42,27 +42,27 @@ class WholeShop:
     The pinned orders get their earliest starts, one after the other, before any objective counts.
     """
 
-    def __init__(self, question: Question, budget: Budget) -> None:
-        self.question, self.budget = question, budget
-        self._until = _reach(question)
-        if self._until > question.problem.wave_start[-1]:
-            observation, problem, objective = question
-            question = pose(observation, problem.waves, objective, self._until)
-        self.problem = problem = question.problem
+    def __init__(self, instance: Instance, budget: Budget) -> None:
+        self.instance, self.budget = instance, budget
+        self._until = _reach(instance)
+        if self._until > instance.problem.wave_start[-1]:
+            observation, problem, objective = instance
+            instance = build_instance(observation, problem.waves, objective, self._until)
+        self.problem = problem = instance.problem
         self.terms = whole_terms(problem, self._until)
-        self.terms += 0 if question.objective == "ready" else assignment_terms(problem)
+        self.terms += 0 if instance.objective == "ready" else assignment_terms(problem)
         orders = dispatch(problem, budget), np.argsort(cost(problem), kind="stable")
         firsts = [self.carried_out(place_jobs(problem, order)) for order in orders]
-        if question.objective == "ready" and len(problem.job) > _FEW_REPAIRS and problem.is_exact:
+        if instance.objective == "ready" and len(problem.job) > _FEW_REPAIRS and problem.is_exact:
             with budget.half(1.0) as part:
-                starts = order_work(question.observation, effort=min(part.work, part.seconds / 3))
+                starts = order_work(instance.observation, effort=min(part.work, part.seconds / 3))
                 part.spend(part.work)
-            firsts.append(self._read(follow(question.observation, starts, starts)))
+            firsts.append(self._read(follow(instance.observation, starts, starts)))
         best = min(firsts, key=lambda starts: starts[problem.pins].tolist())
         with budget.half(_MOST_WORK_FOR_PINS) as part:
             best, are_kept = self._keep_pins(best, part)
         self._pinned = best[problem.pins]
-        bound = -soonest_ready(problem) if question.objective == "ready" else simple_bound(problem)
+        bound = -soonest_ready(problem) if instance.objective == "ready" else simple_bound(problem)
         self.attempt = Attempt(bound, is_exact=problem.is_exact and are_kept)
         shifted = self.carried_out(place(problem, best.argsort(kind="stable")))
         for starts in (best, shifted, *firsts):
@@ -72,7 +72,7 @@ class WholeShop:
     def solution(self, starts: Integers, not_before: Integers | int = 0) -> Solution:
         """Return what some starts earn in the model."""
         solution = solution_from_starts(self.problem, starts, not_before)
-        if self.question.objective != "ready":
+        if self.instance.objective != "ready":
             return solution
         return solution._replace(objective=-int(self._ends(starts).sum()))
 
@@ -108,7 +108,7 @@ class WholeShop:
         problem, attempt, assignment = self.problem, self.attempt, None
         if attempt.proved:
             return
-        if self.question.objective == "ready":
+        if self.instance.objective == "ready":
             whole = self.model(SatModel(**SCHEDULING))
             whole.minimise_ready()
         else:
@@ -138,7 +138,7 @@ class WholeShop:
 
     def timetable(self, *, left_shift: bool) -> Timetable:
         """Return the attempt's schedule. It is shifted left in the first way that loses nothing."""
-        (observation, _, objective), problem = self.question, self.problem
+        (observation, _, objective), problem = self.instance, self.problem
         assert self.attempt.solution is not None
         due, starts, _, _ = self.attempt.solution
         options = [self._follow(starts)]
@@ -150,13 +150,13 @@ class WholeShop:
             options.insert(0, self._follow(starts))
         if not problem.is_exact:
             options.append(make_timetable(observation, problem, starts, may_reorder=True))
-            return max(options, key=lambda each: rank(self.question, each))
+            return max(options, key=lambda each: rank(self.instance, each))
         return next((each for each in options if self._is_as_good(self._read(each))), options[-1])
 
     def _is_as_good(self, starts: Integers) -> bool:
         solution = self.attempt.solution
         assert solution is not None
-        if self.question.objective == "ready":
+        if self.instance.objective == "ready":
             return self.keeps_pins(starts) and self.solution(starts).objective >= solution.objective
         return self.meets(starts, solution.due)
 
@@ -165,8 +165,11 @@ class WholeShop:
 
     def _follow(self, starts: Integers, *, waits: bool = True) -> Timetable:
         """Have the simulator take the repairs by their starts, and if it `waits`, no sooner."""
-        observation, problem = self.question.observation, self.problem
-        rows, times = observed_sizes(observation).as_wide().orders, real_starts(problem, starts)
+        observation, problem = self.instance.observation, self.problem
+        rows, times = (
+            observed_sizes(observation).with_order_table().orders,
+            real_starts(problem, starts),
+        )
         release = np.zeros(rows, np.int64)
         if is_working(observation):  # The model brings nothing forward.
             known, _, arrival = known_orders(observation)
@@ -181,7 +184,7 @@ class WholeShop:
 
     def _read(self, timetable: Timetable) -> Integers:
         """Return a timetable's starts on the trades' clocks."""
-        problem, now = self.problem, self.question.observation["time"][0]
+        problem, now = self.problem, self.instance.observation["time"][0]
         times = np.where(timetable.starts < 0, MAX_TIME, timetable.starts - now)[problem.row]
         for trade, clock in enumerate(problem.clocks):
             times[problem.trade == trade] = clock.at(times[problem.trade == trade])
@@ -220,9 +223,9 @@ class WholeShop:
                 return best, False
 
 
-def _reach(question: Question) -> int:
+def _reach(instance: Instance) -> int:
     """Return a time within which all that matters happens, with room to spare."""
-    observation, problem, objective = question
+    observation, problem, objective = instance
     until = int(problem.wave_start[-1])
     if objective != "ready" and not len(problem.pins):
         return until

@@ -12,11 +12,11 @@ from looking_ahead import microseconds
 import repair_gym
 from repair_gym.agent import Observation
 from repair_gym.baselines.search.agent import Search
-from repair_gym.environments.checking import read_observation
-from repair_gym.environments.observation import observed_facts
-from repair_gym.simulator.layout import open_shop
-from repair_gym.simulator.loading import block_from_facts
+from repair_gym.environments.observations.checking import read_observation
+from repair_gym.environments.observations.public_state import observed_facts
 from repair_gym.simulator.setup import prepare
+from repair_gym.simulator.state.layout import open_shop
+from repair_gym.simulator.state.loading import block_from_facts
 from repair_gym.terminal import format_table
 
 SHOPS = ("paper-dynamic-10-1", "paper-dynamic-30-1", "parts-1", "hangar", "large-1")

@@ -20,13 +20,13 @@ from repair_gym import InputError, RunError
 from repair_gym.benchmarking import stored
 from repair_gym.benchmarking.protocol import GROUPS, chosen_set, chosen_suites
 from repair_gym.benchmarking.version_2 import joined, play_drawn, play_shops
-from repair_gym.evaluation.entrants import Entrant, enter
+from repair_gym.evaluation.agent_specs import AgentSpec, enter
 from repair_gym.evaluation.printout import format_seconds
 from repair_gym.registry import AGENTS
 from repair_gym.runs import Run, versions
 
 
-def store(entrants: dict[str, Entrant], suite: str, options: argparse.Namespace) -> None:
+def store(entrants: dict[str, AgentSpec], suite: str, options: argparse.Namespace) -> None:
     """Store some agents on one suite, and print a line about each."""
     shop_set = chosen_set(options.split, None, options.quick, options.shops)
     work = options.work / f"{stored.file_stem('+'.join(options.agents))}-{options.split}-{suite}"

@@ -18,7 +18,7 @@ import numpy as np
 from repair_gym import draw_shop, make_agent
 from repair_gym.baselines.heuristics.order_index import OrderIndex
 from repair_gym.baselines.search.agent import Search
-from repair_gym.baselines.search.board import Timing
+from repair_gym.baselines.search.state import Timing
 from repair_gym.environments.source import begin_episode
 from repair_gym.interface import open_shop
 
@@ -58,7 +58,7 @@ class TimedSearch(Search):
     def _new_memory(self, shop):
         memory = Search(passes=1)._new_memory(shop)
         timing = Timing(**{name: abs(value) for name, value in self.weights.items()})
-        return memory._replace(board=memory.board._replace(timing=timing))
+        return memory._replace(state=memory.state._replace(timing=timing))
 
 
 def agent_and_shops(name):

@@ -1,11 +1,13 @@
 """A repair shop that keeps a fleet flying, as a Gymnasium environment."""
 
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import gymnasium
 
 from .lazy import lazy_names
+from .moved import MovedModules
 
 if TYPE_CHECKING:
     from .agent import Agent
@@ -13,7 +15,7 @@ if TYPE_CHECKING:
     from .agents.policies.teacher import Teacher
     from .benchmarking import benchmark
     from .environments.actions import action_from_starts
-    from .environments.pyg import to_pyg
+    from .environments.observations.pyg import to_pyg
     from .environments.sb3 import make_sb3_vec_env
     from .errors import InputError, RunError
     from .evaluation import evaluate
@@ -65,7 +67,7 @@ _HOMES = {
     "paper_dynamic": ".suites",
     "paper_static": ".suites",
     "save_scenario": ".scenarios",
-    "to_pyg": ".environments.pyg",
+    "to_pyg": ".environments.observations.pyg",
     "agents": ".agents",
     "baselines": ".baselines",
     "benchmarking": ".benchmarking",
@@ -82,6 +84,7 @@ __getattr__: Any = lazy_names(__name__, _HOMES)
 if not (Path(__file__).parent / "baselines").is_dir():
     __path__.append(str(Path(__file__).parent.parent))
 
+sys.meta_path.append(MovedModules())
 
 gymnasium.register(
     "RepairShop-v0",

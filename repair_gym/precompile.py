@@ -20,11 +20,11 @@ from .agents.training.config import TrainingConfig
 from .baselines import check_schedule, solve
 from .errors import InputError
 from .evaluation import evaluate
+from .jit.cache import cache_folder, storage_errors
 from .model import Scenario
 from .planning import plan
 from .playing.simulator import Simulator
 from .registry import AGENTS, make_agent
-from .simulator.cache import cache_folder, storage_errors
 from .suites import load_scenario, paper_static
 
 Use = Callable[[], object]

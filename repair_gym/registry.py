@@ -71,15 +71,17 @@ AGENTS = {
     "dispatch-duration": _method("The rule, ranking by duration", revision=1),
     "dispatch-area": _method("The rule, ranking by duration × crew", revision=1),
     "dispatch-two-stage": _method("The rule in two stages", revision=1),
-    "random": Entry("Repairs in a random order", "baselines.heuristics.yardsticks:Random"),
-    "fifo": Entry("The oldest job first", "baselines.heuristics.yardsticks:Fifo"),
+    "random": Entry("Repairs in a random order", "baselines.heuristics.priority_rules:Random"),
+    "fifo": Entry("The oldest job first", "baselines.heuristics.priority_rules:Fifo"),
     "least-work": Entry(
-        "The job with the least work first", "baselines.heuristics.yardsticks:LeastWork"
+        "The job with the least work first", "baselines.heuristics.priority_rules:LeastWork"
     ),
     "lowest-failure-rate": Entry(
-        "The most reliable aircraft first", "baselines.heuristics.yardsticks:LowestFailureRate"
+        "The most reliable aircraft first", "baselines.heuristics.priority_rules:LowestFailureRate"
     ),
-    "relaxed": Entry("A reference with unlimited crew", "baselines.heuristics.yardsticks:Relaxed"),
+    "relaxed": Entry(
+        "A reference with unlimited crew", "baselines.heuristics.priority_rules:Relaxed"
+    ),
     "optimal": Entry("The exact optimum, for toy shops only", "baselines.optimum:Optimal"),
 }
 # A run's folder may have had one of these names before the agent did, and keeps it.

@@ -22,7 +22,7 @@ from shops import play, random_shop
 from working_shops import WITH_NAMED_VISITS, random_working_shop
 
 from repair_gym import InputError, Simulator, action_from_starts, from_policy, make_agent
-from repair_gym.environments.checking import checked_observation
+from repair_gym.environments.observations.checking import checked_observation
 from repair_gym.registry import AGENTS
 
 ENVIRONMENTS = ("RepairShop-v0", "RepairShopDispatch-v0", "RepairShopGraph-v0")

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from repair_gym.baselines.search.board import Board, new_board
 from repair_gym.baselines.search.moves import search
+from repair_gym.baselines.search.state import SearchState, new_search_state
 from repair_gym.errors import check_whole_number
-from repair_gym.interface import Planner, Shop, Values, planning_loop
-from repair_gym.simulator.compiler import inlined
-from repair_gym.simulator.references import by_reference
+from repair_gym.interface import CompiledScheduler, Shop, Values, scheduler_loop
+from repair_gym.jit.decorators import inlined
+from repair_gym.jit.references import by_reference
 
 from .learned_values import RECORD, WEIGHTS, value_jobs
 
@@ -21,7 +21,7 @@ from .learned_values import RECORD, WEIGHTS, value_jobs
 class Memory(NamedTuple):
     """What the search reads, and keeps from one decision to the next."""
 
-    board: Board
+    state: SearchState
     weights: NDArray[Any]
     waves: NDArray[np.float64]
     passes: int
@@ -36,12 +36,12 @@ def shipped_weights() -> dict[str, float]:
 @inlined
 def plan(shop: Shop, memory: Memory, action: Values) -> None:
     """Fill in an action that begins as all ones."""
-    board = by_reference(memory.board)
-    haste = value_jobs(shop, board, memory.weights, memory.waves)
-    search(shop, board, memory.passes, haste, action)
+    state = by_reference(memory.state)
+    haste = value_jobs(shop, state, memory.weights, memory.waves)
+    search(shop, state, memory.passes, haste, action)
 
 
-class LearnedSearch(Planner):
+class LearnedSearch(CompiledScheduler):
     """Orders the jobs as ``search`` does, by values that were learned.
 
     Parameters
@@ -51,13 +51,13 @@ class LearnedSearch(Planner):
     """
 
     values_orders = True
-    _loop = planning_loop(plan)
+    _loop = scheduler_loop(plan)
 
     def __init__(self, passes: int = 3) -> None:
         self._passes = check_whole_number("passes", passes, 0, 1000)
         self.weights = dict(shipped_weights())
 
     def _new_memory(self, shop: Shop) -> Memory:
-        board = new_board(shop.sizes)
+        state = new_search_state(shop.sizes)
         record = np.array([tuple(map(self.weights.get, WEIGHTS))], RECORD)
-        return Memory(board, record, np.zeros((2, len(board.take_offs))), self._passes)
+        return Memory(state, record, np.zeros((2, len(state.take_offs))), self._passes)

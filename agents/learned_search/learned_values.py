@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from repair_gym.baselines.search.board import Board
 from repair_gym.baselines.search.job_values import chance_to_fly, list_waves, members_of
+from repair_gym.baselines.search.state import SearchState
 from repair_gym.interface import Shop
+from repair_gym.jit.decorators import inlined, inner
 from repair_gym.model.facts import IN_SHOP
-from repair_gym.simulator.compiler import inlined, inner
 
 # Each name says what the weight changes, and then by what. `pressure` is the length of the busiest
 # trade's queue, `health` the fleet's mean chance to pass both checks, and `ahead` the waves to go.
@@ -45,7 +45,7 @@ class _Context(NamedTuple):
 
 @inner
 def value_jobs(
-    shop: Shop, board: Board, weights: NDArray[Any], waves: NDArray[np.float64]
+    shop: Shop, state: SearchState, weights: NDArray[Any], waves: NDArray[np.float64]
 ) -> float:
     """Fill in the take-offs, the jobs and their values. Return the haste to search with.
 
@@ -55,15 +55,15 @@ def value_jobs(
     patience = w.discount + w.discount_pressure * context.pressure
     patience += w.discount_health * context.health + w.discount_shifts * context.shifts
     patience += w.discount_end * 4 / (len(shop.waves) - shop.head.next_wave + 3)
-    count, discount = list_waves(shop, board, min(_logistic(0.95 + patience), 0.95))
-    _weigh_waves(shop, board, w, count, waves[0])
+    count, discount = list_waves(shop, state, min(_logistic(0.95 + patience), 0.95))
+    _weigh_waves(shop, state, w, count, waves[0])
     for kind, group in enumerate(shop.types):
-        _count_supply(shop, board, w, group, count, waves[1])
+        _count_supply(shop, state, w, group, count, waves[1])
         for member in members_of(shop, group):
             aircraft = shop.members[member]
             if shop.aircraft[aircraft].waiting:
-                _value_job(shop, board, w, context, aircraft, kind, count, discount, waves)
-                board.work.jobs[aircraft].blur *= math.exp(w.blur)
+                _value_job(shop, state, w, context, aircraft, kind, count, discount, waves)
+                state.work.jobs[aircraft].end_uncertainty *= math.exp(w.end_uncertainty)
     return _logistic(-2 + w.haste + w.haste_shifts * context.shifts)
 
 
@@ -86,13 +86,15 @@ def _context(shop: Shop) -> _Context:
 
 
 @inlined
-def _weigh_waves(shop: Shop, board: Board, w: Any, count: int, out: NDArray[np.float64]) -> None:
+def _weigh_waves(
+    shop: Shop, state: SearchState, w: Any, count: int, out: NDArray[np.float64]
+) -> None:
     """Find what a flight in each wave pays, before the discount and the shortage."""
     head = shop.head
     for ahead in range(count):
         wave = head.next_wave + ahead
         share = head.mean_wanted / max(shop.waves[wave].wanted, 1)
-        delay = board.take_offs[ahead] / head.spacing - ahead - 0.5
+        delay = state.take_offs[ahead] / head.spacing - ahead - 0.5
         gap = shop.waves[min(wave + 1, len(shop.waves) - 1)].start - shop.waves[wave].start
         factor = w.pay_first * (ahead == 0) + w.pay_second * (ahead == 1)
         factor += w.pay_delay * delay / (1 + 0.3 * abs(delay))
@@ -102,7 +104,7 @@ def _weigh_waves(shop: Shop, board: Board, w: Any, count: int, out: NDArray[np.f
 
 @inlined
 def _count_supply(
-    shop: Shop, board: Board, w: Any, group: Any, count: int, out: NDArray[np.float64]
+    shop: Shop, state: SearchState, w: Any, group: Any, count: int, out: NDArray[np.float64]
 ) -> None:
     """Find how many of a type will be there for each wave, without the jobs that are planned."""
     lasting = queued = 0.0
@@ -114,17 +116,19 @@ def _count_supply(
     for ahead in range(count):
         supply = 0.0
         for member in members_of(shop, group):
-            supply += chance_to_fly(shop, board, shop.members[member], board.take_offs[ahead])
+            supply += chance_to_fly(shop, state, shop.members[member], state.take_offs[ahead])
         out[ahead] = supply * left + (0.2 + 0.3 * w.supply_queue) * queued * (1 - left)
         left *= decay
 
 
 @inlined
-def _planned_ahead(shop: Shop, board: Board, aircraft: int, kind: int, take_off: int) -> float:
+def _planned_ahead(
+    shop: Shop, state: SearchState, aircraft: int, kind: int, take_off: int
+) -> float:
     """Count the type's jobs that the last plan put before this one, and ended by a take-off."""
-    place, planned = board.jobs[aircraft].place or len(board.jobs), 0.0
+    place, planned = state.jobs[aircraft].place or len(state.jobs), 0.0
     for member in members_of(shop, shop.types[kind]):
-        job, plane = board.jobs[shop.members[member]], shop.aircraft[shop.members[member]]
+        job, plane = state.jobs[shop.members[member]], shop.aircraft[shop.members[member]]
         if plane.waiting and 0 < job.place < place and job.ready <= shop.head.time + take_off:
             planned += plane.passes_pre
     return planned
@@ -133,7 +137,7 @@ def _planned_ahead(shop: Shop, board: Board, aircraft: int, kind: int, take_off:
 @inlined
 def _value_job(
     shop: Shop,
-    board: Board,
+    state: SearchState,
     w: Any,
     context: _Context,
     aircraft: int,
@@ -142,7 +146,7 @@ def _value_job(
     discount: float,
     waves: NDArray[np.float64],
 ) -> None:
-    plane, values = shop.aircraft[aircraft], board.values[aircraft]
+    plane, values = shop.aircraft[aircraft], state.values[aircraft]
     typical = shop.trades[shop.trades[0].asked].job_work
     life, work = 2 * math.log(plane.life / 1.5 + 1e-3), math.log(plane.work / (2 * typical) + 0.1)
     scale = life * (w.scale_life + w.scale_life_pressure * context.pressure)
@@ -157,7 +161,7 @@ def _value_job(
     for ahead in range(count):
         needs, far = shop.needs[shop.head.next_wave + ahead, kind], ahead / (ahead + 2.0)
         if ahead < 4:
-            planned = _planned_ahead(shop, board, aircraft, kind, board.take_offs[ahead])
+            planned = _planned_ahead(shop, state, aircraft, kind, state.take_offs[ahead])
         short = needs - waves[1, ahead] - (0.3 + 0.3 * w.supply_planned) * planned
         short -= 0.5 + w.margin + w.margin_ahead * far
         width = math.exp(w.width + w.width_ahead * far + w.width_needs * (min(needs, 9) - 3) / 2)

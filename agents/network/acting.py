@@ -8,15 +8,15 @@ from numpy.typing import NDArray
 
 from repair_gym.interface import (
     Block,
-    Picker,
+    CompiledDispatcher,
     Shop,
     Values,
+    dispatcher_loop,
     open_shop,
-    picking_loop,
     run_to_next_pick,
 )
-from repair_gym.simulator.compiler import compiled, inlined
-from repair_gym.simulator.luck import Key
+from repair_gym.jit.decorators import compiled, inlined
+from repair_gym.simulator.random_numbers import RngKey
 
 from .inference import Memory, best_action, estimate_value, network_from_weights, new_memory
 from .kinds import DISPATCH_NETWORK, GRAPH_NETWORK, Kind
@@ -25,7 +25,7 @@ from .storage import Weights, fingerprint
 
 def _compile(kind: Kind) -> tuple[Callable[..., Any], Callable[..., Any]]:
     """Return the loop in which a kind of network plays, and the one that asks its critic."""
-    (among_orders, _, look), write = kind.sight, kind.write
+    (among_orders, _, observe), write = kind.observer, kind.write
 
     @inlined
     def choose(memory: Memory) -> int:
@@ -39,14 +39,14 @@ def _compile(kind: Kind) -> tuple[Callable[..., Any], Callable[..., Any]]:
             run_to_next_pick(shop, min(shop.head.next_wave + 1, len(shop.waves)), among_orders)
             values[row] = shop.head.unpaid
             if shop.head.next_wave < len(shop.waves):
-                look(shop, memory.seen)
+                observe(shop, memory.seen)
                 write(memory)
                 values[row] += estimate_value(memory)
 
-    return picking_loop(kind.sight, choose), estimate
+    return dispatcher_loop(kind.observer, choose), estimate
 
 
-class NetworkAgent(Picker):
+class NetworkAgent(CompiledDispatcher):
     """Takes the likeliest pick. For `act`, it runs on to its next decision in its own copy."""
 
     kind: Kind
@@ -56,7 +56,7 @@ class NetworkAgent(Picker):
         self.network = network_from_weights(weights, self.kind)
         self.weights_fingerprint = fingerprint(weights)
 
-    def propose(self, block: Block, noise: float, key: Key) -> Values:
+    def propose(self, block: Block, noise: float, key: RngKey) -> Values:
         """Return the action that it would take with so much noise on its logits."""
         shop = open_shop(block)
         noisy, action = self._memory(shop).noise[0], self.new_action(shop)
@@ -78,12 +78,12 @@ class NetworkAgent(Picker):
 class DispatchPolicy(NetworkAgent):
     """A network that was trained on ``RepairShopDispatch-v0``."""
 
-    kind, sight = DISPATCH_NETWORK, DISPATCH_NETWORK.sight
+    kind, observer = DISPATCH_NETWORK, DISPATCH_NETWORK.observer
     _loop, _estimate = _compile(kind)
 
 
 class GraphPolicy(NetworkAgent):
     """A network that was trained on ``RepairShopGraph-v0``."""
 
-    kind, sight = GRAPH_NETWORK, GRAPH_NETWORK.sight
+    kind, observer = GRAPH_NETWORK, GRAPH_NETWORK.observer
     _loop, _estimate = _compile(kind)

@@ -7,17 +7,17 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from repair_gym.environments.feature_names import AIRCRAFT_FEATURES
-from repair_gym.environments.graph_names import Graphs
+from repair_gym.environments.observations.feature_names import AIRCRAFT_FEATURES
+from repair_gym.environments.observations.graph_names import Graphs
 from repair_gym.errors import InputError
-from repair_gym.interface import Seen
+from repair_gym.interface import DispatchFeatures
 from repair_gym.model.facts import Sizes
 
 from .feature_check import check_features
 from .graph_inputs import write_graph_batch
 from .inputs import LEGAL, write_batch
 from .kinds import DISPATCH_NETWORK, GRAPH_NETWORK, Kind
-from .sketch import new_sketch
+from .workload_forecast import new_workload_forecast
 
 _REAL = AIRCRAFT_FEATURES.index("real")
 
@@ -50,14 +50,14 @@ def batch_inputs(arrays: Mapping[str, NDArray[Any]]) -> BatchInputs:
     samples, aircraft, _ = arrays["aircraft"].shape
     if is_graph:
         graphs = Graphs(*(np.ascontiguousarray(arrays[key], _dtype(key)) for key in Graphs._fields))
-        write = partial(write_graph_batch, graphs, new_sketch(graphs))
+        write = partial(write_graph_batch, graphs, new_workload_forecast(graphs))
         most = np.count_nonzero(graphs.action_mask)
     else:
-        seen = Seen._make(
+        seen = DispatchFeatures._make(
             np.ascontiguousarray(arrays[key], np.float32)
             if key in arrays
             else np.zeros((samples, *blank.shape), np.float32)
-            for key, blank in kind.sight.new_seen(Sizes(aircraft, 1, 1, 1))._asdict().items()
+            for key, blank in kind.observer.new_seen(Sizes(aircraft, 1, 1, 1))._asdict().items()
         )
         write, most = partial(write_batch, seen), np.count_nonzero(seen.aircraft[..., LEGAL])
     actions, counts = np.empty(most, np.int64), np.empty(samples, np.int64)

@@ -6,15 +6,14 @@ from numba.core import cgutils, types
 from numba.extending import intrinsic
 from numba.np.arrayobj import make_array
 
-from repair_gym.simulator.compiler import inner
-
-from .inputs import Floats
+from repair_gym.arrays import Float32s
+from repair_gym.jit.decorators import inner
 
 _LANES = 16
 
 
 @inner
-def add_layer(out: Floats, start: Floats, layer: Floats, inputs: Floats) -> None:
+def add_layer(out: Float32s, start: Float32s, layer: Float32s, inputs: Float32s) -> None:
     """Set `out` to `start` plus the output of a layer, whose last row is its bias."""
     whole, blocked = len(inputs) // 4 * 4, len(out) // _LANES * _LANES
     for first in range(0, blocked, _LANES):

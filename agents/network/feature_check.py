@@ -1,7 +1,7 @@
 """The check of a batch of features, before compiled code derives the network's inputs from it.
 
 That code tests no index, so the arrays' shapes must agree and each edge must join two nodes. The
-observation of ``RepairShop-v0`` has its own check, in `repair_gym.environments.checking`.
+observation of ``RepairShop-v0`` has its own check, in `repair_gym.environments.observations.checking`.
 """
 
 from collections.abc import Mapping
@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
-from repair_gym.environments import feature_names, graph_names
+from repair_gym.environments.observations import feature_names, graph_names
 from repair_gym.errors import InputError
 
 Arrays = Mapping[str, NDArray[Any]]

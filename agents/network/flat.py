@@ -6,10 +6,10 @@ from gymnasium import spaces
 from repair_gym.agent import Observation
 from repair_gym.interface import (
     Values,
-    as_wide,
     checked_observation,
     observation_space,
     observed_sizes,
+    with_order_table,
 )
 from repair_gym.model.facts import Sizes
 
@@ -46,8 +46,8 @@ class PlainPolicy:
     def act(self, observation: Observation) -> Values:
         observation = checked_observation(observation)
         check_fits(observed_sizes(observation), self._sizes)
-        if self._sizes.is_wide:
-            observation = as_wide(observation)
+        if self._sizes.has_order_table:
+            observation = with_order_table(observation)
         arrays = [array.ravel() for array in repadded(observation, self._space).values()]
         values = np.float32(INPUT_SCALE) * np.log1p(
             np.concatenate(arrays, dtype=np.float32).clip(0)

@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from repair_gym.environments.feature_names import record_of
-from repair_gym.environments.graph_names import (
+from repair_gym.arrays import Float32s
+from repair_gym.environments.observations.feature_names import record_of
+from repair_gym.environments.observations.graph_names import (
     AIRCRAFT_NODE_FEATURES,
     COMING_WAVES,
     GRAPH_FEATURES,
@@ -20,14 +21,21 @@ from repair_gym.environments.graph_names import (
     WAVE_FEATURES,
     Graphs,
 )
-from repair_gym.environments.scaling import squash
+from repair_gym.environments.observations.scaling import squash
 from repair_gym.interface import view
-from repair_gym.simulator.compiler import compiled, inlined, inner
-from repair_gym.simulator.references import by_reference
+from repair_gym.jit.decorators import compiled, inlined, inner
+from repair_gym.jit.references import by_reference
 from repair_gym.simulator.sorting import pack, rank_of, sort, unpack
 
-from .inputs import DERIVED, Floats, derive, odds, signed
-from .sketch import AIRCRAFT, ORDER, Sketch, draw_sketch, job_of, ready_time
+from .inputs import DERIVED, derive, odds, signed
+from .workload_forecast import (
+    AIRCRAFT,
+    ORDER,
+    WorkloadForecast,
+    forecast_workload,
+    job_of,
+    ready_time,
+)
 
 _FEATURES = (
     *ORDER_FEATURES,
@@ -86,13 +94,18 @@ class _Queue(NamedTuple):
 
 @inner
 def write_inputs(
-    seen: Graphs, n: int, sketch: Sketch, legal: NDArray[np.int64], rows: Floats, summary: Floats
+    seen: Graphs,
+    n: int,
+    sketch: WorkloadForecast,
+    legal: NDArray[np.int64],
+    rows: Float32s,
+    summary: Float32s,
 ) -> int:
     """Fill in the legal orders of observation `n`, their rows and the summary. Count the orders.
 
     They go trade by trade, and by falling priority.
     """
-    draw_sketch(seen, n, sketch)
+    forecast_workload(seen, n, sketch)
     _write_summary(seen, n, sketch, summary)
     owners, trades = seen.order_to_aircraft[n, 1], seen.order_to_trade[n, 1]
     planes, count = view(seen.aircraft[n], AIRCRAFT), 0
@@ -145,7 +158,7 @@ def _time_of_room(seen: Graphs, n: int, trade: int, crew: float, free: Any) -> n
 
 
 @inlined
-def _place_in_sketch(seen: Graphs, n: int, sketch: Sketch, order: int, row: Any) -> None:
+def _place_in_sketch(seen: Graphs, n: int, sketch: WorkloadForecast, order: int, row: Any) -> None:
     number, trade = job_of(seen, n, order), seen.order_to_trade[n, 1, order]
     job, backlog, pool = sketch.jobs[number], sketch.backlogs[number, trade], sketch.pools[trade]
     ready, cost, dry = ready_time(sketch, number, trade), 0.0, 1e6
@@ -185,7 +198,7 @@ def _place_in_sketch(seen: Graphs, n: int, sketch: Sketch, order: int, row: Any)
 
 
 @inlined
-def _meet_rivals(seen: Graphs, n: int, sketch: Sketch, order: int, row: Any) -> None:
+def _meet_rivals(seen: Graphs, n: int, sketch: WorkloadForecast, order: int, row: Any) -> None:
     planes, trade = view(seen.aircraft[n], AIRCRAFT), seen.order_to_trade[n, 1, order]
     own, end = seen.order_to_aircraft[n, 1, order], odds(row.time_to_end)
     row.harm = row.rival = row.rival_wait = row.rival_overlap = row.rival_room = 0
@@ -214,7 +227,7 @@ def _chance_to_miss(take_off: float, ready: float) -> float:
 
 
 @inner
-def _write_summary(seen: Graphs, n: int, sketch: Sketch, out: Floats) -> None:
+def _write_summary(seen: Graphs, n: int, sketch: WorkloadForecast, out: Float32s) -> None:
     """Fill in the shop, the waves, the mean aircraft, the mean trade by load, and the sketch."""
     out.fill(0)
     column = _copy(seen.shop[n], out, 0)
@@ -246,14 +259,14 @@ def _write_summary(seen: Graphs, n: int, sketch: Sketch, out: Floats) -> None:
 
 
 @inlined
-def _copy(features: Floats, out: Floats, start: int) -> int:
+def _copy(features: Float32s, out: Float32s, start: int) -> int:
     for column in range(len(features)):
         out[start + column] = features[column]
     return start + len(features)
 
 
 @inlined
-def _add_mean(nodes: Floats, weights: Any, out: Floats, start: int) -> int:
+def _add_mean(nodes: Float32s, weights: Any, out: Float32s, start: int) -> int:
     total, mean = np.float32(1e-6), out[start : start + nodes.shape[1]]
     for node in range(len(nodes)):
         total += np.float32(weights[node])
@@ -267,11 +280,11 @@ def _add_mean(nodes: Floats, weights: Any, out: Floats, start: int) -> int:
 @compiled
 def write_graph_batch(
     batch: Graphs,
-    sketch: Sketch,
+    sketch: WorkloadForecast,
     legal: NDArray[np.int64],
     counts: NDArray[np.int64],
-    rows: Floats,
-    out: Floats,
+    rows: Float32s,
+    out: Float32s,
 ) -> None:
     """Fill in the inputs of many observations, with all their rows one after the other."""
     seen, room, done = by_reference(batch), by_reference(sketch), 0

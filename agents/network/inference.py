@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from repair_gym.arrays import Float32s
+from repair_gym.jit.decorators import inlined, inner
+from repair_gym.jit.references import by_reference
 from repair_gym.model.facts import Sizes
-from repair_gym.simulator.compiler import inlined, inner
-from repair_gym.simulator.luck import branch, normal
-from repair_gym.simulator.references import by_reference
+from repair_gym.simulator.random_numbers import fold_in, normal
 
 from .dense import add_layer
-from .inputs import Floats
 from .kinds import Kind
 
 VALUE_SCALE = 10.0
@@ -34,18 +34,18 @@ _EXTRA = {
 class Network(NamedTuple):
     """Each layer is (inputs + 1, outputs), with its bias in the last row."""
 
-    row: Floats
-    shop: Floats
-    hidden: Floats
-    context: Floats
-    score: Floats
-    wait_shop: Floats
-    wait_context: Floats
-    wait_score: Floats
-    first: Floats
-    second: Floats
-    value: Floats
-    direct: Floats  # From a row's inputs straight to its logit.
+    row: Float32s
+    shop: Float32s
+    hidden: Float32s
+    context: Float32s
+    score: Float32s
+    wait_shop: Float32s
+    wait_context: Float32s
+    wait_score: Float32s
+    first: Float32s
+    second: Float32s
+    value: Float32s
+    direct: Float32s  # From a row's inputs straight to its logit.
     shop_start: int  # These three are those of its `Kind`.
     waves_left: int
     pools_picks: bool
@@ -58,12 +58,12 @@ class Memory(NamedTuple):
     room: Any
     network: Network
     legal: NDArray[np.int64]  # The legal actions. Its length is the action that waits.
-    inputs: Floats  # A row for each of those.
-    logits: Floats  # One for each of those, and then one for waiting.
-    rows: Floats  # (actions, width)
-    vectors: Floats  # (3, width)
-    summary: Floats
-    critic: Floats  # (2, the critic's width)
+    inputs: Float32s  # A row for each of those.
+    logits: Float32s  # One for each of those, and then one for waiting.
+    rows: Float32s  # (actions, width)
+    vectors: Float32s  # (3, width)
+    summary: Float32s
+    critic: Float32s  # (2, the critic's width)
     noise: NDArray[Any]  # One record: what `best_action` adds to the logits.
 
 
@@ -91,13 +91,13 @@ def weight_shapes(kind: Kind, width: int, is_extended: bool) -> dict[str, tuple[
     return weights | {f"{name}.bias": (out,) for name, (out, _, bias) in layers.items() if bias}
 
 
-def extended(weights: Mapping[str, Floats], kind: Kind) -> dict[str, Floats]:
+def extended(weights: Mapping[str, Float32s], kind: Kind) -> dict[str, Float32s]:
     """Return weights with all layers that compute the same: the layers that they lack are 0."""
     shapes = weight_shapes(kind, len(weights["actor.row.weight"]), is_extended=True)
     return {name: weights.get(name, np.zeros(shape, np.float32)) for name, shape in shapes.items()}
 
 
-def network_from_weights(weights: Mapping[str, Floats], kind: Kind) -> Network:
+def network_from_weights(weights: Mapping[str, Float32s], kind: Kind) -> Network:
     """Return the layers, with the centring of the features folded into those that read them."""
     weights, layers = extended(weights, kind), {}
     for name in (key.removesuffix(".weight") for key in weights if key.endswith(".weight")):
@@ -114,8 +114,8 @@ def network_from_weights(weights: Mapping[str, Floats], kind: Kind) -> Network:
 
 def new_memory(network: Network, kind: Kind, sizes: Sizes) -> Memory:
     """Return room for a shop of these sizes."""
-    width, seen = network.row.shape[1], kind.sight.new_seen(sizes)
-    most = sizes.as_wide().orders if kind.sight.among_orders else sizes.aircraft
+    width, seen = network.row.shape[1], kind.observer.new_seen(sizes)
+    most = sizes.with_order_table().orders if kind.observer.among_orders else sizes.aircraft
     shapes = (most, kind.row[1]), most + 1, (most, width), (3, width), kind.summary[1]
     arrays = [np.zeros(shape, np.float32) for shape in (*shapes, (2, 2 * width))]
     room, legal, noise = kind.new_room(seen), np.zeros(most, np.int64), np.zeros(1, _NOISE)
@@ -162,7 +162,7 @@ def best_action(memory: Memory, count: int) -> int:
     if memory.network.pools_picks:
         memory.logits[count] -= _pooled_lead(memory.logits[:count])
     for place in range(count + 1 if noise.spread else 0):
-        noise.key = branch(noise.key, place)
+        noise.key = fold_in(noise.key, place)
         memory.logits[place] += noise.spread * normal(noise.key)
     for place in range(1, count + 1):
         is_lower = action_at(memory, place, count) < action_at(memory, best, count)
@@ -172,7 +172,7 @@ def best_action(memory: Memory, count: int) -> int:
 
 
 @inlined
-def _pooled_lead(logits: Floats) -> float:
+def _pooled_lead(logits: Float32s) -> float:
     """Return how far the logit of all these actions together lies above the highest."""
     highest, total = logits[0], 0.0
     for logit in logits:
@@ -195,7 +195,7 @@ def estimate_value(memory: Memory) -> float:
 
 
 @inlined
-def output(layer: Floats, hidden: Floats) -> np.float32:
+def output(layer: Float32s, hidden: Float32s) -> np.float32:
     """Return the one output of a layer, whose inputs are these after a ReLU."""
     total = layer[len(hidden), 0]
     for unit in range(len(hidden)):

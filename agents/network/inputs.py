@@ -10,17 +10,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from repair_gym.environments.feature_names import (
+from repair_gym.arrays import Float32s
+from repair_gym.environments.observations.feature_names import (
     AIRCRAFT_FEATURES,
     AIRCRAFT_WORKING_FEATURES,
     SHOP_FEATURES,
     SHOP_WORKING_FEATURES,
     record_of,
 )
-from repair_gym.interface import Seen, view
-from repair_gym.simulator.compiler import compiled, inlined, inner
-
-Floats = NDArray[np.float32]
+from repair_gym.interface import DispatchFeatures, view
+from repair_gym.jit.decorators import compiled, inlined, inner
 
 DERIVED = (
     "log_priority",
@@ -55,14 +54,16 @@ _WORKING, _POOL = ROW + len(DERIVED), record_of(_POOLED)
 
 
 @inner
-def write_inputs(seen: Seen, legal: NDArray[np.int64], rows: Floats, summary: Floats) -> int:
+def write_inputs(
+    seen: DispatchFeatures, legal: NDArray[np.int64], rows: Float32s, summary: Float32s
+) -> int:
     """Fill in the legal aircraft, their rows and the summary, and return their number."""
     _write_summary(seen, summary)
     return _write_rows(seen, legal, rows)
 
 
 @inlined
-def _write_rows(seen: Seen, legal: NDArray[np.int64], rows: Floats) -> int:
+def _write_rows(seen: DispatchFeatures, legal: NDArray[np.int64], rows: Float32s) -> int:
     """The aircraft go by falling priority."""
     features, count = view(seen.aircraft, _FEATURES), 0
     for aircraft, own in enumerate(features):
@@ -136,7 +137,7 @@ def _pack(inputs: Any, place: int) -> None:
 
 
 @inlined
-def _write_summary(seen: Seen, out: Floats) -> None:
+def _write_summary(seen: DispatchFeatures, out: Float32s) -> None:
     """Fill in the mean aircraft, the shop, and means of products."""
     out.fill(0)
     pool, fleet = view(out[ROW + SHOP_INPUTS :], _POOL)[0], np.float32(0)
@@ -161,12 +162,16 @@ def _write_summary(seen: Seen, out: Floats) -> None:
 
 @compiled
 def write_batch(
-    batch: Seen, legal: NDArray[np.int64], counts: NDArray[np.int64], rows: Floats, out: Floats
+    batch: DispatchFeatures,
+    legal: NDArray[np.int64],
+    counts: NDArray[np.int64],
+    rows: Float32s,
+    out: Float32s,
 ) -> None:
     """Fill in the inputs of many observations, with all their legal rows one after the other."""
     done = 0
     for n in range(len(counts)):
-        seen = Seen(
+        seen = DispatchFeatures(
             batch.aircraft[n], batch.shop[n], batch.aircraft_working[n], batch.shop_working[n]
         )
         counts[n] = write_inputs(seen, legal[done:], rows[done:], out[n])

@@ -3,15 +3,15 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from repair_gym.environments.graph_names import GRAPH_FEATURES
-from repair_gym.interface import FEATURES, GRAPH, Sight
-from repair_gym.simulator.compiler import inlined
-from repair_gym.simulator.references import by_reference
+from repair_gym.environments.observations.graph_names import GRAPH_FEATURES
+from repair_gym.interface import FEATURES, GRAPH, Observer
+from repair_gym.jit.decorators import inlined
+from repair_gym.jit.references import by_reference
 
 from . import graph_inputs, inputs
 from .graph_inputs import write_inputs as write_graph_inputs
 from .inputs import write_inputs
-from .sketch import new_sketch
+from .workload_forecast import new_workload_forecast
 
 
 class Kind(NamedTuple):
@@ -20,7 +20,7 @@ class Kind(NamedTuple):
     Each of those begins with features in [0, 1], and goes on with further inputs.
     """
 
-    sight: Sight
+    observer: Observer
     row: tuple[int, int]  # The number of its features, and of all its inputs.
     shop: tuple[int, int]
     summary: tuple[int, int]
@@ -63,7 +63,7 @@ GRAPH_NETWORK = Kind(
     0,
     GRAPH_FEATURES.index("waves_left"),
     True,
-    new_sketch,
+    new_workload_forecast,
     _from_graph,
 )
 KINDS = {"RepairShopDispatch-v0": DISPATCH_NETWORK, "RepairShopGraph-v0": GRAPH_NETWORK}

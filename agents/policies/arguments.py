@@ -4,12 +4,11 @@ from collections.abc import Hashable, Mapping, Sequence
 from numbers import Integral
 from typing import Any
 
-from repair_gym.environments.kinds import VIEWS
+from repair_gym.environments.observations.padding import padded, sizes_by_axis
 from repair_gym.environments.options import checked_flag
-from repair_gym.environments.padding import padded, sizes_by_axis
-from repair_gym.environments.views import View
+from repair_gym.environments.views import VIEWS, View
 from repair_gym.errors import InputError, check_choice, suggest
-from repair_gym.model.facts import OWN, WIDE, Sizes
+from repair_gym.model.facts import Layout, Sizes
 
 from ..padding import check_fits
 
@@ -39,7 +38,7 @@ class Arguments:
         self._kind.check_options(**self._shown)
         pad_to = options.get("pad_to")
         fits_any = isinstance(pad_to, str) and pad_to == "batch"
-        self._wanted = {} if fits_any else sizes_by_axis(OWN, pad_to)
+        self._wanted = {} if fits_any else sizes_by_axis(Sizes(0, 0, 0, 0), pad_to)
         self._in_spaces = () if fits_any else self._kind.axes_in_spaces(self._shown)
         self._fixed = ("aircraft",) if isinstance(pad_to, Integral) else self._in_spaces
 
@@ -47,7 +46,9 @@ class Arguments:
         """Return the sizes of the spaces for a shop with these sizes of its own."""
         wide = ("orders", "shifts", "links", "equipment", "packages", "named_visits")
         is_asked_for = any(map(self._wanted.get, wide))
-        least = shop.in_layout_of(WIDE if is_asked_for else self._kind.least_room(self._shown))
+        least = shop.in_layout(
+            Layout.ORDER_TABLE if is_asked_for else self._kind.required_layout(self._shown)
+        )
         # The other axes are not in the policy's spaces, or were not named, so they may grow.
         room = {
             axis: size if axis in self._fixed else max(size, getattr(least, axis))
@@ -60,7 +61,7 @@ class Arguments:
     def spaces_key(self, shop: Sizes) -> Hashable:
         """Return what is equal for shops that can share a batch."""
         room = self.room(shop)
-        return room.is_wide, *(getattr(room, axis) for axis in self._in_spaces)
+        return room.has_order_table, *(getattr(room, axis) for axis in self._in_spaces)
 
     def view(self, shops: Sequence[Sizes]) -> View:
         """Return the view of a batch of shops."""

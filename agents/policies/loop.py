@@ -9,15 +9,15 @@ from gymnasium.vector import VectorWrapper
 from repair_gym.errors import InputError
 from repair_gym.interface import Policy
 from repair_gym.playing.loop import play_through
+from repair_gym.playing.policy_env import PolicyEnv, VectorPolicyEnv
 from repair_gym.playing.shops import Shops
-from repair_gym.playing.stand_in import StandIn, VectorStandIn
 
 Wrap = Callable[[Any], Any]
 
 
 def wrapped(shops: Shops, wrap: Wrap | None, batched: bool) -> Any:
     """Return the shops as an environment, inside the policy's wrappers."""
-    stand_in = VectorStandIn(shops) if batched else StandIn(shops)
+    stand_in = VectorPolicyEnv(shops) if batched else PolicyEnv(shops)
     if wrap is None:
         return stand_in
     try:

@@ -13,8 +13,8 @@ from repair_gym.environments.options import checked_flag
 from repair_gym.errors import InputError, check_signature
 from repair_gym.interface import Policy, Values, checked_observation
 from repair_gym.model.facts import Sizes
-from repair_gym.playing.borrowed import Borrowed
-from repair_gym.playing.loop import Blocks, Effort, Player
+from repair_gym.playing.loop import Blocks, Effort, FastAgent
+from repair_gym.playing.timed_batch import TimedBatch
 from repair_gym.simulator.copies import own_sizes
 
 from .arguments import DISPATCH, Arguments
@@ -81,7 +81,7 @@ def from_policy(
     return PolicyAgent(policy, wrap, env_id, options, batched)
 
 
-class PolicyAgent(Player):
+class PolicyAgent(FastAgent):
     """Runs a policy's loop over a stand-in for its environment. See `from_policy`.
 
     Results folders hold a hash of its attributes, so a new one must be absent by default.
@@ -162,7 +162,7 @@ class PolicyAgent(Player):
 
     def _batches(
         self, blocks: Blocks, seeds: Iterable[int], limits: NDArray[Any] | None
-    ) -> Iterator[tuple[list[int], Borrowed, Any]]:
+    ) -> Iterator[tuple[list[int], TimedBatch, Any]]:
         """Yield each batch while its random numbers are in use, with the policy reset for it."""
         arguments, sizes, seeds = self._arguments(), list(map(own_sizes, blocks)), list(seeds)
         limits = np.array([shop.waves for shop in sizes]) if limits is None else limits
@@ -175,7 +175,7 @@ class PolicyAgent(Player):
             view = arguments.view([sizes[row] for row in rows])
             with OwnRandomness(seeds[rows[0]]).in_use():
                 reset_policy(self.policy, seed)
-                yield rows, Borrowed([blocks[row] for row in rows], view, limits[rows]), seed
+                yield rows, TimedBatch([blocks[row] for row in rows], view, limits[rows]), seed
 
     def _arguments(self) -> Arguments:
         return Arguments(self.env_id, self.options)

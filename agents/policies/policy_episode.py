@@ -10,7 +10,7 @@ from repair_gym.agent import Observation
 from repair_gym.errors import InputError
 from repair_gym.interface import Policy, Values, observed_sizes
 from repair_gym.playing.observed_rewards import check_no_unknown_reward
-from repair_gym.playing.shadow import Shadow
+from repair_gym.playing.observed_shop import ObservedShop
 
 from .arguments import Arguments
 from .loop import Wrap, play_wrapped, wrapped
@@ -81,7 +81,7 @@ class Episode:
         except BaseException:
             loop.close()
             raise
-        if Shadow.ends_with(observation, question):
+        if ObservedShop.ends_with(observation, question):
             loop.close()  # Its wrappers may hold whatever holds this agent.
         return question
 
@@ -96,6 +96,6 @@ def _run(
     ask: Ask,
 ) -> None:
     """`wrap` is taken out of its list, so that nothing here holds it afterwards."""
-    shops = Shadow(first, arguments.view, ask, arguments.reward == "expected", counts)
+    shops = ObservedShop(first, arguments.view, ask, arguments.reward == "expected", counts)
     env = wrapped(shops, wrap.pop(), batched)
     play_wrapped(env, shops, lambda *shown: ask(shown), seed)

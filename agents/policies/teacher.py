@@ -11,7 +11,7 @@ from repair_gym.errors import InputError
 from repair_gym.interface import Block, open_shop
 from repair_gym.playing.compiled_agents import can_play_compiled
 from repair_gym.playing.labels import picks_of
-from repair_gym.playing.loop import is_player
+from repair_gym.playing.loop import is_fast_agent
 from repair_gym.playing.sources import present_of
 from repair_gym.registry import checked_agent, make_agent
 from repair_gym.seeds import agent_generator
@@ -93,7 +93,7 @@ class Teacher:
     ) -> list[list[int]]:
         """An agent that makes such picks itself is asked directly, which keeps its order."""
         agent = self.agent
-        if is_player(agent) and isinstance(agent, PolicyAgent) and agent.env_id == kind.env_id:
+        if is_fast_agent(agent) and isinstance(agent, PolicyAgent) and agent.env_id == kind.env_id:
             return agent.first_picks(blocks, seeds)[:, np.newaxis].tolist()
         return [self._ask(*each, kind, view) for each in zip(blocks, seeds, strict=True)]
 

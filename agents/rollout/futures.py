@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from repair_gym.agent import Observation
 from repair_gym.errors import InputError, check_signature
-from repair_gym.interface import Policy, Simulator, Values, blocks_of, is_player
+from repair_gym.interface import Policy, Simulator, Values, blocks_of, is_fast_agent
 from repair_gym.registry import checked_agent, make_agent
 
 from ..network.acting import NetworkAgent
@@ -36,7 +36,7 @@ class Futures:
         elif callable(policy) and not hasattr(policy, "act"):
             policy = from_policy(policy, batched=True)
         checked_agent(policy, "policy")
-        is_network = isinstance(policy, NetworkAgent) and is_player(policy)
+        is_network = isinstance(policy, NetworkAgent) and is_fast_agent(policy)
         self.other = None if is_network else policy
         self.network: Any = copy.copy(policy) if is_network else ppo_dispatch()
         self._value, self._depth = value, depth

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from repair_gym.baselines.search.moves import search, value_of_order
 from repair_gym.interface import Block, Values, open_shop
-from repair_gym.simulator.compiler import compiled
-from repair_gym.simulator.luck import Key, branch, normal
-from repair_gym.simulator.references import by_reference
+from repair_gym.jit.decorators import compiled
+from repair_gym.jit.references import by_reference
+from repair_gym.simulator.random_numbers import RngKey, fold_in, normal
 
 from ..learned_search.agent import LearnedSearch, Memory
 from ..learned_search.learned_values import value_jobs
@@ -35,7 +35,7 @@ class VariedSearch(LearnedSearch):
         memory = self._memory(shop)
         before, plans = _kept(memory), []
         for noise, key in [(0.0, 0), *zip(np.linspace(*_NOISE, len(keys)), keys, strict=True)]:
-            memory.board.jobs[:], memory.board.starts[:] = before
+            memory.state.jobs[:], memory.state.starts[:] = before
             action = self.new_action(shop)
             value = _vary(block, memory, float(noise), np.uint64(key), action)
             plans.append(Candidate(action, _kept(memory), value))
@@ -43,26 +43,26 @@ class VariedSearch(LearnedSearch):
 
     def adopt(self, block: Block, plan: Candidate) -> None:
         """Begin the next search from this plan."""
-        board = self._memory(open_shop(block)).board
-        board.jobs[:], board.starts[:] = plan.kept
+        state = self._memory(open_shop(block)).state
+        state.jobs[:], state.starts[:] = plan.kept
 
 
 def _kept(memory: Memory) -> tuple[NDArray[Any], NDArray[Any]]:
-    return memory.board.jobs.copy(), memory.board.starts.copy()
+    return memory.state.jobs.copy(), memory.state.starts.copy()
 
 
 @compiled
-def _vary(block: Block, memory: Memory, noise: float, key: Key, action: Values) -> float:
+def _vary(block: Block, memory: Memory, noise: float, key: RngKey, action: Values) -> float:
     """Search with each job's values scaled at random. Return the plan's value without that."""
-    shop, board = open_shop(block), by_reference(memory.board)
-    haste = value_jobs(shop, board, memory.weights, memory.waves)
-    true_values = board.values.copy()
+    shop, state = open_shop(block), by_reference(memory.state)
+    haste = value_jobs(shop, state, memory.weights, memory.waves)
+    true_values = state.values.copy()
     for aircraft in range(len(shop.aircraft)):
-        factor = math.exp(noise * normal(branch(key, aircraft)))
-        for wave in range(board.values.shape[1]):
-            board.values[aircraft, wave] *= factor
-    search(shop, board, memory.passes, haste, action)
+        factor = math.exp(noise * normal(fold_in(key, aircraft)))
+        for wave in range(state.values.shape[1]):
+            state.values[aircraft, wave] *= factor
+    search(shop, state, memory.passes, haste, action)
     for aircraft in range(len(shop.aircraft)):
-        for wave in range(board.values.shape[1]):
-            board.values[aircraft, wave] = true_values[aircraft, wave]
-    return value_of_order(shop, board, haste)
+        for wave in range(state.values.shape[1]):
+            state.values[aircraft, wave] = true_values[aircraft, wave]
+    return value_of_order(shop, state, haste)

@@ -12,7 +12,7 @@ from repair_gym.errors import InputError
 from ..policies.loop import is_learning_statistics, layers
 
 # These change nothing that a model sees, and some hold open files or clocks.
-ONLOOKERS = (
+PASSIVE_WRAPPERS = (
     "Monitor",
     "OrderEnforcing",
     "PassiveEnvChecker",
@@ -62,7 +62,7 @@ def _copy(wrappers: Any, old: object, new: object) -> Any:
             return 0 if value is old else None
 
         def reducer_override(self, value: Any) -> Any:
-            if isinstance(value, gymnasium.Wrapper) and type(value).__name__ in ONLOOKERS:
+            if isinstance(value, gymnasium.Wrapper) and type(value).__name__ in PASSIVE_WRAPPERS:
                 return _same, (value.env,)
             return super().reducer_override(value)
 

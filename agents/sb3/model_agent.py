@@ -8,10 +8,10 @@ from gymnasium import spaces
 from gymnasium.wrappers import FlattenObservation
 
 from repair_gym.agent import Agent
-from repair_gym.environments.graph_names import Graphs
+from repair_gym.environments.observations.graph_names import Graphs
 from repair_gym.environments.options import checked_flag
 from repair_gym.errors import InputError
-from repair_gym.playing.stand_in import least_scenario
+from repair_gym.playing.policy_env import least_scenario
 
 from ..network.storage import fingerprint
 from ..network.torch_policy import ShopPolicy

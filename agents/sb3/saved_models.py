@@ -8,8 +8,8 @@ import numpy as np
 from gymnasium import spaces
 from stable_baselines3.common.on_policy_algorithm import OnPolicyAlgorithm
 
-from repair_gym.environments.feature_names import feature_space
-from repair_gym.environments.graph_names import Graphs, graph_sizes
+from repair_gym.environments.observations.feature_names import feature_space
+from repair_gym.environments.observations.graph_names import Graphs, graph_sizes
 from repair_gym.errors import InputError
 from repair_gym.model import InputWarning
 from repair_gym.model.facts import Sizes
@@ -109,12 +109,14 @@ def _flat_dispatch_sizes(model: Any, space: spaces.Box) -> dict[str, int]:
     """The entries after the features mark the asking trade, unless a wrapper added some."""
     aircraft = int(model.action_space.n) - 1
     last = model._last_obs if model._last_original_obs is None else model._last_original_obs
-    for is_wide in (True, False):
-        features = spaces.flatdim(feature_space(Sizes(aircraft, 0, 1, 1, orders=int(is_wide))))
+    for has_order_table in (True, False):
+        features = spaces.flatdim(
+            feature_space(Sizes(aircraft, 0, 1, 1, orders=int(has_order_table)))
+        )
         trades = spaces.flatdim(space) - features
         has_marks = last is not None and last.shape[1:] == space.shape
         if trades > 0 and (not has_marks or _marks_one_at_most(last[:, features:])):
-            return {"aircraft": aircraft, "trades": trades} | (_WORKING if is_wide else {})
+            return {"aircraft": aircraft, "trades": trades} | (_WORKING if has_order_table else {})
     return {}
 
 

@@ -10,19 +10,19 @@ from gymnasium.vector import VectorEnv
 from stable_baselines3.common import vec_env
 from stable_baselines3.common.vec_env import DummyVecEnv, VecEnv, VecEnvWrapper, VecNormalize
 
-from repair_gym.environments.kinds import VIEWS
+from repair_gym.environments.views import VIEWS
 from repair_gym.errors import InputError
-from repair_gym.playing.stand_in import options_of
+from repair_gym.playing.policy_env import options_of
 from repair_gym.playing.subclasses import check_reproducible
 
 from ..policies.loop import Wrap, layers
-from .copied_wrappers import ONLOOKERS, CopiedWrappers
+from .copied_wrappers import PASSIVE_WRAPPERS, CopiedWrappers
 from .view import Extract, Normalise, Stack, Stage
 
 _IDS: dict[Any, str] = {
     load_env_creator(str(gymnasium.spec(name).entry_point)): name for name in VIEWS
 }
-_NEED_NO_COPY = {*ONLOOKERS, "FlattenObservation", "NormalizeReward"}
+_NEED_NO_COPY = {*PASSIVE_WRAPPERS, "FlattenObservation", "NormalizeReward"}
 _STAGES: dict[type, Any] = {
     VecNormalize: Normalise,
     vec_env.VecFrameStack: Stack,

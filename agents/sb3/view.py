@@ -15,7 +15,7 @@ from stable_baselines3.common.vec_env import VecExtractDictObs, VecFrameStack, V
 from stable_baselines3.common.vec_env.stacked_observations import StackedObservations
 
 from repair_gym.errors import InputError
-from repair_gym.playing.stand_in import options_of
+from repair_gym.playing.policy_env import options_of
 
 from ..policies.loop import Wrap
 

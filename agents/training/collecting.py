@@ -17,13 +17,13 @@ from ..network.kinds import KINDS
 from ..network.storage import Weights
 from .config import TrainingConfig
 from .recording import RECORDERS, STEP, Rollout
-from .teaching import Lesson, new_lesson
+from .teaching import TeacherState, new_teacher_state
 
 
 @dataclass
 class _Episode:
     block: Block
-    lesson: Lesson | None = None
+    lesson: TeacherState | None = None
     reward: float = 0.0
     steps: int = 0
 
@@ -74,7 +74,7 @@ class Collector:
         memory, steps = memories(shop.sizes), self.rollout.steps[row, done:]
         self._make_room(self._used + len(steps) * len(memory.legal))
         if self.config.imitate and episode.lesson is None:
-            episode.lesson = new_lesson(shop)
+            episode.lesson = new_teacher_state(shop)
         out = Rollout(steps, self.rollout.summaries[row, done:], *self.rollout[2:])
         arguments = episode.block, memory, episode.lesson, out, self._used, key
         played, self._used = self._record(*arguments)

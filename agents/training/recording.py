@@ -11,16 +11,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from repair_gym.arrays import Float32s
 from repair_gym.interface import Block, open_shop
-from repair_gym.simulator.checks import is_over
-from repair_gym.simulator.compiler import compiled, inlined
-from repair_gym.simulator.dispatching import pick, run_to_next_pick
-from repair_gym.simulator.luck import Key, uniform
+from repair_gym.jit.decorators import compiled, inlined
+from repair_gym.simulator.drivers.dispatching import pick, run_to_next_pick
+from repair_gym.simulator.random_numbers import RngKey, uniform
+from repair_gym.simulator.rules.checks import is_over
 
 from ..network.inference import Memory, action_at, score_actions
-from ..network.inputs import Floats
 from ..network.kinds import KINDS, Kind
-from .teaching import Lesson, label
+from .teaching import TeacherState, label
 
 STEP = np.dtype(
     [
@@ -42,17 +42,24 @@ class Rollout(NamedTuple):
     """What is played between two updates."""
 
     steps: NDArray[Any]  # (environments, steps)
-    summaries: Floats  # (environments, steps + 1, the critic's inputs): before each, and after all.
-    rows: Floats  # (any number, a row's inputs)
+    summaries: (
+        Float32s  # (environments, steps + 1, the critic's inputs): before each, and after all.
+    )
+    rows: Float32s  # (any number, a row's inputs)
     labels: NDArray[np.bool_]  # For each row of a taught rollout, whether the teacher starts it.
 
 
 def _recording(kind: Kind) -> Callable[..., tuple[int, int]]:
-    (among_orders, _, look), write = kind.sight, kind.write
+    (among_orders, _, observe), write = kind.observer, kind.write
 
     @compiled
     def play(
-        block: Block, memory: Memory, lesson: Lesson | None, out: Rollout, used: int, key: Key
+        block: Block,
+        memory: Memory,
+        lesson: TeacherState | None,
+        out: Rollout,
+        used: int,
+        key: RngKey,
     ) -> tuple[int, int]:
         """Fill steps until none is left or the episode is over. Count them, and the rows in use."""
         shop, (steps, summaries, rows, labels) = open_shop(block), out
@@ -63,7 +70,7 @@ def _recording(kind: Kind) -> Callable[..., tuple[int, int]]:
                 step = steps[n - 1]
                 step.reward, step.is_over = shop.head.unpaid, is_over(shop)
                 step.waves, shop.head.unpaid = shop.head.next_wave - before, 0.0
-            look(shop, memory.seen)
+            observe(shop, memory.seen)
             count = write(memory)
             for column in range(summaries.shape[1]):
                 summaries[n, column] = memory.summary[column]
@@ -87,7 +94,7 @@ def _recording(kind: Kind) -> Callable[..., tuple[int, int]]:
 
 
 @inlined
-def _sample(logits: Floats, step: Any, lot: float) -> None:
+def _sample(logits: Float32s, step: Any, lot: float) -> None:
     highest, total = logits[0], 0.0
     for logit in logits[: step.count + 1]:
         highest = max(highest, logit)

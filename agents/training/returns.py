@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..network.inputs import Floats
+from repair_gym.arrays import Float32s
 
 
 def estimate_advantages(
-    steps: NDArray[Any], values: Floats, discount: float, gae_lambda: float
-) -> Floats:
+    steps: NDArray[Any], values: Float32s, discount: float, gae_lambda: float
+) -> Float32s:
     """Return each step's advantage. `values` has one more entry in each row, for the end."""
     discounts = ~steps["is_over"] * discount ** steps["waves"]
     advantages = steps["reward"] + discounts * values[:, 1:] - values[:, :-1]
@@ -23,7 +23,7 @@ def estimate_advantages(
     return advantages.astype(np.float32)
 
 
-def shared_part(steps: NDArray[Any], advantages: Floats, copies: int) -> Floats:
+def shared_part(steps: NDArray[Any], advantages: Float32s, copies: int) -> Float32s:
     """Return, for each step, the mean advantage in the other copies between the same two checks.
 
     That is mostly the luck and the critic's error that they share. It does not depend on the

@@ -9,11 +9,11 @@ from repair_gym.agent import Agent
 from repair_gym.errors import InputError, needs_extra
 from repair_gym.folders import locked_folder
 from repair_gym.model import Scenario
+from repair_gym.model.errors import warn
 from repair_gym.model.facts import Sizes
-from repair_gym.model.mistakes import warn
 from repair_gym.progress import progress_bar
 from repair_gym.seeds import derive_seed
-from repair_gym.simulator.loading import sizes_of
+from repair_gym.simulator.state.loading import sizes_of
 from repair_gym.suites import ScenarioSource, load_scenarios, source_names
 
 from ..network.inference import extended
@@ -141,7 +141,7 @@ def _describe(
     """Return the network of a new run."""
     width = start.width if start else config.width
     if kind := KINDS.get(config.environment):
-        first: Any = 3 if kind.sight.among_orders else 2
+        first: Any = 3 if kind.observer.among_orders else 2
         return Description(format=first, environment=config.environment, width=width)
     sizes = _largest(*shops)
     # Each format holds more of the sizes, and the lowest that will do is written.
@@ -150,7 +150,7 @@ def _describe(
     elif sizes.packages:
         version, axes = 3, 9
     else:
-        version, axes = (2, 6) if sizes.is_wide else (1, 4)
+        version, axes = (2, 6) if sizes.has_order_table else (1, 4)
     fresh = {"format": version, "width": width, "sizes": sizes[:axes]}
     return start or Description.model_validate(fresh | {"environment": config.environment})
 

@@ -6,32 +6,32 @@ import numpy as np
 from numpy.typing import NDArray
 
 from repair_gym.interface import Shop, Values
-from repair_gym.simulator.compiler import inlined
-from repair_gym.simulator.dispatching import asking_trade
-from repair_gym.simulator.durations import update_progress
-from repair_gym.simulator.queues import next_task
+from repair_gym.jit.decorators import inlined
+from repair_gym.simulator.drivers.dispatching import asking_trade
+from repair_gym.simulator.rules.durations import update_progress
+from repair_gym.simulator.state.queues import next_task
 
 from ..learned_search.agent import LearnedSearch, Memory, plan
 
 Labels = NDArray[np.bool_]
 
 
-class Lesson(NamedTuple):
+class TeacherState(NamedTuple):
     """The search's memory of one episode, and room for its plan."""
 
     memory: Memory
     action: Values
 
 
-def new_lesson(shop: Shop) -> Lesson:
+def new_teacher_state(shop: Shop) -> TeacherState:
     """Return the lesson of a new episode. One pass is enough, as every pick adds another."""
     search = LearnedSearch(passes=1)
-    return Lesson(search._new_memory(shop), search.new_action(shop))
+    return TeacherState(search._new_memory(shop), search.new_action(shop))
 
 
 @inlined
 def label(
-    shop: Shop, lesson: Lesson, legal: NDArray[np.int64], among_orders: bool, out: Labels
+    shop: Shop, lesson: TeacherState, legal: NDArray[np.int64], among_orders: bool, out: Labels
 ) -> None:
     """Mark the legal actions whose repairs the search starts at once. If none, it would wait."""
     lesson.action.fill(1)

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from repair_gym.arrays import Floats, Integers
+
 from ..static.budget import Budget
-from ..static.problem import Floats, Integers
 
 
 class Response(NamedTuple):

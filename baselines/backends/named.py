@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..static.problem import Integers
+from repair_gym.arrays import Integers
+
 from .native import naming_clashes
 from .scip import ScipModel
 

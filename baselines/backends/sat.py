@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from repair_gym.arrays import Floats, Integers
+
 from ..static.budget import Budget
-from ..static.problem import Floats, Integers
 from .model import Model, Response, Watcher
 from .native import interruptible, naming_clashes
 

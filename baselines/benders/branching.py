@@ -9,9 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from repair_gym.simulator.compiler import compiled, inner
-
-from ..static.problem import Integers
+from repair_gym.arrays import Integers
+from repair_gym.jit.decorators import compiled, inner
 
 FEASIBLE, INFEASIBLE, UNDECIDED = 1, 0, -1
 MAX_REPAIRS = 62  # A set of repairs is a bit mask.

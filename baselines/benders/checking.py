@@ -5,13 +5,15 @@ from time import perf_counter
 
 import numpy as np
 
-from ..static.problem import Integers, Problem
+from repair_gym.arrays import Integers
+
+from ..static.problem import Problem
 from ..static.solution import Attempt, make_solution
 from .loop import all_starts, list_cuts
 from .patterns import Patterns
+from .symmetry_cuts import Twins
 from .trades import Trades
 from .tree import Tree
-from .twins import Twins
 
 _WORK_PER_PROPOSAL = 1e-3
 _EASING = 0.01  # The share of a trade's room that is given up at a time

@@ -2,10 +2,12 @@
 
 import numpy as np
 
+from repair_gym.arrays import Integers
+
 from ..backends.sat import UNPREPARED, SatModel
 from ..models.starts import add_starts, keep_capacity, keep_order, keep_turns
 from ..static.budget import Budget
-from ..static.problem import Integers, Problem
+from ..static.problem import Problem
 from ..static.solution import Cut
 from .loop import Verdict
 

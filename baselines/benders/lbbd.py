@@ -5,6 +5,8 @@ from functools import partial
 
 import numpy as np
 
+from repair_gym.arrays import Integers
+
 from ..heuristics.greedy import greedy_solution
 from ..models.cp import solve_cp
 from ..models.size import MAX_TERMS, assignment_terms
@@ -12,7 +14,7 @@ from ..models.starts import handover_terms
 from ..models.strong import relax_capacity, strong_assignment
 from ..static.budget import Budget
 from ..static.flights import simple_bound
-from ..static.problem import Integers, Problem
+from ..static.problem import Problem
 from ..static.relaxation import Relaxation, assign_due_dates, solve_relaxation
 from ..static.schedules import earliest_waves, in_time_for
 from ..static.scoring import best_flights
@@ -22,9 +24,9 @@ from .branching import Queue, search
 from .checking import BranchAndCheck
 from .loop import decompose
 from .patterns import Patterns, list_patterns
+from .symmetry_cuts import Twins
 from .trades import Trades
 from .tree import Tree
-from .twins import Twins
 from .whole import TiedTrades
 
 _FIRST_TURN = 1.0  # The work that the decomposition has to itself

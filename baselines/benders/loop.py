@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from repair_gym.arrays import Integers
+
 from ..models.assignment import Assignment
 from ..static.budget import Budget
-from ..static.problem import Integers
 from ..static.solution import Attempt, Cut, Solution
 
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from repair_gym.simulator.compiler import compiled, inner
+from repair_gym.arrays import Flags, Floats, Integers
+from repair_gym.jit.decorators import compiled, inner
 
-from ..static.problem import Flags, Floats, Integers
 from .patterns import Patterns
 from .simplex import Tableau, optimise, without_fixed
 

@@ -9,9 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from repair_gym.arrays import Integers
+
 from ..models.areas import dual_feasible_functions, job_areas, room_by_wave
 from ..models.flight_table import can_tabulate, useful_rows
-from ..static.problem import Integers, Problem
+from ..static.problem import Problem
 
 _MOST_CELLS = 1_000_000  # Of the tableau, or of the areas while the patterns are listed
 NOBODY = -1

@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from repair_gym.simulator.compiler import allocating, inner
-
-from ..static.problem import Flags, Floats, Integers
+from repair_gym.arrays import Flags, Floats, Integers
+from repair_gym.jit.decorators import allocating, inner
 
 _TOLERANCE = 1e-7
 _SMALLEST_PIVOT = 1e-9

@@ -8,15 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from repair_gym.arrays import Integers
+
 from ..models.areas import dual_feasible_functions
 from ..static.budget import Budget
-from ..static.problem import Integers, Problem
+from ..static.problem import Problem
 from ..static.schedules import complete, cost, place, place_jobs, remaining_after
 from ..static.solution import Cut, Solution, solution_from_starts
 from .branching import FEASIBLE, INFEASIBLE, MAX_REPAIRS, UNDECIDED, Queue, search
 from .groups import due_repairs, latest_starts, schedule_group
 from .loop import Verdict
-from .twins import FEWEST_TWINS, previous_twins
+from .symmetry_cuts import FEWEST_TWINS, previous_twins
 
 _NODES_TO_DECIDE = 50_000
 _NODES_TO_SHRINK = 10_000

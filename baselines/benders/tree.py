@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
+from repair_gym.arrays import Integers
+
 from ..static.budget import Budget
-from ..static.problem import Integers
 from ..static.solution import Cut
 from .nodes import CLOSED, WHOLE, Cuts, Jobs, visit
 from .patterns import Patterns

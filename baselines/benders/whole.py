@@ -4,9 +4,10 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from repair_gym.arrays import Integers
+
 from ..backends.sat import UNPREPARED, SatModel
 from ..models.whole import WholeModel
-from ..static.problem import Integers
 from ..static.schedules import cost, place_jobs
 from ..static.solution import Cut, Solution
 from ..whole_shop import WholeShop

@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from repair_gym.arrays import Floats, Integers
+
 from ..static.budget import Budget
-from ..static.problem import Floats, Integers, Problem
+from ..static.problem import Problem
 
 
 def dispatch(problem: Problem, budget: Budget) -> Integers:

@@ -7,9 +7,19 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from repair_gym.environments.feature_names import AIRCRAFT_FEATURES, AIRCRAFT_WORKING_FEATURES
-from repair_gym.interface import FEATURES, Picker, Planner, Seen, Shop, picking_loop
-from repair_gym.simulator.compiler import inlined
+from repair_gym.environments.observations.feature_names import (
+    AIRCRAFT_FEATURES,
+    AIRCRAFT_WORKING_FEATURES,
+)
+from repair_gym.interface import (
+    FEATURES,
+    CompiledDispatcher,
+    CompiledScheduler,
+    DispatchFeatures,
+    Shop,
+    dispatcher_loop,
+)
+from repair_gym.jit.decorators import inlined
 
 from .order_index import OrderIndex
 
@@ -38,7 +48,7 @@ _ROW = len(AIRCRAFT_FEATURES)
 
 
 class _Memory(NamedTuple):
-    seen: Seen
+    seen: DispatchFeatures
     weights: NDArray[np.float64]  # One for each of `_NAMES`.
 
 
@@ -61,10 +71,10 @@ def _choose(memory: _Memory) -> int:
     return choice
 
 
-class Index(Picker):
+class Index(CompiledDispatcher):
     """A linear priority rule. It never leaves crew idle that a repair could use."""
 
-    sight, _loop = FEATURES, picking_loop(FEATURES, _choose)
+    observer, _loop = FEATURES, dispatcher_loop(FEATURES, _choose)
 
     def __init__(self) -> None:
         self.weights = dict(WEIGHTS)
@@ -77,7 +87,7 @@ class Index(Picker):
     def _in_packages(self) -> OrderIndex:
         return OrderIndex()
 
-    def _for(self, shop: Shop) -> Picker | Planner:
+    def _for(self, shop: Shop) -> CompiledDispatcher | CompiledScheduler:
         return self._in_packages if shop.sizes.packages else self
 
     def _new_memory(self, shop: Shop) -> _Memory:

@@ -7,21 +7,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from repair_gym.interface import (
-    Planner,
+    CompiledScheduler,
     Shop,
     Values,
     has_any_choice,
     may_start_order,
-    planning_loop,
+    scheduler_loop,
 )
-from repair_gym.simulator.compiler import inlined, inner
-from repair_gym.simulator.references import by_reference
+from repair_gym.jit.decorators import inlined, inner
+from repair_gym.jit.references import by_reference
+from repair_gym.simulator.resource_profiles import hold, next_gap
 from repair_gym.simulator.sorting import pack, rank_of, sort, unpack
-from repair_gym.simulator.work.placer import fit_task
-from repair_gym.simulator.work.profiles import hold, next_gap
+from repair_gym.work.serial_sgs import fit_task
 
-from ..search.board import Board, list_jobs, new_board
 from ..search.sequences import URGENT, by_latest_starts
+from ..search.state import SearchState, list_jobs, new_search_state
 from ..search.windows import is_awaited
 
 
@@ -45,7 +45,7 @@ class Weights(NamedTuple):
 
 
 class _Memory(NamedTuple):
-    board: Board
+    state: SearchState
     weights: Weights
     queue: NDArray[np.int64]
 
@@ -57,9 +57,9 @@ def _plan(shop: Shop, given: _Memory, action: Values) -> None:
     if not has_any_choice(shop):
         return
     memory, count = by_reference(given), 0
-    board = memory.board
-    work, profile = board.work, board.profiles[0]
-    list_jobs(shop, board, shop.waves[-1].start - shop.head.time)
+    state = memory.state
+    work, profile = state.work, state.profiles[0]
+    list_jobs(shop, state, shop.waves[-1].start - shop.head.time)
     for number in range(len(work.jobs)):
         count = _weigh(shop, memory, number, count)
     sort(memory.queue[:count])
@@ -86,7 +86,7 @@ def _has_room(bays: Any, job: Any, length: int) -> bool:
 @inner
 def _weigh(shop: Shop, memory: _Memory, number: int, count: int) -> int:
     """Add a job's orders that may start to `count` others in the queue, and count them all."""
-    work, w, now = memory.board.work, memory.weights, shop.head.time
+    work, w, now = memory.state.work, memory.weights, shop.head.time
     job = work.jobs[number]
     plane, length = shop.aircraft[job.aircraft], 1
     if not job.waiting:
@@ -107,7 +107,7 @@ def _weigh(shop: Shop, memory: _Memory, number: int, count: int) -> int:
         total = -100 - math.log(job.arrival)  # After all present work, the nearest first.
     for index in range(job.first, job.last):
         task = work.tasks[index]
-        if task.duration and not task.seniority and may_start_order(shop, task.row):
+        if task.duration and not task.start_rank and may_start_order(shop, task.row):
             own = (
                 w.tail * -task.key / length + w.crew * task.crew / shop.trades[task.trade].capacity
             )
@@ -125,15 +125,15 @@ def _spare(shop: Shop, kind: int) -> float:
     return min(max(spare, -2), 2)
 
 
-class OrderIndex(Planner):
+class OrderIndex(CompiledScheduler):
     """A linear priority rule over orders. It leaves crew idle only to keep room for a pin."""
 
     values_orders = True
-    _loop = planning_loop(_plan)
+    _loop = scheduler_loop(_plan)
 
     def __init__(self) -> None:
         self.weights = Weights()._asdict()
 
     def _new_memory(self, shop: Shop) -> _Memory:
         queue = np.zeros(shop.sizes.orders, np.int64)
-        return _Memory(new_board(shop.sizes), Weights(**self.weights), queue)
+        return _Memory(new_search_state(shop.sizes), Weights(**self.weights), queue)

@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from repair_gym.arrays import Integers
+
 from ..models.size import MAX_TERMS, assignment_terms
 from ..static.budget import Budget
-from ..static.problem import Integers, Problem
+from ..static.problem import Problem
 from ..static.relaxation import assign_due_dates, solve_relaxation
 from ..static.schedules import unqueued_waves
 

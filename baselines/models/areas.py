@@ -4,7 +4,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..static.problem import Integers, Problem
+from repair_gym.arrays import Integers
+
+from ..static.problem import Problem
 from ..static.schedules import free_crew
 from .assignment import Assignment
 

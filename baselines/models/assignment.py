@@ -4,9 +4,11 @@ import math
 
 import numpy as np
 
+from repair_gym.arrays import Integers
+
 from ..backends.model import Model, Response
 from ..static.flights import TOLERANCE, expectation, fly, simple_bound
-from ..static.problem import Integers, Problem
+from ..static.problem import Problem
 from ..static.solution import Solution, make_solution
 from .size import assignment_terms, check_size
 

@@ -2,11 +2,13 @@
 
 import numpy as np
 
+from repair_gym.arrays import Integers
+
 from ..backends.model import Response
 from ..backends.sat import UNPREPARED, SatModel
 from ..heuristics.greedy import greedy_solution
 from ..static.budget import Budget
-from ..static.problem import Integers, Problem
+from ..static.problem import Problem
 from ..static.schedules import earliest_waves
 from ..static.solution import Attempt
 from .assignment import Assignment

@@ -11,8 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from repair_gym.arrays import Flags, Integers
+
 from ..static.flights import fly
-from ..static.problem import Flags, Integers, Problem
+from ..static.problem import Problem
 from .assignment import Assignment
 
 _MAX_ROWS = 10_000

@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from repair_gym.arrays import Integers
+
 from ..backends.scip import ScipModel
 from ..static.budget import Budget
-from ..static.problem import Integers, Problem
+from ..static.problem import Problem
 from ..static.schedules import earliest_waves, free_crew
 from ..static.solution import Attempt
 from .assignment import Assignment

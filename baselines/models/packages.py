@@ -4,7 +4,9 @@ from itertools import combinations
 
 import numpy as np
 
-from ..static.problem import Integers, Problem
+from repair_gym.arrays import Integers
+
+from ..static.problem import Problem
 from .timeline import Moment, Timeline
 
 

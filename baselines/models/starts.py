@@ -4,10 +4,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from repair_gym.simulator.work.clocks import Clock
+from repair_gym.arrays import Integers
+from repair_gym.work.clocks import Clock
 
 from ..backends.sat import SatModel
-from ..static.problem import Integers, Problem
+from ..static.problem import Problem
 from ..static.schedules import earliest_starts
 
 ABSENT = -1  # In place of the variable of a repair that the model leaves out

@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from repair_gym.arrays import Integers
+
 from ..backends.sat import TIGHT, UNPREPARED, SatModel
 from ..static.budget import Budget
-from ..static.problem import Integers, Problem
+from ..static.problem import Problem
 from ..static.relaxation import Relaxation, solve_relaxation
 from .areas import bound_scaled_areas
 from .assignment import Assignment, ValuedAssignment

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from repair_gym.simulator.work.clocks import Clock
+from repair_gym.arrays import Integers
+from repair_gym.work.clocks import Clock
 
 from ..backends.sat import SatModel
-from ..static.problem import Integers, Problem
+from ..static.problem import Problem
 from .starts import ABSENT, is_same
 
 

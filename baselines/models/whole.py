@@ -8,8 +8,10 @@ from functools import cached_property
 
 import numpy as np
 
+from repair_gym.arrays import Flags, Integers
+
 from ..backends.sat import SatModel
-from ..static.problem import Flags, Integers, Problem
+from ..static.problem import Problem
 from ..static.schedules import earliest_starts
 from ..static.timetable import real_starts
 from .areas import dual_feasible_functions, job_areas

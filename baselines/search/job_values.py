@@ -13,13 +13,13 @@ from numpy.typing import NDArray
 
 from repair_gym.agent import Observation
 from repair_gym.interface import Block, Shop, block_from_observation, open_shop
+from repair_gym.jit.decorators import compiled, inlined, inner
+from repair_gym.jit.references import by_reference
 from repair_gym.model.facts import FLYING
-from repair_gym.simulator.compiler import compiled, inlined, inner
-from repair_gym.simulator.references import by_reference
-from repair_gym.simulator.work.listing import next_arrival
-from repair_gym.simulator.work.profiles import FOREVER
+from repair_gym.simulator.resource_profiles import FOREVER
+from repair_gym.work.listing import next_arrival
 
-from .board import Board, list_jobs, new_board
+from .state import SearchState, list_jobs, new_search_state
 
 _NEGLIGIBLE = 0.01
 
@@ -35,7 +35,7 @@ class Valuing(NamedTuple):
 
 
 @inner
-def list_waves(shop: Shop, board: Board, discount: float) -> tuple[int, float]:
+def list_waves(shop: Shop, state: SearchState, discount: float) -> tuple[int, float]:
     """Fill in the take-offs that count, and the jobs. Return their number, and the discount.
 
     Where a repair outlasts the gap between two waves, the discount applies once in its length.
@@ -45,12 +45,12 @@ def list_waves(shop: Shop, board: Board, discount: float) -> tuple[int, float]:
         mean = pool.mean_duration or (pool.min_duration + pool.max_duration) / 2
         longest = max(longest, mean * pool.capacity / pool.mean_crew * (pool.probability > 0))
     discount **= min(shop.head.spacing / longest, 1.0)
-    count = min(len(shop.waves) - shop.head.next_wave, len(board.take_offs) - 2)
+    count = min(len(shop.waves) - shop.head.next_wave, len(state.take_offs) - 2)
     count = min(count, int(math.log(_NEGLIGIBLE) / math.log(discount)) + 1)
     for wave in range(count):
-        board.take_offs[wave] = shop.waves[shop.head.next_wave + wave].start - shop.head.time
-    board.take_offs[count] = FOREVER
-    list_jobs(shop, board, board.take_offs[count - 1] if count else 0)
+        state.take_offs[wave] = shop.waves[shop.head.next_wave + wave].start - shop.head.time
+    state.take_offs[count] = FOREVER
+    list_jobs(shop, state, state.take_offs[count - 1] if count else 0)
     return count, discount
 
 
@@ -61,10 +61,10 @@ def members_of(shop: Shop, group: Any) -> range:
 
 
 @inlined
-def chance_to_fly(shop: Shop, board: Board, aircraft: int, take_off: int) -> float:
+def chance_to_fly(shop: Shop, state: SearchState, aircraft: int, take_off: int) -> float:
     """Return the chance that an aircraft passes a take-off check without a further decision."""
     plane, now = shop.aircraft[aircraft], shop.head.time
-    if plane.waiting or max(plane.lands_at - now, board.work.jobs[aircraft].busy) > take_off:
+    if plane.waiting or max(plane.lands_at - now, state.work.jobs[aircraft].busy) > take_off:
         return 0.0
     if next_arrival(shop, aircraft) <= take_off:
         return 0.0
@@ -72,16 +72,16 @@ def chance_to_fly(shop: Shop, board: Board, aircraft: int, take_off: int) -> flo
 
 
 @inner
-def value_jobs(shop: Shop, board: Board, valuing: Valuing) -> None:
+def value_jobs(shop: Shop, state: SearchState, valuing: Valuing) -> None:
     """Fill in the take-offs, the jobs and their values."""
-    count, discount = list_waves(shop, board, valuing.discount)
-    for row in range(len(board.values)):
-        board.values[row, count] = board.values[row, count + 1] = 0
+    count, discount = list_waves(shop, state, valuing.discount)
+    for row in range(len(state.values)):
+        state.values[row, count] = state.values[row, count + 1] = 0
     for kind, group in enumerate(shop.types):
         for ahead in range(count - 1, -1, -1):
             wave, supply = shop.head.next_wave + ahead, 0.0
             for member in members_of(shop, group):
-                supply += chance_to_fly(shop, board, shop.members[member], board.take_offs[ahead])
+                supply += chance_to_fly(shop, state, shop.members[member], state.take_offs[ahead])
             needs = shop.needs[wave, kind]
             is_short = 1 / (1 + math.exp((supply + valuing.margin - needs) / valuing.width))
             shortage = valuing.floor + (1 - valuing.floor) * is_short
@@ -89,7 +89,7 @@ def value_jobs(shop: Shop, board: Board, valuing: Valuing) -> None:
             for member in members_of(shop, group):
                 plane, values = (
                     shop.aircraft[shop.members[member]],
-                    board.values[shop.members[member]],
+                    state.values[shop.members[member]],
                 )
                 later = values[ahead + 1]
                 values[ahead] = max(plane.passes_pre * (pay + plane.passes_post * later), later)
@@ -102,12 +102,12 @@ def wave_values(observation: Observation) -> NDArray[np.float64]:
     """
     block = block_from_observation(observation)
     shop = open_shop(block)
-    board, first = new_board(shop.sizes), int(shop.head["next_wave"])
-    _value_jobs(block, board, Valuing())
-    count = int(np.argmax(board.take_offs == FOREVER))
-    return board.values[:, (np.arange(shop.sizes.waves + 1) - first).clip(0, count)]
+    state, first = new_search_state(shop.sizes), int(shop.head["next_wave"])
+    _value_jobs(block, state, Valuing())
+    count = int(np.argmax(state.take_offs == FOREVER))
+    return state.values[:, (np.arange(shop.sizes.waves + 1) - first).clip(0, count)]
 
 
 @compiled
-def _value_jobs(block: Block, board: Board, valuing: Valuing) -> None:
-    value_jobs(open_shop(block), by_reference(board), valuing)
+def _value_jobs(block: Block, state: SearchState, valuing: Valuing) -> None:
+    value_jobs(open_shop(block), by_reference(state), valuing)

@@ -3,17 +3,17 @@
 from typing import Any
 
 from repair_gym.interface import NEVER
-from repair_gym.simulator.compiler import inlined, inner
+from repair_gym.jit.decorators import inlined, inner
+from repair_gym.simulator.resource_profiles import Profile, copy_profile, open_steps
 from repair_gym.simulator.sorting import pack, sort, unpack
-from repair_gym.simulator.work.placer import fit_task, place_job, sort_tasks
-from repair_gym.simulator.work.profiles import Profile, copy_profile, open_steps
-from repair_gym.simulator.work.table import Work
+from repair_gym.work.serial_sgs import fit_task, place_job, sort_tasks
+from repair_gym.work.table import WorkTable
 
 URGENT = 2**30  # What leads up to a pin has a key of about minus this.
 
 
 @inlined
-def sort_job(work: Work, job: Any) -> None:
+def sort_job(work: WorkTable, job: Any) -> None:
     """Let a job's tasks be placed in the order of their keys."""
     sort_tasks(work, work.order[job.first :], job.first, job.last)
 
@@ -21,11 +21,11 @@ def sort_job(work: Work, job: Any) -> None:
 @inlined
 def has_choices(job: Any) -> bool:
     """Return whether the order of a job's tasks can matter."""
-    return job.is_tangled and job.waiting > 1
+    return job.has_internal_conflicts and job.waiting > 1
 
 
 @inner
-def by_latest_starts(work: Work, job: Any) -> None:
+def by_latest_starts(work: WorkTable, job: Any) -> None:
     """Give each task its latest start, if the job is to end at time 0, and put pins first."""
     for task in work.tasks[job.first : job.last]:
         task.key = 0
@@ -37,7 +37,7 @@ def by_latest_starts(work: Work, job: Any) -> None:
 
 
 @inner
-def justify(work: Work, profile: Profile, trial: Profile, job: Any) -> tuple[int, int]:
+def justify(work: WorkTable, profile: Profile, trial: Profile, job: Any) -> tuple[int, int]:
     """Place a job by its keys, then from the back, then from the front again.
 
     The keys are then the better plan's starts. Return how late its pins are, and when it ends.
@@ -59,7 +59,7 @@ def justify(work: Work, profile: Profile, trial: Profile, job: Any) -> tuple[int
 
 
 @inlined
-def _from_the_back(work: Work, profile: Profile, mirror: Profile, job: Any) -> None:
+def _from_the_back(work: WorkTable, profile: Profile, mirror: Profile, job: Any) -> None:
     """Shift each task as late as it goes, the last first, as if all resources were always free."""
     for resource in range(len(profile)):
         open_steps(mirror[resource], profile[resource, profile[resource, 0].free - 2].free, 0, 0)

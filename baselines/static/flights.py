@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from .problem import Floats, Integers, Problem
+from repair_gym.arrays import Floats, Integers
+
+from .problem import Problem
 from .schedules import unqueued_waves
 
 TOLERANCE = 1e-6  # Z may exceed E by this much.

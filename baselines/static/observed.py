@@ -5,12 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from repair_gym.agent import Observation
+from repair_gym.arrays import Flags, Integers
 from repair_gym.interface import duty, is_working, known_orders, observed_sizes, observed_work
 from repair_gym.model.facts import FLYING, IN_SHOP, PLANNED, READY
-from repair_gym.simulator.work.clocks import ALWAYS, Clock
-from repair_gym.simulator.work.table import NO_ROW
+from repair_gym.work.clocks import ALWAYS, Clock
+from repair_gym.work.table import NO_ROW
 
-from .problem import Flags, Integers, Problem
+from .problem import Problem
 
 _MOST_SPANS = 200_000  # Of one trade's shifts. Later ones are left out, and nothing is proved.
 
@@ -44,7 +45,7 @@ def problem_from_observation(
     if sizes.packages:
         task = task[tasks["row"][task] != NO_ROW]
     row, duration, crew, release = (tasks[k][task] for k in ("row", "duration", "crew", "release"))
-    trade, running = tasks["trade"][task].view(np.int64), tasks["seniority"][task] > 0
+    trade, running = tasks["trade"][task].view(np.int64), tasks["start_rank"][task] > 0
 
     status = observation["status"][fleet].copy()
     status[aircraft] = IN_SHOP

@@ -2,17 +2,14 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from repair_gym.simulator.work.clocks import Clock
-from repair_gym.simulator.work.table import LINK, NO_ROW, TRADE, TURN, Work
-
-Integers: TypeAlias = NDArray[np.int64]
-Floats: TypeAlias = NDArray[np.float64]
-Flags: TypeAlias = NDArray[np.bool_]
+from repair_gym.arrays import Flags, Floats, Integers
+from repair_gym.work.clocks import Clock
+from repair_gym.work.table import LINK, NO_ROW, TRADE, TURN, WorkTable
 
 
 @dataclass(frozen=True)
@@ -24,7 +21,9 @@ class Problem:
     job without one has the index `waves`.
     """
 
-    table: Work  # What each repair waits for. Its sizes and times are those of the fields below.
+    table: (
+        WorkTable  # What each repair waits for. Its sizes and times are those of the fields below.
+    )
     task: Integers  # (repairs,) the place in the table
     capacity: Integers  # (trades,)
     clocks: tuple[Clock, ...]  # (trades,)

@@ -12,9 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from repair_gym.arrays import Integers
+
 from .budget import Budget
 from .flights import TOLERANCE
-from .problem import Integers, Problem
+from .problem import Problem
 
 _WORK_PER_STEP = 5e-6
 

@@ -5,15 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from repair_gym.arrays import Flags, Integers
+from repair_gym.jit.decorators import compiled, inlined
+from repair_gym.jit.references import by_reference
 from repair_gym.model.facts import Sizes
-from repair_gym.simulator.compiler import compiled, inlined
-from repair_gym.simulator.references import by_reference
-from repair_gym.simulator.work.clocks import ALWAYS, Clock
-from repair_gym.simulator.work.placer import place_fixed, place_job, place_task, sort_tasks
-from repair_gym.simulator.work.profiles import FOREVER, STEP, Profile, open_steps
-from repair_gym.simulator.work.table import GUESS, Work, new_work
+from repair_gym.simulator.resource_profiles import FOREVER, STEP, Profile, open_steps
+from repair_gym.work.clocks import ALWAYS, Clock
+from repair_gym.work.serial_sgs import place_fixed, place_job, place_task, sort_tasks
+from repair_gym.work.table import GUESS, WorkTable, new_work_table
 
-from .problem import Flags, Integers, Problem
+from .problem import Problem
 
 
 def place_jobs(problem: Problem, order: Integers) -> Integers:
@@ -33,7 +34,7 @@ def place(problem: Problem, order: Integers, release: Integers | int = 0) -> Int
 
 
 def _place_by(problem: Problem, order: Integers, release: Integers | None = None) -> Integers:
-    work = Work(*problem.table[:-1], Clock.joined(problem.clocks))
+    work = WorkTable(*problem.table[:-1], Clock.joined(problem.clocks))
     repairs = _Repairs(
         problem.task,
         problem.duration,
@@ -58,25 +59,25 @@ class _Repairs(NamedTuple):
 
 
 @inlined
-def _prepare(work: Work, profile: Profile, amounts: Integers, repairs: _Repairs) -> None:
+def _prepare(work: WorkTable, profile: Profile, amounts: Integers, repairs: _Repairs) -> None:
     for repair, place in enumerate(repairs.task):
         task = work.tasks[place]
         task.duration, task.release = repairs.duration[repair], repairs.release[repair]
-        task.seniority, task.start, task.end = repairs.running[repair], 0, 0
+        task.start_rank, task.start, task.end = repairs.running[repair], 0, 0
     for resource, amount in enumerate(amounts):
         open_steps(profile[resource], amount, 0, 0)
     place_fixed(work, profile)
 
 
 @inlined
-def _read_starts(work: Work, repairs: _Repairs, starts: Integers) -> None:
+def _read_starts(work: WorkTable, repairs: _Repairs, starts: Integers) -> None:
     for repair, place in enumerate(repairs.task):
         starts[repair] = work.tasks[place].start
 
 
 @compiled
 def _place(
-    given: Work,
+    given: WorkTable,
     profile: Profile,
     amounts: Integers,
     repairs: _Repairs,
@@ -86,7 +87,7 @@ def _place(
     work = by_reference(given)
     _prepare(work, profile, amounts, repairs)
     for place in order:
-        if not work.tasks[place].seniority:
+        if not work.tasks[place].start_rank:
             place_task(work, profile, work.jobs[0], work.tasks[place], 0, reserves)
     starts = np.empty_like(repairs.task)
     _read_starts(work, repairs, starts)
@@ -95,7 +96,7 @@ def _place(
 
 @compiled
 def _place_packages(
-    given: Work, profile: Profile, amounts: Integers, repairs: _Repairs, jobs: Integers
+    given: WorkTable, profile: Profile, amounts: Integers, repairs: _Repairs, jobs: Integers
 ) -> Integers:
     work = by_reference(given)
     _prepare(work, profile, amounts, repairs)
@@ -115,7 +116,7 @@ def warm_up() -> None:
     nothing, profile = np.zeros(0, np.int64), np.empty((0, 0), STEP)
     repairs = _Repairs(nothing, nothing, nothing, nothing > 0)
     for clocks in (None, ALWAYS):
-        work = new_work(Sizes(0, 0, 0, 0), 0)._replace(clocks=clocks)
+        work = new_work_table(Sizes(0, 0, 0, 0), 0)._replace(clocks=clocks)
         _place(work, profile, nothing, repairs, nothing, True)
 
 
@@ -149,7 +150,7 @@ def earliest_starts(problem: Problem) -> Integers:
     owner = np.repeat(np.arange(len(tasks)), tasks["last_link"] - tasks["first_link"])
     # A bound must not rest on a guess. A task has no end yet when it looks at a link from itself.
     links["before"] = np.where(links["reason"] == GUESS, owner, links["before"])
-    work = Work(
+    work = WorkTable(
         problem.table.jobs, tasks, links, *problem.table[3:5], None, Clock.joined(problem.clocks)
     )
     profile = np.empty((problem.trades, 2 * len(problem.job) + 4), STEP)

@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from repair_gym.arrays import Integers
 from repair_gym.interface import Timetable, is_working, known_orders
 
 from .budget import Budget
 from .flights import fly
-from .problem import Integers, Problem
-from .question import Question
+from .instance import Instance
+from .problem import Problem
 from .relaxation import assign_due_dates, solve_relaxation
 from .solution import Solution, make_solution
 from .timetable import expected_flights, waves_made
@@ -15,23 +16,23 @@ from .timetable import expected_flights, waves_made
 _MOST_STEPS = 300_000  # It is fixed, so that a schedule's score depends on no limit.
 
 
-def score(question: Question, timetable: Timetable, *, postpone: bool = True) -> Solution:
+def score(instance: Instance, timetable: Timetable, *, postpone: bool = True) -> Solution:
     """Return a timetable's due dates, flights and objective. The starts are the timetable's."""
-    observation, problem, objective = question
+    observation, problem, objective = instance
     due, starts = waves_made(observation, problem, timetable), timetable.starts[problem.row]
     if problem.is_exact:
         due, flights = best_flights(problem, due, postpone=postpone and objective == "flights")
     else:
         flights = expected_flights(observation, problem.waves, timetable)
     if objective == "ready":
-        return Solution(due, starts, flights, -int(_ready_times(question, timetable).sum()))
+        return Solution(due, starts, flights, -int(_ready_times(instance, timetable).sum()))
     return make_solution(problem, due, starts, flights)
 
 
-def rank(question: Question, timetable: Timetable) -> list[int]:
+def rank(instance: Instance, timetable: Timetable) -> list[int]:
     """Return what our solvers maximise: how early each pinned order starts, and then the score."""
-    pinned = timetable.starts[question.problem.row[question.problem.pins]]
-    return [*(-pinned).tolist(), score(question, timetable).objective]
+    pinned = timetable.starts[instance.problem.row[instance.problem.pins]]
+    return [*(-pinned).tolist(), score(instance, timetable).objective]
 
 
 def best_flights(problem: Problem, first: Integers, *, postpone: bool) -> tuple[Integers, Integers]:
@@ -51,9 +52,9 @@ def best_flights(problem: Problem, first: Integers, *, postpone: bool) -> tuple[
     return np.where(gains[problem.job_type], later, first), np.where(gains, later_flights, flights)
 
 
-def _ready_times(question: Question, timetable: Timetable) -> Integers:
+def _ready_times(instance: Instance, timetable: Timetable) -> Integers:
     """Return when each job's aircraft first has no work left. A visit can prolong its stay."""
-    observation, problem, _ = question
+    observation, problem, _ = instance
     ends, ready = timetable.ends - observation["time"][0], np.zeros(problem.fleet.sum(), np.int64)
     np.maximum.at(ready, problem.aircraft[problem.job], ends[problem.row])
     if is_working(observation):

@@ -6,8 +6,10 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from repair_gym.arrays import Integers
+
 from .flights import fly
-from .problem import Integers, Problem
+from .problem import Problem
 from .schedules import in_time_for
 
 Kind = Literal["bound", "plan", "cut"]

@@ -3,13 +3,14 @@
 import numpy as np
 
 from repair_gym.agent import Observation
+from repair_gym.arrays import Integers
 from repair_gym.interface import Timetable, follow, is_working, known_orders, observed_sizes
 from repair_gym.model.facts import PLANNED
-from repair_gym.simulator.work.profiles import FOREVER
+from repair_gym.simulator.resource_profiles import FOREVER
 
 from .flights import fly
 from .observed import problem_from_observation
-from .problem import Integers, Problem
+from .problem import Problem
 from .schedules import in_time_for
 from .solution import make_solution
 

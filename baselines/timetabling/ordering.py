@@ -1,23 +1,21 @@
 """From an observation to the scheduler's search, and back to starts that the shop can keep."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from repair_gym.agent import Observation
+from repair_gym.arrays import Integers
 from repair_gym.interface import NEVER, Block, Timetable, block_from_observation, follow, open_shop
-from repair_gym.model.facts import WIDE
-from repair_gym.simulator.compiler import compiled
-from repair_gym.simulator.references import by_reference
-from repair_gym.simulator.work.listing import arrival_after, list_visit, visit_after
-from repair_gym.simulator.work.placer import place_fixed
-from repair_gym.simulator.work.profiles import Profile, open_profile
-from repair_gym.simulator.work.table import NO_ROW, Work, new_profiles, new_work
+from repair_gym.jit.decorators import compiled
+from repair_gym.jit.references import by_reference
+from repair_gym.model.facts import Layout
+from repair_gym.simulator.resource_profiles import Profile, open_profile
+from repair_gym.work.listing import arrival_after, list_visit, visit_after
+from repair_gym.work.serial_sgs import place_fixed
+from repair_gym.work.table import NO_ROW, WorkTable, new_profiles, new_work_table
 
-from .breeding import MOST_PLANS
-from .improving import Desk, improve
-from .merit import Cost, judge, new_outlook
-
-Integers = NDArray[np.int64]
+from .genetic import MOST_PLANS
+from .local_search import SchedulerState, improve
+from .objective import Cost, judge, new_outlook
 
 _BUDGET = 1_500_000  # The tasks that are placed at an effort of 1, in a shop that needs as many.
 _LEAST_TRIES = 150  # In a large shop, each task is placed this often instead.
@@ -33,7 +31,7 @@ def order_work(
     aircraft ready soonest. By that measure it is no worse than the given starts, which it sets out
     from. Its work is counted and not timed, and grows in proportion to the effort.
     """
-    block = block_from_observation(observation, WIDE)
+    block = block_from_observation(observation, Layout.ORDER_TABLE)
     shop = open_shop(block)
     now, due = int(shop.head["time"]), shop.orders["due"].clip(0).astype(np.int64)
     due[shop.orders["arrives"] <= now] = 0
@@ -58,9 +56,9 @@ def order_work(
     return min(timetables, key=lambda timetable: _cost(desk, timetable, now)).starts
 
 
-def _new_desk(block: Block, horizon: int) -> Desk:
+def _new_desk(block: Block, horizon: int) -> SchedulerState:
     shop = open_shop(block)
-    work = new_work(shop.sizes, shop.sizes.orders + 1, _MOST_SPANS)
+    work = new_work_table(shop.sizes, shop.sizes.orders + 1, _MOST_SPANS)
     profiles = new_profiles(shop.sizes, 3, _MOST_SPANS)
     jobs = work.jobs[: _list_stays(block, work, profiles[0], horizon)]
     work = work._replace(jobs=jobs, tasks=work.tasks[: jobs["last"][-1]])
@@ -68,11 +66,11 @@ def _new_desk(block: Block, horizon: int) -> Desk:
     plans = np.zeros((MOST_PLANS, (jobs["last"] - jobs["first"]).max() + 2), np.int64)
     order, released = np.arange(len(jobs)), jobs["arrival"].copy()
     best = np.zeros(len(work.tasks), np.int64)
-    return Desk(work, new_outlook(shop, horizon), profiles, order, released, plans, best)
+    return SchedulerState(work, new_outlook(shop, horizon), profiles, order, released, plans, best)
 
 
 @compiled
-def _list_stays(block: Block, work: Work, profile: Profile, horizon: int) -> int:
+def _list_stays(block: Block, work: WorkTable, profile: Profile, horizon: int) -> int:
     """Make a job of each aircraft's present work and of each of its visits, and count the jobs."""
     shop, count = open_shop(block), 0
     for aircraft in range(len(shop.aircraft)):
@@ -89,11 +87,11 @@ def _list_stays(block: Block, work: Work, profile: Profile, horizon: int) -> int
 
 
 @compiled
-def _place_fixed(work: Work, profile: Profile) -> None:
+def _place_fixed(work: WorkTable, profile: Profile) -> None:
     place_fixed(by_reference(work), profile)
 
 
-def _choose_first_order(desk: Desk, given: Timetable | None, now: int) -> None:
+def _choose_first_order(desk: SchedulerState, given: Timetable | None, now: int) -> None:
     """Take jobs in a bay first, and then go by a timetable's ends, or else by the jobs' size."""
     jobs, tasks = desk.work.jobs, desk.work.tasks
     keys: tuple[Integers, ...]
@@ -108,7 +106,7 @@ def _choose_first_order(desk: Desk, given: Timetable | None, now: int) -> None:
     desk.order[:] = np.lexsort((*keys, ~jobs["has_bay"]))
 
 
-def _cost(desk: Desk, timetable: Timetable, now: int) -> Cost:
+def _cost(desk: SchedulerState, timetable: Timetable, now: int) -> Cost:
     tasks, rows = desk.work.tasks, desk.work.tasks["row"]
     for key, times in (("start", timetable.starts), ("end", timetable.ends)):
         tasks[key] = np.where(times < 0, NEVER, times - now)[rows] * (rows != NO_ROW)

@@ -1,6 +1,6 @@
 """The benchmark: suites of shops, and our agents' stored results on them."""
 
-from .placing import benchmark
+from .comparison import benchmark
 from .results import BenchmarkResults
 
 __all__ = ["BenchmarkResults", "benchmark"]

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Mapping
 
 from ..errors import InputError
-from ..evaluation.entrants import Entrant, enter
-from ..evaluation.lineup import Lineup
+from ..evaluation.agent_set import AgentSet
+from ..evaluation.agent_specs import AgentSpec, enter
 from ..runs import REFUSAL, Record
 from .stored import Entry
 
@@ -27,8 +27,8 @@ class Played:
 
 
 def enter_beside(
-    lineup: Lineup, ours: Mapping[str, Entry | None], *, must_pickle: bool
-) -> dict[str, Entrant]:
+    lineup: AgentSet, ours: Mapping[str, Entry | None], *, must_pickle: bool
+) -> dict[str, AgentSpec]:
     """Check the agents. One with the label of ours must be ours, as stored or as it is now."""
     entrants = enter(lineup.players, must_pickle=must_pickle) if lineup.players else {}
     for label in (*lineup.groups, *entrants):
@@ -51,7 +51,7 @@ def label_is_taken(label: str) -> InputError:
     )
 
 
-def _is_ours(label: str, entrants: dict[str, Entrant], stored: Entry | None) -> bool:
+def _is_ours(label: str, entrants: dict[str, AgentSpec], stored: Entry | None) -> bool:
     identity = entrants[label].identify()[:2]
     if stored is not None and identity == (stored.fingerprint, stored.revision):
         return True

@@ -6,17 +6,10 @@ from functools import cached_property, partial
 import numpy as np
 import pandas as pd
 
+from ..arrays import Floats
 from ..errors import InputError, check_choice
 from ..evaluation import Results
-from ..evaluation.statistics import (
-    GAIN_LIMITS,
-    NO_LIMITS,
-    SHARE_LIMITS,
-    Estimate,
-    Floats,
-    Limits,
-    gain,
-)
+from ..evaluation.statistics import GAIN_LIMITS, NO_LIMITS, SHARE_LIMITS, Estimate, Limits, gain
 from .protocol import ALL, ONE, ZERO, ShopSet, means_of
 from .suite_scores import SuiteScores, mean_over_suites, normalised
 

@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ..arrays import Floats
 from ..errors import check_choice
 from ..evaluation import Results
-from ..evaluation.statistics import NO_LIMITS, Estimate, Floats, Groups, Limits, divided, estimate
+from ..evaluation.statistics import NO_LIMITS, Estimate, Groups, Limits, divided, estimate
 from .stored import FIELDS
 
 

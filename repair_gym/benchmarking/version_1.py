@@ -5,8 +5,8 @@ from collections.abc import Callable
 from ..agent import Agent
 from ..errors import InputError, check_choice
 from ..evaluation import Results
-from ..evaluation.entrants import Entrant, identify_agents
-from ..evaluation.lineup import Lineup
+from ..evaluation.agent_set import AgentSet
+from ..evaluation.agent_specs import AgentSpec, identify_agents
 from ..evaluation.play import episode_tasks, play_scenarios
 from ..evaluation.request import identify_shops
 from ..evaluation.results import REPORT_FILE, SUMMARY_FILE
@@ -20,7 +20,7 @@ from .stored import REMEDY, Stored
 
 
 def play(
-    lineup: Lineup, suites: list[str], against: str | None, run: Run
+    lineup: AgentSet, suites: list[str], against: str | None, run: Run
 ) -> tuple[dict[str, Results], str, Played]:
     """Play the agents where they are not stored. Return the suites, `against`, and what was new."""
     ours = {suite: _stored_agents(suite) for suite in suites}
@@ -67,7 +67,7 @@ def _check_same_shops(yardstick: Stored) -> None:
     raise InputError(f"The stored episodes of {suite} cannot be compared with: {cause}. {REMEDY}")
 
 
-def _tasks(yardstick: Stored, entrants: dict[str, Entrant]) -> list[Task]:
+def _tasks(yardstick: Stored, entrants: dict[str, AgentSpec]) -> list[Task]:
     """Shop by shop, since `optimal` keeps its solution of only one."""
     shops = {shop.name: shop for shop in suite_shops(yardstick.suite)}
     episodes = [(shops[episode.scenario], episode.seed) for episode in yardstick.episodes]
@@ -85,7 +85,7 @@ def _play_or_refuse(
 
 
 def _suite_results(
-    held: dict[str, Stored], played: dict[str, list[Record]], lineup: Lineup, against: str
+    held: dict[str, Stored], played: dict[str, list[Record]], lineup: AgentSet, against: str
 ) -> Results:
     records = {label: entry.records() for label, entry in held.items()} | played
     request = suite_request(held[ZERO].suite, held[ZERO].shops)

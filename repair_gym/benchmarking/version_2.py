@@ -9,8 +9,8 @@ import pandas as pd
 
 from ..agent import Agent
 from ..errors import InputError, check_choice
-from ..evaluation.entrants import Entrant, enter, identify_agents
-from ..evaluation.lineup import Lineup
+from ..evaluation.agent_set import AgentSet
+from ..evaluation.agent_specs import AgentSpec, enter, identify_agents
 from ..evaluation.play import in_batches, play_scenarios
 from ..evaluation.results import REPORT_FILE, SUMMARY_FILE
 from ..model import Scenario
@@ -27,7 +27,7 @@ _SHOPS, _SHOPS_IN_BATCH = 10, 500  # For one task. Only shops of one size may sh
 
 
 def play(
-    lineup: Lineup, suites: list[str], against: str | None, run: Run, shop_set: ShopSet
+    lineup: AgentSet, suites: list[str], against: str | None, run: Run, shop_set: ShopSet
 ) -> tuple[dict[str, SuiteScores], str, Played]:
     """Play the agents where they are not stored. Return the suites, `against`, and what was new."""
     ours = {suite: load_scores(shop_set, suite) for suite in suites}
@@ -47,7 +47,7 @@ def play(
 
 
 def play_drawn(
-    entrants: dict[str, Entrant], ours: dict[str, Held], shop_set: ShopSet, run: Run
+    entrants: dict[str, AgentSpec], ours: dict[str, Held], shop_set: ShopSet, run: Run
 ) -> Played:
     """Play the shops of some suites that neither the store nor the run's folder holds."""
     tasks: list[Task] = []
@@ -96,7 +96,7 @@ def joined(parts: list[Record]) -> Columns:
     return {field: [value for part in parts for value in part[field]] for field in FIELDS}
 
 
-def _tasks(entrants: dict[str, Entrant], suite: str, seeds: range, held: Held) -> Iterator[Task]:
+def _tasks(entrants: dict[str, AgentSpec], suite: str, seeds: range, held: Held) -> Iterator[Task]:
     """A task draws its own shops, and returns only their scores."""
     for label, entrant in entrants.items():
         step = _SHOPS_IN_BATCH if getattr(entrant.build(), "batched", False) is True else _SHOPS
@@ -111,7 +111,7 @@ def _shop(suite: str, seed: int) -> Scenario:
     return draw_shop(suite, seed=seed)
 
 
-def _with_our_groups(lineup: Lineup) -> Lineup:
+def _with_our_groups(lineup: AgentSet) -> AgentSet:
     """The name of one of our groups stands for its members."""
     players, groups = dict(lineup.players), dict(lineup.groups)
     for label in GROUPS.keys() & lineup.rows:
@@ -119,7 +119,7 @@ def _with_our_groups(lineup: Lineup) -> Lineup:
             raise label_is_taken(label)
         groups[label] = list(GROUPS[label])
         players = {member: member for member in GROUPS[label]} | players
-    return Lineup(players, lineup.rows, groups)
+    return AgentSet(players, lineup.rows, groups)
 
 
 def _check_same_episodes(shop_set: ShopSet, yardstick: StoredScores) -> None:

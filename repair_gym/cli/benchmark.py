@@ -61,7 +61,7 @@ def benchmark(
     """Place your agents among ours on suites of shops. With no agent, show ours."""
     from .. import benchmarking
     from ..benchmarking.leaderboard import version_remarks
-    from ..evaluation.lineup import by_label
+    from ..evaluation.agent_set import by_label
 
     with redirect_stdout(sys.stderr):  # What an agent prints must not end up among the results.
         results = benchmarking.benchmark(

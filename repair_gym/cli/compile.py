@@ -12,9 +12,9 @@ def compile_all() -> None:
     The code is kept for this kind of processor, in NUMBA_CACHE_DIR or in your cache folder. To
     serve other processors too, set NUMBA_CPU_NAME=generic both now and when running.
     """
+    from ..jit.cache import cache_folder
     from ..precompile import compile_use, list_uses
     from ..progress import progress_bar
-    from ..simulator.cache import cache_folder
 
     folder = cache_folder()
     try:

@@ -56,7 +56,7 @@ def evaluate(
 ) -> None:
     """Compare agents on the same episodes. With no arguments, a quick comparison."""
     from .. import evaluation, studies
-    from ..evaluation.lineup import by_label
+    from ..evaluation.agent_set import by_label
     from ..registry import AGENTS
     from ..suites import load_scenarios
 

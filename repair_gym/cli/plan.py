@@ -53,8 +53,8 @@ def plan(
 ) -> None:
     """Say what to repair now, and forecast the coming waves."""
     from .. import planning
+    from ..planning.output.printout import plan_data
     from ..planning.planner import TOLERANCE
-    from ..planning.printout import plan_data
 
     _check_endings(out or [], csv, gantt)  # Now, and not after the simulations.
     paths = [path for path in (*(out or ()), csv, gantt) if path]

@@ -15,7 +15,7 @@ from .options import AgentOption, Force, Now, ScenarioArgument
 from .output import check_output, note
 
 if TYPE_CHECKING:
-    from ..simulator.history import History
+    from ..simulator.history.records import History
 
 _KINDS = ("png", "gif", "json", "pdf", "svg")
 
@@ -69,8 +69,8 @@ def _content(history: "History", kind: str, agent: str, seed: int) -> str | byte
 
 def _episode_data(history: "History") -> dict[str, Any]:
     from ..model.times import with_dates
-    from ..simulator.holdings import Holding, resources_held
-    from ..simulator.waits import BAY, find_waits
+    from ..simulator.history.holdings import Holding, resources_held
+    from ..simulator.history.waits import BAY, find_waits
 
     shop = history.scenario
     waits = find_waits(shop, history.repairs, history.time, history.ignore_capacity)

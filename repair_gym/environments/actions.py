@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 from ..agent import Observation
 from ..errors import InputError
 from ..model.facts import WAITING
-from ..simulator.scheduling import Values
-from .checking import checked_observation
+from ..simulator.drivers.scheduling import Values
+from .observations.checking import checked_observation
 
 
 def action_from_starts(observation: Observation, starts: ArrayLike) -> Values:

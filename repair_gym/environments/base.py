@@ -10,13 +10,13 @@ from gymnasium.error import ResetNeeded
 from ..agent import Observation
 from ..errors import check_choice
 from ..model import Scenario
-from ..simulator.history import History, log_size, run_with_log
-from ..simulator.layout import Block, new_blocks
-from ..simulator.luck import Key, key_from_seed
-from .extras import outcome, uniform_outcome
+from ..simulator.history.records import History, log_size, run_with_log
+from ..simulator.random_numbers import RngKey, key_from_seed
+from ..simulator.state.layout import Block, new_blocks
+from .info import outcome, uniform_outcome
+from .observations.padding import Padding
 from .options import check_argument_names, checked_flag, scenario_option
-from .padding import Padding
-from .source import Choice, Scenarios, Source, change_luck, next_key
+from .source import Choice, Scenarios, Source, next_key, reseed_shop
 from .specs import PlainSpec
 from .views import View
 
@@ -51,14 +51,14 @@ class ShopEnv(gymnasium.Env[Observation, Action]):
         kind = self._view_class
         check_argument_names(kind.env_id, options, kind.option_names, ShopEnv.__init__)
         self._source = Source(
-            scenario, aircraft, reward, ignore_capacity, pad_to, kind.least_room(options)
+            scenario, aircraft, reward, ignore_capacity, pad_to, kind.required_layout(options)
         )
         self._view: Any = kind(self._source.sizes, 1, **options)
         self.observation_space = cast(Any, self._view.observation_space)
         self.action_space = self._view.action_space
         self._log_size = log_size(self._source.sizes) if keep_history or render_mode else 0
         self._block = new_blocks(self._source.sizes, log=self._log_size)
-        self._episode: tuple[Key, Choice] | None = None
+        self._episode: tuple[RngKey, Choice] | None = None
         self._is_running = False
         self._viewer: Any = None
 
@@ -119,7 +119,7 @@ class ShopEnv(gymnasium.Env[Observation, Action]):
         >>> rollout.unwrapped.reseed(1)
         """
         self._current_episode()
-        change_luck(self._block, seed)
+        reseed_shop(self._block, seed)
 
     def render(self) -> Any:
         """Draw the episode so far, in the mode that the environment was made with."""
@@ -147,7 +147,7 @@ class ShopEnv(gymnasium.Env[Observation, Action]):
         self._current_episode()
         return self._block[np.newaxis], self._view
 
-    def _current_episode(self) -> tuple[Key, Choice]:
+    def _current_episode(self) -> tuple[RngKey, Choice]:
         if self._episode is None:
             raise ResetNeeded("There is no episode yet. Call reset() first.")
         return self._episode

@@ -10,20 +10,20 @@ from gymnasium.vector.utils import batch_space
 from numpy.typing import ArrayLike, NDArray
 
 from ..agent import Observation
+from ..arrays import Flags, Integers
 from ..errors import InputError, check_whole_number
 from ..model.limits import MAX_WAVES
-from ..simulator.layout import Block, new_blocks
-from ..simulator.luck import Key, key_from_seed
-from .extras import row_of, uniform_outcomes
+from ..simulator.random_numbers import RngKey, key_from_seed
+from ..simulator.state.layout import Block, new_blocks
+from .info import row_of, uniform_outcomes
+from .observations.padding import Padding
 from .options import check_argument_names, checked_flag, scenario_option
-from .padding import Padding
-from .source import DRAWN, Choice, Scenarios, Source, change_luck, next_key, score
+from .source import DRAWN, Choice, Scenarios, Source, next_key, reseed_shop, score
 from .specs import PlainSpec
-from .steps import Flags
-from .threads import Rows, share
+from .threads import share
 from .views import Columns, Steps, View
 
-Start = tuple[int, Key, Choice]  # A row, and the episode that begins in it.
+Start = tuple[int, RngKey, Choice]  # A row, and the episode that begins in it.
 Step = tuple[Observation, NDArray[np.float64], Flags, Flags, dict[str, Any]]
 
 
@@ -74,7 +74,7 @@ class ShopVectorEnv(VectorEnv[Observation, Any, Any]):
         kind = self._view_class
         check_argument_names(kind.env_id, options, kind.option_names, ShopVectorEnv.__init__)
         self._source = Source(
-            scenario, aircraft, reward, ignore_capacity, pad_to, kind.least_room(options)
+            scenario, aircraft, reward, ignore_capacity, pad_to, kind.required_layout(options)
         )
         self._view = kind(self._source.sizes, num_envs, **options)
         self.single_observation_space = self._view.observation_space
@@ -137,7 +137,7 @@ class ShopVectorEnv(VectorEnv[Observation, Any, Any]):
         """Give shop i the future that a single environment gets from ``reseed(seed + i)``."""
         self._check_begun("reseed")
         for own, block in enumerate(self._blocks, check_whole_number("seed", seed, 0)):
-            change_luck(block, own)
+            reseed_shop(block, own)
 
     def _present(self) -> tuple[Block, View]:
         self._check_begun("Simulator")
@@ -154,7 +154,7 @@ class ShopVectorEnv(VectorEnv[Observation, Any, Any]):
             raise InputError(f"Give one {name}, or {self.num_envs}; not {len(given)}.")
         return list(given)
 
-    def _keys_for(self, seed: int | Sequence[int | None] | None) -> list[Key]:
+    def _keys_for(self, seed: int | Sequence[int | None] | None) -> list[RngKey]:
         if isinstance(seed, int | np.integer):
             super().reset(seed=int(seed))
             seed = range(seed, seed + self.num_envs)
@@ -166,7 +166,7 @@ class ShopVectorEnv(VectorEnv[Observation, Any, Any]):
             for block, own in zip(self._blocks, seeds, strict=True)
         ]
 
-    def _next_episodes(self, rows: Rows) -> list[Start]:
+    def _next_episodes(self, rows: Integers) -> list[Start]:
         """Settle them all before any shop changes, since a curriculum may fail."""
         keys = {row: np.uint64(next_key(self._blocks[row])) for row in rows.tolist()}
         return [(row, key, self._source.settled(DRAWN, key)) for row, key in keys.items()]
@@ -176,7 +176,7 @@ class ShopVectorEnv(VectorEnv[Observation, Any, Any]):
         starts, out = self._next_episodes(self._over.nonzero()[0]), self._view.new_steps()
         going = (~self._over).nonzero()[0] if starts else self._rows
 
-        def step(rows: Rows) -> None:
+        def step(rows: Integers) -> None:
             self._view.step(self._blocks, actions, rows, self._limits, out)
 
         if self.threads == 1:

@@ -5,11 +5,12 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ..agent import Observation
-from ..simulator.state import NOBODY
+from ..arrays import Flags
+from ..simulator.state.tables import NOBODY
 from .base import ShopEnv
-from .observation import shapes_of
+from .observations.public_state import shapes_of
 from .source import Scenarios
-from .steps import Flags, observe_working, step_dispatch
+from .steps import observe_working, step_dispatch
 from .views import DispatchView, PickView
 
 _FLOAT = np.dtype(np.float32)

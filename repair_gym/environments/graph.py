@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..agent import Observation
-from ..simulator.layout import Block
+from ..simulator.state.layout import Block
 from .dispatch import RepairShopDispatchEnv
 from .vector import RepairShopDispatchVectorEnv
 from .views import GraphView, Steps

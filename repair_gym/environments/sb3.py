@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from ..errors import InputError, check_choice, needs_extra
 from .batch import ShopVectorEnv
-from .extras import row_of
-from .kinds import VIEWS
+from .info import row_of
 from .options import scenario_option
+from .views import VIEWS
 
 with needs_extra("train", "The Stable-Baselines3 environment"):
     from stable_baselines3.common.monitor import Monitor

@@ -4,7 +4,7 @@ from typing import Any
 
 from ..agent import Observation
 from ..errors import InputError
-from ..simulator.scheduling import Values
+from ..simulator.drivers.scheduling import Values
 from .base import ShopEnv
 from .source import Scenarios
 from .steps import step_schedule

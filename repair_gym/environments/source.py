@@ -9,22 +9,29 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError, check_choice, check_signature, check_whole_number
+from ..jit.decorators import compiled
 from ..model import Scenario
-from ..model.facts import OWN, Sizes
+from ..model.facts import Layout
 from ..model.limits import MAX_AIRCRAFT
 from ..seeds import derive_seed
-from ..simulator.checks import run_checks
-from ..simulator.compiler import compiled
-from ..simulator.layout import Block, keep_log, new_blocks, open_shop
-from ..simulator.loading import block_from_scenario, sizes_of
-from ..simulator.luck import INSTANCE, NEXT_EPISODE, Key, branch, key_from_seed, whole_number
-from ..simulator.setup import give_luck, prepare
-from ..simulator.state import NOBODY
+from ..simulator.random_numbers import (
+    INSTANCE,
+    NEXT_EPISODE,
+    RngKey,
+    fold_in,
+    key_from_seed,
+    whole_number,
+)
+from ..simulator.rules.checks import run_checks
+from ..simulator.setup import prepare, set_rng_key
+from ..simulator.state.layout import Block, keep_log, new_blocks, open_shop
+from ..simulator.state.loading import block_from_scenario, sizes_of
+from ..simulator.state.tables import NOBODY
 from ..suites import ScenarioSource, load_scenarios
 from ..suites.generators import draw_dynamic, paper_sizes
 from ..suites.paper import scenario_from_block
+from .observations.padding import Padding, check_fits, padded
 from .options import checked_flag
-from .padding import Padding, check_fits, padded
 from .specs import with_scenarios_restored
 
 Curriculum: TypeAlias = Callable[[np.random.Generator], Scenario]
@@ -45,7 +52,7 @@ class Source:
         reward: str,
         ignore_capacity: bool,
         pad_to: Padding,
-        least: Sizes = OWN,
+        least: Layout = Layout.COMPACT,
     ) -> None:
         check_choice("reward", reward, ("coverage", "expected"))
         self._settings = reward == "expected", checked_flag("ignore_capacity", ignore_capacity)
@@ -60,9 +67,9 @@ class Source:
         shown = [_ask(self._curriculum, np.uint64(0))] if self._curriculum else self.scenarios
         drawn = [paper_sizes(fleet) for fleet in _fleets(aircraft)] if scenario is None else []
         shops = [*drawn, *map(sizes_of, shown)]
-        self.sizes = padded([shop.in_layout_of(least) for shop in shops], pad_to)
+        self.sizes = padded([shop.in_layout(least) for shop in shops], pad_to)
         self._drawn = drawn
-        self._stored = [block_from_scenario(s, self.sizes) for s in self.scenarios]
+        self._stored = [block_from_scenario(s, self.sizes.layout) for s in self.scenarios]
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Source":
         """Copies share the scenarios, which never change. A curriculum may have a state."""
@@ -88,16 +95,16 @@ class Source:
             return names.index(wanted)
         return check_whole_number("The option 'scenario'", wanted, 0, len(self.scenarios) - 1)
 
-    def settled(self, choice: Choice, key: Key) -> Choice:
+    def settled(self, choice: Choice, key: RngKey) -> Choice:
         """Return a choice that `start` can take: the curriculum's, if there is one to ask."""
         if self._curriculum and choice == DRAWN:
             return self.choice(_ask(self._curriculum, key))
         return choice
 
-    def start(self, block: Block, key: Key, choice: Choice, log_size: int = 0) -> Choice:
+    def start(self, block: Block, key: RngKey, choice: Choice, log_size: int = 0) -> Choice:
         """Begin an episode in a block. Return the choice, which is no longer DRAWN."""
         if isinstance(choice, Scenario):
-            shop = block_from_scenario(choice, self.sizes)
+            shop = block_from_scenario(choice, self.sizes.layout)
             block[: len(shop)] = shop
         else:
             count = len(self.scenarios or self._drawn)
@@ -106,14 +113,14 @@ class Source:
         open_episode(block, key, *self._settings, log_size)
         return choice
 
-    def _fill(self, block: Block, key: Key, index: int) -> None:
+    def _fill(self, block: Block, key: RngKey, index: int) -> None:
         if self.scenarios:
             block[: len(self._stored[index])] = self._stored[index]
         else:
             aircraft, trades, _, waves, *_ = self._drawn[index]
             draw_dynamic(block, np.uint64(_instance_key(key)), aircraft, trades, waves)
 
-    def scenario(self, key: Key, choice: Choice) -> Scenario:
+    def scenario(self, key: RngKey, choice: Choice) -> Scenario:
         """Return the scenario of the episode that `start` began with this key."""
         if isinstance(choice, Scenario):
             return choice
@@ -136,7 +143,7 @@ def begin_episode(
     return block
 
 
-def _ask(curriculum: Curriculum, key: Key) -> Scenario:
+def _ask(curriculum: Curriculum, key: RngKey) -> Scenario:
     """Call the user's function, with a generator from which the episode's luck cannot be read."""
     scenario = curriculum(np.random.default_rng(derive_seed("curriculum", int(key))))
     if not isinstance(scenario, Scenario):
@@ -146,14 +153,14 @@ def _ask(curriculum: Curriculum, key: Key) -> Scenario:
     return scenario
 
 
-def change_luck(block: Block, seed: int) -> None:
+def reseed_shop(block: Block, seed: int) -> None:
     """Give a shop a new future. It is not the one that ``reset`` gives for the same seed."""
     key = key_from_seed(derive_seed("reseed", check_whole_number("seed", seed, 0)))
     give_keys(block[np.newaxis], np.zeros(1, np.int64), np.array([key]))
 
 
 def open_episode(
-    block: Block, key: Key, pay_expected: bool, ignore_capacity: bool, log: int = 0
+    block: Block, key: RngKey, pay_expected: bool, ignore_capacity: bool, log: int = 0
 ) -> None:
     """Take a block that holds a shop's facts to the end of the checks at time 0."""
     _set_up(block, pay_expected, ignore_capacity, log)
@@ -169,33 +176,33 @@ def _set_up(block: Block, pay_expected: bool, ignore_capacity: bool, log: int) -
 
 
 @compiled
-def _run_first_checks(block: Block, key: Key) -> None:
+def _run_first_checks(block: Block, key: RngKey) -> None:
     shop = open_shop(block)
-    give_luck(shop, key)
+    set_rng_key(shop, key)
     run_checks(shop)
 
 
 @compiled
-def _draw_index(key: Key, count: int) -> int:
-    return whole_number(branch(key, INSTANCE), NOBODY, 0, count - 1)
+def _draw_index(key: RngKey, count: int) -> int:
+    return whole_number(fold_in(key, INSTANCE), NOBODY, 0, count - 1)
 
 
 @compiled
-def _instance_key(key: Key) -> Key:
-    return branch(key, INSTANCE)
+def _instance_key(key: RngKey) -> RngKey:
+    return fold_in(key, INSTANCE)
 
 
 @compiled
 def give_keys(blocks: Block, rows: NDArray[np.int64], keys: NDArray[np.uint64]) -> None:
     """Let all that is not yet known in the shops of these rows follow from a key for each."""
     for place, row in enumerate(rows):
-        give_luck(open_shop(blocks[row]), keys[place])
+        set_rng_key(open_shop(blocks[row]), keys[place])
 
 
 @compiled
-def next_key(block: Block) -> Key:
+def next_key(block: Block) -> RngKey:
     """Return the key of the episode that follows a block's, when no seed is given."""
-    return branch(open_shop(block).head.key, NEXT_EPISODE)
+    return fold_in(open_shop(block).head.key, NEXT_EPISODE)
 
 
 @compiled

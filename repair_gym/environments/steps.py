@@ -5,21 +5,21 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from ..simulator.compiler import compiled, inlined
-from ..simulator.dispatching import asking_trade, pick, run_to_next_pick
-from ..simulator.layout import Block, Shop, open_shop, prefetch
-from ..simulator.queues import waiting_in
-from ..simulator.scheduling import Values, run_to_next_epoch
-from ..simulator.state import NOBODY
-from .buffer import Words, write_facts
-from .feature_names import AIRCRAFT_FEATURES, Features
-from .features import write_features
-from .graph_edges import write_edges
-from .graph_names import Graphs
-from .graph_nodes import write_nodes
-from .working_features import write_working_features
+from ..arrays import Flags
+from ..jit.decorators import compiled, inlined
+from ..simulator.drivers.dispatching import asking_trade, pick, run_to_next_pick
+from ..simulator.drivers.scheduling import Values, run_to_next_epoch
+from ..simulator.state.layout import Block, Shop, open_shop, prefetch
+from ..simulator.state.queues import waiting_in
+from ..simulator.state.tables import NOBODY
+from .observations.buffer import Words, write_facts
+from .observations.feature_names import AIRCRAFT_FEATURES, Features
+from .observations.features import write_features
+from .observations.graph_edges import write_edges
+from .observations.graph_names import Graphs
+from .observations.graph_nodes import write_nodes
+from .observations.working_features import write_working_features
 
-Flags = NDArray[np.bool_]
 _LEGAL = AIRCRAFT_FEATURES.index("legal")
 
 

@@ -6,16 +6,15 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 
-import numpy as np
-from numpy.typing import NDArray
-
-Rows = NDArray[np.int64]
+from ..arrays import Integers
 
 _PARTS_FOR_A_THREAD = 6
 _LEAST_ROWS = 32  # A smaller part takes longer to hand over than to step.
 
 
-def share(work: Callable[[Rows], None], rows: Rows, threads: int, own: Callable[[], None]) -> None:
+def share(
+    work: Callable[[Integers], None], rows: Integers, threads: int, own: Callable[[], None]
+) -> None:
     """Do `work` on all rows. The calling thread does its `own` work first, and then joins in."""
     size = max(len(rows) // (_PARTS_FOR_A_THREAD * threads) + 1, _LEAST_ROWS)
     parts = deque(rows[start : start + size] for start in range(0, len(rows), size))
@@ -29,7 +28,7 @@ def share(work: Callable[[Rows], None], rows: Rows, threads: int, own: Callable[
                 other.result()
 
 
-def _take(next_part: Callable[[], Rows], work: Callable[[Rows], None]) -> None:
+def _take(next_part: Callable[[], Integers], work: Callable[[Integers], None]) -> None:
     while True:
         try:
             part = next_part()

@@ -2,9 +2,9 @@
 
 from typing import Any, ClassVar
 
+from ..arrays import Flags
 from .batch import ShopVectorEnv
 from .schedule import refuse_dispatch_arguments
-from .steps import Flags
 from .views import DispatchView, PickView, ScheduleView
 
 

@@ -2,6 +2,8 @@
 
 The vector environments, `Simulator` and the stand-ins of `from_policy` all step through a view.
 So a new environment is a new view, and needs no loop of its own.
+
+The view of each environment, by its ID.
 """
 
 from collections.abc import Mapping
@@ -13,18 +15,18 @@ from gymnasium import spaces
 from numpy.typing import ArrayLike, NDArray
 
 from ..agent import Observation
+from ..arrays import Flags, Integers
 from ..errors import check_choice
-from ..model.facts import OWN, WIDE, Sizes
-from ..simulator.layout import Block
-from ..simulator.state import NOBODY
+from ..model.facts import Layout, Sizes
+from ..simulator.state.layout import Block
+from ..simulator.state.tables import NOBODY
 from .actions import checked_picks, checked_values
-from .buffer import ObservationBuffer
-from .feature_names import feature_space
-from .graph_names import Graphs, graph_space
-from .observation import observation_space, shapes_of
+from .observations.buffer import ObservationBuffer
+from .observations.feature_names import feature_space
+from .observations.graph_names import Graphs, graph_space
+from .observations.public_state import observation_space, shapes_of
 from .options import checked_flag
-from .steps import Flags, step_dispatches, step_graphs, step_schedules
-from .threads import Rows
+from .steps import step_dispatches, step_graphs, step_schedules
 
 Columns = dict[str, NDArray[Any]]  # Entries of the info, with a row for each shop.
 
@@ -59,9 +61,9 @@ class View:
         cls(Sizes(1, 1, 1, 1, 1, 1), 1, **options)
 
     @classmethod
-    def least_room(cls, options: Mapping[str, Any]) -> Sizes:
+    def required_layout(cls, options: Mapping[str, Any]) -> Layout:
         """Return the room whose layout even a paper shop must have."""
-        return WIDE if options.get("actions") == "orders" else OWN
+        return Layout.ORDER_TABLE if options.get("actions") == "orders" else Layout.COMPACT
 
     @classmethod
     def axes_in_spaces(cls, options: Mapping[str, Any]) -> tuple[str, ...]:
@@ -100,12 +102,12 @@ class View:
         """Return an action, or with `rows` a batch of them, as `step` takes it."""
         raise NotImplementedError
 
-    def observe(self, blocks: Block, rows: Rows, limits: Rows, out: Steps) -> None:
+    def observe(self, blocks: Block, rows: Integers, limits: Integers, out: Steps) -> None:
         """Bring shops that have just been filled in to their first decision."""
         raise NotImplementedError
 
     def step(
-        self, blocks: Block, actions: NDArray[Any], rows: Rows, limits: Rows, out: Steps
+        self, blocks: Block, actions: NDArray[Any], rows: Integers, limits: Integers, out: Steps
     ) -> None:
         """Take the actions of these rows, and run to their next decisions."""
         raise NotImplementedError
@@ -144,11 +146,11 @@ class ScheduleView(View):
     def checked(self, actions: ArrayLike, rows: tuple[int, ...]) -> NDArray[Any]:
         return checked_values(actions, (*rows, *self.sizes[:2]), self.sizes.orders)
 
-    def observe(self, blocks: Block, rows: Rows, limits: Rows, out: Steps) -> None:
+    def observe(self, blocks: Block, rows: Integers, limits: Integers, out: Steps) -> None:
         self.buffer.write_rows(blocks, rows)
 
     def step(
-        self, blocks: Block, actions: NDArray[Any], rows: Rows, limits: Rows, out: Steps
+        self, blocks: Block, actions: NDArray[Any], rows: Integers, limits: Integers, out: Steps
     ) -> None:
         written = self.buffer.words, self.buffer.changing, out.rewards, out.over
         step_schedules(rows, blocks, actions, self.until_news, limits, *written)
@@ -190,7 +192,7 @@ class PickView(View):
         flags = self._with_mask, self._with_state
         self.options = dict(zip(self.option_names, flags, strict=True))
         self.is_plain = not any(flags)
-        self.wait: int = getattr(sizes.as_wide(), self.picks)
+        self.wait: int = getattr(sizes.with_order_table(), self.picks)
         self.masks = np.zeros((count, self.wait + 1), np.bool_)
         self.masks[:, -1] = True
         self._arrays = _feature_arrays(self.feature_space, sizes, count)
@@ -226,7 +228,7 @@ class PickView(View):
     def checked(self, actions: ArrayLike, rows: tuple[int, ...]) -> NDArray[Any]:
         return checked_picks(actions, rows, self.wait, self.picked)
 
-    def observe(self, blocks: Block, rows: Rows, limits: Rows, out: Steps) -> None:
+    def observe(self, blocks: Block, rows: Integers, limits: Integers, out: Steps) -> None:
         self.step(blocks, np.full(self.count, NOBODY), rows, limits, out)
 
     def show(self, blocks: Block, out: Steps) -> dict[str, Any]:
@@ -249,7 +251,7 @@ class DispatchView(PickView):
     feature_space = staticmethod(feature_space)
 
     def step(
-        self, blocks: Block, actions: NDArray[Any], rows: Rows, limits: Rows, out: Steps
+        self, blocks: Block, actions: NDArray[Any], rows: Integers, limits: Integers, out: Steps
     ) -> None:
         features = out.features
         shown: Any = features["aircraft"], features["shop"], features["trade"]
@@ -265,7 +267,7 @@ class GraphView(PickView):
     feature_space = staticmethod(graph_space)
 
     def step(
-        self, blocks: Block, actions: NDArray[Any], rows: Rows, limits: Rows, out: Steps
+        self, blocks: Block, actions: NDArray[Any], rows: Integers, limits: Integers, out: Steps
     ) -> None:
         step_graphs(blocks, actions, rows, limits, Graphs(**out.features), self.masks, *out[1:])
 
@@ -278,3 +280,8 @@ def _feature_arrays(space_of: Any, sizes: Sizes, count: int) -> list[tuple[str, 
 
 def _first(batch: Mapping[str, Any]) -> dict[str, Any]:
     return {key: _first(rows) if isinstance(rows, dict) else rows[0] for key, rows in batch.items()}
+
+
+VIEWS: dict[str, type[View]] = {
+    view.env_id: view for view in (DispatchView, GraphView, ScheduleView)
+}

@@ -9,8 +9,8 @@ from ..model import InputWarning
 from ..model.defaults import default_durations_warning
 from ..runs import Run, versions
 from ..suites import ScenarioSource, load_scenarios, source_names
-from .entrants import enter, identify_agents
-from .lineup import Agents, line_up
+from .agent_set import Agents, agent_set_of
+from .agent_specs import enter, identify_agents
 from .play import episode_tasks
 from .request import Request, facts_of, identify_shops
 from .results import EPISODES_FILE, REPORT_FILE, SUMMARY_FILE, Results, report_files
@@ -83,7 +83,7 @@ def evaluate(
     shops = load_scenarios(scenarios)
     if message := default_durations_warning(*shops):
         warnings.warn(message, InputWarning, stacklevel=2)
-    facts, lineup, run = facts_of(shops), line_up(agents), Run(jobs, scheduler, out, progress)
+    facts, lineup, run = facts_of(shops), agent_set_of(agents), Run(jobs, scheduler, out, progress)
     entrants = enter(lineup.players, must_pickle=run.must_pickle)
     request = Request(
         sources=source_names(scenarios),

@@ -21,6 +21,8 @@ from typing import Any
 
 import numpy as np
 
+from ..moved import first_name
+
 _PLAIN = (type(None), type(...), bool, int, float, complex, str)
 _FIRST_LINE = "__firstlineno__"
 _GENERATORS = (random.Random, np.random.Generator, np.random.RandomState)
@@ -95,7 +97,7 @@ class _Digester:
 
     def _class(self, kind: type) -> Iterator[Any]:
         if self._is_library(kind.__module__):
-            yield from (kind.__module__, kind.__qualname__)
+            yield from (first_name(kind.__module__), kind.__qualname__)
             return
         yield kind.__bases__
         for name, member in sorted(vars(kind).items()):
@@ -106,7 +108,7 @@ class _Digester:
 
     def _function(self, function: FunctionType) -> Iterator[Any]:
         if self._is_library(str(function.__globals__.get("__name__"))):
-            yield function.__module__, function.__qualname__
+            yield first_name(function.__module__), function.__qualname__
             if "<locals>" not in function.__code__.co_qualname:
                 return
         else:

@@ -10,18 +10,18 @@ from typing import Any
 import numpy as np
 
 from ..agent import Agent
-from ..environments.extras import outcome
+from ..environments.info import outcome
 from ..environments.schedule import RepairShopEnv
 from ..environments.source import begin_episode
 from ..errors import InputError
 from ..model import Scenario
 from ..model.facts import Sizes
-from ..playing.loop import Effort, counts_of, is_player, play_all, play_through
+from ..playing.loop import Effort, counts_of, is_fast_agent, play_all, play_through
 from ..runs import Record, Task
 from ..seeds import derive_agent_seed
-from ..simulator.layout import Block
-from ..simulator.loading import sizes_of
-from .entrants import Entrant
+from ..simulator.state.layout import Block
+from ..simulator.state.loading import sizes_of
+from .agent_specs import AgentSpec
 
 _BATCH = 256  # The most episodes in one batch.
 
@@ -52,7 +52,7 @@ def play_scenarios(
 
 
 def episode_tasks(
-    entrants: Mapping[str, Entrant],
+    entrants: Mapping[str, AgentSpec],
     episodes: Sequence[tuple[Scenario, int]],
     play: Callable[..., list[Record]] = play_scenarios,
     **fields: str,
@@ -78,7 +78,7 @@ def _only(batch: Callable[..., list[Record]], episode: tuple[Scenario, int]) -> 
 
 def in_batches(agent: Agent, scenarios: Sequence[Scenario]) -> list[list[int]]:
     """Return the places of the episodes that an agent should be given together."""
-    if not (is_player(agent) and agent.batched):
+    if not (is_fast_agent(agent) and agent.batched):
         return [[place] for place in range(len(scenarios))]
     keys: dict[Sizes, Hashable] = {}
     groups = defaultdict(list)
@@ -100,7 +100,7 @@ def play_episodes(
 ) -> tuple[list[Block], list[Effort]]:
     """Play each scenario with its seed until this many waves have taken off, or to its end."""
     settings = {
-        "pay_expected": is_player(agent) and agent.reward == "expected",
+        "pay_expected": is_fast_agent(agent) and agent.reward == "expected",
         "ignore_capacity": _is_relaxed(agent),
     }
     blocks = [begin_episode(scenario, seed, **settings) for scenario, seed in episodes]

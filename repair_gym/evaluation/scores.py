@@ -6,10 +6,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from ..arrays import Floats
 from ..errors import InputError
 from ..runs import Record
 from .request import Request
-from .statistics import DIFFERENCE_LIMITS, GAIN_LIMITS, SHARE_LIMITS, Floats, estimate, gain
+from .statistics import DIFFERENCE_LIMITS, GAIN_LIMITS, SHARE_LIMITS, estimate, gain
 
 
 class Scores:

@@ -14,10 +14,11 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.special import gammaincinv, stdtrit
 
-Floats = NDArray[np.float64]
+from ..arrays import Floats
+
 Statistic = Callable[[Floats], Floats]
 Groups = Sequence[Sequence[int]]
 Limits = tuple[float, float]  # The least and the greatest value that a figure can take.

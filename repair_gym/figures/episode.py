@@ -11,8 +11,8 @@ from matplotlib.lines import Line2D
 from ..errors import InputError
 from ..model import Scenario
 from ..model.times import format_time
-from ..simulator.history import History, RepairRecord, WaveRecord
-from ..simulator.waits import find_waits
+from ..simulator.history.records import History, RepairRecord, WaveRecord
+from ..simulator.history.waits import find_waits
 from .legend import possible_waits, wait_keys
 from .marks import label_waves, mark_repairs
 from .rows import count_lines

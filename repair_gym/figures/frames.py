@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from ..progress import progress_bar
-from ..simulator.history import History
+from ..simulator.history.records import History
 from .episode import episode_sheet, mark_episode
 from .legend import WAIT_LINES
 from .style import FAILURE, GRID, INK, MUTED, PANEL, TYPE_COLOURS, styled

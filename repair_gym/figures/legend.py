@@ -8,7 +8,18 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from ..model import Scenario
-from ..simulator.waits import BAY, CREW, EQUIPMENT, HELD, LINK, PARTS, PAUSED, PIN, SHIFT, TRADE
+from ..simulator.history.waits import (
+    BAY,
+    CREW,
+    EQUIPMENT,
+    HELD,
+    LINK,
+    PARTS,
+    PAUSED,
+    PIN,
+    SHIFT,
+    TRADE,
+)
 from .style import INK, MUTED, TYPE_COLOURS
 
 PALE = 0.25  # The opacity of a paused repair.

@@ -7,9 +7,9 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba
 
 from ..model.times import format_time
-from ..simulator.history import RepairRecord
-from ..simulator.holdings import Holding, certain_trades
-from ..simulator.waits import EQUIPMENT, LINK, PAUSED, PIN, WORK_ORDER, Wait
+from ..simulator.history.holdings import Holding, certain_trades
+from ..simulator.history.records import RepairRecord
+from ..simulator.history.waits import EQUIPMENT, LINK, PAUSED, PIN, WORK_ORDER, Wait
 from .legend import DUE, FORWARD, PALE, PINNED, WAIT_LINES
 from .lettering import LARGEST, SMALLEST, Label, box_label, width_of
 from .pools import mark_pools

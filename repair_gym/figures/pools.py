@@ -8,9 +8,9 @@ from itertools import pairwise
 from operator import itemgetter
 from typing import NamedTuple
 
-from ..simulator.history import RepairRecord
-from ..simulator.holdings import Holding, resources_held
-from ..simulator.waits import BAY, CREW
+from ..simulator.history.holdings import Holding, resources_held
+from ..simulator.history.records import RepairRecord
+from ..simulator.history.waits import BAY, CREW
 from .lettering import Label, box_label
 from .style import INK
 from .timeline import Box, Timeline

@@ -6,7 +6,7 @@ from heapq import heappop, heappush
 from typing import NamedTuple
 
 from ..model import Scenario
-from ..simulator.history import RepairRecord
+from ..simulator.history.records import RepairRecord
 
 Backlog = tuple[str, str]  # An aircraft and a trade.
 _MOST_LINES = 150

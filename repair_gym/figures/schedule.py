@@ -11,8 +11,8 @@ from matplotlib.patches import Patch
 from ..errors import InputError
 from ..model import Repair, Scenario
 from ..model.times import format_time
-from ..simulator.history import RepairRecord, scheduled_records
-from ..simulator.waits import find_waits
+from ..simulator.history.records import RepairRecord, scheduled_records
+from ..simulator.history.waits import find_waits
 from ..suites import ScenarioSource, load_scenario
 from .legend import wait_keys
 from .marks import label_waves, mark_repairs, name_last_orders

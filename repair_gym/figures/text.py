@@ -6,10 +6,10 @@ from statistics import fmean
 
 from ..model import Scenario
 from ..model.times import format_time, format_work
-from ..simulator import waits
-from ..simulator.duty import Duty
-from ..simulator.history import History, RepairRecord
-from ..simulator.holdings import certain_trades, resources_held
+from ..simulator.history import waits
+from ..simulator.history.duty import Duty
+from ..simulator.history.holdings import certain_trades, resources_held
+from ..simulator.history.records import History, RepairRecord
 from ..terminal import format_table, printable
 
 _BAR, _MOST_NAMES = 10, 8

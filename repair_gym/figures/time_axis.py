@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from ..model import Scenario
-from ..model.dates import DAY, WEEK
+from ..model.parsing.dates import DAY, WEEK
 from ..model.times import format_day
 
 _MOST_TICKS = 16

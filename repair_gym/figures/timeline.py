@@ -10,9 +10,9 @@ from matplotlib.collections import PolyCollection
 from matplotlib.patches import Patch
 
 from ..model import Scenario, Trade
-from ..simulator.duty import Duty
-from ..simulator.holdings import resources_held
-from ..simulator.waits import CREW
+from ..simulator.history.duty import Duty
+from ..simulator.history.holdings import resources_held
+from ..simulator.history.waits import CREW
 from .legend import OFF_DUTY, OFF_DUTY_KEY, date_keys
 from .lettering import Label, add_labels, width_of
 from .rows import Backlog, Rows

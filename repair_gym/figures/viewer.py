@@ -3,7 +3,7 @@
 import logging
 from typing import Any
 
-from ..simulator.history import History
+from ..simulator.history.records import History
 from .frames import Camera, Frame
 from .text import describe
 

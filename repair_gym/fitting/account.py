@@ -9,12 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import Floats
 from ..model import Scenario
 from .entries import Log
 from .failures import MOST_LOST, Failure
 from .fleet import FittedFleet, Fleet
 from .period import OUTSIDE, Period
-from .rates import Floats, failures_per_flight
+from .rates import failures_per_flight
 from .trades import FittedTrade
 
 _FEW = 30  # Failures. With fewer, the fleet's rate is uncertain by more than a third.

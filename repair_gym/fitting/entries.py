@@ -7,10 +7,10 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from ..errors import InputError
-from ..model.dates import MINUTE, AmbiguousDateError, DateReader, read_clock
-from ..model.durations import exact_minutes
 from ..model.limits import MAX_CREW, MAX_TIME
-from ..model.spellings import Unreadable, read_name, read_number, show
+from ..model.parsing.dates import MINUTE, AmbiguousDateError, DateReader, read_clock
+from ..model.parsing.durations import exact_minutes
+from ..model.parsing.value_parsers import Unreadable, read_name, read_number, show
 from ..scenarios.tables.decimals import settle_numbers
 from ..scenarios.tables.labels import label_of
 from ..scenarios.tables.sheet import Row, is_unticked

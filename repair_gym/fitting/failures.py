@@ -9,7 +9,7 @@ from typing import NamedTuple
 from unicodedata import normalize
 
 from ..model import Scenario
-from ..model.mistakes import refusal
+from ..model.errors import refusal
 from .entries import Entry, Log
 from .period import Period
 from .work import with_work

@@ -8,9 +8,9 @@ from typing import Any
 
 from ..errors import InputError
 from ..model import Aircraft, Scenario
-from ..model.dates import DAY, DateReader
-from ..model.durations import UNITS, read_unit
-from ..model.mistakes import refusal
+from ..model.errors import refusal
+from ..model.parsing.dates import DAY, DateReader
+from ..model.parsing.durations import UNITS, read_unit
 from ..scenarios.editing import stated_unit
 from ..scenarios.tables.csv_folder import holds_tables
 from ..shipped import shipped_files

@@ -11,10 +11,11 @@ from itertools import compress
 
 import numpy as np
 
+from ..arrays import Floats
 from ..errors import InputError
 from ..model import Scenario
 from .programme import Flying, Programme
-from .rates import Floats, rates_for, shrunk, steady_checks
+from .rates import rates_for, shrunk, steady_checks
 
 _MOST_ROUNDS = 6
 _SETTLED = 0.02  # The change in the failures to expect at which the rounds end.

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from scipy.stats import nbinom
 
+from ..arrays import Floats
 from .failures import Failure
 from .fleet import FittedFleet, Fleet
 from .period import Period
-from .rates import Floats
 
 _LEAST_FAILURES = 10  # In the first part.
 _LEAST_FLEET = 10  # For a check of the worst fifth.

@@ -4,8 +4,8 @@ import re
 from datetime import timedelta
 from typing import Any
 
-from ..model.dates import SERIAL_EPOCH, AmbiguousDateError
-from ..model.numerals import parse_number
+from ..model.parsing.dates import SERIAL_EPOCH, AmbiguousDateError
+from ..model.parsing.numerals import parse_number
 
 _ZONE = re.compile(r"(?<=:\d\d)([.,]\d+)? ?(z|utc|gmt|[+-]\d\d(:?\d\d)?)$", re.IGNORECASE)
 _COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)(?:\.0)?[ T_-]?(\d{4}|\d{6}|\d\d?:.*)?Z?")

@@ -7,9 +7,9 @@ from itertools import islice
 from pathlib import Path
 
 from ..errors import InputError, check_choice, suggest
-from ..model.draft import AIRCRAFT_NAMES
-from ..model.durations import unit_named_in
-from ..model.mistakes import refusal, warn
+from ..model.errors import refusal, warn
+from ..model.parsing.durations import unit_named_in
+from ..model.parsing.normalise import AIRCRAFT_NAMES
 from ..scenarios.tables.csv_folder import read_csv
 from ..scenarios.tables.labels import label_of, misspelt, squash
 from ..scenarios.tables.sheet import HEADER_ROWS, Row, Sheet

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.special import stdtrit
 
-from .rates import Floats
+from ..arrays import Floats
 
 _CHANCE = 0.01  # That a log-normal sample has a value which is taken for implausible.
 _LEAST_SPREAD = 0.4  # Of logarithms. Like jobs so far do not rule out one a few times as long.

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import Floats
 from ..model import Scenario
 from .entries import Entry, SetAside
-from .rates import Floats
 
 OUTSIDE = "outside the period that was asked for"
 _STRAYS = 0.01  # The share of rows at each end that may lie far from the rest.

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from ..model import Checks, Scenario
-from ..model.durations import format_minutes
+from ..model.parsing.durations import format_minutes
 from ..terminal import format_table, printable
 from .entries import Log
 from .work import LEAST

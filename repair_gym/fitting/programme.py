@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import Floats
 from ..model import Scenario
 from ..model.limits import MAX_TIME, MAX_WAVES
-from .rates import Floats
 
 _FAILURES = 3_000  # To simulate, which leaves an error of about 2% in their number.
 _MOST_WAVES = 3_000

@@ -4,10 +4,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import gammaln, softmax
 
+from ..arrays import Floats
 from ..model import Checks
 from ..model.limits import MAX_RATE
 
-Floats = NDArray[np.float64]
 # How much the aircraft of one type may differ: their standard deviation over their mean.
 _VARIATIONS = np.linspace(0.01, 2, 200)
 _TYPICAL_VARIATION = 0.5  # The mean of its exponential prior, which matters only in a small fleet.

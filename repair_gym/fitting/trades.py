@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from scipy.optimize import brentq
 
+from ..arrays import Floats
 from ..model import Scenario, Trade
 from ..model.limits import MAX_SPREAD, MAX_TIME
-from ..model.working_shop import regular_peaks
+from ..model.validation.working_shop import regular_peaks
 from .failures import Failure, Work
-from .rates import Floats
 from .work import LEAST
 
 _LEAST_SCALE = 0.02  # At this, about one failure in a hundred needs a second trade.

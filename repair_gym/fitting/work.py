@@ -8,9 +8,9 @@ from statistics import fmean, median
 import numpy as np
 
 from ..model import Scenario, Trade
-from ..model.dates import MINUTE, WEEK
-from ..model.durations import format_minutes
-from ..model.spellings import show
+from ..model.parsing.dates import MINUTE, WEEK
+from ..model.parsing.durations import format_minutes
+from ..model.parsing.value_parsers import show
 from .entries import Entry, Log
 from .outliers import find_outliers
 from .period import without_strays
@@ -98,7 +98,7 @@ def _working_time(scenario: Scenario, trade: str) -> Callable[[datetime, datetim
     now, turn = scenario.now, lcm(*(shift.every or 1 for shift in shifts))
     if not now or not shifts or turn > _LONGEST_PATTERN:
         return lambda start, end: (end - start) / MINUTE
-    from ..simulator.duty import Duty  # It loads the compiler.
+    from ..simulator.history.duty import Duty  # It loads the compiler.
 
     regular = scenario.model_copy(update={"shifts": shifts, "repairs": []})
     starts, ends, crews = np.array(Duty(regular).spans(trade, 0, turn)).T

@@ -1,7 +1,7 @@
 """What a shop is: the validated `Scenario` and its entities. It knows nothing of files."""
 
 from .entities import Aircraft, Checks, Equipment, Repair, Shift, Trade, Wave
-from .mistakes import InputWarning
+from .errors import InputWarning
 from .scenario import Scenario
 
 __all__ = [

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 from .entities import ROW_TYPES, Aircraft, Repair, Trade
 from .fields import any_in_use
 from .limits import MAX_TIME
-from .links import reduce_links_to_ids
+from .parsing.links import reduce_links_to_ids
+from .validation.working_shop import regular_peaks
 from .visits import begun_visits, due_times, visit_of
-from .working_shop import regular_peaks
 
 if TYPE_CHECKING:
     from .scenario import Scenario

@@ -23,8 +23,8 @@ from .fields import (
     Wanted,
 )
 from .limits import MAX_LINKS_OF_ONE, MAX_RATE, MAX_SPREAD, MAX_TRADES
-from .lists import name_list
-from .spellings import real_number
+from .parsing.lists import name_list
+from .parsing.value_parsers import real_number
 
 _SET_BY_SCENARIO: Any = None
 

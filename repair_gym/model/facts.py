@@ -4,6 +4,7 @@ The simulator's tables, the observation of ``RepairShop-v0`` and its space, the 
 observation, and a scenario's fingerprint all follow from `FACTS`.
 """
 
+from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +31,13 @@ ABSENT, READY, FLYING, IN_SHOP = codes(4)
 NO_REPAIR, WAITING, RUNNING, PLANNED = codes(4)
 
 
+class Layout(Enum):
+    """How a shop's repairs are stored."""
+
+    COMPACT = auto()  # At most one repair for each aircraft and trade, as in the paper.
+    ORDER_TABLE = auto()  # A row for each work order, which every working shop needs.
+
+
 class Sizes(NamedTuple):
     """The lengths of a shop's axes, or of spaces that are padded to hold several shops.
 
@@ -51,20 +59,20 @@ class Sizes(NamedTuple):
     named_visits: int = 0
 
     @property
-    def is_wide(self) -> bool:
+    def has_order_table(self) -> bool:
         return self.orders > 0
 
-    def as_wide(self) -> "Sizes":
+    def with_order_table(self) -> "Sizes":
         """Return the sizes that this shop has in the wide layout."""
         return self._replace(orders=self.orders or self.aircraft * self.trades)
 
-    def in_layout_of(self, room: "Sizes") -> "Sizes":
-        """Return the sizes that this shop has within spaces of those sizes."""
-        return self.as_wide() if room.is_wide else self
+    @property
+    def layout(self) -> Layout:
+        return Layout.ORDER_TABLE if self.has_order_table else Layout.COMPACT
 
-
-# As the room for a shop, these leave it in its own layout, or give it the wide one.
-OWN, WIDE = Sizes(0, 0, 0, 0), Sizes(0, 0, 0, 0, orders=1)
+    def in_layout(self, layout: Layout) -> "Sizes":
+        """Return this shop's sizes in a layout. A working shop always keeps its order table."""
+        return self.with_order_table() if layout is Layout.ORDER_TABLE else self
 
 
 # The key in an observation that marks the real entries along each axis.
@@ -155,7 +163,7 @@ PAPER_FACTS = (
 )
 # Only a source with a working shop has these.
 WORKING_FACTS = (
-    Fact("asks_at_events", "head.asks_at_events", WHOLE, 1),  # 0 for a paper shop among others.
+    Fact("asks_at_events", "head.is_working", WHOLE, 1),  # 0 for a paper shop among others.
     # Several work orders
     Fact("order_aircraft", "orders.aircraft", INDEX, MAX_AIRCRAFT),
     Fact("order_trade", "orders.trade", INDEX, MAX_TRADES),
@@ -186,7 +194,7 @@ WORKING_FACTS = (
     Fact("median_duration", "trades.median_duration", REAL, MAX_TIME, "trades.median_duration"),
     Fact("mean_duration", "trades.mean_duration", REAL, MAX_TIME, "trades.mean_duration"),
     Fact("duration_spread", "trades.duration_spread", REAL, MAX_RATE, "trades.duration_spread"),
-    Fact(HIDDEN, "orders.luck", KEY, 2**64),
+    Fact(HIDDEN, "orders.rng_key", KEY, 2**64),
     Fact(HIDDEN, "orders.actual", WHOLE, MAX_TIME),  # The real duration, once it has started.
     Fact(HIDDEN, "orders.end", WHOLE, _LATEST),  # When it will really end, unless it pauses.
     # Parked aircraft
@@ -245,7 +253,7 @@ def facts_of(is_working: bool, has_packages: bool, has_named_visits: bool) -> tu
 
 def public_facts(sizes: Sizes) -> list[Fact]:
     """Return the facts that an observation of these sizes holds."""
-    facts = facts_of(sizes.is_wide, sizes.packages > 0, sizes.named_visits > 0)
+    facts = facts_of(sizes.has_order_table, sizes.packages > 0, sizes.named_visits > 0)
     return [fact for fact in facts if fact.key is not HIDDEN]
 
 

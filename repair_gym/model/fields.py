@@ -15,10 +15,10 @@ from pydantic import (
     model_validator,
 )
 
-from .dates import DateReader
 from .limits import MAX_CREW, MAX_EQUIPMENT, MAX_NEEDS, MAX_RATE, MAX_TIME, MAX_TYPES
-from .lists import read_amounts
-from .spellings import read_description, read_flag, read_name, real_number, whole_number
+from .parsing.dates import DateReader
+from .parsing.lists import read_amounts
+from .parsing.value_parsers import read_description, read_flag, read_name, real_number, whole_number
 
 
 class Needs(dict[str, int]):

@@ -10,8 +10,8 @@ from math import lcm
 import numpy as np
 
 from .entities import Shift, Trade
+from .errors import Mistake
 from .limits import MAX_SHIFTS, MAX_TIME
-from .mistakes import Mistake
 from .roster import MOST_CHANGES, change_times, on_duty, total_share
 
 

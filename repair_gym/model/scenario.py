@@ -20,17 +20,23 @@ from pydantic import (
 from ..errors import InputError
 from ..terminal import printable
 from .defaults import fill_in_defaults
-from .draft import Draft
-from .durations import read_unit
 from .entities import Aircraft, Checks, Equipment, Repair, Shift, Trade, Wave
+from .errors import as_validation_error, mistakes_in, warn
 from .fields import Crew, Entity, Name, any_in_use
 from .fingerprint import fingerprint
 from .later_shifts import move_to_first_period, settle_later_starts, too_far_ahead
-from .mistakes import as_validation_error, mistakes_in, warn
-from .readings import Reading, doubtful_cells, readings_of
-from .remarks import remarks_on
-from .spellings import read_notes
-from .validation import all_mistakes, as_list, mistakes_between, read_format, reasons_to_stop
+from .parsing.durations import read_unit
+from .parsing.normalise import Draft
+from .parsing.value_parsers import read_notes
+from .validation.collect import (
+    all_mistakes,
+    as_list,
+    mistakes_between,
+    read_format,
+    reasons_to_stop,
+)
+from .validation.readings import Reading, doubtful_cells, readings_of
+from .validation.warnings import remarks_on
 
 
 class Scenario(Entity):

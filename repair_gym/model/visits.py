@@ -10,8 +10,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from .entities import Aircraft, Repair
-from .mistakes import Mistake
-from .working_shop import Rows
+from .errors import Mistake
+from .validation.working_shop import Rows
 
 
 class Visit(NamedTuple):

@@ -3,14 +3,14 @@
 from dataclasses import dataclass, field
 
 from ..model import Scenario
-from ..model.readings import Reading
-from .differences import Difference
-from .forecast import FailureRates, Stay, WaveForecast
-from .orders import Order
-from .pins import Pin
-from .resources import Use
-from .what_if import Gain
-from .yardsticks import Lead
+from ..model.validation.readings import Reading
+from .explain.pin_costs import Pin
+from .explain.plan_changes import Difference
+from .forecast.estimates import FailureRates, Stay, WaveForecast
+from .forecast.priority_rules import Lead
+from .schedule.resources import Use
+from .schedule.work_orders import Order
+from .what_if.gains import Gain
 
 THRESHOLD = 0.5  # Flights.
 

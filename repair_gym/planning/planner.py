@@ -8,28 +8,28 @@ from datetime import datetime
 from numbers import Real
 
 from ..errors import InputError, check_whole_number
-from ..evaluation.entrants import AgentSource, enter
+from ..evaluation.agent_specs import AgentSource, enter
 from ..model import InputWarning, Scenario
 from ..suites import ScenarioSource, load_scenario
-from .bottleneck import bottleneck
-from .calendars import calendars
-from .cautions import cautions, overtaking, stale_rows
 from .contents import THRESHOLD
-from .differences import differences
-from .forecast import failure_rates, forecast, ready_times, sample_futures
-from .ordering import Ordering
-from .orders import in_turn, work_orders
-from .pairing import Pairing
-from .pins import weigh_pins
-from .previous import read_previous
-from .printout import plan_data
-from .reasons import explain
-from .resources import resource_use
-from .simulations import Simulations
-from .what_if import weigh_changes
+from .explain.bottleneck import bottleneck
+from .explain.calendars import calendars
+from .explain.cautions import cautions, overtaking, stale_rows
+from .explain.pin_costs import weigh_pins
+from .explain.plan_changes import differences
+from .explain.reasons import explain
+from .forecast.estimates import failure_rates, forecast, ready_times, sample_futures
+from .forecast.paired_comparison import PairedComparison
+from .forecast.priority_rules import compare
+from .forecast.simulations import Simulations
+from .output.printout import plan_data
+from .schedule.ordering import Ordering
+from .schedule.previous_plan import read_previous
+from .schedule.priority_list import check_reach
+from .schedule.resources import resource_use
+from .schedule.work_orders import in_turn, work_orders
+from .what_if.gains import weigh_changes
 from .work_plan import Plan
-from .worklist import check_reach
-from .yardsticks import compare
 
 TOLERANCE = 0.02
 _EFFORT = 750_000  # Work orders, over all the simulations of a large working shop's forecast.
@@ -125,12 +125,12 @@ def plan(
 
     ordering = _ordering(shop, agent, seed, jobs)
     ordering.make(before.shop if before else shop, before, threshold)
-    work, course = ordering.work, ordering.course()
+    work, policy = ordering.work, ordering.policy()
     orders = work_orders(work, before)
     explain(work, orders)
 
     simulations = Simulations(min(waves, len(shop.waves)), seed, jobs, progress)
-    futures, reached = sample_futures(course, simulations, tolerance, most)
+    futures, reached = sample_futures(policy, simulations, tolerance, most)
     failures, outlook = failure_rates(shop, futures), forecast(shop, futures)
     messages = [*(stale_rows(shop, orders, before) if before else ()), *overtaking(shop, orders)]
     messages += cautions(shop, failures)
@@ -146,13 +146,13 @@ def plan(
     for message in messages:
         warnings.warn(message, InputWarning, stacklevel=2)
 
-    pairing = Pairing(simulations, futures.coverage, reached)
+    comparison = PairedComparison(simulations, futures.coverage, reached)
     return Plan(
         scenario=shop,
         agent=ordering.label,
         schedule=in_turn(shop, orders),
         forecast=outlook,
-        what_if=weigh_changes(ordering, orders, pairing) if what_if else None,
+        what_if=weigh_changes(ordering, orders, comparison) if what_if else None,
         simulations=len(futures.coverage),
         tolerance=reached,
         aircraft=ready_times(work, futures),
@@ -162,10 +162,10 @@ def plan(
         resources=resource_use(work),
         changes=differences(shop, orders, before, ordering.moves) if before else None,
         threshold=threshold,
-        pins=weigh_pins(ordering, orders, pairing),
-        comparison=compare(course, pairing),
+        pins=weigh_pins(ordering, orders, comparison),
+        comparison=compare(policy, comparison),
         limit=bottleneck(work, orders, outlook),
-        forecast_method=course.method,
+        forecast_method=policy.method,
         readings=list(shop._readings),
     )
 

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 from ..errors import InputError
 from ..folders import check_new_file, replace_file, writing
 from .contents import PlanContents
-from .printout import plan_data, plan_text
-from .summaries import orders_table
+from .output.printout import plan_data, plan_text
+from .output.summaries import orders_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -139,12 +139,12 @@ def render_plan(plan: Plan, path: Path, kind: str) -> str | bytes:
     if kind == "json":
         return json.dumps(plan_data(plan), allow_nan=False)
     if kind == "xlsx":
-        from .workbook import plan_workbook
+        from .output.workbook import plan_workbook
 
         with writing(path):  # openpyxl puts each sheet in a temporary file.
             return plan_workbook(plan)
     if kind in ("html", "htm"):
-        from .page import plan_page
+        from .output.page import plan_page
 
         return plan_page(plan, plan.draw())
     from ..figures.style import figure_bytes

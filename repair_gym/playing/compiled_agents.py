@@ -1,30 +1,44 @@
 """Agents whose decisions are compiled, so that a whole episode can be one call.
 
-Each kind has one loop, which keeps the episode's luck from it. A `Picker` is shown only features. A
-`Planner` is shown a shop that is built anew, at each decision, from the public facts alone. The
-loop also serves `act`, by stopping at the first decision, so an agent is compiled only once.
+Each kind has one loop, which keeps the episode's random numbers from it. A `CompiledDispatcher`
+picks one repair at a time, and is shown only features. A `CompiledScheduler` is shown a shop that
+is built anew, at each decision, from the public facts alone. The loop also serves `act`, by
+stopping at the first decision, so an agent is compiled only once.
 """
 
 from collections.abc import Callable, Iterable
-from typing import Any, TypeGuard
+from typing import Any, NamedTuple, TypeGuard
 
 import numpy as np
 
 from ..agent import Observation
-from ..environments.observation import block_from_observation
-from ..environments.threads import Rows
+from ..arrays import Integers
+from ..environments.observations.feature_names import (
+    AIRCRAFT_FEATURES,
+    AIRCRAFT_WORKING_FEATURES,
+    SHOP_FEATURES,
+    SHOP_WORKING_FEATURES,
+    Features,
+)
+from ..environments.observations.features import write_features
+from ..environments.observations.graph_names import Graphs, new_graphs
+from ..environments.observations.public_state import block_from_observation
+from ..environments.observations.working_features import write_working_features
+from ..environments.steps import write_graph
+from ..jit.decorators import compiled, inner
 from ..model.facts import Sizes
-from ..simulator.compiler import compiled
 from ..simulator.copies import copy_public_facts, public_bits
-from ..simulator.layout import Block, Shop, open_shop
-from ..simulator.scheduling import Values, run_to_next_epoch
+from ..simulator.drivers.dispatching import find_pick_before_epoch, pass_to_next_epoch, pick
+from ..simulator.drivers.scheduling import Values, run_to_next_epoch
 from ..simulator.setup import prepare_shop
-from .loop import Blocks, Effort, Player, clock, is_player
+from ..simulator.state.layout import Block, Shop, open_shop
+from ..simulator.state.tables import NOBODY
+from .loop import Blocks, Effort, FastAgent, clock, is_fast_agent
 
 _DECIDE = -1  # In place of a number of waves, this stops a loop after one decision.
 
 
-class CompiledAgent(Player):
+class CompiledAgent(FastAgent):
     """What all kinds share. An agent's memory holds all that its compiled code reads or keeps."""
 
     values_orders = False  # Whether its action has a value for each order in a shop with packages.
@@ -59,7 +73,7 @@ class CompiledAgent(Player):
         shop = open_shop(block)
         return self._for(shop)._run(block, waves, self.new_action(shop))
 
-    def play_all(self, blocks: Blocks, seeds: Iterable[int], limits: Rows) -> list[Effort]:
+    def play_all(self, blocks: Blocks, seeds: Iterable[int], limits: Integers) -> list[Effort]:
         efforts: list[Effort] = []
         for block, seed, limit in zip(blocks, seeds, limits.tolist(), strict=True):
             self.reset(seed=seed)
@@ -96,7 +110,7 @@ class CompiledAgent(Player):
         return self.__dict__ | {"_kept": None}
 
 
-class Planner(CompiledAgent):
+class CompiledScheduler(CompiledAgent):
     """Gives a value to every repair at once."""
 
     def _run(self, block: Block, waves: int, action: Values) -> int:
@@ -108,11 +122,11 @@ class Planner(CompiledAgent):
 
 def can_play_compiled(agent: object) -> TypeGuard[CompiledAgent]:
     """Return whether an agent plays in compiled code, and so lets other threads run."""
-    return isinstance(agent, CompiledAgent) and is_player(agent)
+    return isinstance(agent, CompiledAgent) and is_fast_agent(agent)
 
 
-def planning_loop(plan: Callable[[Shop, Any, Values], None]) -> Callable[..., Any]:
-    """Return the loop of a `Planner`, whose `plan` fills in an action that begins as all ones."""
+def scheduler_loop(plan: Callable[[Shop, Any, Values], None]) -> Callable[..., Any]:
+    """Return a `CompiledScheduler`'s loop. `plan` fills in an action that begins as all ones."""
 
     @compiled
     def schedule(
@@ -131,3 +145,117 @@ def planning_loop(plan: Callable[[Shop, Any, Values], None]) -> Callable[..., An
         return decisions
 
     return schedule
+
+
+_PICK = -2  # In place of a number of waves, this stops the loop at the first pick.
+
+
+class DispatchFeatures(NamedTuple):
+    """The features of one shop. In the paper's shop, the working ones stay 0."""
+
+    aircraft: Features
+    shop: Features
+    aircraft_working: Features
+    shop_working: Features
+
+
+def _new_seen(sizes: Sizes) -> DispatchFeatures:
+    names = AIRCRAFT_FEATURES, SHOP_FEATURES, AIRCRAFT_WORKING_FEATURES, SHOP_WORKING_FEATURES
+    row, shop, working_row, working_shop = map(len, names)
+    shapes = (sizes.aircraft, row), shop, (sizes.aircraft, working_row), working_shop
+    return DispatchFeatures(*(np.zeros(shape, np.float32) for shape in shapes))
+
+
+@inner
+def _look_at_features(shop: Shop, seen: DispatchFeatures) -> None:
+    write_features(shop, seen.aircraft, seen.shop)
+    write_working_features(shop, seen.aircraft_working, seen.shop_working)
+
+
+@inner
+def _look_at_graph(shop: Shop, seen: Graphs) -> None:
+    write_graph(shop, seen, 0)
+
+
+class Observer(NamedTuple):
+    """An environment of picks, as compiled code is shown it."""
+
+    among_orders: bool
+    new_seen: Callable[[Sizes], Any]  # Returns room for one shop's observation.
+    observe: Callable[[Shop, Any], None]  # Fills that in.
+
+
+FEATURES = Observer(False, _new_seen, _look_at_features)  # RepairShopDispatch-v0
+GRAPH = Observer(True, new_graphs, _look_at_graph)  # RepairShopGraph-v0
+
+
+class CompiledDispatcher(CompiledAgent):
+    """Picks by what its `observer` writes into its memory's `seen`, and remembers nothing."""
+
+    values_orders = True
+    observer: Observer
+
+    def play_all(self, blocks: Blocks, seeds: Iterable[int], limits: Integers) -> list[Effort]:
+        """One call can play many copies of a shop."""
+        if not isinstance(blocks, np.ndarray) or not self._plays_alike(blocks):
+            return super().play_all(blocks, seeds, limits)
+        counts = self._run_all(blocks, limits, self.new_action(open_shop(blocks[0])))
+        return [Effort(count, 0.0, {}) for count in counts.tolist()]
+
+    def first_pick(self, block: Block, among_orders: bool) -> int | None:
+        shop = open_shop(block)
+        is_its_kind = self._for(shop) is self and self.observer.among_orders == among_orders
+        return self._run(block, _PICK, self.new_action(shop)) if is_its_kind else None
+
+    def _plays_alike(self, blocks: Block) -> bool:
+        sizes = blocks[:, : 4 * len(Sizes._fields)]
+        return bool((sizes == sizes[0]).all()) and self._for(open_shop(blocks[0])) is self
+
+    def _run(self, block: Block, waves: int, action: Values) -> int:
+        return int(self._run_all(block[np.newaxis], np.array([waves]), action)[0])
+
+    def _run_all(self, blocks: Block, limits: Integers, action: Values) -> Integers:
+        counts, memory = np.zeros(len(blocks), np.int64), self._memory(open_shop(blocks[0]))
+        type(self)._loop(blocks, memory, limits, action.ravel(), action.ndim == 1, counts)
+        return counts
+
+
+def dispatcher_loop(observer: Observer, choose: Callable[[Any], int]) -> Callable[..., Any]:
+    """Return the loop of a `CompiledDispatcher`, whose `choose` gives an action for its memory."""
+    among_orders, _, observe = observer
+
+    @inner
+    def play(shop: Shop, memory: Any, waves: int, action: Values, by_orders: bool) -> int:
+        head, decisions = shop.head, 0
+        while head.next_wave < waves or waves < 0:
+            now, gap, picks = head.time, head.next_check - head.time, 0
+            while find_pick_before_epoch(shop, among_orders):
+                observe(shop, memory.seen)
+                choice = choose(memory)
+                if waves == _PICK:
+                    return choice
+                row = pick(shop, choice, among_orders)
+                if row != NOBODY and by_orders:  # Picks of one moment keep their order.
+                    action[row], picks = picks / len(action) - 1, picks + 1
+                elif row != NOBODY:
+                    task = shop.tasks[row]
+                    action[task.aircraft * len(shop.trades) + task.trade] = (head.time - now) / gap
+            if waves < 0:
+                return len(shop.tasks) if among_orders else len(shop.aircraft)
+            pass_to_next_epoch(shop, by_orders)
+            decisions += 1
+        return decisions
+
+    @compiled
+    def dispatch(
+        blocks: Block,
+        memory: Any,
+        limits: Integers,
+        action: Values,
+        by_orders: bool,
+        counts: Integers,
+    ) -> None:
+        for row in range(len(blocks)):
+            counts[row] = play(open_shop(blocks[row]), memory, limits[row], action, by_orders)
+
+    return dispatch

@@ -3,8 +3,8 @@
 from ..agent import Agent
 from ..errors import InputError
 from ..simulator.copies import heads, with_log
-from ..simulator.history import History, log_size
-from ..simulator.layout import Block, keep_log, open_shop
+from ..simulator.history.records import History, log_size
+from ..simulator.state.layout import Block, keep_log, open_shop
 from .compiled_agents import can_play_compiled
 from .loop import play_by_acting
 

@@ -5,9 +5,9 @@ import numpy as np
 from ..environments.steps import step_schedules
 from ..environments.views import PickView
 from ..simulator.copies import with_log
-from ..simulator.layout import Block, Shop, open_shop
-from ..simulator.scheduling import Values
-from ..simulator.state import STARTED
+from ..simulator.drivers.scheduling import Values
+from ..simulator.state.layout import Block, Shop, open_shop
+from ..simulator.state.tables import STARTED
 
 
 def after_step(block: Block, values: Values) -> Shop:

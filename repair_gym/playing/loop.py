@@ -8,14 +8,14 @@ from typing import Any, NamedTuple, TypeGuard
 import numpy as np
 
 from ..agent import Agent
-from ..environments.padding import padded
-from ..environments.threads import Rows
+from ..arrays import Integers
+from ..environments.observations.padding import padded
 from ..environments.views import ScheduleView
 from ..model.facts import Sizes
 from ..simulator.copies import heads
-from ..simulator.layout import Block, open_shop
+from ..simulator.state.layout import Block, open_shop
+from .policy_env import PolicyEnv
 from .shops import Shops
-from .stand_in import StandIn
 from .subclasses import our_class, overridden
 
 Policy = Callable[[Any, dict[str, Any]], Any]
@@ -32,13 +32,13 @@ class Effort(NamedTuple):
     counts: dict[str, int]
 
 
-class Player:
+class FastAgent:
     """An agent of ours that plays whole shops faster than through `act`, to the same end."""
 
     batched = False  # Whether it plays different shops faster together.
     reward: str | None = None  # The kind that its shops must pay, if it is shown rewards.
 
-    def play_all(self, blocks: Blocks, seeds: Iterable[int], limits: Rows) -> list[Effort]:
+    def play_all(self, blocks: Blocks, seeds: Iterable[int], limits: Integers) -> list[Effort]:
         """Do what the function `play_all` does."""
         raise NotImplementedError
 
@@ -47,15 +47,15 @@ class Player:
         raise NotImplementedError
 
 
-def is_player(agent: object) -> TypeGuard[Player]:
+def is_fast_agent(agent: object) -> TypeGuard[FastAgent]:
     """Return whether `play_all` does what `act` would.
 
     That holds for a user's subclass only if it overrides nothing. Besides `act` and `reset`, the
     helpers that `act` calls count too, since the compiled loops do not call them all.
     """
-    if not isinstance(agent, Player):
+    if not isinstance(agent, FastAgent):
         return False
-    return not overridden(agent, our_class(agent) or Player)
+    return not overridden(agent, our_class(agent) or FastAgent)
 
 
 def play_through(env: Any, policy: Policy, seed: Any = None) -> tuple[Effort, dict[str, Any]]:
@@ -72,14 +72,14 @@ def play_through(env: Any, policy: Policy, seed: Any = None) -> tuple[Effort, di
 
 
 def play_all(
-    agent: Agent, blocks: Blocks, seeds: Iterable[int], limits: Rows, room: Sizes | None = None
+    agent: Agent, blocks: Blocks, seeds: Iterable[int], limits: Integers, room: Sizes | None = None
 ) -> list[Effort]:
     """Play each shop on, in place, until as many waves have taken off as its limit says.
 
     The agent is reset for each, with its seed. What a shop earns is left unpaid in it. `room` is
     the padding of the observations.
     """
-    if is_player(agent):
+    if is_fast_agent(agent):
         return agent.play_all(blocks, seeds, limits)
     efforts = []
     for block, seed, limit in zip(blocks, seeds, limits.tolist(), strict=True):
@@ -94,7 +94,7 @@ def play_by_acting(agent: Agent, block: Block, waves: int, room: Sizes | None = 
     if heads(block)["next_wave"] < waves:
         view = ScheduleView(room or padded([open_shop(block).sizes], None), 1)
         shops = Shops(block[np.newaxis], view, np.array([waves]))
-        effort, _ = play_through(StandIn(shops), lambda observation, _: agent.act(observation))
+        effort, _ = play_through(PolicyEnv(shops), lambda observation, _: agent.act(observation))
         shops.put_back_earnings()
     return effort._replace(counts=counts_of(agent))
 

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..environments.threads import Rows
+from ..arrays import Integers
 from ..environments.views import Steps, View
 from ..simulator.copies import heads
-from ..simulator.layout import Block
+from ..simulator.state.layout import Block
 
 
 class Shops:
@@ -17,7 +17,7 @@ class Shops:
     It then stays as it is, whatever its actions are, and earns nothing more.
     """
 
-    def __init__(self, blocks: Block, view: View, limits: Rows) -> None:
+    def __init__(self, blocks: Block, view: View, limits: Integers) -> None:
         self.blocks, self.view, self.limits = blocks, view, limits
         self.over = np.zeros(len(blocks), np.bool_)
         self._earned = np.zeros(len(blocks))

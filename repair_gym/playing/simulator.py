@@ -13,23 +13,21 @@ from gymnasium.vector.utils import batch_space
 from numpy.typing import ArrayLike, NDArray
 
 from ..agent import Agent, Observation
-from ..environments.kinds import VIEWS
-from ..environments.padding import padded
+from ..arrays import Flags, Integers
+from ..environments.observations.padding import padded
 from ..environments.source import give_keys
-from ..environments.steps import Flags
-from ..environments.threads import Rows
-from ..environments.views import PickView, View
+from ..environments.views import VIEWS, PickView, View
 from ..errors import InputError, check_choice, check_signature, check_whole_number, suggest
-from ..model.facts import Sizes
+from ..model.facts import Layout, Sizes
 from ..model.limits import MAX_WAVES
 from ..registry import checked_agent, make_agent
 from ..seeds import derive_agent_seed
-from ..simulator.copies import fitted, heads, own_sizes, stacked
-from ..simulator.layout import Block, open_shop
-from .loop import Policy, is_player, play_all, play_through
+from ..simulator.copies import heads, own_sizes, stacked, widened_to
+from ..simulator.state.layout import Block, open_shop
+from .loop import Policy, is_fast_agent, play_all, play_through
+from .policy_env import VectorPolicyEnv
 from .shops import Shops
 from .sources import present_of
-from .stand_in import VectorStandIn
 
 Seeds = int | Sequence[int] | NDArray[Any] | None
 Chosen = int | slice | Sequence[int] | NDArray[Any] | None
@@ -40,7 +38,7 @@ class Saved:
     """What `Simulator.save` returns. Indexing it gives the states of some of its copies."""
 
     _blocks: Block
-    _waves: Rows
+    _waves: Integers
     _form: tuple[Any, ...]
 
     def __len__(self) -> int:
@@ -125,8 +123,8 @@ class Simulator:
         options = {name: inherited[name] for name in known if name in inherited} | options
         self._reward = options.pop("reward", "coverage")
         check_choice("reward", self._reward, ("coverage", "expected"))
-        room = _room(blocks, room, kind.least_room(options), options.pop("pad_to", None))
-        blocks = [fitted(block, room) for block in blocks]
+        room = _room(blocks, room, kind.required_layout(options), options.pop("pad_to", None))
+        blocks = [widened_to(block, room.layout) for block in blocks]
         waves = np.repeat([open_shop(block).sizes.waves for block in blocks], copies)
         rows = np.repeat(stacked(blocks), copies, axis=0)
         heads(rows)["pay_expected"] = self._reward == "expected"
@@ -252,7 +250,7 @@ class Simulator:
         if callable(agent) and not hasattr(agent, "act") and not isinstance(agent, type):
             check_signature("policy", agent, "observations", "info")
             shops = Shops(blocks, view, limits)
-            play_through(VectorStandIn(shops), agent)
+            play_through(VectorPolicyEnv(shops), agent)
             shops.put_back_earnings()
         else:
             seeds = (derive_agent_seed(int(key)) for key in heads(blocks)["key"])
@@ -267,7 +265,7 @@ class Simulator:
         is_relaxed = getattr(agent, "ignore_capacity", False) is True
         if is_relaxed and not heads(self._shops.blocks)["ignore_capacity"].all():
             raise InputError("This agent needs a source that was made with ignore_capacity=True.")
-        if is_player(agent) and agent.reward not in (None, self._reward):
+        if is_fast_agent(agent) and agent.reward not in (None, self._reward):
             raise InputError(
                 f"The policy's wrappers are paid reward={agent.reward!r}. Make the simulator with "
                 "that too."
@@ -283,14 +281,14 @@ def blocks_of(simulator: Simulator) -> Block:
     return simulator._present()[0]
 
 
-def _room(blocks: list[Block], room: Sizes, least: Sizes, pad_to: Any) -> Sizes:
-    if pad_to is None and room.in_layout_of(least) == room:
+def _room(blocks: list[Block], room: Sizes, least: Layout, pad_to: Any) -> Sizes:
+    if pad_to is None and room.in_layout(least) == room:
         return room
     shops = [room] if pad_to is None else [own_sizes(block) for block in blocks]
-    return padded([shop.in_layout_of(least) for shop in shops], pad_to)
+    return padded([shop.in_layout(least) for shop in shops], pad_to)
 
 
-def _rows(copies: Chosen, count: int) -> Rows:
+def _rows(copies: Chosen, count: int) -> Integers:
     rows = np.arange(count)
     if copies is None or isinstance(copies, slice):
         return rows[copies or slice(None)]

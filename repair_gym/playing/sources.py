@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..environments.checking import checked_observation
-from ..environments.observation import block_from_observation
+from ..environments.observations.checking import checked_observation
+from ..environments.observations.public_state import block_from_observation
 from ..environments.views import DispatchView, GraphView, ScheduleView, View
 from ..errors import InputError
 from ..model.facts import MASKS, Sizes
 from ..simulator.copies import heads, public_copy
-from ..simulator.layout import Block, open_shop
+from ..simulator.state.layout import Block, open_shop
 from .subclasses import check_reproducible
 
 

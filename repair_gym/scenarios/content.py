@@ -3,11 +3,11 @@
 from datetime import datetime, time
 from typing import Any
 
-from ..model.dates import DAY, MINUTE, WEEK, format_weekdays
-from ..model.durations import format_hours, format_minutes
 from ..model.entities import ROW_TYPES, Checks, Trade
 from ..model.fields import DURATION_KEYS, END_KEYS, TIME_KEYS, WORK_KEYS, Entity
 from ..model.limits import MAX_TIME
+from ..model.parsing.dates import DAY, MINUTE, WEEK, format_weekdays
+from ..model.parsing.durations import format_hours, format_minutes
 from ..model.scenario import Scenario
 
 Row = dict[str, Any]

@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 
 from ..errors import InputError
-from ..model.mistakes import warn
+from ..model.errors import warn
 from .input_limits import MAX_FILE_BYTES
 
 _MARKS = {  # UTF-32's begins with UTF-16's, so it comes first.

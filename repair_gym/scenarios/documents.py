@@ -11,8 +11,8 @@ import yaml
 from pydantic import BaseModel, ValidationError
 
 from ..errors import InputError
-from ..model.mistakes import Keys, Mistake, mistakes_in, refusal
-from ..model.spellings import show
+from ..model.errors import Keys, Mistake, mistakes_in, refusal
+from ..model.parsing.value_parsers import show
 from .decoding import read_text
 from .json_parser import parse_json
 from .yaml_parser import YamlDocument

@@ -6,12 +6,12 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from ..errors import InputError
-from ..model.dates import DateReader
+from ..model.errors import Findings, gathered_warnings, joined, mistakes_in, refusal, warn
 from ..model.limits import MAX_NAME_LENGTH
-from ..model.mistakes import Findings, gathered_warnings, joined, mistakes_in, refusal, warn
+from ..model.parsing.dates import DateReader
+from ..model.parsing.value_parsers import tidy
 from ..model.scenario import Scenario
-from ..model.spellings import tidy
-from ..model.validation import MOST_ROWS
+from ..model.validation.collect import MOST_ROWS
 from ..terminal import printable
 from .documents import read_document
 from .tables.csv_folder import read_csv_folder

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
+from ..model.errors import Keys, Mistake
 from ..model.limits import MAX_MISTAKES
-from ..model.mistakes import Keys, Mistake
 from .input_limits import MAX_COLLECTIONS, MAX_DEPTH, MAX_JSON_VALUES, MAX_KEYS
 from .yaml_parser import duplicate_key
 

@@ -10,8 +10,8 @@ from typing import Any
 from ..errors import InputError
 from ..folders import replace_files, writing
 from ..model import Scenario
-from ..model.draft import AIRCRAFT_NAMES
 from ..model.limits import MAX_LIST_TEXT, NEWEST_FORMAT
+from ..model.parsing.normalise import AIRCRAFT_NAMES
 from .content import Row, content_of
 from .document_writer import json_text, yaml_text
 from .files import default_name, read_scenario

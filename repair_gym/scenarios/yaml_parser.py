@@ -6,9 +6,9 @@ from typing import Any
 
 import yaml
 
+from ..model.errors import Keys, Mistake
 from ..model.limits import MAX_TEXT
-from ..model.mistakes import Keys, Mistake
-from ..model.spellings import show
+from ..model.parsing.value_parsers import show
 from .input_limits import MAX_COLLECTIONS, MAX_DEPTH, MAX_KEYS, MAX_VALUES
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)

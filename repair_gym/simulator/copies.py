@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..model.facts import PAPER_FACTS, Sizes, public_facts
-from .compiler import compiled, inlined
-from .durations import update_progress
-from .layout import TABLE_ENTRY, Block, Shop, keep_log, open_shop
-from .loading import block_from_facts
-from .records import Numbers
+from ..jit.decorators import compiled, inlined
+from ..model.facts import PAPER_FACTS, Layout, Sizes, public_facts
+from .rules.durations import update_progress
 from .setup import prepare
-from .state import NOBODY, TABLES
+from .state.layout import TABLE_ENTRY, Block, Shop, keep_log, open_shop
+from .state.loading import block_from_facts
+from .state.row_types import Numbers
+from .state.tables import NOBODY, TABLES
 
 # What a paper shop holds of its episode so far, besides its facts.
 _PAST = (
@@ -67,21 +67,21 @@ def _hide(block: Block, public: Block, copy: Block) -> None:
 def own_sizes(block: Block) -> Sizes:
     """Return the sizes of a shop's scenario. A paper shop's have no orders, in any layout."""
     shop = open_shop(block)
-    return shop.sizes if shop.head["asks_at_events"] else Sizes(*shop.sizes[:4])
+    return shop.sizes if shop.head["is_working"] else Sizes(*shop.sizes[:4])
 
 
-def fitted(block: Block, room: Sizes) -> Block:
-    """Return a shop in a layout that spaces of these sizes can show."""
-    return laid_out(block, room) if room.is_wide else block
+def widened_to(block: Block, layout: Layout) -> Block:
+    """Return a shop that spaces with this layout can show. Only a compact one may need a change."""
+    return converted_to(block, layout) if layout is Layout.ORDER_TABLE else block
 
 
-def laid_out(block: Block, like: Sizes) -> Block:
-    """Return a shop in the layout of these sizes if it can have it, with the same luck and past."""
-    if open_shop(block).is_wide == like.is_wide or heads(block)["asks_at_events"]:
+def converted_to(block: Block, layout: Layout) -> Block:
+    """Return a shop in a layout if it can have it, with the same random numbers and past."""
+    if open_shop(block).sizes.layout is layout or heads(block)["is_working"]:
         return block
     old, sizes = open_shop(_public_facts(block)), own_sizes(block)
     facts = {fact.place: _read(old, fact.place) for fact in PAPER_FACTS}
-    other = block_from_facts(facts, sizes.in_layout_of(like))
+    other = block_from_facts(facts, sizes.in_layout(layout))
     prepare(other)
     old, new = open_shop(block), open_shop(other)
     for place in ("head.key", *_PAST):
@@ -93,7 +93,7 @@ def laid_out(block: Block, like: Sizes) -> Block:
 def release_times(block: Block, rows: Numbers, aircraft: Numbers) -> Numbers:
     """Return for some orders when their aircraft first left the shop after them, or 0."""
     shop = open_shop(block)
-    if shop.is_wide:
+    if shop.has_order_table:
         return shop.orders["released"][rows]
     return shop.aircraft["first_released"][aircraft]
 

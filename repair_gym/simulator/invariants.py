@@ -14,10 +14,10 @@ from typing import NamedTuple, cast
 import numpy as np
 from numpy.typing import NDArray
 
+from ..jit.decorators import compiled, inlined
 from ..model.facts import ABSENT, FLYING, IN_SHOP, NO_REPAIR, PLANNED, RUNNING, WAITING
 from ..model.limits import MAX_SPREAD
-from .compiler import compiled, inlined
-from .layout import Block, Shop, open_shop
+from .state.layout import Block, Shop, open_shop
 
 Counts = NDArray[np.int64]
 Violation = tuple[int, int, int]
@@ -200,7 +200,7 @@ def check_order_rows(block: Block) -> Violation:
     """Check that the table of orders has its rows where the simulator looks for them."""
     shop = open_shop(block)
     trades, pairs = len(shop.trades), len(shop.aircraft) * len(shop.trades)
-    is_paper_shop = not shop.head.asks_at_events
+    is_paper_shop = not shop.head.is_working
     if is_paper_shop and (len(shop.orders) > pairs or len(shop.shifts) or shop.head.has_packages):
         return _NOT_PAPER_SHOP, 0, 0
     pair = 0  # The aircraft and trade that the next row must have, as one number.

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .compiler import inlined, inner
-from .records import Numbers
+from ..jit.decorators import inlined, inner
+from .state.row_types import Numbers
 
 
 @inlined

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from ..arrays import Floats
 from ..evaluation import Results
-from ..evaluation.statistics import DIFFERENCE_LIMITS, Floats, divided, gain
+from ..evaluation.statistics import DIFFERENCE_LIMITS, divided, gain
 from .study import Finding, finding, split_policy
 
 # The paper's winner, and the same decomposition at its best.

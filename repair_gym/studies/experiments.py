@@ -5,7 +5,7 @@ from typing import Any
 
 from ..errors import check_whole_number
 from ..evaluation import Results, evaluate
-from ..evaluation.lineup import by_label
+from ..evaluation.agent_set import by_label
 from ..runs import Run
 from ..suites import load_scenarios
 from .dynamic import run_dynamic_study

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..evaluation.statistics import Floats
+from ..arrays import Floats
 from ..runs import Record
 from ..terminal import format_table
 from .figures import draw_scalability, draw_time_pairs

@@ -10,9 +10,10 @@ import pandas as pd
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
+from ..arrays import Floats
 from ..evaluation.printout import interval_cell
 from ..evaluation.results import render_csv
-from ..evaluation.statistics import NO_LIMITS, Floats, Limits, estimate
+from ..evaluation.statistics import NO_LIMITS, Limits, estimate
 from ..figures.style import figure_bytes
 from ..folders import Files, locked_folder, replace_files
 from ..terminal import format_table

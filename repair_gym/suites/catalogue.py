@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeAlias
 
 from ..errors import InputError, suggest
 from ..model import Scenario
-from ..model.mistakes import gathered_warnings
+from ..model.errors import gathered_warnings
 from ..scenarios.files import at_moment, read_now, read_scenario
 from ..scenarios.tables.csv_folder import holds_tables
 from ..seeds import derive_seed

@@ -8,9 +8,9 @@ from ..errors import InputError, check_choice, check_whole_number
 from ..model import Scenario
 from ..model.limits import MAX_AIRCRAFT
 from . import kinds
-from .dice import Dice
 from .kinds import Content
 from .paper import paper_dynamic
+from .stable_random import StableRandom
 
 
 def draw_shop(
@@ -75,7 +75,7 @@ def draw_shop(
         shop = _with_longer_repairs(scenario.model_dump(), load_factor)
     else:
         draw, load = KINDS[kind]
-        shop = draw(Dice(kind, seed), load * load_factor, aircraft)
+        shop = draw(StableRandom(kind, seed), load * load_factor, aircraft)
         shop["name"] = f"{kind}-seed-{seed}"
     changes = {"aircraft": aircraft, "failures": failure_factor, "load": load_factor}
     for name, value in changes.items():
@@ -84,19 +84,19 @@ def draw_shop(
     return Scenario.model_validate(_with_more_failures(shop, failure_factor))
 
 
-def unlike(dice: Dice, load: float, size: int | None) -> Content:
+def unlike(rng: StableRandom, load: float, size: int | None) -> Content:
     """A shop of another kind that is larger, more failure-prone or more loaded than it ever is."""
-    draw, usual_load = KINDS[dice.one_of(["shifts", "parts", "ordered", "reliable"])]
-    larger, factor = dice.whole(48, 72), dice.real(1.6, 2.4)
+    draw, usual_load = KINDS[rng.one_of(["shifts", "parts", "ordered", "reliable"])]
+    larger, factor = rng.whole(48, 72), rng.real(1.6, 2.4)
     ways = [(larger, 1.0, 1.0), (None, factor, 1.0), (None, 1.0, factor)]
-    aircraft, failures, more_load = dice.one_of(ways)
-    shop = draw(dice, usual_load * load * more_load, size or aircraft)
+    aircraft, failures, more_load = rng.one_of(ways)
+    shop = draw(rng, usual_load * load * more_load, size or aircraft)
     return _with_more_failures(shop, failures)
 
 
 # Each generator, and its load in its suite. That was chosen so that `search` is at least 0.05 ahead
 # of `fifo`: see benchmarks/loads.py.
-KINDS: dict[str, tuple[Callable[[Dice, float, int | None], Content], float]] = {
+KINDS: dict[str, tuple[Callable[[StableRandom, float, int | None], Content], float]] = {
     "shifts": (kinds.shifts, 0.7),
     "parts": (kinds.parts, 0.7),
     "ordered": (kinds.ordered, 0.7),

@@ -7,78 +7,78 @@ Without a `size`, each kind draws the number of its aircraft.
 from collections import Counter
 from typing import Any
 
-from .dice import Dice
 from .generators import CAPACITY
 from .paper import paper_dynamic
+from .stable_random import StableRandom
 
 Content = dict[str, Any]  # What a scenario file holds.
 
 _DAY, _WEEK = 24, 168
 
 
-def shifts(dice: Dice, load: float, size: int | None) -> Content:
+def shifts(rng: StableRandom, load: float, size: int | None) -> Content:
     """Each trade works days, weekdays, two unequal shifts, or all hours with a small night crew."""
-    shop = _fleet(dice, _size(dice, size, 14, 32), (0.02, 0.35), (0.4, 0.9), _twice_a_day(dice))
-    shop["trades"] = [_trade(dice, name, hours * load) for name, hours in _HOURS.items()]
+    shop = _fleet(rng, _size(rng, size, 14, 32), (0.02, 0.35), (0.4, 0.9), _twice_a_day(rng))
+    shop["trades"] = [_trade(rng, name, hours * load) for name, hours in _HOURS.items()]
     shop["shifts"] = [
         {"trade": trade["name"], **row}
         for trade in shop["trades"]
-        for row in _roster(dice, trade["capacity"])
+        for row in _roster(rng, trade["capacity"])
     ]
-    return _grown(_with_backlog(dice, shop), 32)
+    return _grown(_with_backlog(rng, shop), 32)
 
 
-def parts(dice: Dice, load: float, size: int | None) -> Content:
+def parts(rng: StableRandom, load: float, size: int | None) -> Content:
     """Repairs may wait days for parts. Durations are log-normal, and only estimates."""
-    shop = _fleet(dice, _size(dice, size, 14, 32), (0.02, 0.35), (0.4, 0.9), _twice_a_day(dice))
-    shop["trades"] = [_trade(dice, name, 2 * hours * load) for name, hours in _HOURS.items()]
+    shop = _fleet(rng, _size(rng, size, 14, 32), (0.02, 0.35), (0.4, 0.9), _twice_a_day(rng))
+    shop["trades"] = [_trade(rng, name, 2 * hours * load) for name, hours in _HOURS.items()]
     for trade in shop["trades"]:
         median = round(0.4 * trade["max_duration"], 1)
         trade |= {
             "median_duration": median,
-            "mean_duration": round(median * dice.real(1.1, 1.4), 1),
+            "mean_duration": round(median * rng.real(1.1, 1.4), 1),
             "max_duration": 3 * trade["max_duration"],
-            "duration_spread": dice.real(0.2, 0.5),
-            "parts_probability": dice.real(0.1, 0.3),
+            "duration_spread": rng.real(0.2, 0.5),
+            "parts_probability": rng.real(0.1, 0.3),
             "min_lead_time": 4,
-            "max_lead_time": dice.whole(24, 60),
+            "max_lead_time": rng.whole(24, 60),
         }
-    return _grown(_with_backlog(dice, shop), 32)
+    return _grown(_with_backlog(rng, shop), 32)
 
 
-def ordered(dice: Dice, load: float, size: int | None) -> Content:
+def ordered(rng: StableRandom, load: float, size: int | None) -> Content:
     """Jobs are stripped, repaired and tested in that order. Planned visits bring many orders."""
-    shop = _fleet(dice, _size(dice, size, 14, 32), (0.02, 0.3), (0.4, 0.9), _twice_a_day(dice))
+    shop = _fleet(rng, _size(rng, size, 14, 32), (0.02, 0.3), (0.4, 0.9), _twice_a_day(rng))
     steps = {"strip": (10, 0.7), "airframe": (24, 0.5), "engine": (28, 0.5), "test": (12, 0.7)}
     after = {"airframe": ["strip"], "engine": ["strip"], "test": ["airframe", "engine"]}
     shop["trades"] = [
-        _trade(dice, name, hours * load) | {"probability": share, "after": after.get(name, [])}
+        _trade(rng, name, hours * load) | {"probability": share, "after": after.get(name, [])}
         for name, (hours, share) in steps.items()
     ]
-    _with_backlog(dice, shop, most_orders=3)
-    for plane in (plane for plane in shop["aircraft"] if dice.chance(0.4)):
-        arrives = dice.whole(_DAY, 12 * _DAY)
-        shop["repairs"] += [r | {"arrives": arrives} for r in _job(dice, shop, plane, 3)]
+    _with_backlog(rng, shop, most_orders=3)
+    for plane in (plane for plane in shop["aircraft"] if rng.chance(0.4)):
+        arrives = rng.whole(_DAY, 12 * _DAY)
+        shop["repairs"] += [r | {"arrives": arrives} for r in _job(rng, shop, plane, 3)]
     return _grown(shop, 32)
 
 
-def reliable(dice: Dice, load: float, size: int | None) -> Content:
+def reliable(rng: StableRandom, load: float, size: int | None) -> Content:
     """Aircraft seldom fail, but nearly all are wanted, with only hours between two flights."""
-    times, start = [], dice.whole(6, 10)
+    times, start = [], rng.whole(6, 10)
     for _ in range(30):
-        times.append((start, start + dice.whole(2, 4)))
-        start = times[-1][1] + dice.whole(3, 10)
-    shop = _fleet(dice, _size(dice, size, 16, 36), (0.01, 0.09), (0.7, 1.0), times)
+        times.append((start, start + rng.whole(2, 4)))
+        start = times[-1][1] + rng.whole(3, 10)
+    shop = _fleet(rng, _size(rng, size, 16, 36), (0.01, 0.09), (0.7, 1.0), times)
     shop["checks"] = {"wear_percent": 1}
-    shop["trades"] = [_trade(dice, name, 1.5 * hours * load) for name, hours in _HOURS.items()]
-    return _grown(_with_backlog(dice, shop, share=0.3), 36)
+    shop["trades"] = [_trade(rng, name, 1.5 * hours * load) for name, hours in _HOURS.items()]
+    return _grown(_with_backlog(rng, shop, share=0.3), 36)
 
 
-def large(dice: Dice, load: float, size: int | None) -> Content:
+def large(rng: StableRandom, load: float, size: int | None) -> Content:
     """The paper's shop with 60 to 150 aircraft, and about its crew for each aircraft."""
-    aircraft = _size(dice, size, 60, 150)
-    shop = paper_dynamic(aircraft, seed=dice.whole(0, 2**48)).model_dump()
-    capacity = max(round(aircraft * dice.real(0.35, 0.5) / load), CAPACITY)
+    aircraft = _size(rng, size, 60, 150)
+    shop = paper_dynamic(aircraft, seed=rng.whole(0, 2**48)).model_dump()
+    capacity = max(round(aircraft * rng.real(0.35, 0.5) / load), CAPACITY)
     for trade in shop["trades"]:
         trade["capacity"] = capacity
     first = shop["waves"][0]["start"]
@@ -88,61 +88,61 @@ def large(dice: Dice, load: float, size: int | None) -> Content:
     return shop
 
 
-def tiny(dice: Dice, load: float, size: int | None) -> Content:
+def tiny(rng: StableRandom, load: float, size: int | None) -> Content:
     """Four aircraft, one trade and five waves, for which `optimal` knows the best policy."""
-    times, start = [], dice.whole(3, 5)
+    times, start = [], rng.whole(3, 5)
     for _ in range(5):
         times.append((start, start + 1))
-        start += dice.whole(3, 5)
-    shortest = max(round(dice.whole(2, 3) * load), 1)
+        start += rng.whole(3, 5)
+    shortest = max(round(rng.whole(2, 3) * load), 1)
     engine = {"name": "engine", "capacity": 2, "probability": 1, "min_crew": 1, "max_crew": 2}
     types = ["T1" if 2 * n < (size or 4) else "T2" for n in range(size or 4)]
     shop: Content = {
         "checks": {"wear_percent": 0},
         "trades": [engine | {"min_duration": shortest, "max_duration": shortest + 1}],
         "aircraft": [
-            {"name": f"A{n + 1}", "type": kind, "failure_rate": dice.real(0.05, 0.6)}
+            {"name": f"A{n + 1}", "type": kind, "failure_rate": rng.real(0.05, 0.6)}
             for n, kind in enumerate(types)
         ],
         "waves": [],
     }
     for start, end in times:
-        first = dice.whole(0, types.count("T1"))
-        needs = {"T1": first, "T2": dice.whole(first == 0, types.count("T2"))}
+        first = rng.whole(0, types.count("T1"))
+        needs = {"T1": first, "T2": rng.whole(first == 0, types.count("T2"))}
         shop["waves"].append({"start": start, "end": end, "needs": needs})
-    ready = dice.one_of(shop["aircraft"])
+    ready = rng.one_of(shop["aircraft"])
     planes = (plane for plane in shop["aircraft"] if plane is not ready)
-    shop["repairs"] = [repair for plane in planes for repair in _job(dice, shop, plane)]
+    shop["repairs"] = [repair for plane in planes for repair in _job(rng, shop, plane)]
     return _grown(shop, 4)
 
 
-def packages(dice: Dice, load: float, size: int | None) -> Content:
+def packages(rng: StableRandom, load: float, size: int | None) -> Content:
     """Hangar checks of linked orders fall due, and compete with failures for bays and equipment."""
-    shop = _fleet(dice, _size(dice, size, 12, 24), (0.02, 0.25), (0.4, 0.9), _twice_a_day(dice))
+    shop = _fleet(rng, _size(rng, size, 12, 24), (0.02, 0.25), (0.4, 0.9), _twice_a_day(rng))
     line, avionics, airframe, engine = shop["trades"] = [
-        _trade(dice, name, hours * load) for name, hours in _HANGAR_HOURS.items()
+        _trade(rng, name, hours * load) for name, hours in _HANGAR_HOURS.items()
     ]
     avionics["uses"] = {"tester": 1}
     for trade in (airframe, engine):
-        trade |= {"parallel": True, "needs_bay": True, "probability": dice.real(0.15, 0.3)}
+        trade |= {"parallel": True, "needs_bay": True, "probability": rng.real(0.15, 0.3)}
     engine["uses"] = {"crane": 1}
-    shop["bays"] = dice.whole(2, 3) + (len(shop["aircraft"]) > 18)
+    shop["bays"] = rng.whole(2, 3) + (len(shop["aircraft"]) > 18)
     shop["equipment"] = [
-        {"name": "crane", "count": dice.whole(1, 2)},
-        {"name": "tester", "count": dice.whole(2, 3)},
+        {"name": "crane", "count": rng.whole(1, 2)},
+        {"name": "tester", "count": rng.whole(2, 3)},
     ]
     shop["repairs"] = []
     for plane in shop["aircraft"]:
-        due = dice.whole(2 * _DAY, 14 * _DAY)
-        if dice.chance(0.12):  # Its check has begun.
-            shop["repairs"] += _check(dice, shop, plane)
-        elif dice.chance(0.5):
-            window = {"due": due, "not_before": max(due - dice.whole(2 * _DAY, 5 * _DAY), 0)}
-            shop["repairs"] += [order | window for order in _check(dice, shop, plane)]
-        elif dice.chance(0.5):
-            shop["repairs"] += _job(dice, shop, plane)
+        due = rng.whole(2 * _DAY, 14 * _DAY)
+        if rng.chance(0.12):  # Its check has begun.
+            shop["repairs"] += _check(rng, shop, plane)
+        elif rng.chance(0.5):
+            window = {"due": due, "not_before": max(due - rng.whole(2 * _DAY, 5 * _DAY), 0)}
+            shop["repairs"] += [order | window for order in _check(rng, shop, plane)]
+        elif rng.chance(0.5):
+            shop["repairs"] += _job(rng, shop, plane)
         else:  # It carries a defect.
-            shop["repairs"].append(_order(dice, plane, line) | {"due": due})
+            shop["repairs"].append(_order(rng, plane, line) | {"due": due})
     return _grown(shop, 24)
 
 
@@ -150,8 +150,8 @@ _HOURS = {"airframe": 6, "avionics": 8, "hydraulics": 10, "engine": 14}  # The l
 _HANGAR_HOURS = {"line": 8, "avionics": 8, "airframe": 10, "engine": 12}
 
 
-def _size(dice: Dice, given: int | None, least: int, most: int) -> int:
-    drawn = dice.whole(least, most)
+def _size(rng: StableRandom, given: int | None, least: int, most: int) -> int:
+    drawn = rng.whole(least, most)
     return given or drawn
 
 
@@ -167,50 +167,50 @@ def _grown(shop: Content, most: int) -> Content:
     return shop
 
 
-def _twice_a_day(dice: Dice) -> list[tuple[int, int]]:
-    starts = [day * _DAY + hour + dice.whole(0, 2) for day in range(1, 16) for hour in (7, 14)]
-    return [(start, start + dice.whole(2, 4)) for start in starts]
+def _twice_a_day(rng: StableRandom) -> list[tuple[int, int]]:
+    starts = [day * _DAY + hour + rng.whole(0, 2) for day in range(1, 16) for hour in (7, 14)]
+    return [(start, start + rng.whole(2, 4)) for start in starts]
 
 
 def _fleet(
-    dice: Dice,
+    rng: StableRandom,
     size: int,
     rates: tuple[float, float],
     wanted: tuple[float, float],
     times: list[tuple[int, int]],
 ) -> Content:
     """Return aircraft, and waves that each want a share of every type."""
-    types = [f"T{n + 1}" for n in range(max(size // dice.whole(5, 8), 2))]
-    kinds = [*types, *types, *(dice.one_of(types) for _ in range(size - 2 * len(types)))]
+    types = [f"T{n + 1}" for n in range(max(size // rng.whole(5, 8), 2))]
+    kinds = [*types, *types, *(rng.one_of(types) for _ in range(size - 2 * len(types)))]
     aircraft = [
-        {"name": f"A{n + 1}", "type": kind, "failure_rate": dice.real(*rates)}
+        {"name": f"A{n + 1}", "type": kind, "failure_rate": rng.real(*rates)}
         for n, kind in enumerate(sorted(kinds))
     ]
     counts = Counter(kinds)
 
     def needs() -> dict[str, int]:
-        return {kind: max(round(counts[kind] * dice.real(*wanted)), 1) for kind in types}
+        return {kind: max(round(counts[kind] * rng.real(*wanted)), 1) for kind in types}
 
     waves = [{"start": start, "end": end, "needs": needs()} for start, end in times]
     return {"aircraft": aircraft, "waves": waves}
 
 
-def _trade(dice: Dice, name: str, longest: float) -> Content:
-    capacity = dice.whole(6, 10)
+def _trade(rng: StableRandom, name: str, longest: float) -> Content:
+    capacity = rng.whole(6, 10)
     return {
         "name": name,
         "capacity": capacity,
-        "probability": dice.real(0.35, 0.6),
+        "probability": rng.real(0.35, 0.6),
         "min_duration": 1,
-        "max_duration": max(round(longest * dice.real(0.8, 1.25)), 3),
+        "max_duration": max(round(longest * rng.real(0.8, 1.25)), 3),
         "min_crew": 1,
-        "max_crew": dice.whole(capacity * 2 // 3, capacity),
+        "max_crew": rng.whole(capacity * 2 // 3, capacity),
     }
 
 
-def _roster(dice: Dice, capacity: int) -> list[Content]:
-    start, pattern = dice.whole(5, 8), dice.whole(0, 3)
-    day = {"start": start, "end": start + dice.whole(9, 12), "every": _DAY}
+def _roster(rng: StableRandom, capacity: int) -> list[Content]:
+    start, pattern = rng.whole(5, 8), rng.whole(0, 3)
+    day = {"start": start, "end": start + rng.whole(9, 12), "every": _DAY}
     if pattern == 0:
         return [day]
     if pattern == 1:  # Two full shifts, but not at the weekend.
@@ -222,47 +222,49 @@ def _roster(dice: Dice, capacity: int) -> list[Content]:
     return [day, second | {"end": start + _DAY, "crew": capacity // 3}]
 
 
-def _with_backlog(dice: Dice, shop: Content, share: float = 0.5, most_orders: int = 1) -> Content:
-    planes = [plane for plane in shop["aircraft"] if dice.chance(share)]
-    shop["repairs"] = [
-        repair for plane in planes for repair in _job(dice, shop, plane, most_orders)
-    ]
+def _with_backlog(
+    rng: StableRandom, shop: Content, share: float = 0.5, most_orders: int = 1
+) -> Content:
+    planes = [plane for plane in shop["aircraft"] if rng.chance(share)]
+    shop["repairs"] = [repair for plane in planes for repair in _job(rng, shop, plane, most_orders)]
     return shop
 
 
-def _job(dice: Dice, shop: Content, plane: Content, most_orders: int = 1) -> list[Content]:
+def _job(rng: StableRandom, shop: Content, plane: Content, most_orders: int = 1) -> list[Content]:
     """Return the repairs of one aircraft, which are like those that failures bring."""
-    trades = [trade for trade in shop["trades"] if dice.chance(trade["probability"])]
+    trades = [trade for trade in shop["trades"] if rng.chance(trade["probability"])]
     repairs = []
-    for trade in trades or [dice.one_of(shop["trades"])]:
-        orders = dice.whole(1, most_orders)
+    for trade in trades or [rng.one_of(shop["trades"])]:
+        orders = rng.whole(1, most_orders)
         longest = round(2 * trade.get("mean_duration", trade["max_duration"] / 2) / orders**0.5)
         for _ in range(orders):
-            repair = _order(dice, plane, trade, longest)
-            if dice.chance(trade.get("parts_probability", 0)):
-                repair["not_before"] = dice.whole(1, trade["max_lead_time"])
+            repair = _order(rng, plane, trade, longest)
+            if rng.chance(trade.get("parts_probability", 0)):
+                repair["not_before"] = rng.whole(1, trade["max_lead_time"])
             repairs.append(repair)
     return repairs
 
 
-def _order(dice: Dice, plane: Content, trade: Content, longest: int | None = None) -> Content:
+def _order(
+    rng: StableRandom, plane: Content, trade: Content, longest: int | None = None
+) -> Content:
     return {
         "aircraft": plane["name"],
         "trade": trade["name"],
-        "duration": dice.whole(trade["min_duration"], longest or trade["max_duration"]),
-        "crew": dice.whole(trade["min_crew"], trade["max_crew"]),
+        "duration": rng.whole(trade["min_duration"], longest or trade["max_duration"]),
+        "crew": rng.whole(trade["min_crew"], trade["max_crew"]),
     }
 
 
-def _check(dice: Dice, shop: Content, plane: Content) -> list[Content]:
+def _check(rng: StableRandom, shop: Content, plane: Content) -> list[Content]:
     """Return a hangar check: opening up, tasks of which some follow others, closing and a test."""
     _, avionics, airframe, engine = shop["trades"]
-    orders: list[Content] = [_order(dice, plane, airframe, 3) | {"id": "open"}]
-    for number in range(dice.whole(3, 7)):
-        order = _order(dice, plane, dice.one_of([airframe, airframe, engine, engine, avionics]))
-        before = dice.one_of(orders)["id"] if dice.chance(0.5) else "open"
+    orders: list[Content] = [_order(rng, plane, airframe, 3) | {"id": "open"}]
+    for number in range(rng.whole(3, 7)):
+        order = _order(rng, plane, rng.one_of([airframe, airframe, engine, engine, avionics]))
+        before = rng.one_of(orders)["id"] if rng.chance(0.5) else "open"
         crew = (order["crew"] + 1) // 2  # Small crews, so that tasks can run side by side.
         orders.append({**order, "id": f"task-{number + 1}", "after": [before], "crew": crew})
     tasks = [order["id"] for order in orders[1:]]
-    closing = {**_order(dice, plane, airframe, 3), "id": "close", "after": tasks}
-    return [*orders, closing, _order(dice, plane, avionics, 3) | {"id": "test", "after": ["close"]}]
+    closing = {**_order(rng, plane, airframe, 3), "id": "close", "after": tasks}
+    return [*orders, closing, _order(rng, plane, avionics, 3) | {"id": "test", "after": ["close"]}]

@@ -8,8 +8,8 @@ from ..errors import InputError, check_whole_number
 from ..model import Scenario
 from ..model.facts import PAPER_FACTS, WAITING, source_keys
 from ..model.limits import MAX_AIRCRAFT, MAX_TRADES, MAX_WAVES
-from ..simulator.layout import Block, new_blocks, open_shop
-from ..simulator.luck import key_from_seed
+from ..simulator.random_numbers import key_from_seed
+from ..simulator.state.layout import Block, new_blocks, open_shop
 from .generators import draw_dynamic, draw_static, paper_sizes
 
 _TRADE_NAMES = ("airframe", "avionics", "hydraulics", "engine")

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from repair_gym.agents.network.dense import add_layer
-from repair_gym.simulator.compiler import compiled
+from repair_gym.jit.decorators import compiled
 
 
 @compiled

@@ -9,10 +9,10 @@ from shops import ROOT, play
 from working_shops import PACKAGE_RULES, RULES, random_working_shop
 
 from repair_gym import Simulator, Teacher, from_policy, load_scenarios, make_agent
-from repair_gym.environments.kinds import VIEWS
+from repair_gym.environments.views import VIEWS
 from repair_gym.evaluation.play import play_scenario
 from repair_gym.seeds import derive_agent_seed
-from repair_gym.simulator.loading import sizes_of
+from repair_gym.simulator.state.loading import sizes_of
 from repair_gym.suites.catalogue import SUITES
 
 SCHEDULE = "RepairShop-v0"
@@ -31,7 +31,7 @@ def shop_of(kind):
 
 def paddings(shop):
     """None; the wide layout alone; and more of every axis, those of work packages too."""
-    sizes = sizes_of(shop).as_wide()._asdict()
+    sizes = sizes_of(shop).with_order_table()._asdict()
     more = {axis: size + 1 for axis, size in sizes.items() if axis not in ("orders", "packages")}
     more["named_visits"] = 1
     return None, {"shifts": max(sizes["shifts"], 1)}, more

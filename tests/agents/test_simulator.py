@@ -19,7 +19,7 @@ from repair_gym import (
     make_agent,
     paper_dynamic,
 )
-from repair_gym.environments.kinds import VIEWS
+from repair_gym.environments.views import VIEWS
 
 DISPATCH, SCHEDULE = "RepairShopDispatch-v0", "RepairShop-v0"
 PAPER = paper_dynamic(10, waves=8, seed=3)

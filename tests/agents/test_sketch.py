@@ -9,8 +9,8 @@ from shops import small_shop
 from working_shops import PACKAGE_RULES, RULES, random_working_shop
 
 from repair_gym.agents.network.graph_inputs import ROW_INPUTS, SUMMARY_INPUTS, write_graph_batch
-from repair_gym.agents.network.sketch import new_sketch
-from repair_gym.environments.graph_names import Graphs
+from repair_gym.agents.network.workload_forecast import new_workload_forecast
+from repair_gym.environments.observations.graph_names import Graphs
 
 GRAPH = "RepairShopGraph-v0"
 WAVES = [{"start": start, "end": start + 1, "needs": {"jet": 2}} for start in (10, 20, 30)]
@@ -23,7 +23,11 @@ FLEET = [
 def inputs_of(graph):
     """Return the sketch, the legal orders, their rows and the summary."""
     batch, most = Graphs(**{key: part[None] for key, part in graph.items()}), len(graph["order"])
-    sketch, legal, counts = new_sketch(batch), np.zeros(most, np.int64), np.zeros(1, np.int64)
+    sketch, legal, counts = (
+        new_workload_forecast(batch),
+        np.zeros(most, np.int64),
+        np.zeros(1, np.int64),
+    )
     rows, summary = np.full((most, ROW_INPUTS), np.nan, "f4"), np.zeros((1, SUMMARY_INPUTS), "f4")
     write_graph_batch(batch, sketch, legal, counts, rows, summary)
     return sketch, legal[: counts[0]], rows[: counts[0]], summary[0]

@@ -16,7 +16,7 @@ from repair_gym.agents.network.loading import read_agent
 from repair_gym.agents.training import collecting
 from repair_gym.agents.training.config import TrainingConfig
 from repair_gym.agents.training.returns import estimate_advantages, shared_part
-from repair_gym.environments.feature_names import AIRCRAFT_FEATURES
+from repair_gym.environments.observations.feature_names import AIRCRAFT_FEATURES
 from repair_gym.environments.source import begin_episode
 from repair_gym.suites import draw_shop
 

@@ -23,7 +23,7 @@ from repair_gym.baselines.backends.sat import UNPREPARED, SatModel
 from repair_gym.baselines.benders import trades
 from repair_gym.baselines.benders.branching import FEASIBLE, INFEASIBLE, UNDECIDED, Queue, search
 from repair_gym.baselines.benders.groups import schedule_group
-from repair_gym.baselines.benders.twins import previous_twins
+from repair_gym.baselines.benders.symmetry_cuts import previous_twins
 from repair_gym.baselines.models import areas
 from repair_gym.baselines.models.assignment import Assignment
 from repair_gym.baselines.static.budget import Budget

@@ -17,7 +17,7 @@ from static_reference import (
 
 from repair_gym import InputError, Scenario, load_scenario, paper_dynamic, paper_static
 from repair_gym.baselines import METHODS, check_schedule, solve
-from repair_gym.baselines.benders import twins
+from repair_gym.baselines.benders import symmetry_cuts as twins
 from repair_gym.baselines.methods import RULES, SOLVERS
 from repair_gym.baselines.models.assignment import Assignment
 

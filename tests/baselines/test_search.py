@@ -62,7 +62,7 @@ def test_repairs_start_and_end_when_the_search_planned(shop):
         env = gymnasium.make("RepairShop-v0", scenario=shop(seed), keep_history=True).unwrapped
         (observation, _), is_over, planned = env.reset(seed=seed), False, set()
         fleet, trades = env.scenario.aircraft, env.scenario.trades
-        fields = ["trade", "start", "end", "seniority"]
+        fields = ["trade", "start", "end", "start_rank"]
         agent.reset()
         while not is_over:
             now = int(observation["time"][0])

@@ -16,7 +16,7 @@ from repair_gym.baselines.benders import lbbd
 from repair_gym.baselines.heuristics.greedy import greedy_solution
 from repair_gym.baselines.methods import load_solver
 from repair_gym.baselines.static.budget import Budget
-from repair_gym.baselines.static.question import with_values
+from repair_gym.baselines.static.instance import with_values
 from repair_gym.baselines.static.schedules import complete, in_time_for
 from repair_gym.interface import observe
 

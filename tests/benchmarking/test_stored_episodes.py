@@ -8,7 +8,7 @@ import pytest
 from repair_gym import InputError, benchmark
 from repair_gym.benchmarking import stored
 from repair_gym.benchmarking.protocol import PROTOCOL, shop_facts
-from repair_gym.evaluation.entrants import enter
+from repair_gym.evaluation.agent_specs import enter
 
 SHIPPED = {suite: stored.load(suite) for suite in PROTOCOL}
 AGENTS = sorted({agent for held in SHIPPED.values() for agent in held})

@@ -8,7 +8,7 @@ from repair_gym import benchmark, draw_shop
 from repair_gym.benchmarking import stored
 from repair_gym.benchmarking.protocol import GROUPS, PROTOCOL_2, QUICK_AGENTS, ShopSet
 from repair_gym.benchmarking.version_2 import play_shops
-from repair_gym.evaluation.entrants import enter
+from repair_gym.evaluation.agent_specs import enter
 
 SETS = {"test": ShopSet(), "validation": ShopSet("validation")}
 SHIPPED = [

@@ -7,7 +7,7 @@ import sys
 PROGRAM = """
 import gc, sys
 from release.interface import command
-from repair_gym.simulator.cache import Cache
+from repair_gym.jit.cache import Cache
 
 command("compile")
 load = Cache.load_overload

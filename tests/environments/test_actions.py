@@ -4,7 +4,7 @@ import pytest
 from shops import first_legal, play, small_shop
 
 from repair_gym import InputError, action_from_starts
-from repair_gym.environments.feature_names import AIRCRAFT_FEATURES, SHOP_FEATURES
+from repair_gym.environments.observations.feature_names import AIRCRAFT_FEATURES, SHOP_FEATURES
 
 
 def queue(*repairs, **changes):

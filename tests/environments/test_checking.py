@@ -14,7 +14,7 @@ from shops import ROOT, play, random_shop, small_shop
 from working_shops import WITH_NAMED_VISITS, random_working_shop, worked_example
 
 from repair_gym import InputError, Simulator, action_from_starts, make_agent
-from repair_gym.environments.checking import checked_observation
+from repair_gym.environments.observations.checking import checked_observation
 from repair_gym.simulator.invariants import RULES
 
 

@@ -8,17 +8,17 @@ from shops import random_shop, small_shop
 from working_shops import PACKAGE_RULES, RULES, random_working_shop
 
 from repair_gym import make_agent, paper_dynamic
-from repair_gym.baselines.heuristics.yardsticks import Fifo, Relaxed
-from repair_gym.environments.observation import block_from_observation
+from repair_gym.baselines.heuristics.priority_rules import Fifo, Relaxed
+from repair_gym.environments.observations.public_state import block_from_observation
 from repair_gym.environments.source import begin_episode
 from repair_gym.evaluation.play import make_env, play, play_episodes, play_scenario
 from repair_gym.model.facts import FACTS, HIDDEN
 from repair_gym.playing.compiled_agents import can_play_compiled
 from repair_gym.simulator.copies import public_bits
-from repair_gym.simulator.layout import open_shop
+from repair_gym.simulator.state.layout import open_shop
 
 AGENTS = ["imitation", "ppo", "index", "search", "learned-search"]
-YARDSTICKS = ["random", "fifo", "least-work", "lowest-failure-rate", "relaxed"]
+PRIORITY_RULES = ["random", "fifo", "least-work", "lowest-failure-rate", "relaxed"]
 AT_0 = small_shop(waves=[{"start": 0, "end": 3, "needs": {"jet": 1}}])
 SHOPS = {
     "paper": [*map(random_shop, range(25)), paper_dynamic(25, seed=1, waves=10), AT_0],
@@ -32,7 +32,7 @@ each_kind = pytest.mark.parametrize("kind", SHOPS)
 
 
 @each_kind
-@pytest.mark.parametrize("name", AGENTS + YARDSTICKS)
+@pytest.mark.parametrize("name", AGENTS + PRIORITY_RULES)
 def test_a_compiled_episode_is_the_one_played_through_the_environment(name, kind):
     compiled, ordinary = make_agent(name), make_agent(name)  # Each is used for every episode.
     assert can_play_compiled(compiled)

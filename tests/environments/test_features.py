@@ -12,7 +12,7 @@ from shops import ROOT
 from working_shops import RULES, random_working_shop
 
 from repair_gym import Scenario
-from repair_gym.environments.feature_names import (
+from repair_gym.environments.observations.feature_names import (
     AIRCRAFT_FEATURES,
     AIRCRAFT_WORKING_FEATURES,
     SHOP_FEATURES,
@@ -20,7 +20,7 @@ from repair_gym.environments.feature_names import (
 )
 from repair_gym.environments.steps import observe_working, step_dispatch
 from repair_gym.simulator.copies import public_copy
-from repair_gym.simulator.state import NOBODY
+from repair_gym.simulator.state.tables import NOBODY
 
 NAMES = {
     "aircraft": AIRCRAFT_FEATURES,

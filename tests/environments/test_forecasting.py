@@ -10,9 +10,9 @@ from shops import small_shop
 from working_shops import RULES, random_working_shop, worked_example
 
 from repair_gym import Scenario
-from repair_gym.environments.forecasting import duty, follow, observe
-from repair_gym.simulator.duty import Duty
-from repair_gym.simulator.loading import order_rows
+from repair_gym.environments.observations.playback import duty, follow, observe
+from repair_gym.simulator.history.duty import Duty
+from repair_gym.simulator.state.loading import order_rows
 
 seeds = st.integers(0, 2**32)
 

@@ -8,7 +8,7 @@ from shops import play, random_shop, small_shop
 from working_shops import PACKAGE_RULES, RULES, random_working_shop
 
 from repair_gym import InputError, Simulator, from_policy
-from repair_gym.environments.graph_names import ORDER_FEATURES
+from repair_gym.environments.observations.graph_names import ORDER_FEATURES
 
 GRAPH = "RepairShopGraph-v0"
 SHOPS = [

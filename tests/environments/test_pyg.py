@@ -10,8 +10,8 @@ from torch_geometric.nn import HeteroConv, SAGEConv, global_add_pool
 from working_shops import PACKAGE_RULES, RULES, random_working_shop
 
 from repair_gym import InputError, to_pyg
-from repair_gym.environments import pyg
-from repair_gym.environments.extras import row_of
+from repair_gym.environments.info import row_of
+from repair_gym.environments.observations import pyg
 
 GRAPH = "RepairShopGraph-v0"
 SHOPS = [random_shop(0), *(random_working_shop(seed, RULES + PACKAGE_RULES) for seed in range(7))]

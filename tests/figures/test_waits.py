@@ -5,9 +5,9 @@ from working_shops import random_working_shop
 from repair_gym import make_agent
 from repair_gym.evaluation.play import make_env, play
 from repair_gym.figures.text import describe
-from repair_gym.simulator.duty import Duty
-from repair_gym.simulator.history import scheduled_records
-from repair_gym.simulator.waits import find_waits
+from repair_gym.simulator.history.duty import Duty
+from repair_gym.simulator.history.records import scheduled_records
+from repair_gym.simulator.history.waits import find_waits
 
 
 class Late:

@@ -15,7 +15,7 @@ from repair_gym.figures.frames import Camera
 from repair_gym.figures.legend import PALE, WAIT_LINES
 from repair_gym.figures.style import TYPE_COLOURS
 from repair_gym.figures.text import describe
-from repair_gym.simulator.holdings import resources_held
+from repair_gym.simulator.history.holdings import resources_held
 
 EXAMPLE = [
     {"aircraft": "A", "trade": "engine", "start": 0, "end": 26, "pieces": [[0, 8], [24, 26]]},

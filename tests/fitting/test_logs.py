@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from repair_gym import InputError
 from repair_gym.fitting import fit
-from repair_gym.model.dates import DateReader
+from repair_gym.model.parsing.dates import DateReader
 from repair_gym.scenarios import InputWarning
 
 OPENED = [datetime(2027, 1, day, 14, 30) for day in (4, 9, 13, 20, 23)]

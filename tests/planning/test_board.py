@@ -8,7 +8,7 @@ from working_shops import random_working_shop
 
 from repair_gym import InputError
 from repair_gym.planning import plan
-from repair_gym.planning.shift_board import shift_board
+from repair_gym.planning.output.shift_board import shift_board
 
 QUICK = {"tolerance": 0.2, "progress": False}
 

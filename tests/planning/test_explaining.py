@@ -5,8 +5,8 @@ import pytest
 
 from repair_gym import Scenario
 from repair_gym.planning import plan
-from repair_gym.planning.calendars import calendars
-from repair_gym.planning.flights import Absence, Flights
+from repair_gym.planning.explain.calendars import calendars
+from repair_gym.planning.schedule.flight_estimate import Absence, Flights
 from repair_gym.scenarios import InputWarning
 
 QUICK = {"tolerance": 0.2, "progress": False}

@@ -5,10 +5,11 @@ import pytest
 from working_shops import PACKAGE_RULES, RULES, random_working_shop
 
 from repair_gym import InputError, Scenario, make_agent
-from repair_gym.planning import plan, simulations
-from repair_gym.planning.course import Course, Futures, play_futures
-from repair_gym.planning.forecast import forecast
-from repair_gym.planning.yardsticks import YARDSTICKS
+from repair_gym.planning import plan
+from repair_gym.planning.forecast import simulations
+from repair_gym.planning.forecast.estimates import forecast
+from repair_gym.planning.forecast.policy import ForecastPolicy, Futures, play_futures
+from repair_gym.planning.forecast.priority_rules import PRIORITY_RULES
 from repair_gym.scenarios import InputWarning
 
 QUICK = {"tolerance": 0.2, "progress": False}
@@ -147,13 +148,13 @@ def test_a_bad_option_is_named(option):
         plan("squadron", "fifo", **option)
 
 
-@pytest.mark.parametrize("name", YARDSTICKS)
+@pytest.mark.parametrize("name", PRIORITY_RULES)
 @pytest.mark.parametrize("rules", [(), RULES, RULES + PACKAGE_RULES])
 def test_a_yardstick_plays_as_the_agent_of_its_name_does(name, rules):
     for seed in range(10):
-        course = Course(shop := random_working_shop(seed, rules), name, None)
+        policy = ForecastPolicy(shop := random_working_shop(seed, rules), name, None)
         own, agents = (
-            play_futures(course, agent, range(5), len(shop.waves))
-            for agent in (YARDSTICKS[name](), make_agent(name))
+            play_futures(policy, agent, range(5), len(shop.waves))
+            for agent in (PRIORITY_RULES[name](), make_agent(name))
         )
         assert all(map(np.array_equal, own, agents))

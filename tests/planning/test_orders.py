@@ -4,12 +4,12 @@ from working_shops import random_working_shop, worked_example
 
 from repair_gym import InputError, action_from_starts, load_scenario, make_agent
 from repair_gym.evaluation.play import make_env, play
-from repair_gym.model.facts import OWN
+from repair_gym.model.facts import Layout
 from repair_gym.planning import plan
-from repair_gym.planning.asking import ask_agent
-from repair_gym.planning.gaps import use_idle_crew
-from repair_gym.planning.orders import in_turn, work_orders
-from repair_gym.simulator.duty import Duty
+from repair_gym.planning.schedule.agent_schedule import ask_agent
+from repair_gym.planning.schedule.gaps import use_idle_crew
+from repair_gym.planning.schedule.work_orders import in_turn, work_orders
+from repair_gym.simulator.history.duty import Duty
 
 RATES = dict.fromkeys("ABCD", 1000)  # Every check would fail.
 QUEUE = [("A", "hull", 4, 1, True), ("B", "hull", 9, 2), ("C", "hull", 3, 2), ("D", "hull", 1, 1)]
@@ -42,7 +42,7 @@ class AtTimes:
 
 
 def asked(scenario, agent, seed=0):
-    return ask_agent(scenario, "agent", agent, seed, OWN)
+    return ask_agent(scenario, "agent", agent, seed, Layout.COMPACT)
 
 
 def orders_of(scenario, agent, seed=0):

@@ -6,9 +6,9 @@ import pytest
 from repair_gym import Scenario, load_scenario, make_agent
 from repair_gym.evaluation.play import make_env
 from repair_gym.planning import plan
-from repair_gym.planning.course import Course, Futures
-from repair_gym.planning.forecast import eight_of_ten, sample_futures
-from repair_gym.planning.pairing import Pairing
+from repair_gym.planning.forecast.estimates import eight_of_ten, sample_futures
+from repair_gym.planning.forecast.paired_comparison import PairedComparison
+from repair_gym.planning.forecast.policy import ForecastPolicy, Futures
 from repair_gym.playing.episodes import play_on
 
 
@@ -18,8 +18,8 @@ class Coins:
     def __init__(self, chances, seed):
         self.chances, self.generator = np.array(chances), np.random.default_rng(seed)
 
-    def play(self, courses, purpose):
-        draws = (self.generator.random((len(own), len(self.chances))) for _, own in courses)
+    def play(self, policies, purpose):
+        draws = (self.generator.random((len(own), len(self.chances))) for _, own in policies)
         return [Futures(1.0 * (own < self.chances), own[:, :0], 0, 0) for own in draws]
 
 
@@ -34,9 +34,11 @@ def test_all_means_are_within_the_tolerance_in_95_runs_of_100(chances):
 
 @pytest.mark.parametrize("chance", [0.004, 0.02, 0.1, 0.5])
 def test_the_interval_of_a_gain_or_a_cost_holds_it_in_95_runs_of_100(shop, chance):
-    course = Course(shop({"A": 0.1}, [(1, 1)]), "coins", None)
-    pairings = (Pairing(Coins([chance], seed), np.zeros((400, 1)), 0.02) for seed in range(2000))
-    held = [[own.low <= chance <= own.high for own in p.gains([course], "")[0]] for p in pairings]
+    policy = ForecastPolicy(shop({"A": 0.1}, [(1, 1)]), "coins", None)
+    pairings = (
+        PairedComparison(Coins([chance], seed), np.zeros((400, 1)), 0.02) for seed in range(2000)
+    )
+    held = [[own.low <= chance <= own.high for own in p.gains([policy], "")[0]] for p in pairings]
     assert np.mean(held, axis=0).min() >= 0.93
 
 
@@ -94,7 +96,7 @@ def test_ranges_and_chances_hold_in_fresh_episodes(name, agent):
 
 
 def test_the_interval_of_a_gain_ends_at_the_flights_that_are_wanted(shop):
-    course = Course(shop({"A": 0.1}, [(1, 1)]), "coins", None)
-    [gains] = Pairing(Coins([1], 0), np.zeros((400, 1)), 0.02).gains([course], "")
+    policy = ForecastPolicy(shop({"A": 0.1}, [(1, 1)]), "coins", None)
+    [gains] = PairedComparison(Coins([1], 0), np.zeros((400, 1)), 0.02).gains([policy], "")
     assert gains.flights.low < gains.flights.high == 1
     assert gains.coverage.low < gains.coverage.high == 1

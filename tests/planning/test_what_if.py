@@ -5,8 +5,8 @@ from working_shops import random_working_shop
 
 from repair_gym import Scenario, load_scenario
 from repair_gym.planning import plan
-from repair_gym.planning.changes import _step, changes_to
-from repair_gym.simulator.duty import Duty
+from repair_gym.planning.what_if.candidates import _step, changes_to
+from repair_gym.simulator.history.duty import Duty
 
 QUICK = {"what_if": True, "tolerance": 0.2, "progress": False}
 

@@ -12,11 +12,11 @@ from shops import ROOT
 
 # A part may import those on earlier lines, and not those on its own line.
 LAYERS = [
-    {"agent", "errors", "lazy", "progress", "seeds", "terminal"},
+    {"agent", "arrays", "errors", "lazy", "moved", "progress", "seeds", "terminal"},
     {"folders", "shipped"},
-    {"model", "runs"},
+    {"jit", "model", "runs"},
     {"scenarios", "simulator"},
-    {"suites"},
+    {"suites", "work"},
     {"figures"},
     {"environments", "presentation", "registry"},
     {"playing"},
@@ -72,9 +72,12 @@ def test_each_part_imports_only_lower_ones(imports):
 HOSTS = ("agents.padding", "agents.policies", "agents.sb3", "agents.training")
 # These give no way to a shop's state.
 STATELESS = (
-    *("environments.feature_names", "environments.graph_names", "simulator.compiler"),
-    *("simulator.luck", "simulator.references", "simulator.sorting", "simulator.work"),
-    "environments.scaling",
+    "environments.observations.feature_names",
+    "environments.observations.graph_names",
+    "environments.observations.scaling",
+    "simulator.random_numbers",
+    "simulator.resource_profiles",
+    "simulator.sorting",
 )
 
 
@@ -88,7 +91,7 @@ def test_baselines_and_agents_reach_a_shop_only_through_the_interface(imports):
 
 def test_no_modules_import_each_other_in_a_circle(imports):
     # These two name Scenario in annotations only.
-    helpers = ("repair_gym.model.defaults", "repair_gym.model.remarks")
+    helpers = ("repair_gym.model.defaults", "repair_gym.model.validation.warnings")
     needs = imports | {name: imports[name] - {"repair_gym.model.scenario"} for name in helpers}
     order = list(TopologicalSorter(needs).static_order())  # Its error names the circle.
     assert order.index("repair_gym.errors") < order.index("repair_gym.cli")
@@ -122,8 +125,9 @@ def test_every_public_name_exists():
 
 
 def test_only_the_simulator_asks_which_layout_a_shop_has():
-    """Elsewhere `is_wide` may be asked of `Sizes` alone, to choose the keys of a space."""
+    """Elsewhere `has_order_table` may be asked of `Sizes` alone, to choose the keys of a space."""
     paths = [p for top in ("repair_gym", "agents", "baselines") for p in (ROOT / top).rglob("*.py")]
-    asks = re.compile(r"(shop|\))\.is_wide|wide_only")
-    found = {path.parent.name for path in paths if asks.search(path.read_text(encoding="utf-8"))}
+    asks = re.compile(r"(shop|\))\.has_order_table|order_table_only")
+    asking = [path for path in paths if asks.search(path.read_text(encoding="utf-8"))]
+    found = {module_name(path).split(".")[1] for path in asking}
     assert found == {"simulator", "work"}

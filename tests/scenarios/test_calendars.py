@@ -9,9 +9,9 @@ import pytest
 
 from repair_gym import Scenario, load_scenario
 from repair_gym.model.roster import effects
-from repair_gym.model.working_shop import regular_peaks
+from repair_gym.model.validation.working_shop import regular_peaks
 from repair_gym.planning import plan
-from repair_gym.simulator.duty import Duty
+from repair_gym.simulator.history.duty import Duty
 
 pytestmark = pytest.mark.filterwarnings("ignore::repair_gym.scenarios.InputWarning")
 NOW = datetime(2027, 3, 1, 8)  # A Monday.

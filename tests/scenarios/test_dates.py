@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from repair_gym.model.dates import DateReader, format_weekdays, read_clock, read_weekdays
-from repair_gym.model.durations import format_minutes, read_minutes
+from repair_gym.model.parsing.dates import DateReader, format_weekdays, read_clock, read_weekdays
+from repair_gym.model.parsing.durations import format_minutes, read_minutes
 
 quick = settings(max_examples=100, derandomize=True, deadline=None, database=None)
 LAYOUTS = (

@@ -130,7 +130,9 @@ def test_links_are_limited_in_all(monkeypatch):
     many = [f"W{n}" for n in range(10_000)]
     with pytest.raises(ValueError, match="limit of 1,000,000 links"):
         hangar(*[order("a", after=many)] * 101)
-    monkeypatch.setattr("repair_gym.model.packages.MAX_LINKS", 1)  # An ID may stand for several.
+    monkeypatch.setattr(
+        "repair_gym.model.validation.packages.MAX_LINKS", 1
+    )  # An ID may stand for several.
     with pytest.raises(ValueError, match="links"):
         hangar(order("a"), order("a", "engines"), order("b", after="a"))
 

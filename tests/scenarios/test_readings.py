@@ -14,7 +14,7 @@ import yaml
 from repair_gym import InputError, Scenario, load_scenario, make_agent, save_scenario
 from repair_gym.planning import plan
 from repair_gym.scenarios.editing.copies import save_edited
-from repair_gym.simulator.duty import Duty
+from repair_gym.simulator.history.duty import Duty
 
 pytestmark = pytest.mark.filterwarnings("ignore::repair_gym.scenarios.InputWarning")
 NOW = datetime(2027, 3, 1, 6)  # A Monday.

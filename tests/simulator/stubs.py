@@ -2,20 +2,21 @@
 
 from pathlib import Path
 
-from repair_gym.simulator import records
-from repair_gym.simulator.state import TABLES
+from repair_gym.simulator.state import row_types
+from repair_gym.simulator.state.tables import TABLES
 
-STUB = Path(records.__file__).with_suffix(".pyi")
+STUB = Path(row_types.__file__).with_suffix(".pyi")
 NAMES = {
     "aircraft": "Plane",
     "types": "Group",
     "equipment": "Stock",
     "log": "Event",
+    "order_extras": "OrderExtras",
     "rosters": "Span",
 }
 KINDS = {"i": "int", "u": "int", "f": "float", "b": "bool"}
 OPENING = """\
-# `make stubs` writes this file from the declarations in state.py and model/facts.py.
+# `make stubs` writes this file from the declarations in tables.py and model/facts.py.
 
 from collections.abc import Iterator
 from typing import Any, Generic, Literal, Self, TypeAlias, TypeVar, overload

@@ -11,12 +11,12 @@ from pathlib import Path
 import pytest
 
 import repair_gym
-from repair_gym.simulator import cache
+from repair_gym.jit import cache
 
 OUTER = """
 import numbers_of_ours
 from leaf import Pair, part
-from repair_gym.simulator.compiler import compiled
+from repair_gym.jit.decorators import compiled
 
 @compiled
 def answer(pair):
@@ -28,7 +28,7 @@ if __name__ == "__main__":
 LEAF = """
 from typing import NamedTuple
 from numbers_of_ours import TENS
-from repair_gym.simulator.compiler import inner
+from repair_gym.jit.decorators import inner
 
 Pair = NamedTuple("Pair", [("first", int), ("second", int)])
 
@@ -96,7 +96,7 @@ def test_a_change_in_another_module_compiles_anew(folder, module, old, new, answ
 @pytest.mark.parametrize(
     ("file", "old", "new"),
     [
-        ("simulator/references.py", "invariant.load", "nontemporal"),
+        ("jit/references.py", "invariant.load", "nontemporal"),
         ("__init__.py", '__version__ = "', '__version__ = "1'),
     ],
     ids=["the code that we generate", "our version"],
@@ -171,7 +171,7 @@ repair_gym.cli.main()
 UNTESTED_NUMBA = """
 import sys, numba
 numba.__version__ = "0.99.0"
-sys.modules["repair_gym.simulator.pipeline"] = None  # So that importing it fails.
+sys.modules["repair_gym.jit.pipeline"] = None  # So that importing it fails.
 """
 
 
@@ -185,7 +185,7 @@ def test_an_untested_numba_may_lack_the_private_options_and_the_cache(folder):
     program = """
 from numba.core import cpu
 del cpu.CPUTargetOptions.__mro__[1]._nrt
-sys.modules["repair_gym.simulator.cache"] = None
+sys.modules["repair_gym.jit.cache"] = None
 import outer
 print(outer.answer(outer.Pair(1000, 2000)), "_nrt" in outer.answer.targetoptions)
 """

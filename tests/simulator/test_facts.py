@@ -8,7 +8,7 @@ from scenarios.test_fingerprint import shop as shop_with
 from shops import ROOT
 
 from repair_gym import Scenario
-from repair_gym.environments.forecasting import observe
+from repair_gym.environments.observations.playback import observe
 from repair_gym.model.entities import ROW_TYPES, Checks
 from repair_gym.model.facts import FACTS, HIDDEN, LABELS, NAMES, UNROLLED
 

@@ -6,7 +6,7 @@ import pytest
 from shops import play, small_shop
 
 from repair_gym import InputError
-from repair_gym.simulator.waits import find_waits
+from repair_gym.simulator.history.waits import find_waits
 
 ENGINE = {"name": "engine", "capacity": 2, "min_duration": 1, "max_duration": 5}
 PAINT = ENGINE | {"name": "paint"}

@@ -15,11 +15,11 @@ from shops import play
 from working_shops import PACKAGE_RULES, RULES, WITH_NAMED_VISITS, random_working_shop
 
 from repair_gym import Scenario, action_from_starts
-from repair_gym.environments.buffer import ObservationBuffer
-from repair_gym.environments.observation import block_from_observation
+from repair_gym.environments.observations.buffer import ObservationBuffer
+from repair_gym.environments.observations.public_state import block_from_observation
 from repair_gym.environments.steps import step_schedule
-from repair_gym.simulator.layout import open_shop
-from repair_gym.simulator.loading import order_rows
+from repair_gym.simulator.state.layout import open_shop
+from repair_gym.simulator.state.loading import order_rows
 
 seeds = st.integers(0, 2**32)
 some_rules = st.sets(st.sampled_from(RULES)) | st.just(RULES)

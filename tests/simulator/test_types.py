@@ -2,7 +2,7 @@ from mypy import api
 from simulator.stubs import STUB, stub
 
 PROGRAM = """
-from repair_gym.simulator.records import Tables
+from repair_gym.simulator.state.row_types import Tables
 
 def read(shop: Tables) -> None:
     shop.trades[0].free + shop.backlogs[0, 0].waiting + shop.head["time"]
@@ -17,8 +17,10 @@ def test_the_types_of_the_tables_follow_from_their_declaration():
 
 
 def test_mypy_rejects_a_misspelt_table_or_field(tmp_path):
-    (tmp_path / "records.pyi").write_text(stub(), encoding="utf-8")
+    (tmp_path / "row_types.pyi").write_text(stub(), encoding="utf-8")
     program = tmp_path / "program.py"
-    program.write_text(PROGRAM.replace("repair_gym.simulator.", ""), encoding="utf-8")
-    report = api.run([str(program), str(tmp_path / "records.pyi"), "--cache-dir", str(tmp_path)])[0]
+    program.write_text(PROGRAM.replace("repair_gym.simulator.state.", ""), encoding="utf-8")
+    report = api.run([str(program), str(tmp_path / "row_types.pyi"), "--cache-dir", str(tmp_path)])[
+        0
+    ]
     assert [line for line in range(1, 9) if f"program.py:{line}: error" in report] == [6, 7, 8]

@@ -14,8 +14,8 @@ from shops import first_legal, play, small_shop
 from working_shops import RULES, random_working_shop, worked_example
 
 from repair_gym import action_from_starts
-from repair_gym.simulator.history import log_size
-from repair_gym.simulator.loading import sizes_of
+from repair_gym.simulator.history.records import log_size
+from repair_gym.simulator.state.loading import sizes_of
 
 both = pytest.mark.parametrize("name", ["RepairShop-v0", "RepairShopDispatch-v0"])
 

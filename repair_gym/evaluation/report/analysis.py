@@ -6,16 +6,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri, stdtrit
 
+from ...arrays import Floats
 from ..scores import Scores
-from ..statistics import (
-    DIFFERENCE_LIMITS,
-    SHARE_LIMITS,
-    Estimate,
-    Floats,
-    Groups,
-    estimate,
-    group_means,
-)
+from ..statistics import DIFFERENCE_LIMITS, SHARE_LIMITS, Estimate, Groups, estimate, group_means
 
 MOST_POINTS = 60
 

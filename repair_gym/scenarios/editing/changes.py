@@ -3,7 +3,7 @@
 from typing import Any
 
 from ...model import Scenario
-from ...model.numerals import parse_number
+from ...model.parsing.numerals import parse_number
 from ..content import content_of
 
 # For each table, the new values in each row, by its position. None removes a value.

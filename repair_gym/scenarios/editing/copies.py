@@ -10,8 +10,8 @@ from pathlib import Path
 from ...errors import InputError
 from ...folders import check_not_input, is_out_of_space, writing
 from ...model import Scenario
-from ...model.durations import read_unit
-from ...model.mistakes import warn
+from ...model.errors import warn
+from ...model.parsing.durations import read_unit
 from ..decoding import read_text
 from ..files import read_scenario
 from ..json_parser import parse_json

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import yaml
 
-from ...model.draft import AIRCRAFT_NAMES
+from ...model.parsing.normalise import AIRCRAFT_NAMES
 from .changes import TOP, Changes, is_first_format
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)

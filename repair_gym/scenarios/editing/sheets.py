@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from ...model.numerals import decimal_mark
+from ...model.parsing.numerals import decimal_mark
 from ..decoding import read_bytes, read_text
 from ..tables.csv_folder import encoded, read_csv_folder, records
 from ..tables.guide import NOTE_SIZE

@@ -6,10 +6,10 @@ from datetime import datetime, time, timedelta
 from decimal import Decimal
 from typing import Any
 
-from ...model.dates import SERIAL_EPOCH, DateAlone
-from ...model.durations import Shown, unit_named_in
 from ...model.limits import MAX_LIST_TEXT
-from ...model.spellings import Unreadable
+from ...model.parsing.dates import SERIAL_EPOCH, DateAlone
+from ...model.parsing.durations import Shown, unit_named_in
+from ...model.parsing.value_parsers import Unreadable
 from .archive import Element
 from .number_formats import shown_text
 from .sheet import Percentage

@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from ...errors import InputError
+from ...model.errors import Findings
 from ...model.limits import NEWEST_FORMAT
-from ...model.mistakes import Findings
 from ..content import date_text
 from ..csv_text import csv_safe, undo_csv_safe
 from ..decoding import read_text

@@ -3,9 +3,9 @@
 from collections.abc import Collection, Iterable, Iterator
 from typing import Any
 
-from ...model.mistakes import Keys
-from ...model.numerals import ambiguous_mark, decimal_mark, to_ascii
-from ...model.spellings import Unreadable, ambiguity
+from ...model.errors import Keys
+from ...model.parsing.numerals import ambiguous_mark, decimal_mark, to_ascii
+from ...model.parsing.value_parsers import Unreadable, ambiguity
 from .labels import FRACTIONS, TEXT_COLUMNS
 from .table import Record, SheetTable
 

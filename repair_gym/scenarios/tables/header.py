@@ -7,10 +7,10 @@ from typing import Any
 
 from ...errors import suggest
 from ...model import Repair
-from ...model.draft import NOTE_NAMES
-from ...model.mistakes import Findings, Keys, warn
-from ...model.numerals import ambiguous_mark, parse_number
-from ...model.spellings import Unreadable, show
+from ...model.errors import Findings, Keys, warn
+from ...model.parsing.normalise import NOTE_NAMES
+from ...model.parsing.numerals import ambiguous_mark, parse_number
+from ...model.parsing.value_parsers import Unreadable, show
 from .labels import (
     ABOUT,
     COLUMN_FORMATS,

@@ -5,9 +5,9 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from ...model.dates import is_date
-from ...model.durations import read_unit
-from ...model.spellings import Unreadable, read_flag
+from ...model.parsing.dates import is_date
+from ...model.parsing.durations import read_unit
+from ...model.parsing.value_parsers import Unreadable, read_flag
 from .header import is_number
 from .labels import COLUMNS, label_of, misspelt, squash
 from .sheet import HEADER_ROWS, Row, Sheet

@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from difflib import SequenceMatcher
 from typing import Any
 
-from ...model.draft import AIRCRAFT_NAMES, NOTE_NAMES
 from ...model.entities import ROW_TYPES, Checks
-from ...model.spellings import Unreadable, tidy
+from ...model.parsing.normalise import AIRCRAFT_NAMES, NOTE_NAMES
+from ...model.parsing.value_parsers import Unreadable, tidy
 
 ABOUT = "repair-gym"  # The table with a saved scenario's format and name.
 COLUMNS = {

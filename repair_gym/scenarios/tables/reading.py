@@ -11,7 +11,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from ...errors import InputError
-from ...model.mistakes import (
+from ...model.errors import (
     MISSING,
     Findings,
     Mistake,
@@ -20,8 +20,8 @@ from ...model.mistakes import (
     refusal,
     warn,
 )
+from ...model.parsing.value_parsers import read_name
 from ...model.scenario import Scenario
-from ...model.spellings import read_name
 from .decimals import settle_decimals
 from .labels import ABOUT, COLUMNS, REQUIRED_COLUMNS, TABLE_FORMATS
 from .selection import REQUIRED, is_own_roster

@@ -5,10 +5,10 @@ from itertools import islice
 from pathlib import Path
 
 from ...errors import InputError
-from ...model.draft import AIRCRAFT_NAMES
+from ...model.errors import Findings, gathered_warnings, warn
 from ...model.limits import NEWEST_FORMAT
-from ...model.mistakes import Findings, gathered_warnings, warn
-from ...model.numerals import parse_number
+from ...model.parsing.normalise import AIRCRAFT_NAMES
+from ...model.parsing.numerals import parse_number
 from .labels import ABOUT, COLUMNS, TABLE_FORMATS, label_of, misspelt, squash, table_named
 from .sheet import HEADER_ROWS, Sheet, Version
 from .table import SheetTable

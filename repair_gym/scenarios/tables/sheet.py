@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 from ...errors import InputError
 from ...model.limits import MAX_LIST_TEXT, MAX_NOTES, MAX_ROWS, MAX_TEXT, NEWEST_FORMAT
-from ...model.spellings import UNTICKED, tidy
-from ...model.validation import too_many_rows
+from ...model.parsing.value_parsers import UNTICKED, tidy
+from ...model.validation.collect import too_many_rows
 from ..input_limits import MAX_KEYS, MAX_VALUES
 from .labels import ABOUT
 

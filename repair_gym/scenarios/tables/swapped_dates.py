@@ -11,9 +11,9 @@ from contextlib import suppress
 from datetime import date
 from typing import Any
 
-from ...model.dates import DateReader, is_date, plain
-from ...model.mistakes import warn
-from ...model.spellings import show
+from ...model.errors import warn
+from ...model.parsing.dates import DateReader, is_date, plain
+from ...model.parsing.value_parsers import show
 
 _YEAR_LAST = re.compile(r"(?:[a-z]+\.?,? )?(\d\d?)([-/.]) ?(\d\d?)\2 ?(?:\d{4}|\d\d)(?!\d)")
 _MONTHS = 12

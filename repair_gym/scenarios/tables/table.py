@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+from ...model.errors import Findings, Keys, warn
 from ...model.fields import TIME_KEYS
-from ...model.mistakes import Findings, Keys, warn
-from ...model.numerals import parse_number
-from ...model.spellings import read_flag
+from ...model.parsing.numerals import parse_number
+from ...model.parsing.value_parsers import read_flag
 from .header import Header, is_number
 from .key_values import upright
 from .labels import (

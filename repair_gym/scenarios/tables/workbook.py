@@ -16,9 +16,9 @@ from xml.parsers.expat import ExpatError
 from zipfile import BadZipFile
 
 from ...errors import InputError
+from ...model.errors import Findings
 from ...model.limits import NEWEST_FORMAT
-from ...model.mistakes import Findings
-from ...model.spellings import Unreadable
+from ...model.parsing.value_parsers import Unreadable
 from ..input_limits import MAX_FILE_BYTES
 from .archive import Archive, Element
 from .cells import CellReader

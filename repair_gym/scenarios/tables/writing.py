@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ...model.lists import format_amounts, format_names
+from ...model.parsing.lists import format_amounts, format_names
 from ..content import Row
 from .labels import ABOUT, COLUMN_FORMATS, COLUMNS, NEEDS, squash
 

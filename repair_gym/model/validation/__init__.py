@@ -1,0 +1,1 @@
+"""Checking that the parts of a scenario fit together."""

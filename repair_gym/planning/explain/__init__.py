@@ -1,0 +1,1 @@
+"""Why a plan is as it is, what has changed, and what its reader should know."""

@@ -1,0 +1,1 @@
+"""Simulating the coming waves under a plan."""

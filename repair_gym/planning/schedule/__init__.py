@@ -1,0 +1,1 @@
+"""Making a plan's work orders: which repair starts when."""

@@ -1,0 +1,1 @@
+"""What more crew, time, bays or equipment would gain."""

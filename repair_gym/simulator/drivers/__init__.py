@@ -1,0 +1,1 @@
+"""The three ways to run a shop, each by another kind of decision."""

@@ -1,0 +1,1 @@
+"""What a shop's state holds, and how it lies in memory."""

@@ -1,1 +1,0 @@
-"""The waiting work as every planner sees it: one table of tasks, and one placer."""
