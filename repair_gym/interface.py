@@ -15,6 +15,7 @@ from .environments.observations.public_state import (
     observation_space,
     observed_sizes,
 )
+from .jit import view
 from .playing.compiled_agents import (
     FEATURES,
     GRAPH,
@@ -32,7 +33,7 @@ from .simulator.drivers.scheduling import Values
 from .simulator.history.records import scheduled_records
 from .simulator.history.waits import find_waits
 from .simulator.rules.starting import has_any_choice, may_start_order
-from .simulator.state.layout import Block, Shop, open_shop, view
+from .simulator.state.layout import Block, Shop, open_shop
 from .simulator.state.loading import order_rows
 from .simulator.state.queues import waiting_area
 from .simulator.state.tables import NEVER

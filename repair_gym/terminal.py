@@ -4,6 +4,7 @@ import codecs
 import sys
 import unicodedata
 from collections.abc import Sequence
+from functools import cache
 
 from rich.cells import cell_len
 
@@ -62,3 +63,9 @@ def format_table(header: Sequence[str], rows: Sequence[Sequence[object]], left: 
         return cell + padding if column < left else padding + cell
 
     return "\n".join("  ".join(map(padded, line, range(len(line)))).rstrip() for line in lines)
+
+
+@cache
+def say_once(message: str) -> None:
+    """Print a message on standard error, unless this process has printed it already."""
+    print(message, file=sys.stderr)

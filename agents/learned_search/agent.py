@@ -12,8 +12,7 @@ from repair_gym.baselines.search.moves import search
 from repair_gym.baselines.search.state import SearchState, new_search_state
 from repair_gym.errors import check_whole_number
 from repair_gym.interface import CompiledScheduler, Shop, Values, scheduler_loop
-from repair_gym.jit.decorators import inlined
-from repair_gym.jit.references import by_reference
+from repair_gym.jit import by_reference, inlined
 
 from .learned_values import RECORD, WEIGHTS, value_jobs
 

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from repair_gym.baselines.search.job_values import chance_to_fly, list_waves, members_of
 from repair_gym.baselines.search.state import SearchState
 from repair_gym.interface import Shop
-from repair_gym.jit.decorators import inlined, inner
+from repair_gym.jit import inlined, inner
 from repair_gym.model.facts import IN_SHOP
 
 # Each name says what the weight changes, and then by what. `pressure` is the length of the busiest

@@ -15,7 +15,7 @@ from repair_gym.interface import (
     open_shop,
     run_to_next_pick,
 )
-from repair_gym.jit.decorators import compiled, inlined
+from repair_gym.jit import compiled, inlined
 from repair_gym.simulator.random_numbers import RngKey
 
 from .inference import Memory, best_action, estimate_value, network_from_weights, new_memory

@@ -1,7 +1,7 @@
 """The check of a batch of features, before compiled code derives the network's inputs from it.
 
 That code tests no index, so the arrays' shapes must agree and each edge must join two nodes. The
-observation of ``RepairShop-v0`` has its own check, in `repair_gym.environments.observations.checking`.
+observation of ``RepairShop-v0`` has its own check, in `observations.checking`.
 """
 
 from collections.abc import Mapping

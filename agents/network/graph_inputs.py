@@ -22,9 +22,7 @@ from repair_gym.environments.observations.graph_names import (
     Graphs,
 )
 from repair_gym.environments.observations.scaling import squash
-from repair_gym.interface import view
-from repair_gym.jit.decorators import compiled, inlined, inner
-from repair_gym.jit.references import by_reference
+from repair_gym.jit import by_reference, compiled, float32, inlined, inner, view
 from repair_gym.simulator.sorting import pack, rank_of, sort, unpack
 
 from .inputs import DERIVED, derive, odds, signed
@@ -138,20 +136,20 @@ def _compare(seen: Graphs, n: int, best: int, queue: Any) -> None:
     wait = _time_of_room(seen, n, seen.order_to_trade[n, 1, best], crew, queue[0].trade_free)
     for row in queue:
         row.fleet_priority, row.best_crew, row.best_wait = row.priority, crew, wait
-        row.priority = min(row.priority / max(highest, np.float32(1e-6)), np.float32(1))
+        row.priority = min(row.priority / max(highest, float32(1e-6)), float32(1))
     derive(queue, _Queue(crew, wait, check, queue[0].trade_time_to_end))
 
 
 @inlined
 def _time_of_room(seen: Graphs, n: int, trade: int, crew: float, free: Any) -> np.float32:
     """Return the first end of a running order after which this much crew is free."""
-    time = np.float32(0)
+    time = float32(0)
     while free + 1e-4 < crew and time < 1:
-        after, time, freed = time, np.float32(1), np.float32(0)
+        after, time, freed = time, float32(1), float32(0)
         for order, own in enumerate(view(seen.order[n], ORDER)):
             is_rival = own.running and seen.order_to_trade[n, 1, order] == trade
             if is_rival and after < own.time_to_end <= time:
-                freed = own.crew + (freed if own.time_to_end == time else np.float32(0))
+                freed = own.crew + (freed if own.time_to_end == time else float32(0))
                 time = own.time_to_end
         free += freed
     return time
@@ -236,14 +234,14 @@ def _write_summary(seen: Graphs, n: int, sketch: WorkloadForecast, out: Float32s
     column = _add_mean(seen.aircraft[n], seen.aircraft_mask[n], out, column)
     _add_mean(seen.trade[n], seen.trade[n, :, _LOAD], out, column)
     pooled, planes = view(out[SHOP:], _POOL)[0], view(seen.aircraft[n], AIRCRAFT)
-    fleet, bay_wait = np.float32(0), np.float32(1e6)
+    fleet, bay_wait = float32(0), float32(1e6)
     for aircraft, plane in enumerate(planes):
         job, planned = sketch.jobs[aircraft], sketch.jobs[len(planes) + aircraft]
-        life, fleet = np.float32(12) * plane.life, fleet + seen.aircraft_mask[n, aircraft]
+        life, fleet = float32(12) * plane.life, fleet + seen.aircraft_mask[n, aircraft]
         for place, horizon in enumerate(_HORIZONS):
-            lasting = life * job.is_open * np.float32(horizon) / (np.float32(horizon) + job.ready)
+            lasting = life * job.is_open * float32(horizon) / (float32(horizon) + job.ready)
             out[SHOP + place] += lasting
-            out[SHOP + len(_HORIZONS) + place] += lasting * (np.float32(1) - plane.type_supply)
+            out[SHOP + len(_HORIZONS) + place] += lasting * (float32(1) - plane.type_supply)
         pooled.ready_life += life * plane.ready
         pooled.flying_life += life * plane.flying * plane.passes_post
         pooled.leaving_life += 4 * life * plane.visit_soon * squash(planned.length)
@@ -267,11 +265,11 @@ def _copy(features: Float32s, out: Float32s, start: int) -> int:
 
 @inlined
 def _add_mean(nodes: Float32s, weights: Any, out: Float32s, start: int) -> int:
-    total, mean = np.float32(1e-6), out[start : start + nodes.shape[1]]
+    total, mean = float32(1e-6), out[start : start + nodes.shape[1]]
     for node in range(len(nodes)):
-        total += np.float32(weights[node])
+        total += float32(weights[node])
         for column in range(len(mean)):
-            mean[column] += np.float32(weights[node]) * nodes[node, column]
+            mean[column] += float32(weights[node]) * nodes[node, column]
     for column in range(len(mean)):
         mean[column] /= total
     return start + len(mean)

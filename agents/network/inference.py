@@ -11,12 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from repair_gym.arrays import Float32s
-from repair_gym.jit.decorators import inlined, inner
-from repair_gym.jit.references import by_reference
+from repair_gym.jit import add_layer, by_reference, float32, inlined, inner
 from repair_gym.model.facts import Sizes
 from repair_gym.simulator.random_numbers import fold_in, normal
 
-from .dense import add_layer
 from .kinds import Kind
 
 VALUE_SCALE = 10.0
@@ -134,8 +132,8 @@ def score_actions(memory: Memory, count: int) -> None:
         row = memory.rows[place]
         add_layer(row, shared, network.row, memory.inputs[place])
         for unit in range(len(row)):
-            row[unit] = max(row[unit], np.float32(0))
-            mean[unit] += row[unit] / np.float32(count)
+            row[unit] = max(row[unit], float32(0))
+            mean[unit] += row[unit] / float32(count)
     add_layer(shared, hidden, network.context, mean)
     add_layer(hidden, hidden, network.wait_shop, shop)
     add_layer(hidden, hidden, network.wait_context, mean)
@@ -189,7 +187,7 @@ def estimate_value(memory: Memory) -> float:
     memory.critic.fill(0)
     add_layer(first, first, network.first, memory.summary)
     for unit in range(len(first)):
-        first[unit] = max(first[unit], np.float32(0))
+        first[unit] = max(first[unit], float32(0))
     add_layer(second, second, network.second, first)
     return output(network.value, second) * VALUE_SCALE * memory.summary[network.waves_left]
 
@@ -199,5 +197,5 @@ def output(layer: Float32s, hidden: Float32s) -> np.float32:
     """Return the one output of a layer, whose inputs are these after a ReLU."""
     total = layer[len(hidden), 0]
     for unit in range(len(hidden)):
-        total += max(hidden[unit], np.float32(0)) * layer[unit, 0]
+        total += max(hidden[unit], float32(0)) * layer[unit, 0]
     return total

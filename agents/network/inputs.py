@@ -18,8 +18,8 @@ from repair_gym.environments.observations.feature_names import (
     SHOP_WORKING_FEATURES,
     record_of,
 )
-from repair_gym.interface import DispatchFeatures, view
-from repair_gym.jit.decorators import compiled, inlined, inner
+from repair_gym.interface import DispatchFeatures
+from repair_gym.jit import compiled, float32, inlined, inner, view
 
 DERIVED = (
     "log_priority",
@@ -140,7 +140,7 @@ def _pack(inputs: Any, place: int) -> None:
 def _write_summary(seen: DispatchFeatures, out: Float32s) -> None:
     """Fill in the mean aircraft, the shop, and means of products."""
     out.fill(0)
-    pool, fleet = view(out[ROW + SHOP_INPUTS :], _POOL)[0], np.float32(0)
+    pool, fleet = view(out[ROW + SHOP_INPUTS :], _POOL)[0], float32(0)
     for aircraft, own in enumerate(view(seen.aircraft, _FEATURES)):
         for column in range(ROW):
             out[column] += seen.aircraft[aircraft, column]

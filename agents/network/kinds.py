@@ -5,8 +5,7 @@ from typing import Any, NamedTuple
 
 from repair_gym.environments.observations.graph_names import GRAPH_FEATURES
 from repair_gym.interface import FEATURES, GRAPH, Observer
-from repair_gym.jit.decorators import inlined
-from repair_gym.jit.references import by_reference
+from repair_gym.jit import by_reference, inlined
 
 from . import graph_inputs, inputs
 from .graph_inputs import write_inputs as write_graph_inputs

@@ -20,8 +20,7 @@ from repair_gym.environments.observations.graph_names import (
     Graphs,
 )
 from repair_gym.environments.observations.scaling import wipe
-from repair_gym.interface import view
-from repair_gym.jit.decorators import inlined, inner
+from repair_gym.jit import float32, inlined, inner, view
 from repair_gym.simulator.sorting import pack, rank_of, sort, unpack
 
 from .inputs import odds
@@ -110,16 +109,16 @@ def job_of(seen: Graphs, n: int, order: int) -> int:
 @inner
 def ready_time(sketch: WorkloadForecast, job: int, first_in: int) -> Any:
     """Return when a job ends, if it goes first in this trade and takes its turn in the others."""
-    backlogs, ready = sketch.backlogs[job], np.float32(0)
+    backlogs, ready = sketch.backlogs[job], float32(0)
     for pool in sketch.pools:
         backlog, earlier = backlogs[pool.in_order], sketch.pools[pool.in_order].follows
         backlog.end = backlog.busy
         if backlog.length:
             start = backlog.release
             for other in range(len(backlogs) if earlier else 0):
-                start = max(start, backlogs[other].end * np.float32(earlier >> other & 1))
+                start = max(start, backlogs[other].end * float32(earlier >> other & 1))
             backlog.arrives = start if first_in < 0 else backlog.arrives
-            start = max(start, backlog.turn * np.float32(pool.in_order != first_in))
+            start = max(start, backlog.turn * float32(pool.in_order != first_in))
             backlog.end = max(backlog.busy, start + backlog.length)
         ready = max(ready, backlog.end)
     return ready
@@ -128,13 +127,13 @@ def ready_time(sketch: WorkloadForecast, job: int, first_in: int) -> Any:
 @inlined
 def _length(sketch: WorkloadForecast, job: int) -> np.float32:
     """Return the longest chain of a job's waiting work, and note what comes after each backlog."""
-    backlogs, longest = sketch.backlogs[job], np.float32(0)
+    backlogs, longest = sketch.backlogs[job], float32(0)
     for place in range(len(backlogs) - 1, -1, -1):
         trade = sketch.pools[place].in_order
         tail, earlier = backlogs[trade].length + backlogs[trade].after, sketch.pools[trade].follows
         for other in range(len(backlogs) if earlier else 0):
             own = backlogs[other]
-            own.after = max(own.after, tail * np.float32(earlier >> other & 1))
+            own.after = max(own.after, tail * float32(earlier >> other & 1))
         longest = max(longest, tail)
     return longest
 
@@ -161,13 +160,13 @@ def _order_trades(seen: Graphs, n: int, pools: Any) -> None:
 def _find_tails(seen: Graphs, n: int, tails: Float32s) -> None:
     orders, links = view(seen.order[n], ORDER), seen.order_to_order[n]
     for order, own in enumerate(orders):
-        tails[order] = own.duration / (np.float32(1.000001) - own.duration)
+        tails[order] = own.duration / (float32(1.000001) - own.duration)
     for _ in range(len(orders)):  # No chain is longer, unless an edited graph has a circle.
         has_changed = False
         for link in range(links.shape[1] - 1, -1, -1):
             if seen.order_to_order_mask[n, link]:
                 before = links[0, link]
-                tail = np.float32(odds(orders[before].duration) + tails[links[1, link]])
+                tail = float32(odds(orders[before].duration) + tails[links[1, link]])
                 has_changed |= tail > tails[before]
                 tails[before] = max(tails[before], tail)
         if not has_changed:

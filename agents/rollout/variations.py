@@ -8,8 +8,7 @@ from numpy.typing import NDArray
 
 from repair_gym.baselines.search.moves import search, value_of_order
 from repair_gym.interface import Block, Values, open_shop
-from repair_gym.jit.decorators import compiled
-from repair_gym.jit.references import by_reference
+from repair_gym.jit import by_reference, compiled
 from repair_gym.simulator.random_numbers import RngKey, fold_in, normal
 
 from ..learned_search.agent import LearnedSearch, Memory

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from repair_gym.arrays import Float32s
 from repair_gym.interface import Block, open_shop
-from repair_gym.jit.decorators import compiled, inlined
+from repair_gym.jit import compiled, inlined
 from repair_gym.simulator.drivers.dispatching import pick, run_to_next_pick
 from repair_gym.simulator.random_numbers import RngKey, uniform
 from repair_gym.simulator.rules.checks import is_over

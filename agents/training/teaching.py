@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from repair_gym.interface import Shop, Values
-from repair_gym.jit.decorators import inlined
+from repair_gym.jit import inlined
 from repair_gym.simulator.drivers.dispatching import asking_trade
 from repair_gym.simulator.rules.durations import update_progress
 from repair_gym.simulator.state.queues import next_task

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from repair_gym.arrays import Integers
-from repair_gym.jit.decorators import compiled, inner
+from repair_gym.jit import compiled, inner
 
 FEASIBLE, INFEASIBLE, UNDECIDED = 1, 0, -1
 MAX_REPAIRS = 62  # A set of repairs is a bit mask.

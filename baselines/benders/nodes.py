@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from repair_gym.arrays import Flags, Floats, Integers
-from repair_gym.jit.decorators import compiled, inner
+from repair_gym.jit import compiled, inner
 
 from .patterns import Patterns
 from .simplex import Tableau, optimise, without_fixed

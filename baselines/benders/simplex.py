@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from repair_gym.arrays import Flags, Floats, Integers
-from repair_gym.jit.decorators import allocating, inner
+from repair_gym.jit import allocating, inner
 
 _TOLERANCE = 1e-7
 _SMALLEST_PIVOT = 1e-9

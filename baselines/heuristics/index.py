@@ -19,7 +19,7 @@ from repair_gym.interface import (
     Shop,
     dispatcher_loop,
 )
-from repair_gym.jit.decorators import inlined
+from repair_gym.jit import inlined
 
 from .order_index import OrderIndex
 

@@ -14,8 +14,7 @@ from repair_gym.interface import (
     may_start_order,
     scheduler_loop,
 )
-from repair_gym.jit.decorators import inlined, inner
-from repair_gym.jit.references import by_reference
+from repair_gym.jit import by_reference, inlined, inner
 from repair_gym.simulator.resource_profiles import hold, next_gap
 from repair_gym.simulator.sorting import pack, rank_of, sort, unpack
 from repair_gym.work.serial_sgs import fit_task

@@ -15,7 +15,7 @@ from repair_gym.interface import (
     scheduler_loop,
     waiting_area,
 )
-from repair_gym.jit.decorators import inlined
+from repair_gym.jit import inlined
 from repair_gym.model.facts import WAITING
 from repair_gym.seeds import agent_generator
 

@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 from repair_gym.errors import check_whole_number
 from repair_gym.interface import CompiledScheduler, Shop, Values, scheduler_loop
-from repair_gym.jit.decorators import inlined
-from repair_gym.jit.references import by_reference
+from repair_gym.jit import by_reference, inlined
 
 from .job_values import Valuing, value_jobs
 from .moves import search

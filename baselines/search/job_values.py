@@ -13,8 +13,7 @@ from numpy.typing import NDArray
 
 from repair_gym.agent import Observation
 from repair_gym.interface import Block, Shop, block_from_observation, open_shop
-from repair_gym.jit.decorators import compiled, inlined, inner
-from repair_gym.jit.references import by_reference
+from repair_gym.jit import by_reference, compiled, inlined, inner
 from repair_gym.model.facts import FLYING
 from repair_gym.simulator.resource_profiles import FOREVER
 from repair_gym.work.listing import next_arrival

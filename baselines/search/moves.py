@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from repair_gym.interface import Shop, Values
-from repair_gym.jit.decorators import inlined, inner
+from repair_gym.jit import inlined, inner
 from repair_gym.simulator.resource_profiles import FOREVER, Profile, copy_profile
 from repair_gym.work.serial_sgs import UNKNOWN, place_job
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from repair_gym.interface import NEVER
-from repair_gym.jit.decorators import inlined, inner
+from repair_gym.jit import inlined, inner
 from repair_gym.simulator.resource_profiles import Profile, copy_profile, open_steps
 from repair_gym.simulator.sorting import pack, sort, unpack
 from repair_gym.work.serial_sgs import fit_task, place_job, sort_tasks

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from repair_gym.interface import Shop
-from repair_gym.jit.decorators import inlined, inner
+from repair_gym.jit import inlined, inner
 from repair_gym.model.facts import Sizes
 from repair_gym.simulator.resource_profiles import FOREVER, open_profile
 from repair_gym.work.listing import arrival_after, list_job, list_visit, readiest_visit

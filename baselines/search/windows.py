@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from repair_gym.interface import Shop, Values, may_start_order
-from repair_gym.jit.decorators import inlined, inner
+from repair_gym.jit import inlined, inner
 from repair_gym.simulator.sorting import pack, sort, unpack
 from repair_gym.work.serial_sgs import place_job
 from repair_gym.work.table import WorkTable

@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from repair_gym.arrays import Flags, Integers
-from repair_gym.jit.decorators import compiled, inlined
-from repair_gym.jit.references import by_reference
+from repair_gym.jit import by_reference, compiled, inlined
 from repair_gym.model.facts import Sizes
 from repair_gym.simulator.resource_profiles import FOREVER, STEP, Profile, open_steps
 from repair_gym.work.clocks import ALWAYS, Clock

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from repair_gym.jit.decorators import inlined, inner
+from repair_gym.jit import inlined, inner
 from repair_gym.simulator.random_numbers import RngKey, fold_in, uniform
 from repair_gym.simulator.resource_profiles import Profile
 from repair_gym.work.table import WorkTable

@@ -8,8 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from repair_gym.jit.decorators import compiled, inlined, inner
-from repair_gym.jit.references import by_reference
+from repair_gym.jit import by_reference, compiled, inlined, inner
 from repair_gym.simulator.random_numbers import RngKey, fold_in, uniform
 from repair_gym.simulator.resource_profiles import FOREVER, Profile, copy_profile
 from repair_gym.work.serial_sgs import place_job, place_task, sort_tasks

@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from repair_gym.interface import Shop
-from repair_gym.jit.decorators import compiled, inlined, inner
-from repair_gym.jit.references import by_reference
+from repair_gym.jit import by_reference, compiled, inlined, inner
 from repair_gym.simulator.resource_profiles import FOREVER
 from repair_gym.work.table import WorkTable
 

@@ -5,8 +5,7 @@ import numpy as np
 from repair_gym.agent import Observation
 from repair_gym.arrays import Integers
 from repair_gym.interface import NEVER, Block, Timetable, block_from_observation, follow, open_shop
-from repair_gym.jit.decorators import compiled
-from repair_gym.jit.references import by_reference
+from repair_gym.jit import by_reference, compiled
 from repair_gym.model.facts import Layout
 from repair_gym.simulator.resource_profiles import Profile, open_profile
 from repair_gym.work.listing import arrival_after, list_visit, visit_after

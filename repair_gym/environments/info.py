@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..jit.decorators import compiled
+from ..jit import compiled
 from ..simulator.state.layout import Block, open_shop
 
 

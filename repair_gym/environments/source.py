@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError, check_choice, check_signature, check_whole_number
-from ..jit.decorators import compiled
+from ..jit import compiled
 from ..model import Scenario
 from ..model.facts import Layout
 from ..model.limits import MAX_AIRCRAFT

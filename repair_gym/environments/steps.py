@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Flags
-from ..jit.decorators import compiled, inlined
+from ..jit import compiled, inlined
 from ..simulator.drivers.dispatching import asking_trade, pick, run_to_next_pick
 from ..simulator.drivers.scheduling import Values, run_to_next_epoch
 from ..simulator.state.layout import Block, Shop, open_shop, prefetch

@@ -1,9 +1,15 @@
 """A cache of compiled code that is never stale and never required.
 
 Numba's own cache misses a change in another file, and fails on a damaged file or a full disk. Here
-a file's name is a hash of the function's code, of every function that it reaches and of every
-constant that they read. A file that cannot be read is compiled anew, and one that cannot be written
-is done without.
+a file's name is a hash of all that shapes its machine code:
+
+- the function's bytecode, with that of every function that it reaches, and every constant that
+  they read;
+- the types of its arguments;
+- the source of this package, which generates code of its own, and the version of repair-gym;
+- the versions and settings of the compiler, and the kind of processor.
+
+A file that cannot be read is compiled anew, and one that cannot be written is done without.
 """
 
 import hashlib
@@ -12,6 +18,8 @@ import pickle
 import sys
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
+from enum import Enum
 from functools import cache
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
@@ -27,12 +35,9 @@ from numba.core.compiler import CompileResult
 
 from .. import __version__
 from ..folders import replace_file
+from ..terminal import say_once
+from . import carried
 
-# These decide what compiled code means without being reached from it.
-_ALWAYS_HASHED = (
-    *("cache.py", "compiler.py", "pipeline.py", "references.py"),
-    *("layout.py", "state.py", "../model/facts.py"),
-)
 # Numba's settings, from its environment variables, that change the code that it generates.
 _SETTINGS = ("BOUNDSCHECK", "OPT", "LOOP_VECTORIZE", "SLP_VECTORIZE", "DEBUGINFO_DEFAULT")
 
@@ -48,31 +53,42 @@ class Cache(NullCache):
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         """Return the stored function, or None to have it compiled."""
-        try:
+        # This passes over a missing file, damage that zlib's checksum finds, and a changed numba.
+        with suppress(Exception):
             context.refresh()
-            payload = pickle.loads(zlib.decompress(self._path(signature).read_bytes()))
-            return CompileResult._rebuild(context, *payload)
-        except Exception:  # No file; damage, which zlib's checksum finds; or a changed numba.
-            _say_once("repair-gym: compiling, which can take half a minute. Later runs reuse it.")
-            return None
+            for path in self._candidates(signature):
+                with suppress(Exception):
+                    payload = pickle.loads(zlib.decompress(path.read_bytes()))
+                    return CompileResult._rebuild(context, *payload)
+        say_once("repair-gym: compiling, which can take half a minute. Later runs reuse it.")
+        return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
         """Store a function that was just compiled, if that is possible."""
         if result.library.has_dynamic_globals:  # It holds addresses that die with this process.
             return
         try:
-            path = self._path(signature)
+            path = self._own_path(signature)
             path.parent.mkdir(parents=True, exist_ok=True)
             replace_file(path, zlib.compress(serialize.dumps(result._reduce()), 1))
         except Exception as error:  # A full disk, or a numba whose internals have changed.
             storage_errors.append(str(error))
-            _say_once("repair-gym: set NUMBA_CACHE_DIR to a writable folder to keep compiled code.")
+            say_once("repair-gym: set NUMBA_CACHE_DIR to a writable folder to keep compiled code.")
 
-    def _path(self, signature: Any) -> Path:
+    def _candidates(self, signature: Any) -> Iterator[Path]:
+        """Yield the file for this very processor, and then the wheel's if it runs here."""
+        yield self._own_path(signature)
+        if target := carried.usable_target():
+            yield carried.FOLDER / self._file_name(signature, target)
+
+    def _own_path(self, signature: Any) -> Path:
+        target = self._dispatcher.targetctx.codegen().magic_tuple()
+        return cache_folder() / self._file_name(signature, target)
+
+    def _file_name(self, signature: Any, target: carried.Target) -> str:
         function = self._dispatcher
-        processor = function.targetctx.codegen().magic_tuple()
-        parts = _setting(), processor, signature, _digest(function), *_field_names(signature)
-        return cache_folder() / f"{function.__name__}-{_hash(repr(parts).encode())}.compiled"
+        parts = _compiler_digest(), target, signature, _digest(function), *_field_names(signature)
+        return f"{function.__name__}-{_hash(repr(parts).encode())}.compiled"
 
 
 def cache_folder() -> Path:
@@ -81,15 +97,16 @@ def cache_folder() -> Path:
 
 
 @cache
-def _say_once(message: str) -> None:
-    print(message, file=sys.stderr)
+def _compiler_digest() -> str:
+    """Return a hash of what shapes all compiled code without being reached from any of it.
 
-
-@cache
-def _setting() -> str:
-    versions = __version__, sys.version, np.__version__, numba.__version__, llvmlite.__version__
+    Python's patch level and NumPy's minor version do not count. Machine code depends on neither,
+    and a wheel's code must serve every installation that the wheel allows.
+    """
+    python, numpy = sys.implementation.cache_tag, np.__version__.partition(".")[0]
+    versions = __version__, python, numpy, numba.__version__, llvmlite.__version__
     settings = [getattr(numba.config, name, None) for name in _SETTINGS]
-    sources = b"".join((Path(__file__).parent / name).read_bytes() for name in _ALWAYS_HASHED)
+    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
     return _hash(sources + repr((versions, settings)).encode())
 
 
@@ -106,6 +123,7 @@ def _digest(function: Any) -> str:
             values += [vars(module).get(name) for name in names]
     values += [*(plain.__defaults__ or ()), *(c.cell_contents for c in plain.__closure__ or ())]
     values += [constant for code in codes for constant in code.co_consts]
+    values.append(getattr(plain, "compiled_from", None))  # See `compile_as_tables`.
     parts = [plain.__module__, plain.__qualname__, options, names, [c.co_code for c in codes]]
     return _hash(repr([*parts, [_spell(v) for v in values if v is not function]]).encode())
 
@@ -133,12 +151,14 @@ def _spell(value: Any) -> Any:
     if isinstance(value, np.ndarray):
         return value.dtype, value.shape, _hash(value.tobytes())
     if isinstance(value, tuple):
-        return [_spell(item) for item in value]
+        return getattr(value, "_fields", ()), [_spell(item) for item in value]
     if isinstance(value, frozenset):
         return sorted(map(repr, value))
     if isinstance(value, type):
-        return value.__qualname__, getattr(value, "_fields", ())
-    return value if isinstance(value, int | float | str | bytes | np.generic | np.dtype) else None
+        members = list(value) if issubclass(value, Enum) else getattr(value, "_fields", ())
+        return value.__qualname__, members
+    is_constant = isinstance(value, int | float | str | bytes | Enum | np.generic | np.dtype)
+    return value if is_constant else None
 
 
 def _hash(content: bytes) -> str:

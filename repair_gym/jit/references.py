@@ -1,6 +1,6 @@
 """Passing a named tuple of many arrays through compiled code as one address.
 
-Otherwise numba hands each function every word of every array, which makes calls dear.
+Otherwise numba hands each function every word of every array, which makes calls slow.
 """
 
 import zlib
@@ -12,6 +12,8 @@ from numba.core import cgutils, types
 from numba.core.imputils import impl_ret_borrowed
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import infer_getattr, lower_getattr_generic, models, register_model
+
+from .blocks import behind_barrier
 
 Fields = TypeVar("Fields", bound=tuple[Any, ...])
 
@@ -50,9 +52,9 @@ class _Attributes(AttributeTemplate):
 
 @lower_getattr_generic(_Reference)
 def _build_attribute(context: Any, builder: Any, reference: Any, address: Any, name: str) -> Any:
-    place = reference.target.fields.index(name)
+    index = reference.target.fields.index(name)
     whole = builder.bitcast(address, context.get_value_type(reference.target).as_pointer())
-    member, kind = cgutils.gep_inbounds(builder, whole, 0, place), reference.target[place]
+    member, kind = cgutils.gep_inbounds(builder, whole, 0, index), reference.target[index]
     if isinstance(kind, types.BaseNamedTuple):
         return builder.bitcast(member, cgutils.voidptr_t)
     value = builder.load(member)
@@ -68,6 +70,4 @@ def _type_by_reference(context: Any) -> Callable[..., Any]:
 @numba.extending.lower_builtin(by_reference, types.BaseNamedTuple)
 def _build_by_reference(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     address = builder.bitcast(cgutils.alloca_once_value(builder, values[0]), cgutils.voidptr_t)
-    # As in `open_shop`, this empty instruction keeps the constant reads below the write.
-    kind = cgutils.ir.FunctionType(address.type, [address.type])
-    return builder.asm(kind, "", "=r,0,~{memory}", [address], side_effect=True)
+    return behind_barrier(builder, address)

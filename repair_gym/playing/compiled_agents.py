@@ -25,7 +25,7 @@ from ..environments.observations.graph_names import Graphs, new_graphs
 from ..environments.observations.public_state import block_from_observation
 from ..environments.observations.working_features import write_working_features
 from ..environments.steps import write_graph
-from ..jit.decorators import compiled, inner
+from ..jit import compiled, inner
 from ..model.facts import Sizes
 from ..simulator.copies import copy_public_facts, public_bits
 from ..simulator.drivers.dispatching import find_pick_before_epoch, pass_to_next_epoch, pick

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..jit.decorators import compiled, inlined
+from ..jit import compiled, inlined
 from ..model.facts import PAPER_FACTS, Layout, Sizes, public_facts
 from .rules.durations import update_progress
 from .setup import prepare

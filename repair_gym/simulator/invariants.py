@@ -14,7 +14,7 @@ from typing import NamedTuple, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from ..jit.decorators import compiled, inlined
+from ..jit import compiled, inlined
 from ..model.facts import ABSENT, FLYING, IN_SHOP, NO_REPAIR, PLANNED, RUNNING, WAITING
 from ..model.limits import MAX_SPREAD
 from .state.layout import Block, Shop, open_shop

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from ..jit.decorators import inlined
+from ..jit import inlined
 from ..model.facts import codes
 
 RngKey = np.uint64

@@ -9,7 +9,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from ..jit.decorators import inlined, inner
+from ..jit import inlined, inner
 from .rules.shifts import span_at
 from .state.layout import Shop
 from .state.tables import TABLES

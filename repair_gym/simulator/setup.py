@@ -7,7 +7,7 @@ The part of setting up that only work packages need.
 
 import math
 
-from ..jit.decorators import compiled, inlined, inner
+from ..jit import compiled, inlined, inner
 from ..model.facts import NO_REPAIR, PLANNED, RUNNING, WAITING
 from .random_numbers import RngKey
 from .rules.checks import set_failure_rate

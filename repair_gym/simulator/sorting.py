@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..jit.decorators import inlined, inner
+from ..jit import float32, inlined, inner
 from .state.row_types import Numbers
 
 
@@ -21,7 +21,7 @@ def unpack(packed: int) -> tuple[int, int]:
 @inlined
 def rank_of(value: float) -> int:
     """Return a whole number that sorts as a value of an action does."""
-    bits = int(np.float32(value).view(np.int32))
+    bits = int(float32(value).view(np.int32))
     return bits if bits >= 0 else -(bits & 0x7FFFFFFF)
 
 

@@ -5,7 +5,7 @@ They use keyed random numbers, so no library's version changes an instance.
 
 import numpy as np
 
-from ..jit.decorators import allocating, compiled, inner
+from ..jit import allocating, compiled, inner
 from ..model.facts import NO_REPAIR, READY, WAITING, Sizes, codes
 from ..simulator.random_numbers import RngKey, fold_in, uniform, whole_number
 from ..simulator.state.layout import Block, Shop, paper_shop_in

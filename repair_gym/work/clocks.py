@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Integers
-from ..jit.decorators import inlined
+from ..jit import inlined
 
 
 class Clock(NamedTuple):

@@ -5,7 +5,7 @@ Putting a job's orders in an order that keeps to their links.
 
 from typing import Any
 
-from ..jit.decorators import inlined, inner
+from ..jit import inlined, inner
 from ..model.facts import NO_REPAIR, PLANNED, RUNNING
 from ..simulator.resource_profiles import FOREVER
 from ..simulator.rules.obstacles import come_together

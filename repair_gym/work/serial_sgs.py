@@ -6,7 +6,7 @@ aircraft keeps its bay from its first task that needs one until its last.
 
 from typing import Any
 
-from ..jit.decorators import inlined, inner
+from ..jit import inlined, inner
 from ..simulator.resource_profiles import (
     FOREVER,
     Profile,

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..jit.decorators import inlined
+from ..jit import inlined
 from ..model.facts import Sizes, codes
 from ..simulator.resource_profiles import STEP, Profile
 from .clocks import Clock

@@ -4,8 +4,7 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from repair_gym.agents.network.dense import add_layer
-from repair_gym.jit.decorators import compiled
+from repair_gym.jit import add_layer, compiled
 
 
 @compiled

@@ -13,7 +13,7 @@ from repair_gym.agents.network.inference import estimate_value, new_memory, scor
 from repair_gym.agents.network.inputs import write_inputs
 from repair_gym.agents.network.loading import read_agent
 from repair_gym.agents.training.models import set_weights
-from repair_gym.jit.decorators import compiled
+from repair_gym.jit import compiled
 from repair_gym.model.facts import Sizes
 from repair_gym.registry import AGENTS
 from repair_gym.suites import draw_shop

@@ -5,7 +5,7 @@ import pytest
 from scipy.optimize import linprog
 
 from repair_gym.baselines.benders.simplex import Tableau, optimise, without_fixed
-from repair_gym.jit.decorators import compiled
+from repair_gym.jit import compiled
 
 
 @compiled

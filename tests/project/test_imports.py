@@ -124,6 +124,16 @@ def test_every_public_name_exists():
         assert all(getattr(module, name) is not None for name in module.__all__)
 
 
+def test_only_one_package_imports_numba():
+    paths = [p for top in ("repair_gym", "agents", "baselines") for p in (ROOT / top).rglob("*.py")]
+    importing = {
+        path.parent.relative_to(ROOT).as_posix()
+        for path in paths
+        if {name.partition(".")[0] for name in imported_names(path)} & {"numba", "llvmlite"}
+    }
+    assert importing == {"repair_gym/jit"}
+
+
 def test_only_the_simulator_asks_which_layout_a_shop_has():
     """Elsewhere `has_order_table` may be asked of `Sizes` alone, to choose the keys of a space."""
     paths = [p for top in ("repair_gym", "agents", "baselines") for p in (ROOT / top).rglob("*.py")]

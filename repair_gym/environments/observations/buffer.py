@@ -12,10 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...agent import Observation
-from ...jit.decorators import compiled, inner
+from ...jit import compiled, inner, view
 from ...model.facts import AXES, MASKS, Sizes, public_axes
 from ...simulator.rules.durations import update_progress
-from ...simulator.state.layout import AXIS_ENTRY, TABLE_ENTRY, WORD, Block, open_shop, view
+from ...simulator.state.layout import AXIS_ENTRY, TABLE_ENTRY, WORD, Block, open_shop
 from ...simulator.state.tables import TABLES
 from .public_state import facts_by_key, observation_space
 

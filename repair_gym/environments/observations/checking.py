@@ -22,12 +22,12 @@ from numpy.typing import NDArray
 
 from ...agent import Observation
 from ...errors import InputError
-from ...jit.decorators import compiled
+from ...jit import compiled, view
 from ...model.facts import AXES, MASKS, REAL, Fact, Sizes, public_axes, public_facts
 from ...model.roster import Repeating, peak_crew, peak_on_duty
 from ...simulator import invariants
 from ...simulator.invariants import NO_VIOLATION, RULES, Violation
-from ...simulator.state.layout import TABLE_ENTRY, WORD, Block, view
+from ...simulator.state.layout import TABLE_ENTRY, WORD, Block
 from ...simulator.state.loading import block_from_facts
 from ...simulator.state.tables import TABLES, UNLIMITED
 from .padding import LARGEST_SIZES

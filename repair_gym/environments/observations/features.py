@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ...jit.decorators import inlined
+from ...jit import float32, inlined, view
 from ...model.facts import FLYING, READY
 from ...simulator.drivers.dispatching import asking_trade
 from ...simulator.rules.estimates import (
@@ -15,14 +15,14 @@ from ...simulator.rules.estimates import (
     work_end,
 )
 from ...simulator.rules.repairs import may_start
-from ...simulator.state.layout import Shop, is_working, view
+from ...simulator.state.layout import Shop, is_working
 from ...simulator.state.queues import waiting_in
 from ...simulator.state.tables import NOBODY
 from .feature_names import AIRCRAFT_FEATURES, SHOP_FEATURES, Features, record_of
 from .scaling import clear, squash, squash_time
 
 _ROW, _SHOP = record_of(AIRCRAFT_FEATURES), record_of(SHOP_FEATURES)
-_ONE = np.float32(1)
+_ONE = float32(1)
 
 
 @inlined
@@ -44,26 +44,26 @@ def write_features(shop: Shop, aircraft_out: Features, shop_out: Features) -> No
 @inlined
 def worth(shop: Shop, wave: int) -> np.float32:
     """Return what one aircraft adds to a wave's coverage, against the mean wave's."""
-    wanted, mean = np.float32(shop.waves[wave].wanted), np.float32(shop.head.mean_wanted)
-    return mean / (mean + wanted) if wanted else np.float32(0)
+    wanted, mean = float32(shop.waves[wave].wanted), float32(shop.head.mean_wanted)
+    return mean / (mean + wanted) if wanted else float32(0)
 
 
 @inlined
 def shortage(shop: Shop, wave: int, aircraft_type: int) -> np.float32:
     """Return a type's needs in a wave less its supply, scaled so that 0.5 is none."""
     group = shop.types[aircraft_type]
-    short = np.float32(shop.needs[wave, aircraft_type]) - (group.available + group.coming)
-    return np.float32(0.5) * (_ONE + short / (_ONE + abs(short)))
+    short = float32(shop.needs[wave, aircraft_type]) - (group.available + group.coming)
+    return float32(0.5) * (_ONE + short / (_ONE + abs(short)))
 
 
 @inlined
 def update_outlook(shop: Shop, wave: int, group: Any) -> None:
     """Sum up a type's aircraft that need no further decision."""
     start, next_check = shop.waves[wave].start, shop.head.next_check
-    available = later = life = failures = np.float32(0)
+    available = later = life = failures = float32(0)
     for aircraft in shop.members[group.first : group.first + group.size]:
         plane = shop.aircraft[aircraft]
-        pre, post = np.float32(plane.passes_pre), np.float32(plane.passes_post)
+        pre, post = float32(plane.passes_pre), float32(plane.passes_post)
         flying = plane.status == FLYING
         returns = (post if flying else _ONE) * (plane.waiting == 0)
         if is_working(shop):
@@ -92,7 +92,7 @@ def _describe_fleet(shop: Shop, wave: int, out: Features, rows: Any, summary: An
         row = rows[aircraft]
         row.real, row.ready, row.flying = 1, plane.status == READY, plane.status == FLYING
         row.passes_pre, row.passes_post = plane.passes_pre, plane.passes_post
-        row.life, row.work = plane.life * np.float32(0.125), squash(plane.work)
+        row.life, row.work = plane.life * float32(0.125), squash(plane.work)
         row.type_supply = shop.types[plane.type].supply
     summary.fleet_size = squash(len(shop.aircraft) * 0.05)
     summary.fleet_life = life / (life + shop.head.mean_wanted + 0.01)
@@ -137,14 +137,14 @@ def _describe_trade(shop: Shop, trade: int, summary: Any) -> None:
 def _describe_queue(shop: Shop, trade: int, rows: Any, summary: Any) -> None:
     pool = shop.trades[trade]
     free = min(pool.free, pool.capacity)
-    least_work = np.float32(0.25 * shop.trades[shop.trades[0].asked].job_work + 1e-6)
-    legal, best, best_crew = 0, np.float32(0), pool.capacity
+    least_work = float32(0.25 * shop.trades[shop.trades[0].asked].job_work + 1e-6)
+    legal, best, best_crew = 0, float32(0), pool.capacity
     for aircraft in waiting_in(shop, trade):
         if shop.repairs[aircraft, trade].is_held:
             continue
         plane, crew = shop.aircraft[aircraft], shop.repairs[aircraft, trade].crew
         gain = plane.life * (_ONE - shop.types[plane.type].supply)
-        priority = (gain + np.float32(1e-6)) / (plane.work + least_work)
+        priority = (gain + float32(1e-6)) / (plane.work + least_work)
         is_best = (priority > best) | ((priority == best) & (crew < best_crew))
         best, best_crew = max(best, priority), crew if is_best else best_crew
         if may_start(shop, aircraft, trade):
@@ -163,8 +163,8 @@ def _describe_queue(shop: Shop, trade: int, rows: Any, summary: Any) -> None:
 def _describe_repair(shop: Shop, aircraft: int, trade: int, free: int, row: Any) -> None:
     pool, repair = shop.trades[trade], shop.repairs[aircraft, trade]
     row.legal, row.duration = 1, squash_time(shop, repair.duration)
-    row.crew = np.float32(repair.crew) / np.float32(pool.capacity)
-    row.crew_left = np.float32(free - repair.crew) / np.float32(pool.capacity)
+    row.crew = float32(repair.crew) / float32(pool.capacity)
+    row.crew_left = float32(free - repair.crew) / float32(pool.capacity)
     row.repair_work = squash(2 * (repair.duration * repair.crew * pool.work_scale))
     row.other_repairs = squash(shop.aircraft[aircraft].waiting - 1)
 

@@ -1,6 +1,6 @@
 """The edges of ``RepairShopGraph-v0``. Only real nodes have any."""
 
-from ...jit.decorators import inlined, inner
+from ...jit import inlined, inner
 from ...simulator.state.layout import Shop, is_working
 from .graph_names import COMING_WAVES, Edges, Graphs, Mask
 from .scaling import wipe

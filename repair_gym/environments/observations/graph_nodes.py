@@ -2,9 +2,7 @@
 
 from typing import Any
 
-import numpy as np
-
-from ...jit.decorators import inlined, inner
+from ...jit import float32, inlined, inner, view
 from ...model.facts import FLYING, IN_SHOP, NO_REPAIR, PLANNED, READY, RUNNING
 from ...simulator.rules.durations import count_work
 from ...simulator.rules.estimates import (
@@ -16,7 +14,7 @@ from ...simulator.rules.estimates import (
 )
 from ...simulator.rules.obstacles import BAY, CLAIM, EQUIPMENT, FREE, LINK, TRADE, TURN, obstacle
 from ...simulator.rules.starting import may_start_order
-from ...simulator.state.layout import Shop, has_packages, is_working, view
+from ...simulator.state.layout import Shop, has_packages, is_working
 from .feature_names import record_of
 from .features import describe_first_waves, shortage, update_outlook, worth
 from .graph_names import (
@@ -90,13 +88,13 @@ def _describe_shop(shop: Shop, summary: Any) -> None:
 @inlined
 def _describe_fleet(shop: Shop, rows: Any, summary: Any) -> None:
     """It also leaves in `starts` when each aircraft could be ready."""
-    least_work = np.float32(0.25 * shop.trades[shop.trades[0].asked].job_work + 1e-6)
-    now, best = shop.head.time, np.float32(1e-6)
+    least_work = float32(0.25 * shop.trades[shop.trades[0].asked].job_work + 1e-6)
+    now, best = shop.head.time, float32(1e-6)
     for aircraft, plane in enumerate(shop.aircraft):
         row, supply = rows[aircraft], shop.types[plane.type].supply
         row.ready, row.flying = plane.status == READY, plane.status == FLYING
         row.passes_pre, row.passes_post = plane.passes_pre, plane.passes_post
-        row.life, row.type_supply = plane.life * np.float32(0.125), supply
+        row.life, row.type_supply = plane.life * float32(0.125), supply
         row.time_to_land = squash_time(shop, max(plane.lands_at - now, 0))
         if is_working(shop):
             row.visit_soon = 1 - time_until(shop, shop.visits[aircraft].next_arrival)
@@ -108,7 +106,7 @@ def _describe_fleet(shop: Shop, rows: Any, summary: Any) -> None:
             row.time_to_ready = squash_time(shop, ready - now)
             describe_first_waves(shop, plane.type, ready, row)
             if plane.waiting:
-                row.priority = plane.life * (np.float32(1) - supply) / (plane.work + least_work)
+                row.priority = plane.life * (float32(1) - supply) / (plane.work + least_work)
                 best = max(best, row.priority)
         shop.starts[aircraft] = ready
     for row in rows[: len(shop.aircraft)]:
@@ -119,11 +117,11 @@ def _describe_fleet(shop: Shop, rows: Any, summary: Any) -> None:
 @inlined
 def _describe_waves(shop: Shop, rows: Any, aircraft: Any) -> None:
     for ahead, row in enumerate(rows):
-        wave, flown = shop.head.next_wave + ahead, np.float32(0)
+        wave, flown = shop.head.next_wave + ahead, float32(0)
         record = shop.waves[wave]
         for kind, group in enumerate(shop.types):
-            there = group.available + group.coming * np.float32(ahead > 0)
-            flown += min(np.float32(shop.needs[wave, kind]), there)
+            there = group.available + group.coming * float32(ahead > 0)
+            flown += min(float32(shop.needs[wave, kind]), there)
             short = shortage(shop, wave, kind)
             for member in shop.members[group.first : group.first + group.size]:
                 aircraft[member, _SHORTAGES + ahead] = short
@@ -172,7 +170,7 @@ def _describe_orders(shop: Shop, rows: Any, real: Mask, legal: Mask) -> int:
         if has_packages(shop):
             _describe_ties(shop, index, row)
         row.duration, row.time_to_end = squash_time(shop, left), squash_time(shop, end - now)
-        row.crew = min(np.float32(task.crew) / np.float32(pool.capacity), np.float32(1))
+        row.crew = min(float32(task.crew) / float32(pool.capacity), float32(1))
         row.repair_work = squash(2 * (left * task.crew * pool.work_scale))
         row.overrun = squash_time(shop, max(shop.starts[task.aircraft] - end, 0))
     legal[-1] = True

@@ -4,8 +4,7 @@ import numpy as np
 
 from ...agent import Observation
 from ...arrays import Integers
-from ...jit.decorators import compiled
-from ...jit.references import by_reference
+from ...jit import by_reference, compiled
 from ...model.facts import PLANNED, RUNNING, Sizes
 from ...simulator.resource_profiles import FOREVER
 from ...simulator.state.layout import Block, open_shop

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...jit.decorators import inlined
-from ...simulator.state.layout import Shop, view
+from ...jit import float32, inlined, view
+from ...simulator.state.layout import Shop
 from .feature_names import Features
 
-_ONE, _BYTE = np.float32(1), np.dtype(np.uint8)
+_ONE, _BYTE = float32(1), np.dtype(np.uint8)
 
 
 @inlined
@@ -30,10 +30,10 @@ def wipe(array: NDArray[Any]) -> None:
 @inlined
 def squash(value: float | np.float32) -> np.float32:
     """Map 0 to 0, 1 to a half, and infinity to 1."""
-    return np.float32(value) / (_ONE + np.float32(value))
+    return float32(value) / (_ONE + float32(value))
 
 
 @inlined
 def squash_time(shop: Shop, time: int) -> np.float32:
     """Squash a length of time, counted in mean gaps between take-offs."""
-    return np.float32(time) / (np.float32(shop.head.spacing) + np.float32(time))
+    return float32(time) / (float32(shop.head.spacing) + float32(time))

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from ...jit.decorators import inlined, inner
+from ...jit import inlined, inner, view
 from ...model.facts import WAITING
 from ...simulator.drivers.dispatching import asking_trade
 from ...simulator.rules.repairs import may_start
-from ...simulator.state.layout import Shop, is_working, view
+from ...simulator.state.layout import Shop, is_working
 from ...simulator.state.queues import running_in, waiting_in
 from ...simulator.state.tables import NEVER, NOBODY
 from .feature_names import AIRCRAFT_WORKING_FEATURES, SHOP_WORKING_FEATURES, Features, record_of

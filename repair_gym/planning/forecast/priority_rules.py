@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any, TypedDict
 
 from ...baselines.heuristics.priority_rules import Fifo, LeastWork, rank_jobs
-from ...jit.decorators import compiled
+from ...jit import compiled
 from ...playing.compiled_agents import CompiledScheduler
 from ...simulator.drivers.scheduling import Values, run_to_next_epoch
 from ...simulator.state.layout import Block, open_shop

@@ -3,7 +3,7 @@
 Either the trades are asked in turn and pick an aircraft, or one pick is made `among_orders`.
 """
 
-from ...jit.decorators import inlined
+from ...jit import inlined
 from ..rules.checks import is_over, run_checks
 from ..rules.clock import advance, next_event
 from ..rules.repairs import has_choice, may_start

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...arrays import Integers
-from ...jit.decorators import compiled, inlined, inner
+from ...jit import compiled, inlined, inner
 from ...model.facts import WAITING
 from ..rules.checks import run_checks
 from ..rules.clock import advance, next_event, settle

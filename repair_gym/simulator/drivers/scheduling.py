@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...jit.decorators import inlined, inner
+from ...jit import inlined, inner, view
 from ..resource_profiles import AMPLE, fit, open_steps, reserve
 from ..rules.checks import is_over, run_checks
 from ..rules.clock import advance, next_event
 from ..rules.durations import count_work
 from ..rules.starting import has_any_choice, list_unheld, may_start_order, start_order
 from ..sorting import pack, rank_of, sort, unpack
-from ..state.layout import Shop, has_packages, is_working, order_table_only, view
+from ..state.layout import Shop, has_packages, is_working, order_table_only
 from ..state.queues import running_in
 from ..state.tables import NEVER, NOBODY
 

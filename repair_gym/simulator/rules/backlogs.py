@@ -6,7 +6,7 @@ trade works one order at a time, that is the one that has started, or else the f
 In a parallel trade it is the first that may start, as far as there is one.
 """
 
-from ...jit.decorators import inlined, inner
+from ...jit import inlined, inner
 from ...model.facts import NO_REPAIR, RUNNING, WAITING
 from ..state.layout import Shop, order_table_only
 from ..state.queues import running_in, set_entry_status, waiting_in

@@ -5,7 +5,7 @@ The job that a failed check brings to the shop.
 
 import math
 
-from ...jit.decorators import inlined, inner
+from ...jit import inlined, inner
 from ...model.facts import FLYING, READY
 from ...model.limits import MAX_RATE
 from ..random_numbers import (

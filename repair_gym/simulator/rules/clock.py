@@ -6,7 +6,7 @@ pinned repairs start, the agent is asked, and repairs start. `advance` does the 
 agent is asked.
 """
 
-from ...jit.decorators import inlined
+from ...jit import inlined
 from ..state.layout import Shop, order_table_only
 from .backlogs import review_backlogs
 from .pins import start_pins

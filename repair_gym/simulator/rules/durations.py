@@ -2,7 +2,7 @@
 
 import math
 
-from ...jit.decorators import inlined, inner
+from ...jit import inlined, inner
 from ...model.facts import NO_REPAIR, RUNNING
 from ...model.limits import MAX_TIME
 from ..random_numbers import OVERRUNS, RngKey, fold_in, normal

@@ -5,7 +5,7 @@ In the paper's shop, a repair's expected end is its real one.
 
 import math
 
-from ...jit.decorators import inlined
+from ...jit import inlined
 from ...model.facts import NO_REPAIR, RUNNING, WAITING
 from ..state.layout import Shop, order_table_only
 from ..state.queues import running_in

@@ -1,6 +1,6 @@
 """The one answer to "why can this order not start?". Everything that starts one asks here."""
 
-from ...jit.decorators import inlined, inner
+from ...jit import inlined, inner
 from ...model.facts import FLYING, PLANNED, WAITING, codes
 from ..sorting import unpack
 from ..state.layout import Shop, order_table_only

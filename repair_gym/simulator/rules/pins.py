@@ -1,6 +1,6 @@
 """Pinned orders, which start by themselves, and claim what they lack until they do."""
 
-from ...jit.decorators import inlined, inner
+from ...jit import inlined, inner
 from ...model.facts import PLANNED, WAITING
 from ..sorting import unpack
 from ..state.layout import Shop

@@ -1,6 +1,6 @@
 """A repair's life in either layout: it arrives, begins and ends."""
 
-from ...jit.decorators import inlined, inner
+from ...jit import inlined, inner
 from ...model.facts import IN_SHOP, NO_REPAIR, READY, RUNNING, WAITING
 from ..state.event_log import log_task
 from ..state.layout import Shop

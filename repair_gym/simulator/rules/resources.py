@@ -1,6 +1,6 @@
 """Equipment, which an order holds from its start to its end, and bays, which aircraft hold."""
 
-from ...jit.decorators import inlined, inner
+from ...jit import inlined, inner
 from ..state.layout import Shop
 
 

@@ -4,7 +4,7 @@ A repeating shift is never unrolled. Each trade keeps a roster of its next few s
 of which lies between two consecutive starts or ends of its shifts.
 """
 
-from ...jit.decorators import compiled, inlined, inner
+from ...jit import compiled, inlined, inner
 from ..state.event_log import log_task
 from ..state.layout import Block, Shop, open_shop
 from ..state.queues import running_in

@@ -1,6 +1,6 @@
 """What a driver may do with a task: ask whether it may start, and start it."""
 
-from ...jit.decorators import inlined, inner
+from ...jit import inlined, inner
 from ...model.facts import PLANNED
 from ..sorting import unpack
 from ..state.layout import Shop, has_packages, order_table_only

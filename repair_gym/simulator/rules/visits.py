@@ -3,7 +3,7 @@
 One that has a due time may be brought forward while its *window* is open: from its `not_before` on.
 """
 
-from ...jit.decorators import inlined, inner
+from ...jit import inlined, inner
 from ...model.facts import FLYING, PLANNED
 from ..sorting import sort, unpack
 from ..state.layout import Shop, order_table_only

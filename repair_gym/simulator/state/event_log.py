@@ -1,6 +1,6 @@
 """The log of events, from which an episode's history is read."""
 
-from ...jit.decorators import inlined
+from ...jit import inlined
 from .layout import Shop
 
 

@@ -8,25 +8,23 @@ A block in the wide layout has another type of byte than the paper's. Numba ther
 function once for each layout that is used, and the paper's shop pays nothing for the other's rules.
 """
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any
 
-import numba
 import numpy as np
-from numba.core import cgutils, types
-from numba.core.typing.templates import AttributeTemplate
-from numba.extending import (
-    infer_getattr,
-    intrinsic,
-    lower_getattr_generic,
-    models,
-    register_jitable,
-    register_model,
-)
-from numba.np.arrayobj import make_array, populate_array
 from numpy.typing import NDArray
 
-from ...jit.decorators import Function, inlined, inner
+from ...jit import (
+    BlockType,
+    Function,
+    TableAddress,
+    compile_as_tables,
+    inlined,
+    inner,
+    jitable,
+    only_if,
+    prefetch_byte,
+    view,
+)
 from ...model.facts import Sizes
 from .row_types import Tables
 from .tables import ROSTER_SPANS, TABLES
@@ -76,14 +74,27 @@ class Shop(Tables):
         __getattr__ = _find
 
 
+def _block_type(name: str, byte: type, has_order_table: bool) -> BlockType:
+    """Describe a layout to the compiler."""
+
+    def address(table: str, axes: tuple[str, ...]) -> TableAddress:
+        axis_words = tuple(AXIS_ENTRY[axis] for axis in axes)
+        return TableAddress(TABLES[table].dtype, TABLE_ENTRY[table], axis_words)
+
+    tables = {table: address(table, declared.axes) for table, declared in TABLES.items()}
+    tables["tasks"] = address("orders" if has_order_table else "repairs", ("tasks",))
+    return BlockType(name, np.dtype(byte), {"has_order_table": has_order_table}, tables)
+
+
+@compile_as_tables(
+    [
+        _block_type("CompactShop", np.uint8, has_order_table=False),
+        _block_type("OrderTableShop", np.int8, has_order_table=True),
+    ]
+)
 def open_shop(block: Block) -> Shop:
     """Return the tables of a block."""
     return Shop(block)
-
-
-def view(array: NDArray[Any], dtype: Any) -> Any:
-    """Return a contiguous array's bytes as a flat array of another type."""
-    return array.reshape(-1).view(dtype)
 
 
 def new_blocks(sizes: Sizes, *count: int, log: int = 0) -> Block:
@@ -92,7 +103,7 @@ def new_blocks(sizes: Sizes, *count: int, log: int = 0) -> Block:
     return np.zeros((*count, size), np.int8 if sizes.has_order_table else np.uint8)
 
 
-@register_jitable(no_cfunc_wrapper=True)
+@jitable
 def clear_block(block: Block, sizes: tuple[int, ...]) -> None:
     """Empty a block, which must be large enough, and lay out a shop with these `Sizes` in it."""
     block[:] = 0
@@ -107,13 +118,13 @@ def paper_shop_in(block: Block, aircraft: int, trades: int, types: int, waves: i
     return open_shop(block)
 
 
-@register_jitable(no_cfunc_wrapper=True)
+@jitable
 def keep_log(block: Block, events: int) -> None:
     """Log up to this many events. The block must have room for them."""
     view(block, WORD)[_LOG] = events
 
 
-@register_jitable(no_cfunc_wrapper=True)
+@jitable
 def _lay_out(header: NDArray[Any], sizes: tuple[int, ...]) -> int:
     """Fill in a header, and return the number of bytes that its tables span."""
     for entry, length in enumerate(sizes):
@@ -156,139 +167,12 @@ def prefetch(block: Block, third: int) -> None:
     """
     lines = min(int(view(block, WORD)[_COLD]) // 64, _MOST_LINES) // 3 + 1
     for line in range(third * lines, (third + 1) * lines):
-        _prefetch_byte(block, 64 * line)
+        prefetch_byte(block, 64 * line)
 
 
 def order_table_only(function: Function) -> Function:
-    """Like `inner`, for a function of a shop that is called under ``if shop.has_order_table``.
+    """Like `inner`, for a function of a shop that has an order table.
 
-    It is not compiled for the paper's shop, where it only has a type: that of a whole number.
+    It is not compiled for the compact layout, in which a call does nothing and returns 0.
     """
-    dispatcher: Any = inner(function)
-
-    @intrinsic
-    def call(context: Any, *arguments: Any) -> Any:
-        callee = types.Dispatcher(dispatcher)
-        called = (
-            callee.get_call_type(context, arguments, {}) if arguments[0].has_order_table else None
-        )
-        given = types.StarArgTuple.from_types(called.args if called else arguments)
-
-        def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            if called is None:
-                return context.get_constant(types.int64, 0)
-            values = cgutils.unpack_tuple(builder, values[0])
-            context.add_linking_libs([dispatcher.overloads[called.args].library])
-            result = dispatcher.overloads[called.args].fndesc
-            return context.call_internal(builder, result, called, values)
-
-        return (called.return_type if called else types.int64)(given), build
-
-    cast(Any, call).py_func = function  # For the cache.
-    return cast(Function, call)
-
-
-# What follows teaches numba the type of a shop. Its value is the block's address, and a table's
-# view is made where it is used, which costs a few additions.
-
-
-class _ShopType(types.Type):
-    def __init__(self, has_order_table: bool) -> None:
-        self.has_order_table = has_order_table
-        super().__init__("WideShop" if has_order_table else "PaperShop")
-
-
-@register_model(_ShopType)
-class _ShopModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, shop: Any) -> None:
-        super().__init__(manager, shop, cgutils.voidptr_t)
-
-
-def _table(shop: _ShopType, name: str) -> tuple[str, tuple[str, ...]]:
-    """Return the table behind an attribute, and the axes with which it is seen."""
-    if name == "tasks":
-        return "orders" if shop.has_order_table else "repairs", ("tasks",)
-    return name, TABLES[name].axes
-
-
-def _type_of(name: str, axes: tuple[str, ...]) -> Any:
-    item = numba.from_dtype(TABLES[name].dtype)
-    return types.Array(item, len(axes), "C") if axes else item
-
-
-@infer_getattr
-class _Attributes(AttributeTemplate):
-    key = _ShopType
-
-    def generic_resolve(self, shop: Any, name: str) -> Any:  # type: ignore[override]
-        if name == "is_wide":
-            return types.boolean
-        return _type_of(*_table(shop, name)) if name in (*TABLES, "tasks") else None
-
-
-@lower_getattr_generic(_ShopType)
-def _build_attribute(context: Any, builder: Any, shop_type: Any, shop: Any, name: str) -> Any:
-    if name == "is_wide":
-        return context.get_constant(types.boolean, shop_type.has_order_table)
-    header = builder.bitcast(shop, cgutils.int32_t.as_pointer())
-
-    def entry(index: int) -> Any:
-        word = builder.load(cgutils.gep(builder, header, index))
-        word.set_metadata("invariant.load", builder.module.add_metadata([]))
-        return builder.zext(word, cgutils.intp_t)
-
-    name, axes = _table(shop_type, name)
-    address, kind = builder.gep(shop, [entry(TABLE_ENTRY[name])]), _type_of(name, axes)
-    if not axes:
-        return builder.bitcast(address, context.get_value_type(kind))
-    return _build_array(context, builder, kind, address, [entry(AXIS_ENTRY[a]) for a in axes])
-
-
-def _build_array(context: Any, builder: Any, kind: Any, address: Any, shape: list[Any]) -> Any:
-    """A view that is made from an address has no count of references to keep."""
-    array = make_array(kind)(context, builder)
-    item = cgutils.intp_t(context.get_abi_sizeof(context.get_data_type(kind.dtype)))
-    strides = [*(builder.mul(item, length) for length in shape[1:]), item]
-    populate_array(array, builder.bitcast(address, array.data.type), shape, strides, item, None)
-    return array._getvalue()
-
-
-@numba.extending.type_callable(open_shop)
-def _type_open_shop(context: Any) -> Callable[..., Any]:
-    return lambda block: _ShopType(block.dtype == types.int8)
-
-
-@numba.extending.lower_builtin(open_shop, types.Array)
-def _build_open_shop(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    block = make_array(signature.args[0])(context, builder, values[0])
-    address = builder.bitcast(block.data, cgutils.voidptr_t)
-    # Reads of the header are marked as constant. This empty instruction keeps them from moving
-    # above what was written to the block before it was opened.
-    kind = cgutils.ir.FunctionType(address.type, [address.type])
-    return builder.asm(kind, "", "=r,0,~{memory}", [address], side_effect=True)
-
-
-@intrinsic
-def _prefetch_byte(context: Any, block: Any = None, offset: Any = None) -> Any:
-    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        data = make_array(block)(context, builder, values[0]).data
-        address, word = builder.gep(data, [values[1]]), cgutils.int32_t
-        kind = cgutils.ir.FunctionType(cgutils.ir.VoidType(), [address.type, word, word, word])
-        function = builder.module.declare_intrinsic("llvm.prefetch", [address.type], kind)
-        builder.call(function, [address, word(0), word(2), word(1)])  # To read, as data.
-        return context.get_dummy_value()
-
-    return types.none(block, types.int64), build
-
-
-@numba.extending.type_callable(view)
-def _type_view(context: Any) -> Callable[..., Any]:
-    return lambda array, dtype: types.Array(dtype.dtype, 1, "C") if array.layout == "C" else None
-
-
-@numba.extending.lower_builtin(view, types.Array, types.Any)
-def _build_view(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    array, kind = make_array(signature.args[0])(context, builder, values[0]), signature.return_type
-    item = cgutils.intp_t(context.get_abi_sizeof(context.get_data_type(kind.dtype)))
-    length = builder.udiv(builder.mul(array.nitems, array.itemsize), item)
-    return _build_array(context, builder, kind, array.data, [length])
+    return only_if("has_order_table", function)

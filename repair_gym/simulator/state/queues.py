@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...jit.decorators import allocating, inlined
+from ...jit import allocating, inlined
 from ...model.facts import WAITING
 from .layout import Shop
 from .row_types import Numbers

@@ -6,16 +6,17 @@ from numba.core import cgutils, types
 from numba.extending import intrinsic
 from numba.np.arrayobj import make_array
 
-from repair_gym.arrays import Float32s
-from repair_gym.jit.decorators import inner
+from ..arrays import Float32s
+from .decorators import IS_PLAIN_PYTHON, inner
 
-_LANES = 16
+_LANES = 16  # The units that are summed together, in vector registers.
 
 
 @inner
 def add_layer(out: Float32s, start: Float32s, layer: Float32s, inputs: Float32s) -> None:
     """Set `out` to `start` plus the output of a layer, whose last row is its bias."""
-    whole, blocked = len(inputs) // 4 * 4, len(out) // _LANES * _LANES
+    whole = len(inputs) // 4 * 4
+    blocked = 0 if IS_PLAIN_PYTHON else len(out) // _LANES * _LANES
     for first in range(0, blocked, _LANES):
         _add_block(out[first:], start[first:], layer, inputs, first)
     for unit in range(blocked, len(out)):
@@ -42,8 +43,8 @@ def _build_block(context: Any, builder: Any, signature: Any, values: Any) -> Any
         return builder.bitcast(address, vector.as_pointer())
 
     def row(n: Any) -> Any:
-        place = builder.add(builder.mul(n, width), values[4])
-        return builder.load(lanes(builder.gep(layer.data, [place])), align=4)
+        offset = builder.add(builder.mul(n, width), values[4])
+        return builder.load(lanes(builder.gep(layer.data, [offset])), align=4)
 
     def term(n: Any) -> Any:
         value = builder.load(builder.gep(inputs.data, [n]))
@@ -70,4 +71,3 @@ def _type_block(context: Any, out: Any, start: Any, layer: Any, inputs: Any, fir
 
 
 _add_block: Any = intrinsic(_type_block)
-_add_block.py_func = _type_block  # For the cache.
