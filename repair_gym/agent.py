@@ -35,3 +35,12 @@ class Agent(Protocol):
 
     def act(self, observation: Observation) -> NDArray[Any]:
         """Return a value in [-1, 1] for each aircraft and trade, or for each observed order."""
+
+
+def asks_for_unlimited_crew(agent: object) -> bool:
+    """Say whether `agent` is to be played in a shop whose crew has no limit.
+
+    An agent asks for that with the attribute ``ignore_capacity = True``, as a relaxation that gives
+    a bound does. Only True itself counts, so a method or a mock of that name asks for nothing.
+    """
+    return getattr(agent, "ignore_capacity", False) is True
