@@ -9,6 +9,7 @@ INSTALL = $(BIN)/python -m pip install --quiet --no-compile --constraint $(PINS)
 unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint pytest test-floors test-frameworks pytest-frameworks stubs docs
+.PHONY: coverage test-newest wheel
 
 demo: $(VENV)/.run
 	$(BIN)/repair-gym evaluate --config demo --out results/demo
@@ -21,9 +22,22 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# Numba checks no bounds unless it is asked to, so the tests ask.
+# Numba checks no bounds unless it is asked to, so the tests ask. Compiling comes first, since
+# otherwise both of pytest's processes would compile the same functions.
 pytest: $(VENV)/.dev
+	NUMBA_BOUNDSCHECK=1 $(BIN)/repair-gym compile
 	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m pytest -q -n 2 --dist loadfile
+
+# Coverage cannot see into compiled code, so the simulator runs as plain Python. The closed forms
+# need too many episodes for that.
+coverage: $(VENV)/.dev
+	NUMBA_DISABLE_JIT=1 $(BIN)/python -m pytest -q -n 2 --cov tests/simulator \
+		--ignore tests/simulator/test_closed_forms.py
+
+test-newest:
+	mkdir -p .venv-newest
+	: > .venv-newest/no-pins.txt
+	$(MAKE) pytest VENV=.venv-newest PINS=.venv-newest/no-pins.txt
 
 test-floors:
 	mkdir -p .venv-floors
@@ -41,6 +55,10 @@ pytest-frameworks: $(VENV)/.frameworks
 	mkdir -p $(@D)
 	grep -v -e '^pandas==' -e '^filelock==' $< > $@
 
+# A wheel for this platform and Python, which carries its compiled code.
+wheel: $(VENV)/.wheel
+	HATCH_BUILD_HOOKS_ENABLE=true $(BIN)/python -m hatchling build --target wheel --directory dist
+
 stubs: $(VENV)/.dev
 	$(BIN)/python tests/simulator/stubs.py
 
@@ -57,6 +75,10 @@ $(VENV)/.run: pyproject.toml $(PINS) | $(VENV)/pyvenv.cfg
 
 $(VENV)/.dev: pyproject.toml $(PINS) | $(VENV)/pyvenv.cfg
 	$(INSTALL) --editable ".[train,cluster,dev]"
+	touch $@
+
+$(VENV)/.wheel: pyproject.toml $(PINS) | $(VENV)/pyvenv.cfg
+	$(INSTALL) --editable . hatchling
 	touch $@
 
 $(VENV)/.docs: pyproject.toml $(PINS) | $(VENV)/pyvenv.cfg

@@ -8,6 +8,7 @@ kind.
 import warnings
 from collections.abc import Callable
 from functools import partial
+from itertools import product
 from typing import Any
 
 import gymnasium
@@ -24,54 +25,78 @@ from .jit.cache import cache_folder, storage_errors
 from .model import Scenario
 from .planning import plan
 from .playing.simulator import Simulator
-from .registry import AGENTS, make_agent
+from .registry import make_agent
+from .runs import Task, run_tasks
+from .runs.task import Record
 from .suites import load_scenario, paper_static
 
-Use = Callable[[], object]
+_Use = Callable[[Scenario], object]
 
 _ENVIRONMENTS = ("RepairShop-v0", "RepairShopDispatch-v0", "RepairShopGraph-v0")
 _SHIPPED_NETWORKS = {"RepairShopDispatch-v0": "ppo-dispatch", "RepairShopGraph-v0": "ppo"}
+# The agents in one row share compiled code, and later rows use that of earlier ones.
+_AGENTS = (
+    ("fifo", "random"),
+    ("index",),
+    ("search",),
+    ("learned-search",),
+    ("ppo-dispatch", "ppo-v0", "imitation"),
+    ("ppo",),
+    ("dispatch", "lbbd", "lbbd:objective=value"),
+    ("rollout", "rollout:policy=ppo"),
+)
+# Each layout has its own compiled code. These example shops stand for those that have it.
+_EXAMPLES = {"compact": ("squadron",), "order table": ("flight-line", "hangar")}
 
 
-def list_uses() -> list[Use]:
-    """Return calls that together reach all compiled code."""
-    # `optimal` and `relaxed` accept only special shops, and have no compiled code of their own.
-    agents = [name for name, entry in AGENTS.items() if not entry.is_method]
-    agents = [name for name in agents if name not in ("optimal", "relaxed")]
-    agents += ["dispatch", "lbbd", "lbbd:objective=value", "rollout:policy=ppo"]
-    uses: list[Use] = [partial(paper_static, 10)]
-    uses += [partial(_step, name, None) for name in _ENVIRONMENTS]
-    uses += [partial(_step, name, None, pad_to={"shifts": 1}) for name in _ENVIRONMENTS]
-    for shop in _shop_of_each_kind():
-        uses += [partial(_step, name, shop) for name in _ENVIRONMENTS]
-        uses.append(partial(_step, "RepairShop-v0", shop, actions="orders"))
-        uses += [partial(_play, name, shop) for name in agents]
-        uses += [partial(_finish_episode, shop), partial(_solve, shop), partial(_plan, shop)]
-        uses += [partial(_train, name, shop) for name in _SHIPPED_NETWORKS]
-    return uses
+def compile_everything(jobs: int) -> None:
+    """Fill the cache, with a progress bar. Fail if anything cannot be stored.
+
+    The work is divided so that processes which run side by side seldom compile the same function.
+    """
+    parts: dict[str, list[_Use]] = {
+        name: [partial(_use_environment, name)] for name in _ENVIRONMENTS
+    }
+    parts |= {names[0]: [partial(_play, name) for name in names] for names in _AGENTS}
+    parts |= {f"training on {name}": [partial(_train, name)] for name in _SHIPPED_NETWORKS}
+    parts["solve and plan"] = [_solve, _plan]
+    tasks = [
+        Task({"part": part, "layout": layout}, partial(_compile_part, uses, examples))
+        for part, uses in parts.items()
+        for layout, examples in _EXAMPLES.items()
+    ]
+    run_tasks(tasks, jobs=jobs, progress="Compiling")
 
 
-def compile_use(use: Use) -> None:
-    """Make one of the calls, and fail if what it compiled could not be stored."""
+def _compile_part(uses: list[_Use], examples: tuple[str, ...]) -> Record:
     with warnings.catch_warnings(action="ignore"):  # They would be about our own examples.
-        use()
-    if storage_errors:
-        raise InputError(
-            f"Compiled code cannot be kept in {cache_folder()}: {storage_errors[0]} "
-            "Set NUMBA_CACHE_DIR to a folder that you can write to."
-        )
+        for shop, use in product(_small_shops(examples), uses):
+            use(shop)
+            if storage_errors:
+                raise InputError(
+                    f"Compiled code cannot be kept in {cache_folder()}: {storage_errors[0]} "
+                    "Set NUMBA_CACHE_DIR to a folder that you can write to."
+                )
+    return {}
 
 
-def _shop_of_each_kind() -> list[Scenario]:
-    """Return a paper shop, a working shop and one with work packages, with and without shifts."""
-    with warnings.catch_warnings(action="ignore"):
-        examples = [load_scenario(name) for name in ("squadron", "flight-line", "hangar")]
-    shops = [shop.model_copy(update={"waves": shop.waves[:3]}) for shop in examples]
+def _small_shops(examples: tuple[str, ...]) -> list[Scenario]:
+    """Return the examples with few waves. Those with shifts are also given without them."""
+    shops = [load_scenario(name) for name in examples]
+    shops = [shop.model_copy(update={"waves": shop.waves[:3]}) for shop in shops]
     return shops + [shop.model_copy(update={"shifts": ()}) for shop in shops if shop.shifts]
 
 
-def _step(env_id: str, shop: Scenario | None, **options: Any) -> None:
-    settings: dict[str, Any] = {"scenario": shop, **options}
+def _use_environment(env_id: str, shop: Scenario) -> None:
+    """Step the shop, and shops that are generated in the same layout."""
+    _step(env_id, scenario=shop)
+    _step(env_id, pad_to={"shifts": 1} if shop.is_working else None)
+    if env_id == "RepairShop-v0":
+        _step(env_id, scenario=shop, actions="orders")
+        _finish_episode(shop)
+
+
+def _step(env_id: str, **settings: Any) -> None:
     for env in (gymnasium.make(env_id, **settings), gymnasium.make_vec(env_id, 2, **settings)):
         env.reset(seed=0)
         env.step(env.action_space.sample())
@@ -102,6 +127,7 @@ def _play(name: str, shop: Scenario) -> None:
 
 def _solve(shop: Scenario) -> None:
     check_schedule(shop, solve(shop, "dispatch").schedule)
+    solve(paper_static(10), "dispatch")
 
 
 def _plan(shop: Scenario) -> None:

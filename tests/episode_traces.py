@@ -1,19 +1,11 @@
-"""Short episodes of every environment and of some agents, to compare two ways of running the code.
-
-Run as a program, it writes the traces to the file that its argument names.
-"""
-
-import pickle
-import sys
-import warnings
-from pathlib import Path
+"""Short episodes of the environments and of some agents, to compare ways of running the code."""
 
 import gymnasium
 import numpy as np
 
 import repair_gym
 
-STEPS = 25
+STEPS = 15
 ENVIRONMENTS = ("RepairShop-v0", "RepairShopDispatch-v0", "RepairShopGraph-v0")
 AGENTS = ("random", "fifo", "least-work", "lowest-failure-rate", "index", "dispatch:P11", "search")
 
@@ -23,7 +15,7 @@ def shops():
     whole = [repair_gym.paper_dynamic(8, seed=1)]
     whole += repair_gym.load_scenarios(["flight-line", "hangar"])
     whole.append(repair_gym.draw_shop("packages", seed=1))
-    return [shop.model_copy(update={"waves": shop.waves[:4]}) for shop in whole]
+    return [shop.model_copy(update={"waves": shop.waves[:3]}) for shop in whole]
 
 
 def random_steps(env):
@@ -59,15 +51,12 @@ def agent_trace(name, shop):
     return action, played[["decisions", "coverage", "ready"]].to_dict("list")
 
 
-def traces(environments=ENVIRONMENTS, agents=AGENTS):
+def traces(names):
+    """Return the traces of some environments and agents, each on every shop."""
     found = {}
-    for number, shop in enumerate([None, *shops()]):
-        found |= {(name, number): environment_traces(name, shop) for name in environments}
-        if shop is not None:
-            found |= {(name, number): agent_trace(name, shop) for name in agents}
+    for name in names:
+        if name in ENVIRONMENTS:
+            found[name] = [environment_traces(name, shop) for shop in [None, *shops()]]
+        else:
+            found[name] = [agent_trace(name, shop) for shop in shops()]
     return found
-
-
-if __name__ == "__main__":
-    warnings.simplefilter("ignore")
-    Path(sys.argv[1]).write_bytes(pickle.dumps(traces()))

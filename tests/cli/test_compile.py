@@ -1,6 +1,7 @@
 """`repair-gym compile` leaves nothing for later commands to compile."""
 
 import os
+import re
 import subprocess
 import sys
 
@@ -8,8 +9,11 @@ PROGRAM = """
 import gc, sys
 from release.interface import command
 from repair_gym.jit.cache import Cache
+from repair_gym.registry import AGENTS
 
-command("compile")
+names = [name for name, entry in AGENTS.items() if not entry.is_method]
+EVERY_AGENT = " ".join(f"--agent={name}" for name in names if name not in ("optimal", "rollout"))
+command("compile", "--jobs=1")
 load = Cache.load_overload
 Cache.load_overload = lambda self, *given: print(self._dispatcher, file=sys.__stdout__) or load(
     self, *given
@@ -21,6 +25,7 @@ for line in (
     "evaluate paper-dynamic-10-1 shifts-1 --agent ppo --agent search --episodes 1 --jobs 1",
     "evaluate packages-1 parts-1 ordered-1 --agent dispatch --episodes 1 --jobs 1",
     "solve packages-1 parts-1 ordered-1 --method dispatch",
+    "evaluate toy flight-line hangar --episodes 1 --jobs 1 " + EVERY_AGENT,
     "benchmark --version 2 --seed 1 --shops 1 --suite packages --jobs 1",
 ):
     command(*line.split())
@@ -42,6 +47,13 @@ def test_later_commands_need_no_other_compiled_code():
     assert (result.returncode, result.stdout) == (0, ""), result.stderr
 
 
+def test_several_processes_share_the_work():
+    result = run("-m", "repair_gym", "compile", "--jobs=2")
+    assert result.returncode == 0, result.stderr
+    done, total = re.findall(r"Compiling.* (\d+)/(\d+)", result.stderr)[-1]
+    assert int(done) == int(total) > 2
+
+
 def test_a_folder_that_cannot_be_written_is_refused(tmp_path):
     (tmp_path / "file").touch()
     result = run("-m", "repair_gym", "compile", NUMBA_CACHE_DIR=str(tmp_path / "file" / "cache"))
@@ -58,7 +70,7 @@ def refuse(*_, **__):
     raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
 os.replace = refuse
-sys.argv[1:] = ["compile"]
+sys.argv[1:] = ["compile", "--jobs=1"]
 main()
 """
     result = run("-c", program, NUMBA_CACHE_DIR=str(tmp_path))

@@ -1,6 +1,7 @@
 """The cache of compiled code is never stale and never required."""
 
 import errno
+import importlib
 import os
 import runpy
 import shutil
@@ -11,12 +12,13 @@ from pathlib import Path
 import pytest
 
 import repair_gym
-from repair_gym.jit import cache
+from repair_gym.jit import carried
+from repair_gym.terminal import say_once
 
 OUTER = """
 import numbers_of_ours
 from leaf import Pair, part
-from repair_gym.jit.decorators import compiled
+from repair_gym.jit import compiled
 
 @compiled
 def answer(pair):
@@ -28,7 +30,7 @@ if __name__ == "__main__":
 LEAF = """
 from typing import NamedTuple
 from numbers_of_ours import TENS
-from repair_gym.jit.decorators import inner
+from repair_gym.jit import inner
 
 Pair = NamedTuple("Pair", [("first", int), ("second", int)])
 
@@ -53,11 +55,11 @@ def folder(tmp_path, monkeypatch):
 def run():
     """Import the three modules anew. Return the answer, and whether it came from the cache."""
     try:
-        names = runpy.run_path("outer.py")
-        answer = names["answer"](names["Pair"](first=1000, second=2000))
-        return answer, bool(names["answer"].stats.cache_hits)
+        outer = importlib.import_module("outer")
+        answer = outer.answer(outer.Pair(first=1000, second=2000))
+        return answer, bool(outer.answer.stats.cache_hits)
     finally:
-        del sys.modules["leaf"], sys.modules["numbers_of_ours"]
+        del sys.modules["outer"], sys.modules["leaf"], sys.modules["numbers_of_ours"]
 
 
 def run_apart():
@@ -136,17 +138,10 @@ def test_code_runs_on_a_full_disk_and_leaves_no_file(folder, monkeypatch, capsys
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
     monkeypatch.setattr(os, "replace", refuse)
-    cache._say_once.cache_clear()
+    say_once.cache_clear()
     assert run() == (1111, False)
     assert "NUMBA_CACHE_DIR" in capsys.readouterr().err
     assert list((folder / "cache").iterdir()) == []
-
-
-def run_program(text, **environment):
-    arguments = [sys.executable, "-B", "-c", text]
-    return subprocess.run(
-        arguments, capture_output=True, text=True, env=os.environ | environment, check=False
-    )
 
 
 def test_calling_an_inner_function_from_python_is_refused(folder):
@@ -156,37 +151,47 @@ def test_calling_an_inner_function_from_python_is_refused(folder):
     del sys.modules["numbers_of_ours"]
 
 
-def test_without_the_compiler_a_scenario_loads_and_a_command_says_why_it_cannot_run():
-    program = """
-import sys, repair_gym, repair_gym.cli
-print(repair_gym.load_scenario("toy").name)
-sys.argv[1:] = ["evaluate", "toy", "--agent=fifo", "--jobs=1"]
-repair_gym.cli.main()
-"""
-    result = run_program(program, NUMBA_DISABLE_JIT="1")
-    assert (result.returncode, result.stdout) == (2, "toy\n")
-    assert "NUMBA_DISABLE_JIT is set" in result.stderr
-
-
-UNTESTED_NUMBA = """
-import sys, numba
-numba.__version__ = "0.99.0"
-sys.modules["repair_gym.jit.pipeline"] = None  # So that importing it fails.
-"""
-
-
-def test_an_untested_numba_compiles_the_same_shop_with_its_own_pipeline():
-    program = "import repair_gym; print(repair_gym.paper_static(10, 3, 3, seed=1).fingerprint())"
-    fingerprint = repair_gym.paper_static(10, 3, 3, seed=1).fingerprint()
-    assert run_program(UNTESTED_NUMBA + program).stdout.strip() == fingerprint
-
-
 def test_an_untested_numba_may_lack_the_private_options_and_the_cache(folder):
     program = """
+import sys, numba
 from numba.core import cpu
+numba.__version__ = "0.99.0"
 del cpu.CPUTargetOptions.__mro__[1]._nrt
-sys.modules["repair_gym.jit.cache"] = None
+sys.modules["repair_gym.jit.pipeline"] = sys.modules["repair_gym.jit.cache"] = None
 import outer
 print(outer.answer(outer.Pair(1000, 2000)), "_nrt" in outer.answer.targetoptions)
 """
-    assert run_program(UNTESTED_NUMBA + program).stdout.strip() == "1111 False"
+    result = subprocess.run([sys.executable, "-B", "-c", program], capture_output=True, text=True)
+    assert result.stdout.strip() == "1111 False"
+    assert "every run compiles" in result.stderr
+
+
+@pytest.fixture
+def carried_code(folder, monkeypatch):
+    """Code that was compiled for a wheel, where an installed wheel would have it."""
+    monkeypatch.setattr(carried, "FOLDER", folder / "carried")
+    carried.FOLDER.mkdir()
+    variables = os.environ | carried.begin_folder(carried.FOLDER)
+    program = "import outer; outer.answer(outer.Pair(1, 2))"
+    subprocess.run([sys.executable, "-B", "-c", program], env=variables, check=True)
+    carried.usable_target.cache_clear()
+    yield
+    carried.usable_target.cache_clear()
+
+
+def test_a_wheels_code_is_used_and_nothing_is_written(folder, carried_code):
+    if carried.usable_target() is None:
+        pytest.skip("This processor cannot run what wheels carry.")
+    assert run() == (1111, True)
+    assert not (folder / "cache").exists()
+
+
+def test_a_function_that_differs_from_the_wheels_is_compiled(folder, carried_code):
+    edit(folder / "leaf.py", "return 1", "return 2")
+    assert run() == (1112, False)
+
+
+def test_a_wheels_code_is_left_alone_on_a_processor_that_lacks_a_feature(carried_code, monkeypatch):
+    needs_more = dict.fromkeys(carried._NEEDED_FEATURES, ("no such instruction",))
+    monkeypatch.setattr(carried, "_NEEDED_FEATURES", needs_more)
+    assert run() == (1111, False)
