@@ -68,6 +68,17 @@ def save_example(example: Path, path: str | Path, *, overwrite: bool) -> None:
         _save(content_of(read_scenario(example)) | own, path, overwrite, explained=True)
 
 
+def save_empty_tables(path: str | Path, *, overwrite: bool) -> None:
+    """Write a workbook or CSV folder that has every column and states the newest format."""
+    if format_of(path) not in ("", ".xlsx"):
+        raise InputError(
+            f"{path}: Only tables can be written empty. End the name with .xlsx, or with no "
+            "extension for a folder of CSV files."
+        )
+    content = {"format": NEWEST_FORMAT, "name": None, "checks": {}, "aircraft": [], "waves": []}
+    _save(content, path, overwrite, explained=True)
+
+
 def _save(content: Row, path: str | Path, overwrite: bool, *, explained: bool) -> None:
     path, suffix = Path(path), format_of(path)
     if suffix not in ("", ".xlsx"):

@@ -129,6 +129,29 @@ def test_what_could_not_be_read_again_is_not_written(tmp_path):
         save_scenario(wide, tmp_path / "wide")
 
 
+def test_init_writes_empty_tables_that_state_the_newest_format(tmp_path):
+    assert CliRunner().invoke(app, ["init", str(tmp_path / "shop"), "--empty"]).exit_code == 0
+    lines = {
+        table.stem: table.read_text(encoding="utf-8-sig").splitlines()
+        for table in (tmp_path / "shop").iterdir()
+    }
+    assert lines["repair-gym"][1].startswith("4,")
+    assert [len(lines[table]) for table in ("trades", "aircraft", "waves", "repairs")] == [1] * 4
+    assert "visit" in lines["repairs"][0]
+    with pytest.raises(InputError, match="trades"):
+        read_scenario(tmp_path / "shop")
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "message"),
+    [("shop.yaml", [], "Only tables"), ("shop.xlsx", ["--example", "toy"], "either --empty or")],
+)
+def test_init_refuses_what_cannot_be_empty(tmp_path, name, options, message):
+    result = CliRunner().invoke(app, ["init", str(tmp_path / name), "--empty", *options])
+    assert message in str(result.exception)
+    assert list(tmp_path.iterdir()) == []
+
+
 @FORMATS
 def test_init_writes_the_example_and_replaces_it_only_by_force(tmp_path, name):
     command = ["init", str(tmp_path / name)]
