@@ -1,10 +1,11 @@
-"""Every example runs, and so does the Python code in the README and the docs."""
+"""Every example runs, and so do the README and the docs, which must print what they show."""
 
 import re
 import runpy
 import subprocess
 import sys
 
+import pages
 import pytest
 from pettingzoo.test import api_test
 from shops import ROOT
@@ -29,11 +30,11 @@ SCRIPTS = sorted(
     for path in (ROOT / "examples").glob("*.py")
     if not FRAMEWORKS.search(path.read_text(encoding="utf-8"))
 )
-PAGES = {
-    page.name: "\n".join(blocks)
+PAGES = [
+    page
     for page in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))
-    if (blocks := re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL))
-}
+    if pages.steps_of(page.read_text(encoding="utf-8"))
+]
 
 
 def run(folder, *arguments):
@@ -50,10 +51,43 @@ def test_an_example_runs(name, tmp_path):
     assert re.search(expected, run(tmp_path, ROOT / "examples" / name, *arguments), re.DOTALL)
 
 
-@pytest.mark.parametrize("page", PAGES)
-def test_a_pages_code_runs(page, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    exec(compile(PAGES[page], page, "exec"), {"__name__": "page"})
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_page_runs_and_prints_what_it_shows(page, tmp_path):
+    reader = pages.follow(page.read_text(encoding="utf-8"), tmp_path)
+    for step, printed in reader.outputs:
+        assert pages.agrees(step, printed), f"{page.name} shows\n{step.body}but got\n{printed}"
+    if page.name == "tutorial-researcher.md":
+        check_the_tutorials_conclusions(reader.variables["results"].summary.set_index("agent"))
+
+
+def check_the_tutorials_conclusions(summary):
+    """The page's figures may vary a little, but what its text concludes from them must hold."""
+    assert summary.difference_low["rule"] > 0
+    assert summary.difference["trained"] > 0
+    assert summary.coverage.idxmax() == "search"
+
+
+@pytest.mark.parametrize(
+    ("marker", "printed", "agrees"),
+    [
+        ("output", "A1 flew 0.50", True),
+        ("output", "A1 flew 0.51", False),
+        ("output within=0.02", "A1  flew 0.51", True),
+        ("output within=0.02", "A1 flew 0.53", False),
+        ("output within=0.02", "A1 flew -0.50", False),
+        ("output within=0.02", "A1 lost 0.50", False),
+        ("output within=2", "A2 flew 0.50", False),
+    ],
+)
+def test_only_decimals_may_differ_from_a_page_and_only_where_it_says(marker, printed, agrees):
+    (step,) = pages.steps_of(f"<!-- {marker} -->\n\n```text\nA1 flew 0.50\n```\n")
+    assert pages.agrees(step, printed + "\n") == agrees
+
+
+@pytest.mark.parametrize("text", ["<!-- output -->\n\nWords.\n", "<!-- run -->\n\n| a |\n"])
+def test_a_marker_without_its_block_is_refused(text):
+    with pytest.raises(ValueError, match="must be followed by"):
+        pages.steps_of(text)
 
 
 @pytest.mark.parametrize(
