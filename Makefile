@@ -9,7 +9,7 @@ INSTALL = $(BIN)/python -m pip install --quiet --no-compile --constraint $(PINS)
 unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint pytest test-floors test-frameworks pytest-frameworks stubs docs
-.PHONY: coverage test-newest wheel
+.PHONY: coverage test-newest tutorials wheel
 
 demo: $(VENV)/.run
 	$(BIN)/repair-gym evaluate --config demo --out results/demo
@@ -61,6 +61,9 @@ wheel: $(VENV)/.wheel
 
 stubs: $(VENV)/.dev
 	$(BIN)/python tests/simulator/stubs.py
+
+tutorials: $(VENV)/.dev
+	$(BIN)/python tests/pages.py docs/tutorial-*.md
 
 docs: $(VENV)/.docs
 	$(BIN)/mkdocs build --strict
