@@ -19,7 +19,7 @@ from workers import Worker
 
 from repair_gym.terminal import format_table
 
-ROOT, RELEASE = Path(__file__).resolve().parent.parent, "b404df4"
+ROOT, RELEASE = Path(__file__).resolve().parent.parent, "6e28e7e"
 FIRST_STEP = (
     "import gymnasium; env = gymnasium.make('repair_gym:{}'); env.reset(); "
     "env.step(env.action_space.sample())"

@@ -57,7 +57,7 @@ def print_suites(results: BenchmarkResults) -> None:
     print_table(["Suite", *(f"`{agent}`" for agent in (ONE, *others))], rows)
 
 
-def print_yardsticks(results: BenchmarkResults) -> None:
+def print_references(results: BenchmarkResults) -> None:
     columns = [("paper-dynamic", REFERENCE), ("paper-dynamic", ONE), ("tiny", OPTIMUM)]
     paper = results.summary.query("suite == 'paper-dynamic'")["agent"]
     rows = [[f"`{a}`", *(gain(results, s, a, over) for s, over in columns)] for a in paper]
@@ -68,7 +68,7 @@ def main(picture: Path | None = None) -> None:
     results = repair_gym.benchmark(version=2)
     print_scores(results)
     print_suites(results)
-    print_yardsticks(results)
+    print_references(results)
     if picture is not None:
         save_figure(draw_scores(results), picture)
 

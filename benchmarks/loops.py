@@ -29,7 +29,7 @@ def stepping(env: gymnasium.Env, choose: Any, steps: int) -> Work:
 
 
 def cartpole(steps: int = 10_000) -> Work:
-    """Gymnasium's CartPole, the yardstick."""
+    """Gymnasium's CartPole, for comparison."""
     actions = GENERATOR.integers(2, size=steps).tolist()
     return stepping(gymnasium.make("CartPole-v1"), lambda step, *_: actions[step], steps)
 
