@@ -23,22 +23,24 @@ class Agenda:
         if is_working(observation):
             self._arrives = observation["order_arrives"][:rows].copy()
             self._is_visit = observation["order_status"][:rows] == PLANNED
+            # The planned order, as priorities from -1 up to 0
             self._ranks = np.argsort(np.argsort(self._starts, kind="stable")) / rows - 1
             self._may_go_early = left_shift and observation["duration_spread"].any()
         else:
             self._starts = self._starts.reshape(-1, np.count_nonzero(observation["trade_mask"]))
 
     def action(self, observation: Observation) -> Values:
-        """Return the action that carries out the plan until the agent is asked again."""
-        now, is_idle = int(observation["time"][0]), observation["repair_status"] != WAITING
-        gap = max(int(observation["next_check"][0]) - now, 1)
-        action = np.ones(is_idle.shape, np.float32)
+        """Return the action that carries out the plan until the agent is asked again.
+
+        An entry from 0 to 1 is a start, as a share of the time to the next check, and 1 means to
+        wait. In a working shop, a negative entry starts as soon as it can, the lowest first.
+        """
+        now = int(observation["time"][0])
+        time_to_check = max(int(observation["next_check"][0]) - now, 1)
+        is_not_waiting = observation["repair_status"] != WAITING
+        action = np.ones(is_not_waiting.shape, np.float32)
         if is_working(observation):
-            starts = self._starts_left(observation)
-            is_released = starts <= now
-            if self._may_go_early:
-                is_released |= starts < self._first_held(observation, starts)
-            values = np.where(is_released, self._ranks, np.minimum((starts - now) / gap, 1))
+            values = self._order_values(observation, now, time_to_check)
             if "has_packages" in observation and observation["has_packages"][0]:
                 action = np.ones(len(observation["order_mask"]), np.float32)
                 action[: len(values)] = values
@@ -47,10 +49,19 @@ class Agenda:
             action[:] = values[observation["next_order"]]
         else:
             # A start that has passed was made, so what waits in its place is a new failure.
-            shares, (aircraft, trades) = (self._starts - now) / gap, self._starts.shape
+            shares = (self._starts - now) / time_to_check
+            aircraft, trades = self._starts.shape
             np.minimum(shares, 1, out=action[:aircraft, :trades], where=shares >= 0)
-        action[is_idle] = 1
+        action[is_not_waiting] = 1
         return action
+
+    def _order_values(self, observation: Observation, now: int, time_to_check: int) -> Floats:
+        """Return the action's entry for each row of the order table."""
+        starts = self._starts_left(observation)
+        is_released = starts <= now
+        if self._may_go_early:
+            is_released |= starts < self._first_held(observation, starts)
+        return np.where(is_released, self._ranks, np.minimum((starts - now) / time_to_check, 1))
 
     def _starts_left(self, observation: Observation) -> Floats:
         """Return the starts that are still to make. A new failure may have an old one's row."""
@@ -61,10 +72,12 @@ class Agenda:
 
     def _first_held(self, observation: Observation, starts: Floats) -> Floats:
         """Return, for each row's trade, the first start of one that waits for more than crew."""
-        sizes, is_held = observed_sizes(observation), np.ones(len(starts), bool)
+        sizes = observed_sizes(observation)
+        is_held = np.ones(len(starts), bool)
         tasks = observed_work(observation, sizes, np.zeros(sizes.aircraft, np.int64)).tasks
         tasks = tasks[tasks["row"] != NO_ROW]
         is_held[tasks["row"]] = (tasks["release"] > 0) | (tasks["last_link"] > tasks["first_link"])
-        first, trades = np.full(sizes.trades, np.inf), observation["order_trade"][: len(starts)]
+        first = np.full(sizes.trades, np.inf)
+        trades = observation["order_trade"][: len(starts)]
         np.minimum.at(first, trades[is_held], starts[is_held])
         return first[trades]

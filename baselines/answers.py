@@ -1,4 +1,8 @@
-"""From a scenario to its question, and from the answer back to the scenario's names."""
+"""From a scenario to its instance, and from a solution back to the scenario's names.
+
+Inside, every objective is maximised, so that of ``ready`` is negative. Results show its absolute
+value.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,8 +19,8 @@ from .static.instance import OBJECTIVES, Instance, build_instance
 from .static.solution import Attempt, Solution
 
 
-def ask(shop: Scenario, waves: int | None, objective: str) -> Instance:
-    """Return the question at time 0, for a user's arguments."""
+def initial_instance(shop: Scenario, waves: int | None, objective: str) -> Instance:
+    """Check a user's arguments, and return the instance at time 0."""
     check_choice("objective", objective, OBJECTIVES)
     if waves is not None:
         check_whole_number("waves", waves, 1)
@@ -24,12 +28,12 @@ def ask(shop: Scenario, waves: int | None, objective: str) -> Instance:
 
 
 @contextmanager
-def naming(place: str, kind: type[InputError] = InputError) -> Iterator[None]:
-    """Begin the message of an error with the place that it is about."""
+def prefixing_errors(prefix: str, kind: type[InputError] = InputError) -> Iterator[None]:
+    """Begin the message of an error with what it is about, such as the scenario's name."""
     try:
         yield
     except kind as error:
-        raise kind(f"{place}: {error}") from None
+        raise kind(f"{prefix}: {error}") from None
 
 
 def scored_result(

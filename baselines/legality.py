@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from repair_gym.arrays import Integers
 from repair_gym.errors import InputError, check_whole_number
 from repair_gym.interface import Timetable, find_waits, follow, order_rows, scheduled_records
 from repair_gym.model import Scenario
@@ -12,16 +13,16 @@ from repair_gym.model.entities import Repair
 from repair_gym.model.limits import MAX_TIME
 from repair_gym.suites import ScenarioSource, load_scenario
 
-from .answers import ask, naming, scored_result
+from .answers import initial_instance, prefixing_errors, scored_result
 from .result import Result
 from .static.instance import Instance
 from .static.scoring import score
 
 
-class _Entry(NamedTuple):
+class _GivenRepair(NamedTuple):
     start: int
     end: int | None
-    worked: int | None  # The sum of its pieces
+    worked: int  # The sum of its pieces, or 0 if none are given
     arrived: object
 
 
@@ -73,57 +74,66 @@ def check_schedule(
     if not isinstance(postpone, bool):
         raise InputError(f"postpone must be true or false, not {postpone!r}.")
     shop = load_scenario(scenario)
-    instance = ask(shop, waves, objective)
-    with naming(shop.name):
+    instance = initial_instance(shop, waves, objective)
+    with prefixing_errors(shop.name):
         entries = _match(shop, _read(schedule))
         timetable = _carry_out(shop, instance, entries)
     solution = score(instance, timetable, postpone=postpone)
     return scored_result(shop, "given", instance, timetable, solution)
 
 
-def _read(schedule: object) -> dict[_Key, list[_Entry]]:
+def _read(schedule: object) -> dict[_Key, list[_GivenRepair]]:
     """Return the entries that share a key, by start."""
     if isinstance(schedule, str | Mapping) or not isinstance(schedule, Iterable):
         raise InputError(f"a schedule is a list of repairs, not {type(schedule).__name__}.")
-    entries: dict[_Key, list[_Entry]] = {}
+    entries: dict[_Key, list[_GivenRepair]] = {}
     for number, entry in enumerate(schedule, 1):
-        place = f"entry {number} of the schedule"
+        where = f"entry {number} of the schedule"
         if not isinstance(entry, Mapping) or not {"aircraft", "trade", "start"} <= entry.keys():
-            raise InputError(f"{place} needs the keys aircraft, trade and start.")
-        start = check_whole_number(f"the start of {place}", entry["start"], 0, MAX_TIME)
+            raise InputError(f"{where} needs the keys aircraft, trade and start.")
+        start = check_whole_number(f"the start of {where}", entry["start"], 0, MAX_TIME)
         if (end := entry.get("end")) is not None:
-            end = check_whole_number(f"the end of {place}", end, 0)
+            end = check_whole_number(f"the end of {where}", end, 0)
         try:
-            worked = sum(int(to - since) for since, to in entry.get("pieces") or ()) or None
+            worked = sum(int(to - since) for since, to in entry.get("pieces") or ())
         except (TypeError, ValueError):
-            raise InputError(f"the pieces of {place} must be pairs of times.") from None
+            raise InputError(f"the pieces of {where} must be pairs of times.") from None
         name = None if entry.get("id") is None else str(entry["id"])
         key = str(entry["aircraft"]), str(entry["trade"]), name
-        entries.setdefault(key, []).append(_Entry(start, end, worked, entry.get("arrived")))
+        entries.setdefault(key, []).append(_GivenRepair(start, end, worked, entry.get("arrived")))
     return {key: sorted(each, key=lambda entry: entry.start) for key, each in entries.items()}
 
 
-def _match(shop: Scenario, entries: dict[_Key, list[_Entry]]) -> dict[int, _Entry]:
+def _match(shop: Scenario, entries: dict[_Key, list[_GivenRepair]]) -> dict[int, _GivenRepair]:
     """Return each row's entry. Repairs that share a key go by their length, and then in turn."""
     repairs = {row: repair for row, repair in enumerate(order_rows(shop)) if repair is not None}
-    matched, missing = {}, []
+    matched = {}
+    missing = []
     for row, repair in sorted(repairs.items(), key=lambda item: _turn(item[1])):
-        left = entries.get((repair.aircraft, repair.trade, repair.id), [])
-        fitting = [each for each in left if _length(each) == repair.duration] or left
-        if repair.is_under_way and not any(each.start == 0 for each in fitting):
-            fitting = fitting if _is_alone(shop, repair) else []
+        unmatched = entries.get((repair.aircraft, repair.trade, repair.id), [])
+        fitting = [entry for entry in unmatched if _length(entry) == repair.duration]
+        if not fitting:
+            fitting = unmatched
+        # A repair under way may be left out, so it must not take the entry of one that waits.
+        has_start_at_0 = any(entry.start == 0 for entry in fitting)
+        if repair.is_under_way and not has_start_at_0 and not _is_alone(shop, repair):
+            continue
         if fitting:
-            matched[row] = left.pop(left.index(fitting[0]))
+            matched[row] = fitting[0]
+            unmatched.remove(matched[row])
         elif not repair.is_under_way:
             missing.append(repair)
-    for key in (key for key, left in entries.items() if left):
-        raise InputError(f"the schedule has {_name(*key)}, which the scenario lacks or has once.")
-    for repair in missing:
+    for key, unmatched in entries.items():
+        if unmatched:
+            name = _name(*key)
+            raise InputError(f"the schedule has {name}, which the scenario lacks or has once.")
+    if missing:
+        repair = missing[0]
         raise InputError(f"the schedule lacks {_name(repair.aircraft, repair.trade, repair.id)}.")
     return matched
 
 
-def _carry_out(shop: Scenario, instance: Instance, entries: dict[int, _Entry]) -> Timetable:
+def _carry_out(shop: Scenario, instance: Instance, entries: dict[int, _GivenRepair]) -> Timetable:
     """Return the timetable of some starts, and refuse the first that the simulator cannot keep."""
     repairs = order_rows(shop)
     starts = np.array([entries[row].start if row in entries else 0 for row in range(len(repairs))])
@@ -135,7 +145,8 @@ def _carry_out(shop: Scenario, instance: Instance, entries: dict[int, _Entry]) -
         observation = observation | {"order_arrives": observation["order_arrives"].copy()}
         observation["order_arrives"][list(arrives)] = list(arrives.values())
     timetable = follow(observation, priority, starts)
-    for row in sorted(entries, key=lambda row: min(starts[row], timetable.starts[row] % MAX_TIME)):
+    simulated = _never_as_latest(timetable.starts)
+    for row in sorted(entries, key=lambda row: min(starts[row], simulated[row])):
         repair, start, end = repairs[row], entries[row].start, entries[row].end
         assert repair is not None
         name, began = _name(repair.aircraft, repair.trade, repair.id), timetable.starts[row]
@@ -152,7 +163,7 @@ def _carry_out(shop: Scenario, instance: Instance, entries: dict[int, _Entry]) -
     return timetable
 
 
-def _arrivals(shop: Scenario, entries: dict[int, _Entry]) -> dict[int, int]:
+def _arrivals(shop: Scenario, entries: dict[int, _GivenRepair]) -> dict[int, int]:
     """Return the rows that a schedule has arrive at a landing, each with that time.
 
     Work that is planned for a time at which its aircraft is in the air arrives when that lands.
@@ -176,27 +187,45 @@ def _obstacle(
 ) -> str:
     """Return a clause on what a row waits for at a time, if the simulator knows."""
     repairs = {row: each for row, each in enumerate(order_rows(shop)) if each is not None}
-    rows, place = list(repairs), list(repairs).index(row)
-    starts, ends = ((times[rows] % MAX_TIME).tolist() for times in timetable[:2])
+    rows = list(repairs)
+    index = rows.index(row)
+    starts = _never_as_latest(timetable.starts[rows]).tolist()
+    ends = _never_as_latest(timetable.ends[rows]).tolist()
     pieces = [timetable.pieces[each] for each in rows]
     planned = [arrivals.get(at, each.due or each.arrives or 0) for at, each in repairs.items()]
     records = scheduled_records(list(repairs.values()), starts, ends, pieces, planned)
-    if time < records[place].arrived:
+    if time < records[index].arrived:
         return ", before it has arrived"
-    for _, _, reason, cause in find_waits(shop, records, time + 1)[place][-1:]:
-        return f", since it waits ({reason}{'' if cause is None else f' {cause!r}'})"
-    return ""
+    waits = find_waits(shop, records, time + 1)[index]
+    if not waits:
+        return ""
+    _, _, reason, cause = waits[-1]
+    if cause is None:
+        return f", since it waits ({reason})"
+    return f", since it waits ({reason} {cause!r})"
+
+
+def _never_as_latest(times: Integers) -> Integers:
+    """Turn a timetable's -1, which means never, into a time after all others."""
+    return times % MAX_TIME
 
 
 def _turn(repair: Repair) -> tuple[bool, int]:
+    """Return a key that sorts repairs under way first, and the others by their release."""
     return not repair.is_under_way, repair.not_before or repair.arrives or 0
 
 
-def _length(entry: _Entry) -> int | None:
-    return entry.worked or (None if entry.end is None else entry.end - entry.start)
+def _length(entry: _GivenRepair) -> int | None:
+    """Return the working time that an entry states, if it states one."""
+    if entry.worked != 0:
+        return entry.worked
+    if entry.end is None:
+        return None
+    return entry.end - entry.start
 
 
 def _is_alone(shop: Scenario, repair: Repair) -> bool:
+    """Return whether no other repair has the same aircraft, trade and ID."""
     key = repair.aircraft, repair.trade, repair.id
     return sum((each.aircraft, each.trade, each.id) == key for each in shop.repairs) == 1
 

@@ -1,7 +1,13 @@
-"""The methods by name. Those that need OR-Tools load it on first use."""
+"""The methods by name, and `make_plan`, which runs any of them on an instance.
+
+A method is a priority rule, an exact solver, or a user's function. Those that need OR-Tools load it
+on first use.
+"""
 
 from collections.abc import Callable
 from functools import cache, partial
+
+import numpy as np
 
 from repair_gym.agent import Observation
 from repair_gym.arrays import Integers
@@ -56,7 +62,7 @@ def load_rule(name: str) -> Rule:
 
 
 def load_solver(name: str) -> Solver:
-    """Return a complete method's function."""
+    """Return an exact solver's function."""
     if name.endswith("-hybrid"):
         return partial(_hybrid, load_solver(name.removesuffix("-hybrid")))
     if name == "lbbd":
@@ -79,7 +85,10 @@ def load_solver(name: str) -> Solver:
 @cache
 def warm_up(method: str) -> None:
     """Import and compile what a method needs, so that no limit or measured time includes it."""
-    (load_rule if method in RULES else load_solver)(method)
+    if method in RULES:
+        load_rule(method)
+    else:
+        load_solver(method)
     schedules.warm_up()
     if method == "lbbd":
         from .benders import lbbd
@@ -127,18 +136,18 @@ def make_plan(
         return make_timetable(observation, problem, starts), None
     if method in RULES:
         return follow_rule(method, instance, budget), None
-    if instance.objective == "ready" and not problem.jobs:
+    if instance.objective == "ready" and problem.jobs == 0:
         attempt = Attempt(0, is_exact=problem.is_exact)
-        timetable = make_timetable(observation, problem, problem.job)
+        timetable = make_timetable(observation, problem, np.zeros(0, np.int64))
         attempt.offer(score(instance, timetable), "rule")
         return timetable, attempt
-    if _is_whole(instance):
+    if _needs_whole_shop(instance):
         return _plan_whole_shop(method, instance, budget, left_shift)
     attempt = load_solver(method)(problem, budget)
     attempt.is_exact = problem.is_exact
-    if attempt.solution is None:
+    if attempt.incumbent is None:
         return None, attempt
-    due, starts, _, _ = attempt.solution
+    due, starts, _, _ = attempt.incumbent
     if not attempt.fell_back:
         starts = complete(problem, due, starts, left_shift=left_shift)
     return make_timetable(observation, problem, starts, may_reorder=True), attempt
@@ -148,13 +157,14 @@ def warm_up_for(method: Method, instance: Instance) -> None:
     """Call `warm_up`, and compile what this kind of shop needs besides."""
     warm_up(method if isinstance(method, str) else "dispatch")
     follow_rule("dispatch", instance, Budget())
-    if method in OUR_SOLVERS and _is_whole(instance):
+    if method in OUR_SOLVERS and _needs_whole_shop(instance):
         from .whole_shop import WholeShop
 
         WholeShop(instance, Budget(work=0)).timetable(left_shift=False)
 
 
-def _is_whole(instance: Instance) -> bool:
+def _needs_whole_shop(instance: Instance) -> bool:
+    """Return whether jobs without a due date matter too, so that no model may leave them out."""
     problem = instance.problem
     return problem.jobs > 0 and (problem.has_packages or instance.objective == "ready")
 
@@ -162,7 +172,10 @@ def _is_whole(instance: Instance) -> bool:
 def _plan_whole_shop(
     method: str, instance: Instance, budget: Budget, left_shift: bool
 ) -> tuple[Timetable, Attempt]:
-    """The objective ``ready`` has no due dates to choose, so `lbbd` leaves it to the CP model."""
+    """Run `lbbd` or `cp` on the whole shop.
+
+    The objective ``ready`` has no due dates to choose, so `lbbd` leaves it to the CP model.
+    """
     from .benders.lbbd import solve_whole_shop
     from .whole_shop import WholeShop
 
@@ -177,11 +190,11 @@ def _plan_whole_shop(
 
 
 def _hybrid(solver: Solver, problem: Problem, budget: Budget) -> Attempt:
-    """Section 3.2.5: the dispatch rule's objective bounds the search from below."""
+    """Run a solver with the dispatch rule's objective as a lower bound (section 3.2.5)."""
     starts = place_jobs(problem, dispatch.dispatch(problem, budget))
     due, flights = best_flights(problem, in_time_for(problem, starts), postpone=False)
     attempt = solver(problem, budget, at_least=int(flights.sum()))
-    if attempt.solution is None:
+    if attempt.incumbent is None:
         attempt.offer(make_solution(problem, due, starts, flights), "rule")
         attempt.fell_back = not attempt.proved
     return attempt

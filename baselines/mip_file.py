@@ -9,7 +9,7 @@ from repair_gym.errors import InputError
 from repair_gym.folders import replace_file
 from repair_gym.suites import ScenarioSource, load_scenario
 
-from .answers import ask, naming
+from .answers import initial_instance, prefixing_errors
 from .backends.model_files import lp_text, mps_text
 from .methods import check_rules
 
@@ -49,7 +49,7 @@ def write_mip(
     if (suffix := Path(path).suffix.lower()) not in (".lp", ".mps"):
         raise InputError(f"{path}: the name must end in .lp or .mps.")
     shop = load_scenario(scenario)
-    observation, problem, _ = ask(shop, waves, "flights")
+    observation, problem, _ = initial_instance(shop, waves, "flights")
     aircraft = _plain([plane.name for plane in shop.aircraft])
     model = NamedModel(
         job=[aircraft[index] for index in problem.aircraft],
@@ -57,7 +57,7 @@ def write_mip(
         type=_plain(list(shop.types)),
         wave=[f"wave{wave + 1}" for wave in range(problem.waves)],
     )
-    with naming(shop.name):
+    with prefixing_errors(shop.name):
         check_rules("mip", observation)
         build_mip(problem, model)
     as_text = lp_text if suffix == ".lp" else mps_text

@@ -30,8 +30,8 @@ def follow_function(function: OwnMethod, problem: Problem, *, left_shift: bool) 
     try:
         wanted = np.asarray(returned, np.float64)
     except (TypeError, ValueError):
-        wanted = np.zeros(0)
-    if wanted.shape != (count,) or np.isnan(wanted).any():
+        wanted = None
+    if wanted is None or wanted.shape != (count,) or np.isnan(wanted).any():
         raise InputError(
             f"The method {name} must return a start for each of the problem's {count} repairs, "
             f"but returned {returned!r:.80}."
@@ -39,8 +39,11 @@ def follow_function(function: OwnMethod, problem: Problem, *, left_shift: bool) 
     order = _in_turn(problem, wanted)
     if left_shift:
         return place(problem, order)
-    starts = place(problem, order, wanted.clip(0, MAX_TIME).astype(np.int64) * ~problem.running)
-    for repair in order[(starts != wanted)[order] & ~problem.running[order]]:
+    release = np.where(problem.running, 0, wanted.clip(0, MAX_TIME).astype(np.int64))
+    starts = place(problem, order, release)
+    is_moved = (starts != wanted) & ~problem.running
+    if is_moved.any():
+        repair = order[is_moved[order]][0]
         raise InputError(
             f"The method {name} starts repair {repair} at {wanted[repair]:g}, but the shop's rules "
             f"first let it start at {starts[repair]}. With left_shift, only the order counts."
@@ -49,7 +52,7 @@ def follow_function(function: OwnMethod, problem: Problem, *, left_shift: bool) 
 
 
 def _in_turn(problem: Problem, starts: ArrayLike) -> Integers:
-    """Return the repairs by start, but none before the one whose turn comes first."""
+    """Return the repairs by start, but none before its predecessor in the same job and trade."""
     keys = np.where(problem.running, -np.inf, starts)
     for repair in np.flatnonzero(problem.previous >= 0):
         keys[repair] = max(keys[repair], keys[problem.previous[repair]])

@@ -83,9 +83,11 @@ class Rescheduler:
         observation = checked_observation(observation)
         now = observation["time"][0]
         landed = np.count_nonzero(observation["wave_end"][: observation["next_wave"][0]] <= now)
-        this_round = int(landed) // (self.every or 1)
+        waves_per_round = 1 if self.every is None else self.every
+        this_round = int(landed) // waves_per_round
         if self._agenda is None or self.every is None or this_round != self._round:
-            self._agenda, self._round = self._plan(observation), this_round
+            self._agenda = self._plan(observation)
+            self._round = this_round
         if self._agenda is None:
             return np.ones(observation["duration"].shape, np.float32)
         return self._agenda.action(observation)
@@ -100,8 +102,10 @@ class Rescheduler:
         self.counts["plans"] += 1
         timetable, attempt = make_plan(self.method, instance, budget, left_shift=self.left_shift)
         if attempt is not None:
-            self.counts["proved"] += attempt.proved and attempt.is_exact
-            self.counts["fallbacks"] += timetable is None or attempt.fell_back
+            if attempt.proved and attempt.is_exact:
+                self.counts["proved"] += 1
+            if timetable is None or attempt.fell_back:
+                self.counts["fallbacks"] += 1
         if timetable is None:
             timetable = follow_rule("dispatch", instance, budget)
         return Agenda(observation, timetable, left_shift=self.left_shift)

@@ -10,7 +10,7 @@ from repair_gym.model import Scenario
 from repair_gym.registry import users_function
 from repair_gym.suites import ScenarioSource, load_scenario
 
-from .answers import ask, list_events, naming, scored_result
+from .answers import initial_instance, list_events, prefixing_errors, scored_result
 from .methods import Method, check_method, check_rules, follow_rule, make_plan, warm_up_for
 from .models.size import ModelTooLargeError
 from .own_method import name_of
@@ -82,32 +82,33 @@ def solve(
     seconds = math.inf if time_limit is None else check_limit("The time limit", time_limit)
     work = math.inf if budget is None else check_limit("The budget", budget)
     shop = load_scenario(scenario)
-    instance = ask(shop, waves, objective)
-    with naming(shop.name):
+    instance = initial_instance(shop, waves, objective)
+    with prefixing_errors(shop.name):
         check_rules(method, instance.observation)
     warm_up_for(method, instance)
 
-    began, limits = perf_counter(), Budget(seconds, work)
-    with naming(f"{shop.name}, method {name}", ModelTooLargeError):
+    began = perf_counter()
+    limits = Budget(seconds, work)
+    with prefixing_errors(f"{shop.name}, method {name}", ModelTooLargeError):
         timetable, attempt = make_plan(method, instance, limits, left_shift=left_shift)
     seconds = perf_counter() - began
     if attempt is not None:
-        result = _solvers_result(shop, name, instance, timetable, attempt)
+        result = _solver_result(shop, name, instance, timetable, attempt)
         return replace(result, seconds=seconds, trace=list_events(shop, instance, attempt, began))
     assert timetable is not None
     result = scored_result(shop, name, instance, timetable, score(instance, timetable))
     return replace(result, seconds=seconds)
 
 
-def _solvers_result(
+def _solver_result(
     shop: Scenario, method: str, instance: Instance, timetable: Timetable | None, attempt: Attempt
 ) -> Result:
     """Return what a solver found and proved."""
     result = Result(shop.name, method, "unknown", None, None, 0, objective_name=instance.objective)
     if timetable is not None:
-        timetable = _score_alike(method, instance, timetable, attempt)
-        assert attempt.solution is not None
-        result = scored_result(shop, method, instance, timetable, attempt.solution)
+        timetable = _rescore(method, instance, timetable, attempt)
+        assert attempt.incumbent is not None
+        result = scored_result(shop, method, instance, timetable, attempt.incumbent)
     if attempt.iterations is not None:
         result = replace(
             result,
@@ -129,9 +130,7 @@ def _solvers_result(
     return replace(result, status=status, bound=abs(attempt.bound))
 
 
-def _score_alike(
-    method: str, instance: Instance, timetable: Timetable, attempt: Attempt
-) -> Timetable:
+def _rescore(method: str, instance: Instance, timetable: Timetable, attempt: Attempt) -> Timetable:
     """Give the attempt the score that anyone's schedule would get, and return the schedule.
 
     Where a method sets out from the dispatch rule, that rule's schedule wins if it scores more.
@@ -139,13 +138,16 @@ def _score_alike(
     if attempt.is_exact and attempt.proved:
         return timetable
     if not attempt.is_exact:
-        attempt.solution = None  # Its objective was only the model's.
+        attempt.incumbent = None  # Its objective was only the model's.
     attempt.offer(score(instance, timetable), "scorer")
     if method == "lbbd" or method.endswith("-hybrid"):
-        rules = follow_rule("dispatch", instance, Budget())
+        by_rule = follow_rule("dispatch", instance, Budget())
         assert attempt.objective is not None
-        if rank(instance, rules) > [*rank(instance, timetable)[:-1], attempt.objective]:
-            attempt.solution = None
-            attempt.offer(score(instance, rules), "rule")
-            return rules
+        rule_rank = rank(instance, by_rule)
+        # The solver's own due dates may earn more than those that the scorer finds.
+        *pin_ranks, _ = rank(instance, timetable)
+        if rule_rank > [*pin_ranks, attempt.objective]:
+            attempt.incumbent = None
+            attempt.offer(score(instance, by_rule), "rule")
+            return by_rule
     return timetable

@@ -1,4 +1,4 @@
-"""What both solvers offer."""
+"""The interface that the CP-SAT and SCIP backends share."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
@@ -12,7 +12,7 @@ from repair_gym.arrays import Floats, Integers
 from ..static.budget import Budget
 
 
-class Response(NamedTuple):
+class SolverResponse(NamedTuple):
     """What one call of a solver found."""
 
     values: Integers | None  # By variable, for the best solution
@@ -21,7 +21,9 @@ class Response(NamedTuple):
     core: Sequence[int] = ()  # Some assumptions that together leave no solution
 
 
-Watcher = Callable[[Response], None]  # Is shown each better solution or bound on the way.
+ProgressCallback = Callable[
+    [SolverResponse], None
+]  # Is shown each better solution or bound on the way.
 
 
 class Model(ABC):
@@ -30,10 +32,10 @@ class Model(ABC):
     name: str  # The solver's
     largest_coefficient: int
 
-    def describe(self, kind: str, *axes: str, **places: int) -> None:  # noqa: B027 (it is optional)
+    def describe(self, kind: str, *axes: str, **indices: int) -> None:  # noqa: B027 (it is optional)
         """Say what the next variables or rows are, for a model that is written to a file.
 
-        They belong to the `places`, such as ``trade=2``, and an array of them runs along `axes`.
+        They belong to the `indices`, such as ``trade=2``, and an array of them runs along `axes`.
         """
 
     @abstractmethod
@@ -44,13 +46,14 @@ class Model(ABC):
     def at_most(self, variables: ArrayLike, coefficients: ArrayLike, limit: int) -> None:
         """Add Σ coefficient × variable ≤ limit, in whole numbers."""
 
-    def roughly_at_most(self, variables: ArrayLike, coefficients: ArrayLike, limit: int) -> None:
+    def at_most_relaxed(self, variables: ArrayLike, coefficients: ArrayLike, limit: int) -> None:
         """Add `at_most` for a relaxation, in a unit so coarse that the solver gets it right.
 
         No variable is negative, so rounding everything down cuts off no solution.
         """
         sizes = np.asarray(coefficients, np.int64)
-        unit = max(-(-int(np.abs(sizes).max(initial=0)) // self.largest_coefficient), 1)
+        largest = int(np.abs(sizes).max(initial=1))
+        unit = (largest + self.largest_coefficient - 1) // self.largest_coefficient  # Rounded up
         self.at_most(variables, sizes // unit, limit // unit)
 
     @abstractmethod
@@ -74,5 +77,5 @@ class Model(ABC):
         """Set the objective."""
 
     @abstractmethod
-    def solve(self, budget: Budget) -> Response:
+    def solve(self, budget: Budget) -> SolverResponse:
         """Solve within the budget, and charge the work to it. Constraints may be added after."""

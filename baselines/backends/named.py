@@ -7,10 +7,10 @@ from numpy.typing import ArrayLike
 
 from repair_gym.arrays import Integers
 
-from .native import naming_clashes
+from .native import explaining_highs_clash
 from .scip import ScipModel
 
-with naming_clashes():
+with explaining_highs_clash():
     from ortools.linear_solver import linear_solver_pb2
 
 
@@ -24,8 +24,8 @@ class NamedModel(ScipModel):
         self._rows: list[str] = []
         self.describe("row")
 
-    def describe(self, kind: str, *axes: str, **places: int) -> None:
-        self._kind, self._axes, self._places = kind, axes, places
+    def describe(self, kind: str, *axes: str, **indices: int) -> None:
+        self._kind, self._axes, self._places = kind, axes, indices
 
     def integers(self, upper: ArrayLike) -> Integers:
         self._columns += [self._name(index) for index in np.ndindex(np.shape(upper))]
@@ -36,8 +36,8 @@ class NamedModel(ScipModel):
         super()._add_row(low, high, variables, weights)
 
     def _name(self, index: tuple[int, ...]) -> str:
-        places = [*self._places.items(), *zip(self._axes, index, strict=False)]
-        words = (self._words[axis][at] if axis in self._words else str(at) for axis, at in places)
+        indices = [*self._places.items(), *zip(self._axes, index, strict=False)]
+        words = (self._words[axis][at] if axis in self._words else str(at) for axis, at in indices)
         return f"{self._kind}({','.join(words)})"
 
     def exported(self) -> Any:

@@ -11,7 +11,7 @@ Value = TypeVar("Value")
 
 
 @contextmanager
-def naming_clashes() -> Iterator[None]:
+def explaining_highs_clash() -> Iterator[None]:
     """Turn the linker's complaint about HiGHS into one that says what to do."""
     try:
         yield

@@ -1,4 +1,8 @@
-"""CP-SAT."""
+"""The backend for OR-Tools' CP-SAT.
+
+A *literal* is the index v of a binary variable, or ~v for its negation, as in CP-SAT's own format.
+Most constraints are written straight into that format.
+"""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
@@ -10,10 +14,10 @@ from numpy.typing import ArrayLike
 from repair_gym.arrays import Floats, Integers
 
 from ..static.budget import Budget
-from .model import Model, Response, Watcher
-from .native import interruptible, naming_clashes
+from .model import Model, ProgressCallback, SolverResponse
+from .native import explaining_highs_clash, interruptible
 
-with naming_clashes():
+with explaining_highs_clash():
     from ortools.sat.python import cp_model
 
 _SCALE = 2**32  # Rounding then moves E by 2e-10 for each aircraft, far below its tolerance.
@@ -22,11 +26,15 @@ _WORK_PER_CONSTRAINT = 1e-5
 _WORK_PER_DETERMINISTIC_SECOND = 3.0
 
 # Our models are small, and preparing them takes longer than solving them.
-UNPREPARED = {"cp_model_presolve": False, "cp_model_probing_level": 0, "symmetry_level": 0}
+NO_PRESOLVE = {"cp_model_presolve": False, "cp_model_probing_level": 0, "symmetry_level": 0}
 # Where the linear relaxation is tight as written, it is best used whole and left as it is.
-TIGHT = UNPREPARED | {"linearization_level": 2, "add_lp_constraints_lazily": False, "cut_level": 0}
+FULL_LP = NO_PRESOLVE | {
+    "linearization_level": 2,
+    "add_lp_constraints_lazily": False,
+    "cut_level": 0,
+}
 # For a sum of ends, the linear relaxation says little and takes most of the time.
-SCHEDULING = {"linearization_level": 0}
+NO_LP = {"linearization_level": 0}
 # In a fine unit of time, the default search moves a start by one unit for each conflict.
 _FINE_DURATION = 100
 _FINE_TIME = {
@@ -88,8 +96,8 @@ class SatModel(Model):
             self.implies(are_set, literal)
         return are_set
 
-    def whether(self, variables: ArrayLike, coefficients: ArrayLike, limit: int) -> int:
-        """Return the binary variable that says whether `at_most` holds."""
+    def reify_at_most(self, variables: ArrayLike, coefficients: ArrayLike, limit: int) -> int:
+        """Return a new binary variable that is 1 exactly if the constraint `at_most` holds."""
         holds = int(self.integers(1))
         self.at_most_if([holds], variables, coefficients, limit)
         self.at_most_if([~holds], variables, np.negative(coefficients), -limit - 1)
@@ -97,7 +105,8 @@ class SatModel(Model):
 
     def extreme(self, which: Callable[..., int], terms: list[Any], upper: int) -> int:
         """Return the variable that is the `min` or `max` of some pairs (variable, constant)."""
-        extreme, sign = int(self.integers(upper)), 1 if which is max else -1
+        extreme = int(self.integers(upper))
+        sign = 1 if which is max else -1  # A minimum is the negated maximum of the negated terms.
         sums = [sign * (self._variable(variable) + offset) for variable, offset in terms]
         self._model.add_max_equality(sign * self._variable(extreme), sums)
         return extreme
@@ -137,11 +146,14 @@ class SatModel(Model):
         objective.scaling_factor = -1
 
     def solve(
-        self, budget: Budget, watch: Watcher | None = None, *, assume: Iterable[int] = ()
-    ) -> Response:
-        """Solve with some binary variables set for this call only."""
+        self, budget: Budget, watch: ProgressCallback | None = None, *, assume: Iterable[int] = ()
+    ) -> SolverResponse:
+        """Solve under the assumption, for this call only, that the literals `assume` are true.
+
+        `watch` is called with each better solution or bound on the way.
+        """
         if budget.reached:
-            return Response(None, math.inf, False)
+            return SolverResponse(None, math.inf, False)
         self._model.clear_assumptions()
         self._proto.assumptions.extend(list(map(int, assume)))
         solver = cp_model.CpSolver()
@@ -152,7 +164,7 @@ class SatModel(Model):
         parameters.max_deterministic_time = budget.work / _WORK_PER_DETERMINISTIC_SECOND
         for name, value in self._settings.items():
             setattr(parameters, name, value)
-        relay = None if watch is None else _Relay(watch, solver)
+        relay = None if watch is None else _CallbackAdapter(watch, solver)
         status = interruptible(lambda: solver.solve(self._model, relay), solver.stop_search)
         if status == cp_model.MODEL_INVALID:
             raise RuntimeError(f"CP-SAT rejected a model: {solver.solution_info()}")
@@ -162,13 +174,13 @@ class SatModel(Model):
             + _WORK_PER_DETERMINISTIC_SECOND * solver.deterministic_time
         )
         if status == cp_model.INFEASIBLE:
-            return Response(
+            return SolverResponse(
                 None, -math.inf, True, solver.sufficient_assumptions_for_infeasibility()
             )
         if status == cp_model.UNKNOWN:  # Its bound is then 0 or real, and nothing tells which.
-            return Response(None, math.inf, False)
+            return SolverResponse(None, math.inf, False)
         values = np.array(list(solver.response_proto.solution), np.int64)
-        return Response(values, solver.best_objective_bound, status == cp_model.OPTIMAL)
+        return SolverResponse(values, solver.best_objective_bound, status == cp_model.OPTIMAL)
 
     def _variable(self, index: Any) -> Any:
         return self._model.get_int_var_from_proto_index(int(index))
@@ -182,14 +194,14 @@ class SatModel(Model):
         return constraint
 
 
-class _Relay(cp_model.CpSolverSolutionCallback):
-    """Hands a running solver's solutions and bounds to a watcher."""
+class _CallbackAdapter(cp_model.CpSolverSolutionCallback):
+    """Hands a running solver's solutions and bounds to a callback."""
 
-    def __init__(self, watch: Watcher, solver: cp_model.CpSolver) -> None:
+    def __init__(self, watch: ProgressCallback, solver: cp_model.CpSolver) -> None:
         super().__init__()
         self._watch = watch
-        solver.best_bound_callback = lambda bound: watch(Response(None, bound, False))
+        solver.best_bound_callback = lambda bound: watch(SolverResponse(None, bound, False))
 
     def on_solution_callback(self) -> None:
         values = np.array(list(self.response_proto.solution), np.int64)
-        self._watch(Response(values, self.best_objective_bound, False))
+        self._watch(SolverResponse(values, self.best_objective_bound, False))

@@ -1,4 +1,4 @@
-"""SCIP."""
+"""The backend for the MIP solver SCIP, as OR-Tools ships it."""
 
 import math
 from collections.abc import Mapping
@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 from repair_gym.arrays import Floats, Integers
 
 from ..static.budget import Budget
-from .model import Model, Response
-from .native import interruptible, naming_clashes
+from .model import Model, SolverResponse
+from .native import explaining_highs_clash, interruptible
 
-with naming_clashes():
+with explaining_highs_clash():
     from ortools.linear_solver import pywraplp
 
 _WORK_PER_CALL = 0.005
@@ -22,11 +22,13 @@ _WORK_PER_LP_ITERATION = 1e-4
 _WORK_PER_NODE = 1e-4
 _WORK_PER_NODE_AND_TERM = 2e-7
 _FEW_NODES = 30
-_USUAL_PRIORITY = 2000
+_USUAL_PRIORITY = 2000  # Of pseudo-cost branching
+_TOP_PRIORITY = 100_000
+_EPSILON = 1e-9  # SCIP takes a smaller coefficient for 0.
 _NO_LIMIT = 10**15
 # Presolving takes coefficients this close to 0 or 1 for equal to them, and then cuts off solutions.
-_DELICATE = 1e-4
-_AS_WRITTEN = {"presolving/maxrounds": 0}
+_NEAR_INTEGER = 1e-4
+_NO_PRESOLVE = {"presolving/maxrounds": 0}
 
 
 class ScipModel(Model):
@@ -50,10 +52,11 @@ class ScipModel(Model):
         self._add_row(-math.inf, limit, variables, coefficients)
 
     def at_most_real(self, variables: Integers, coefficients: Floats, limit: float) -> None:
-        if _is_delicate(coefficients):
-            self._settings = {**self._settings, **_AS_WRITTEN}
-        kept = (coefficients < 0) | (coefficients > 1e-9)
-        rounded = np.where(coefficients < 0, np.minimum(coefficients, -2e-9), coefficients)
+        if _has_near_integer(coefficients):
+            self._settings = {**self._settings, **_NO_PRESOLVE}
+        # Tiny coefficients are rounded down, which can only loosen the constraint.
+        kept = (coefficients < 0) | (coefficients > _EPSILON)
+        rounded = np.where(coefficients < 0, np.minimum(coefficients, -2 * _EPSILON), coefficients)
         self._add_row(-math.inf, limit, variables[kept], rounded[kept])
 
     def equal(self, variables: ArrayLike, coefficients: ArrayLike, total: int) -> None:
@@ -71,9 +74,9 @@ class ScipModel(Model):
         self._fill(objective, variables, coefficients)
         objective.SetMaximization()
 
-    def solve(self, budget: Budget) -> Response:
+    def solve(self, budget: Budget) -> SolverResponse:
         if budget.reached:
-            return Response(None, math.inf, False)
+            return SolverResponse(None, math.inf, False)
         solver = self._solver
         # No limit on nodes stops the root, which is worth finishing: it may take twice its share.
         root_iterations = min(1000 + 2 * budget.work / _WORK_PER_LP_ITERATION, _NO_LIMIT)
@@ -85,7 +88,7 @@ class ScipModel(Model):
             "limits/totalnodes": nodes,
             "lp/rootiterlim": int(root_iterations),
             # Strong branching is dear at first, and pays only over many nodes.
-            "branching/pscost/priority": 100_000 if nodes < _FEW_NODES else _USUAL_PRIORITY,
+            "branching/pscost/priority": _TOP_PRIORITY if nodes < _FEW_NODES else _USUAL_PRIORITY,
             **self._settings,
         }
         solver.SetSolverSpecificParametersAsString(
@@ -97,13 +100,13 @@ class ScipModel(Model):
         parameters.SetDoubleParam(parameters.PRIMAL_TOLERANCE, 1e-8)  # Well below E's tolerance
         status = interruptible(lambda: solver.Solve(parameters), solver.InterruptSolve)
         if status == solver.INFEASIBLE:
-            return Response(None, -math.inf, True)
+            return SolverResponse(None, -math.inf, True)
         if status not in (solver.OPTIMAL, solver.FEASIBLE):
-            return Response(None, math.inf, False)
+            return SolverResponse(None, math.inf, False)
         budget.spend(per_node * solver.nodes() + _WORK_PER_LP_ITERATION * solver.iterations())
         values = np.rint([variable.solution_value() for variable in self._variables])
         bound = solver.Objective().BestBound()
-        return Response(values.astype(np.int64), bound, status == solver.OPTIMAL)
+        return SolverResponse(values.astype(np.int64), bound, status == solver.OPTIMAL)
 
     def _add_row(self, low: float, high: float, variables: ArrayLike, weights: ArrayLike) -> None:
         self._fill(self._solver.Constraint(float(low), float(high)), variables, weights)
@@ -115,7 +118,7 @@ class ScipModel(Model):
         self._terms += len(indices)
 
 
-def _is_delicate(coefficients: Floats) -> bool:
+def _has_near_integer(coefficients: Floats) -> bool:
     """Whether some coefficient is nearly, but not quite, a whole number."""
     distance = np.abs(coefficients - np.rint(coefficients))
-    return bool(((distance > 0) & (distance < _DELICATE)).any())
+    return bool(((distance > 0) & (distance < _NEAR_INTEGER)).any())

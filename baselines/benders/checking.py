@@ -1,7 +1,18 @@
-"""Branch and check: the trades answer each proposal of a master that is searched only once."""
+"""Branch-and-check (Thorsteinsson, 2001): Benders decomposition within one search of the master.
 
-from functools import partial
+The master's tree proposes due dates that would beat the incumbent. The subproblems check each
+proposal, their cuts go into the tree, and the search continues from the same node.
+
+A subproblem can be very hard to decide, so there are up to three phases:
+
+1. Search with quick checks, until one of them leaves a proposal undecided.
+2. Search copies of the master in which the undecided trades have less capacity. This primal
+   heuristic often finds an equally good solution whose subproblems are easy.
+3. Resume the first search with full checks, which only the budget limits.
+"""
+
 from time import perf_counter
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,92 +20,130 @@ from repair_gym.arrays import Integers
 
 from ..static.problem import Problem
 from ..static.solution import Attempt, make_solution
-from .loop import all_starts, list_cuts
+from .loop import SubproblemResult, combined_starts, list_cuts
 from .patterns import Patterns
-from .symmetry_cuts import Twins
-from .trades import Trades
-from .tree import Tree
+from .subproblems import Subproblems
+from .symmetry_cuts import JobSymmetry
+from .tree import MasterTree
 
 _WORK_PER_PROPOSAL = 1e-3
-_EASING = 0.01  # The share of a trade's room that is given up at a time
+_CAPACITY_STEP = 0.01  # The share of a trade's capacity that each round of phase 2 takes away
+
+
+class _Undecided(NamedTuple):
+    """A proposal that no subproblem refuted, with the trades that could not decide it."""
+
+    due: Integers  # (jobs,)
+    trades: list[int]
 
 
 class BranchAndCheck:
-    """Improves an attempt that has a solution, until it is proved or the budget is spent."""
+    """Improves an attempt that has an incumbent, until that is proved or the budget is reached.
+
+    It also stops, and sets `found_symmetric_cut`, at a cut with many symmetric copies. The tree
+    would have to find those one by one, so the caller should change to another master.
+    """
 
     def __init__(
-        self, problem: Problem, patterns: Patterns, trades: Trades, attempt: Attempt
+        self, problem: Problem, patterns: Patterns, subproblems: Subproblems, attempt: Attempt
     ) -> None:
-        self._problem, self._trades, self._attempt = problem, trades, attempt
-        self._budget, self._twins = trades.budget, Twins(problem)
-        self._new_tree = partial(Tree, problem.work, problem.waves)
-        self._tree, self._is_quick = self._new_tree(patterns), True
-        self.met_twins = False  # The tree cannot count them, so it then leaves off.
+        self._problem = problem
+        self._subproblems = subproblems
+        self._attempt = attempt
+        self._budget = subproblems.budget
+        self._symmetry = JobSymmetry(problem)
+        self._tree = MasterTree(problem.work, problem.waves, patterns)
+        self._needs_full_checks = False
+        self.found_symmetric_cut = False
 
     def run(self) -> None:
-        """Search with quick checks. If one is undecided, try easier plans before insisting.
+        """Go through the phases. With more budget, a later call resumes the search."""
+        attempt = self._attempt
+        attempt.master = "patterns"
+        began = perf_counter()
+        subproblem_seconds_before = attempt.subproblem_seconds
 
-        With more budget, it goes on from where it was.
-        """
-        attempt, tree = self._attempt, self._tree
-        began, attempt.master = perf_counter() - attempt.subproblem_seconds, "patterns"
-        if self._is_quick and (undecided := self._search(tree)) is not None:
-            self._ease(tree, *undecided)
-            self._is_quick = self._budget.reached
-        if not self._is_quick:
-            self._search(tree, is_quick=False)
-        self._take_bound()
-        attempt.master_seconds += perf_counter() - attempt.subproblem_seconds - began
+        if not self._needs_full_checks:
+            undecided = self._search(self._tree, is_quick=True)
+            if undecided is not None:
+                self._search_with_less_capacity(undecided)
+                # If the budget cut phase 2 short, the next call begins with phase 1 again.
+                self._needs_full_checks = not self._budget.reached
+        if self._needs_full_checks:
+            self._search(self._tree, is_quick=False)
+        self._update_bound()
 
-    def _take_bound(self) -> None:
-        self._attempt.tighten(max(self._tree.bound, self._objective), "master")
+        in_subproblems = attempt.subproblem_seconds - subproblem_seconds_before
+        attempt.master_seconds += perf_counter() - began - in_subproblems
 
     @property
-    def _objective(self) -> int:
-        assert self._attempt.solution is not None
-        return self._attempt.solution.objective
+    def _incumbent_objective(self) -> int:
+        assert self._attempt.incumbent is not None
+        return self._attempt.incumbent.objective
 
-    def _search(self, tree: Tree, *, is_quick: bool = True) -> tuple[Integers, list[int]] | None:
-        """Check proposals until none is left. Stop at one that some trades cannot decide."""
-        problem, attempt, budget = self._problem, self._attempt, self._budget
-        groups = self._trades.groups
-        while not self.met_twins and (due := tree.propose(self._objective + 1, budget)) is not None:
-            self._take_bound()
-            began, attempt.iterations = perf_counter(), (attempt.iterations or 0) + 1
-            budget.spend(_WORK_PER_PROPOSAL)
-            verdicts = [self._trades.check(each, due, is_quick=is_quick) for each in groups]
-            if (starts := all_starts(verdicts)) is not None:
-                attempt.offer(make_solution(problem, due, starts), "master")
-            else:
-                attempt.offer(self._trades.mend(due, verdicts), "mending")
-            attempt.subproblem_seconds += perf_counter() - began
-            cuts = list_cuts(groups, verdicts)
+    def _update_bound(self) -> None:
+        """Take the bound of the main tree. Those of phase 2 do not hold for the real problem."""
+        self._attempt.tighten_bound(max(self._tree.bound, self._incumbent_objective), "master")
+
+    def _search(self, tree: MasterTree, *, is_quick: bool) -> _Undecided | None:
+        """Check a tree's proposals until none is left, or return the first undecided one."""
+        groups = self._subproblems.groups
+        while not self.found_symmetric_cut:
+            due = tree.propose(self._incumbent_objective + 1, self._budget)
+            if due is None:
+                break
+            self._update_bound()
+            results = self._check_proposal(due, is_quick=is_quick)
+
+            cuts = list_cuts(groups, results)
             for cut, trades in cuts:
-                tree.add(cut)
-                attempt.note_cut(cut, trades)
-                self.met_twins |= self._twins.multiply(cut, trades)
-            if not cuts and starts is None:
-                answers = zip(groups, verdicts, strict=True)
-                return due, [t for group, each in answers if each.starts is None for t in group]
+                tree.add_cut(cut)
+                self._attempt.record_cut(cut, trades)
+                if self._symmetry.has_many_copies(cut, trades):
+                    self.found_symmetric_cut = True
+
+            undecided_trades = []
+            for trades, result in zip(groups, results, strict=True):
+                if not result.is_decided:
+                    undecided_trades += trades
+            if undecided_trades and not cuts:
+                return _Undecided(due, undecided_trades)
         return None
 
-    def _ease(self, tree: Tree, due: Integers, trades: list[int]) -> None:
-        """Search with ever less room in the undecided trades. That gives plans, but no bound.
+    def _check_proposal(self, due: Integers, *, is_quick: bool) -> list[SubproblemResult]:
+        """Solve each subproblem, and offer the proposal or a feasible solution near it."""
+        attempt, subproblems = self._attempt, self._subproblems
+        began = perf_counter()
+        assert attempt.iterations is not None
+        attempt.iterations += 1
+        self._budget.spend(_WORK_PER_PROPOSAL)
+        results = [subproblems.check(group, due, is_quick=is_quick) for group in subproblems.groups]
+        starts = combined_starts(results)
+        if starts is not None:
+            attempt.offer(make_solution(self._problem, due, starts), "master")
+        else:
+            attempt.offer(subproblems.make_feasible(due, results), "mending")
+        attempt.subproblem_seconds += perf_counter() - began
+        return results
 
-        The master fills a trade to the brim, where its schedule is hardest to find or rule out,
-        although a plan with time to spare often earns as much.
+    def _search_with_less_capacity(self, undecided: _Undecided | None) -> None:
+        """Run phase 2, which gives solutions but no bound.
+
+        The master tends to fill a trade completely, where its schedule is hardest to find or rule
+        out. Each round therefore limits the undecided trades to a little less than the last
+        proposal used.
         """
-        patterns = tree.patterns
-        while not self._budget.reached:
-            load = patterns.taken_by(due) / np.maximum(tree.patterns.room, 1)
-            room = patterns.room.copy()
-            for trade in trades:
+        patterns = self._tree.patterns
+        full_limit = patterns.area_limit
+        while undecided is not None and not self._budget.reached:
+            utilisation = patterns.area_used(undecided.due) / np.maximum(full_limit, 1)
+            limit = patterns.area_limit.copy()
+            for trade in undecided.trades:
                 rows = patterns.trade == trade
-                share = max(load[rows].max(initial=0) - _EASING, 0)
-                room[rows] = np.minimum(room[rows], share * tree.patterns.room[rows])
-            if (room == patterns.room).all():
+                share = max(utilisation[rows].max(initial=0) - _CAPACITY_STEP, 0)
+                limit[rows] = np.minimum(limit[rows], share * full_limit[rows])
+            if (limit == patterns.area_limit).all():
                 return
-            patterns = patterns._replace(room=room)
-            if (undecided := self._search(self._new_tree(patterns, tree.cuts))) is None:
-                return
-            due, trades = undecided
+            patterns = patterns._replace(area_limit=limit)
+            tree = MasterTree(self._problem.work, self._problem.waves, patterns, self._tree.cuts)
+            undecided = self._search(tree, is_quick=True)

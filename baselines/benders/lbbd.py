@@ -1,6 +1,18 @@
-"""`lbbd`: Benders-MIP-T with a tighter master, quicker trades, minimal cuts and an incumbent."""
+"""The method `lbbd`: the paper's Benders-MIP-T, with each of its parts made stronger.
 
-from collections.abc import Callable, Iterator
+It keeps an incumbent from the outset, and proceeds in three stages:
+
+1. Priority rules give the first incumbent.
+2. Where it helps, the problem without capacity gives a bound and another solution.
+3. The decomposition runs. Its master is searched by branch-and-check if the patterns can be
+   listed. Otherwise, or once the cuts involve many identical jobs, the master runs on CP-SAT.
+
+One master problem or subproblem can be as hard as the whole problem. So the decomposition gets
+only one *turn*, a limited amount of work. If that brings no proof, it alternates with the global CP
+model in ever longer turns. All stages share one `Attempt`, with the incumbent and the bound.
+"""
+
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -8,9 +20,10 @@ import numpy as np
 from repair_gym.arrays import Integers
 
 from ..heuristics.greedy import greedy_solution
+from ..models.assignment import Assignment
 from ..models.cp import solve_cp
 from ..models.size import MAX_TERMS, assignment_terms
-from ..models.starts import handover_terms
+from ..models.starts import precedence_terms
 from ..models.strong import relax_capacity, strong_assignment
 from ..static.budget import Budget
 from ..static.flights import simple_bound
@@ -20,117 +33,146 @@ from ..static.schedules import earliest_waves, in_time_for
 from ..static.scoring import best_flights
 from ..static.solution import Attempt, make_solution
 from ..whole_shop import WholeShop
-from .branching import Queue, search
 from .checking import BranchAndCheck
-from .loop import decompose
+from .cumulative_search import CumulativeProblem, search
+from .joint_subproblem import JointSubproblem
+from .loop import run_benders_loop
 from .patterns import Patterns, list_patterns
-from .symmetry_cuts import Twins
-from .trades import Trades
-from .tree import Tree
-from .whole import TiedTrades
+from .subproblems import Subproblems
+from .symmetry_cuts import JobSymmetry
+from .tree import MasterTree
 
-_FIRST_TURN = 1.0  # The work that the decomposition has to itself
-_GROWTH = 3
+_FIRST_TURN = 1.0  # The work that the decomposition gets before the CP model first runs
+_TURN_GROWTH = 3  # Each turn of the CP model is this many times as long as the one before.
 
 
 def solve_lbbd(problem: Problem, budget: Budget) -> Attempt:
-    """Solve by decomposition. Whatever the budget, the attempt has a solution and a bound."""
+    """Solve by decomposition. Whatever the budget, the attempt has an incumbent and a bound."""
     attempt = Attempt(simple_bound(problem))
     attempt.offer(greedy_solution(problem, budget), "rule")
-    terms = assignment_terms(problem) + handover_terms(problem)
+    model_terms = assignment_terms(problem) + precedence_terms(problem)
     run_cp = partial(solve_cp, problem, budget, attempt)
-    _take_turns(problem, Trades(problem, budget), attempt, terms, run_cp)
+    _improve(problem, Subproblems(problem, budget), attempt, model_terms, run_cp)
     return attempt
 
 
 def solve_whole_shop(shop: WholeShop) -> None:
-    """Improve the attempt of a shop with work packages."""
-    _take_turns(shop.problem, TiedTrades(shop), shop.attempt, shop.terms, shop.solve_cp)
+    """Improve the attempt of a shop with work packages, which has one subproblem for all trades."""
+    _improve(shop.problem, JointSubproblem(shop), shop.attempt, shop.terms, shop.solve_cp)
 
 
-def _take_turns(
-    problem: Problem, trades: Trades, attempt: Attempt, terms: int, run_cp: Callable[[], object]
+def _improve(
+    problem: Problem,
+    subproblems: Subproblems,
+    attempt: Attempt,
+    model_terms: int,
+    run_cp: Callable[[], object],
 ) -> None:
-    """Decompose. One master or sub-problem can be as hard as the whole problem, though.
+    """Run stages 2 and 3. `run_cp` runs the global CP model, whose size is `model_terms`."""
+    budget = subproblems.budget
+    attempt.iterations = 0
+    earliest = earliest_waves(problem)
 
-    So if the first turn ends without a proof, the decomposition takes ever longer turns with the
-    global CP model, which finds plans on the way.
-    """
-    earliest, budget, attempt.iterations = earliest_waves(problem), trades.budget, 0
     relaxation = relax_capacity(problem, earliest, budget)
-    _take_relaxation(problem, earliest, relaxation, trades, attempt)
-    if (relaxation is not None and attempt.proved) or terms > MAX_TERMS:
+    if relaxation is not None:
+        _use_relaxation(problem, earliest, relaxation, subproblems, attempt)
+        if attempt.proved:
+            return
+    if model_terms > MAX_TERMS:
         return
-    turns, work = _decomposition(problem, earliest, relaxation, trades, attempt), _FIRST_TURN
+
+    decomposition = _Decomposition(problem, earliest, relaxation, subproblems, attempt)
+    turn_work = _FIRST_TURN
+    # With overlapping waves, the problem without capacity is too costly to solve at the outset.
+    is_relaxation_pending = problem.waves_overlap and problem.values is None
     while True:
-        with budget.turn(work, share_of_time=0.5):
-            next(turns)
+        with budget.turn(turn_work, share_of_time=0.5):
+            decomposition.run()
         if attempt.proved or budget.reached:
             return
-        if work == _FIRST_TURN and problem.waves_overlap and problem.values is None:
-            with budget.half(_GROWTH * work) as part:  # It is too dear for the first turn.
-                optimum = solve_relaxation(problem, earliest, part)
-            _take_relaxation(problem, earliest, optimum, trades, attempt)
-        work *= _GROWTH
-        with budget.turn(work):
+
+        turn_work *= _TURN_GROWTH
+        if is_relaxation_pending:
+            is_relaxation_pending = False
+            with budget.half(turn_work) as part:
+                late_relaxation = solve_relaxation(problem, earliest, part)
+            if late_relaxation is not None:
+                _use_relaxation(problem, earliest, late_relaxation, subproblems, attempt)
+
+        with budget.turn(turn_work):
             run_cp()
-            has_finished = not budget.reached
-        if has_finished or attempt.proved or budget.reached:
+            has_cp_finished = not budget.reached  # Within the block, this is the turn's limit.
+        if has_cp_finished or attempt.proved or budget.reached:
             return
 
 
-def _decomposition(
-    problem: Problem,
-    earliest: Integers,
-    relaxation: Relaxation | None,
-    trades: Trades,
-    attempt: Attempt,
-) -> Iterator[None]:
-    """Work on an attempt until the budget is reached, and go on each time that this is resumed."""
-    if (patterns := list_patterns(problem, earliest)) is not None:
-        tree = BranchAndCheck(problem, patterns, trades, attempt)
-        tree.run()
-        while attempt.proved or not tree.met_twins:
-            yield
-            tree.run()
-    _, master = strong_assignment(problem, earliest, relaxation)
-    twins = Twins(problem)
-    while True:
-        decompose(
-            master,
-            trades.groups,
-            trades.check,
-            trades.budget,
-            attempt,
-            mend=trades.mend,
-            add_cut=twins.forbid,
+class _Decomposition:
+    """Chooses the master, and keeps it with its cuts from one turn to the next."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        earliest: Integers,
+        relaxation: Relaxation | None,
+        subproblems: Subproblems,
+        attempt: Attempt,
+    ) -> None:
+        self._problem = problem
+        self._earliest = earliest
+        self._relaxation = relaxation
+        self._subproblems = subproblems
+        self._attempt = attempt
+        self._symmetry = JobSymmetry(problem)
+        self._sat_master: Assignment | None = None  # It is built when it is first needed.
+        self._branch_and_check: BranchAndCheck | None = None
+        patterns = list_patterns(problem, earliest)
+        if patterns is not None:
+            self._branch_and_check = BranchAndCheck(problem, patterns, subproblems, attempt)
+
+    def run(self) -> None:
+        """Work until the incumbent is proved or the budget is reached. A later call resumes."""
+        if self._branch_and_check is not None:
+            self._branch_and_check.run()
+            if self._attempt.proved or not self._branch_and_check.found_symmetric_cut:
+                return
+            self._branch_and_check = None  # Only the CP-SAT master can take symmetry cuts.
+
+        if self._sat_master is None:
+            _, self._sat_master = strong_assignment(self._problem, self._earliest, self._relaxation)
+        run_benders_loop(
+            self._sat_master,
+            self._subproblems.groups,
+            self._subproblems.check,
+            self._subproblems.budget,
+            self._attempt,
+            make_feasible=self._subproblems.make_feasible,
+            add_cut=self._symmetry.add_cut,
         )
-        yield
 
 
-def _take_relaxation(
+def _use_relaxation(
     problem: Problem,
     earliest: Integers,
-    relaxation: Relaxation | None,
-    trades: Trades,
+    relaxation: Relaxation,
+    subproblems: Subproblems,
     attempt: Attempt,
 ) -> None:
-    """Use the optimum without capacity as a bound, and mend it into a plan."""
-    if relaxation is None:
-        return
+    """Take the optimum without capacity as a bound, and derive a feasible solution from it."""
     due = assign_due_dates(problem, relaxation.repaired, np.lexsort((problem.work, earliest)))
-    attempt.tighten(int(relaxation.flights.sum()), "relaxation")
-    mended = trades.mend(due, [])
+    attempt.tighten_bound(int(relaxation.flights.sum()), "relaxation")
+    solution = subproblems.make_feasible(due, [])
     if problem.waves_overlap:  # Filling each wave in turn is then not the best.
-        due, flights = best_flights(problem, in_time_for(problem, mended.starts), postpone=True)
-        mended = make_solution(problem, due, mended.starts, flights)
-    if mended.objective != attempt.objective:
-        attempt.offer(mended, "mending")
+        due, flights = best_flights(problem, in_time_for(problem, solution.starts), postpone=True)
+        solution = make_solution(problem, due, solution.starts, flights)
+    if solution.objective != attempt.objective:  # On a tie, the rule's schedule stays.
+        attempt.offer(solution, "mending")
 
 
 def warm_up() -> None:
-    """Compile the two searches, by running each on nothing."""
-    none, table = np.zeros(0, np.int64), np.zeros((0, 0), np.int64)
-    search(Queue(1, 0, none, none, none, table, none), 1, none)
-    patterns = Patterns(table, none, np.zeros(1, np.int64), table, none, table, none, none)
-    Tree(none, 0, patterns).propose(1, Budget())
+    """Compile the subproblem's search and the master's, by running each on an empty problem."""
+    vector = np.zeros(0, np.int64)
+    matrix = np.zeros((0, 0), np.int64)
+    search(CumulativeProblem(1, 0, vector, vector, vector, matrix, vector), 1, vector)
+    first = np.zeros(1, np.int64)
+    patterns = Patterns(matrix, vector, first, matrix, vector, matrix, vector, vector)
+    MasterTree(vector, 0, patterns).propose(1, Budget())

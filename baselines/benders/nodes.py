@@ -1,4 +1,9 @@
-"""One node of the master's tree: rule out patterns, bound what is left, and choose a branch."""
+"""The processing of one node of the master's branch-and-bound tree.
+
+It applies the branch, propagates the no-good cuts, solves the linear relaxation, fixes patterns by
+their reduced costs, and chooses the next branch. All of these only ever fix patterns at 0, by
+clearing their entries in `is_free`.
+"""
 
 from typing import NamedTuple
 
@@ -10,11 +15,16 @@ from repair_gym.jit import compiled, inner
 from .patterns import Patterns
 from .simplex import Tableau, optimise, without_fixed
 
-CLOSED, WHOLE = -2, -1  # In place of a job to branch on
-_FRACTION = 1e-6
+# The outcomes of a node
+PRUNED = 0  # It has no solution that reaches the target.
+INTEGRAL = 1  # `JobState.due` reaches the target and respects every cut.
+BRANCHED = 2  # It must be split on the job and wave that are returned.
+
+NO_JOB = -1
+_INTEGRALITY_TOLERANCE = 1e-6
 
 
-class Cuts(NamedTuple):
+class CutPool(NamedTuple):
     """Cut i has the jobs and waves from `first[i]` up to `first[i + 1]`."""
 
     first: Integers
@@ -22,8 +32,8 @@ class Cuts(NamedTuple):
     waves: Integers
 
 
-class Jobs(NamedTuple):
-    """What a visit finds out about each job. A last entry stands for NOBODY."""
+class JobState(NamedTuple):
+    """Scratch arrays for the present node. All but `weight` have a last entry for the padding."""
 
     weight: Floats  # How much it matters to branch on the job. This is given.
     soonest: Integers  # The range of its due dates in the patterns that are free
@@ -33,87 +43,104 @@ class Jobs(NamedTuple):
 
 
 @compiled
-def visit(
+def process_node(
     patterns: Patterns,
-    cuts: Cuts,
-    jobs: Jobs,
+    cuts: CutPool,
+    jobs: JobState,
     parent: Tableau,
     is_free: Flags,
     branch: tuple[int, int, bool],
-    at_least: int,
-) -> tuple[Tableau, int, int, int]:
-    """Take a branch: a job, a wave, and whether the job is due by it. Update `is_free`.
+    target: int,
+) -> tuple[Tableau, int, int, int, int]:
+    """Process the node that a branch leads to, and update `is_free` and `jobs`.
 
-    Return the node's tableau, the job and wave to branch on next, and the cells computed.
-    In place of the job, WHOLE means that `jobs.due` earns `at_least` and keeps every cut, and
-    CLOSED that nothing here does.
+    A branch is a job, a wave, and whether the job is due by that wave. Return the node's tableau,
+    its outcome, the job and wave to branch on next, and the number of cells computed.
     """
-    if branch[0] >= 0:
-        _restrict(patterns, is_free, *branch)
-    if not (_find_ranges(patterns, is_free, jobs) and _apply_cuts(patterns, cuts, is_free, jobs)):
-        return parent, CLOSED, 0, 0
+    branch_job, branch_wave, is_due = branch
+    if branch_job != NO_JOB:
+        _restrict(patterns, is_free, branch_job, branch_wave, is_due)
+    if not _find_ranges(patterns, is_free, jobs):
+        return parent, PRUNED, NO_JOB, 0, 0
+    if not _propagate_cuts(patterns, cuts, is_free, jobs):
+        return parent, PRUNED, NO_JOB, 0, 0
+
     tableau = without_fixed(parent, is_free)
-    cells = tableau.cells.size * (2 + optimise(tableau, is_free, at_least))
-    slack = tableau.cells[0, 0] - at_least
-    if slack < 0:
-        return tableau, CLOSED, 0, cells
-    for column in range(1, len(tableau.nonbasic)):
+    pivots = optimise(tableau, is_free, target)
+    cells = tableau.cells.size * (2 + pivots)  # The rest of the node costs about two pivots.
+    gap = tableau.cells[0, 0] - target
+    if gap < 0:
+        return tableau, PRUNED, NO_JOB, 0, cells
+    for column in range(1, len(tableau.nonbasic)):  # Reduced-cost fixing
         variable = tableau.nonbasic[column]
-        if variable < len(patterns.value) and tableau.cells[0, column] > slack:
-            is_free[variable] = False  # Its reduced cost is more than there is to spare.
+        if variable < len(patterns.value) and tableau.cells[0, column] > gap:
+            is_free[variable] = False
+
     value = _read_solution(patterns, tableau, is_free, jobs, np.empty(len(is_free)))
     job, wave, is_fractional = _most_fractional(jobs)
-    if value >= at_least and not is_fractional:
-        job, wave = _in_a_broken_cut(cuts, jobs)
-    return tableau, job, wave, cells
+    if value >= target and not is_fractional:
+        job, wave, is_violated = _branch_in_violated_cut(cuts, jobs)
+        if not is_violated:
+            return tableau, INTEGRAL, NO_JOB, 0, cells
+    outcome = PRUNED if job == NO_JOB else BRANCHED
+    return tableau, outcome, job, wave, cells
 
 
 @inner
 def _restrict(patterns: Patterns, is_free: Flags, job: int, wave: int, is_due: bool) -> None:
     """Keep only the patterns in which a job is due by a wave, or only those in which it is not."""
-    family, place = divmod(patterns.seat[job], patterns.due.shape[1])
+    family, position = divmod(patterns.member_index[job], patterns.due.shape[1])
     for pattern in range(patterns.first[family], patterns.first[family + 1]):
-        is_free[pattern] &= (patterns.due[pattern, place] <= wave) == is_due
+        is_free[pattern] &= (patterns.due[pattern, position] <= wave) == is_due
 
 
 @inner
-def _find_ranges(patterns: Patterns, is_free: Flags, jobs: Jobs) -> bool:
+def _find_ranges(patterns: Patterns, is_free: Flags, jobs: JobState) -> bool:
     """Fill in the ranges of the due dates. Return whether every family has a pattern left."""
     for family, members in enumerate(patterns.members):
         for job in members:
             jobs.soonest[job], jobs.latest[job] = jobs.share.shape[1], -1
         for pattern in range(patterns.first[family], patterns.first[family + 1]):
             if is_free[pattern]:
-                for place, job in enumerate(members):
-                    jobs.soonest[job] = min(jobs.soonest[job], patterns.due[pattern, place])
-                    jobs.latest[job] = max(jobs.latest[job], patterns.due[pattern, place])
+                for position, job in enumerate(members):
+                    jobs.soonest[job] = min(jobs.soonest[job], patterns.due[pattern, position])
+                    jobs.latest[job] = max(jobs.latest[job], patterns.due[pattern, position])
         if jobs.latest[members[0]] < 0:
             return False
     return True
 
 
 @inner
-def _apply_cuts(patterns: Patterns, cuts: Cuts, is_free: Flags, jobs: Jobs) -> bool:
-    """Postpone the last job of a cut that could still be late. Return False if a cut has none."""
+def _propagate_cuts(patterns: Patterns, cuts: CutPool, is_free: Flags, jobs: JobState) -> bool:
+    """Do one pass of unit propagation, and return False if some cut cannot be satisfied.
+
+    A cut needs one of its jobs to be due later than it says. If only one still can be, it must.
+    """
     for cut in range(len(cuts.first) - 1):
-        count = last = 0
+        candidates = 0
+        last = 0
         for entry in range(cuts.first[cut], cuts.first[cut + 1]):
             if jobs.latest[cuts.jobs[entry]] > cuts.waves[entry]:
-                count, last = count + 1, entry
-                if count > 1:
+                candidates += 1
+                last = entry
+                if candidates > 1:
                     break
-        if count == 0:
+        if candidates == 0:
             return False
-        if count == 1 and jobs.soonest[cuts.jobs[last]] <= cuts.waves[last]:
+        if candidates == 1 and jobs.soonest[cuts.jobs[last]] <= cuts.waves[last]:
             _restrict(patterns, is_free, cuts.jobs[last], cuts.waves[last], False)
     return True
 
 
 @inner
 def _read_solution(
-    patterns: Patterns, tableau: Tableau, is_free: Flags, jobs: Jobs, amount: Floats
+    patterns: Patterns, tableau: Tableau, is_free: Flags, jobs: JobState, amount: Floats
 ) -> int:
-    """Fill in the shares, and the due dates of each family's main pattern. Return their value."""
+    """Fill in `jobs.share`, and round the solution into `jobs.due`. Return the rounded objective.
+
+    Rounding gives each family its *main* pattern, the one with the largest amount. A fixed pattern
+    starts from an amount of -1, so that it loses to any free one.
+    """
     for variable in range(len(amount)):
         amount[variable] = 0.0 if is_free[variable] else -1.0
     for row, variable in enumerate(tableau.basic):
@@ -125,41 +152,51 @@ def _read_solution(
             for wave in range(jobs.share.shape[1]):
                 jobs.share[job, wave] = 0.0
         for pattern in range(main, patterns.first[family + 1]):
-            main = pattern if amount[pattern] > amount[main] else main
+            if amount[pattern] > amount[main]:
+                main = pattern
             if amount[pattern] > 0:
-                for place, job in enumerate(members):
-                    jobs.share[job, patterns.due[pattern, place]] += amount[pattern]
-        for place, job in enumerate(members):
-            jobs.due[job] = patterns.due[main, place]
+                for position, job in enumerate(members):
+                    jobs.share[job, patterns.due[pattern, position]] += amount[pattern]
+        for position, job in enumerate(members):
+            jobs.due[job] = patterns.due[main, position]
         value += patterns.value[main]
     return value
 
 
 @inner
-def _most_fractional(jobs: Jobs) -> tuple[int, int, bool]:
-    """Return the open job and wave of most weight and doubt, and whether there is any doubt."""
-    best, best_wave, highest = CLOSED, 0, -1.0
+def _most_fractional(jobs: JobState) -> tuple[int, int, bool]:
+    """Return the job and wave whose weighted fractionality is largest, and whether it is above 0.
+
+    The job is NO_JOB if all due dates are fixed.
+    """
+    best, best_wave, highest = NO_JOB, 0, -1.0
     for job in range(len(jobs.weight)):
-        so_far = 0.0
+        due_by = 0.0
         for wave in range(jobs.soonest[job], jobs.latest[job]):
-            so_far += jobs.share[job, wave]
-            doubt = min(so_far, 1 - so_far)
-            score = jobs.weight[job] * doubt if doubt > _FRACTION else 0.0
+            due_by += jobs.share[job, wave]
+            fractionality = min(due_by, 1 - due_by)
+            score = 0.0
+            if fractionality > _INTEGRALITY_TOLERANCE:
+                score = jobs.weight[job] * fractionality
             if score > highest:
                 best, best_wave, highest = job, wave, score
     return best, best_wave, highest > 0
 
 
 @inner
-def _in_a_broken_cut(cuts: Cuts, jobs: Jobs) -> tuple[int, int]:
-    """Return the open job of most weight in the first cut that the due dates break, or WHOLE."""
+def _branch_in_violated_cut(cuts: CutPool, jobs: JobState) -> tuple[int, int, bool]:
+    """Return a job and wave from the first cut that `jobs.due` violates, and whether there is one.
+
+    The job is the one of most weight that could still be due later, or NO_JOB if none could.
+    """
     for cut in range(len(cuts.first) - 1):
-        best, best_wave, highest, is_broken = CLOSED, 0, 0.0, True
+        best, best_wave, highest = NO_JOB, 0, 0.0
+        is_violated = True
         for entry in range(cuts.first[cut], cuts.first[cut + 1]):
             job, wave = cuts.jobs[entry], cuts.waves[entry]
-            is_broken &= jobs.due[job] <= wave
+            is_violated &= jobs.due[job] <= wave
             if jobs.latest[job] > wave and jobs.weight[job] > highest:
                 best, best_wave, highest = job, wave, jobs.weight[job]
-        if is_broken:
-            return best, best_wave
-    return WHOLE, 0
+        if is_violated:
+            return best, best_wave, True
+    return NO_JOB, 0, False

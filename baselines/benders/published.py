@@ -1,17 +1,17 @@
-"""The paper's four Benders variants."""
+"""The paper's four Benders variants: Benders-MIP, Benders-MIP-T, Benders-CP and Benders-CP-T."""
 
 from functools import partial
 
-from ..backends.sat import UNPREPARED, SatModel
+from ..backends.sat import NO_PRESOLVE, SatModel
 from ..backends.scip import ScipModel
-from ..models.areas import bound_area_by_wave, bound_total_area
+from ..models.areas import add_interval_relaxation, add_total_area_relaxation
 from ..models.assignment import Assignment
 from ..static.budget import Budget
 from ..static.problem import Problem
 from ..static.schedules import running_waves
 from ..static.solution import Attempt
-from .groups import schedule_group
-from .loop import decompose
+from .cp_subproblem import solve_cp_subproblem
+from .loop import run_benders_loop
 
 # The master is solved many times over, so what is slow to set up does not pay.
 _SCIP_MASTER = {
@@ -24,12 +24,20 @@ _SCIP_MASTER = {
 def solve_benders(
     problem: Problem, budget: Budget, at_least: int = 0, *, mip: bool, tight: bool
 ) -> Attempt:
-    """Solve with a MIP or CP master, and with the tight relaxation 22 or the plain one."""
-    model = ScipModel(_SCIP_MASTER) if mip else SatModel(**UNPREPARED)
+    """Solve with a MIP or CP master, and with the tight relaxation (22) or the plain one (20, 24).
+
+    `at_least` is a hybrid's lower bound on the objective.
+    """
+    model = ScipModel(_SCIP_MASTER) if mip else SatModel(**NO_PRESOLVE)
     master = Assignment(problem, model, running_waves(problem))
-    (bound_area_by_wave if tight else bound_total_area)(master)
-    if at_least:
+    if tight:
+        add_interval_relaxation(master)
+    else:
+        add_total_area_relaxation(master)
+    if at_least > 0:
         master.require(at_least)
     attempt = Attempt(master.known_bound)
-    decompose(master, problem.groups, partial(schedule_group, problem, budget), budget, attempt)
+    run_benders_loop(
+        master, problem.groups, partial(solve_cp_subproblem, problem, budget), budget, attempt
+    )
     return attempt

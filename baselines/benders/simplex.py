@@ -34,8 +34,9 @@ def without_fixed(tableau: Tableau, is_free: Flags) -> Tableau:
     rows, count = len(tableau.basic), 0
     kept = np.empty(len(tableau.nonbasic), np.int64)
     for column, variable in enumerate(tableau.nonbasic):
-        kept[count] = column
-        count += is_free[variable]
+        kept[count] = column  # The next column overwrites it, unless its variable is free.
+        if is_free[variable]:
+            count += 1
     copy = Tableau(np.empty((rows, count)), np.empty(rows, np.int64), np.empty(count, np.int64))
     for column in range(count):
         copy.nonbasic[column] = tableau.nonbasic[kept[column]]
@@ -47,14 +48,14 @@ def without_fixed(tableau: Tableau, is_free: Flags) -> Tableau:
 
 
 @inner
-def optimise(tableau: Tableau, is_free: Flags, floor: float) -> int:
-    """Pivot until the solution is optimal or the bound is below `floor`. Return the pivots.
+def optimise(tableau: Tableau, is_free: Flags, cutoff: float) -> int:
+    """Pivot until the solution is optimal or the bound is below `cutoff`. Return the pivots.
 
     If there is no solution, the bound becomes minus infinity.
     """
     for pivots in range(_MOST_PIVOTS):
         row = _leaving_row(tableau, is_free)
-        if row == 0 or tableau.cells[0, 0] < floor:
+        if row == 0 or tableau.cells[0, 0] < cutoff:
             return pivots
         column = _entering_column(tableau, is_free, row)
         if column == 0:
@@ -66,7 +67,7 @@ def optimise(tableau: Tableau, is_free: Flags, floor: float) -> int:
 
 @inner
 def _leaving_row(tableau: Tableau, is_free: Flags) -> int:
-    """Return the row whose variable is farthest from what it may be, or 0 if all are right."""
+    """Return the row whose basic variable most violates its bounds, or 0 if none does."""
     worst, largest = 0, _TOLERANCE
     for row in range(1, len(tableau.basic)):
         value = tableau.cells[row, 0]
@@ -78,7 +79,7 @@ def _leaving_row(tableau: Tableau, is_free: Flags) -> int:
 
 @inner
 def _entering_column(tableau: Tableau, is_free: Flags, row: int) -> int:
-    """Return the column that brings a row to 0 at the least cost, or 0 if none can."""
+    """Do the dual ratio test. Return the entering column, or 0 if the program is infeasible."""
     cells, best, cost, size = tableau.cells, 0, 1.0, 0.0
     sign = 1.0 if cells[row, 0] > 0 else -1.0
     for column in range(1, len(tableau.nonbasic)):
@@ -92,14 +93,15 @@ def _entering_column(tableau: Tableau, is_free: Flags, row: int) -> int:
 
 @inner
 def _pivot(tableau: Tableau, row: int, column: int) -> None:
+    """Exchange the basic variable of a row with the nonbasic variable of a column."""
     cells, leaving = tableau.cells, tableau.cells[row]
     scale, leaving[column] = 1 / leaving[column], 1.0
-    for place in range(len(leaving)):
-        leaving[place] *= scale
+    for index in range(len(leaving)):
+        leaving[index] *= scale
     for other in range(len(cells)):
         line, factor = cells[other], cells[other, column]
         if other != row and factor != 0:
             line[column] = 0.0
-            for place in range(len(leaving)):
-                line[place] -= factor * leaving[place]
+            for index in range(len(leaving)):
+                line[index] -= factor * leaving[index]
     tableau.basic[row], tableau.nonbasic[column] = tableau.nonbasic[column], tableau.basic[row]

@@ -1,5 +1,11 @@
-"""Bounds on the area of the repairs that a trade can finish by a wave."""
+"""Relaxations of the subproblems: limits on the area that a trade can finish by a wave.
 
+A repair's area is its duration × crew. The repairs that are due by a wave cannot have more area
+than the trade's capacity offers until then, which is a simple form of energetic reasoning. The same
+holds after a dual feasible function has been applied to all crews and to the capacity.
+"""
+
+import math
 from functools import lru_cache
 
 import numpy as np
@@ -11,8 +17,8 @@ from ..static.schedules import free_crew
 from .assignment import Assignment
 
 
-def bound_total_area(assignment: Assignment) -> None:
-    """Relaxation 20 or 24: all that is due fits before the trade's latest due date."""
+def add_total_area_relaxation(assignment: Assignment) -> None:
+    """Add relaxation 20 or 24: all that is due fits before the trade's latest due date."""
     problem, model = assignment.problem, assignment.model
     for trade in range(problem.trades):
         queue = np.flatnonzero(problem.area[:, trade])
@@ -21,22 +27,22 @@ def bound_total_area(assignment: Assignment) -> None:
         for wave in range(1, problem.waves):
             signs = [1] + [-1] * len(queue) + [1] * len(queue)
             model.at_most([reaches[wave], *due_by[:, -1], *due_by[:, wave - 1]], signs, 0)
-        room = room_by_wave(problem, trade, np.arange(problem.capacity[trade] + 1)[None])[0]
-        gained = np.diff(room, prepend=0)
+        available = available_areas(problem, trade, np.arange(problem.capacity[trade] + 1)[None])[0]
+        gained = np.diff(available, prepend=0)
         sizes = [*problem.area[queue, trade], *-gained]
-        model.roughly_at_most([*due_by[:, -1], *reaches], sizes, 0)
+        model.at_most_relaxed([*due_by[:, -1], *reaches], sizes, 0)
 
 
-def bound_area_by_wave(assignment: Assignment) -> None:
-    """Relaxation 22: all that is due by a wave fits before it."""
+def add_interval_relaxation(assignment: Assignment) -> None:
+    """Add relaxation 22: all that is due by a wave fits before it."""
     for trade, capacity in enumerate(assignment.problem.capacity):
-        _bound_areas(assignment, trade, np.arange(capacity + 1)[None])
+        _add_area_constraints(assignment, trade, np.arange(capacity + 1)[None])
 
 
-def bound_scaled_areas(assignment: Assignment) -> None:
-    """Relaxation 22 for the crews as they are, and as each dual feasible function sees them."""
+def add_dual_feasible_relaxation(assignment: Assignment) -> None:
+    """Add relaxation 22 under each dual feasible function, of which the first is the identity."""
     for trade, capacity in enumerate(assignment.problem.capacity):
-        _bound_areas(assignment, trade, dual_feasible_functions(int(capacity)))
+        _add_area_constraints(assignment, trade, dual_feasible_functions(int(capacity)))
 
 
 @lru_cache(maxsize=64)
@@ -49,12 +55,14 @@ def dual_feasible_functions(capacity: int) -> Integers:
     """
     crew = np.arange(capacity + 1)
     rows = [crew]
-    for small in sorted({-(-capacity * tenths // 10) for tenths in (2, 3, 4, 5)}):
+    # The thresholds below which a crew counts as small
+    for small in sorted({math.ceil(capacity * tenths / 10) for tenths in (2, 3, 4, 5)}):
         if 1 < small <= (capacity + 1) // 2:
-            rows.append(np.where(crew > capacity - small, capacity, crew * (crew >= small)))
+            rows.append(np.select([crew > capacity - small, crew >= small], [capacity, crew], 0))
         if 1 < small <= capacity // 2:
             whole = capacity // small
-            below, above = 2 * (crew // small), 2 * (whole - (capacity - crew) // small)
+            below = 2 * (crew // small)
+            above = 2 * (whole - (capacity - crew) // small)
             rows.append(
                 np.select([2 * crew < capacity, 2 * crew > capacity], [below, above], whole)
             )
@@ -62,24 +70,29 @@ def dual_feasible_functions(capacity: int) -> Integers:
     return np.array(list(distinct.values()))
 
 
-def _bound_areas(assignment: Assignment, trade: int, functions: Integers) -> None:
+def _add_area_constraints(assignment: Assignment, trade: int, functions: Integers) -> None:
+    """Add a constraint for each function and wave, but for those that could never be violated."""
     problem, allowed = assignment.problem, assignment.allowed
-    areas, room = job_areas(problem, trade, functions), room_by_wave(problem, trade, functions)
-    for function, wave in np.argwhere(areas @ allowed > room):
+    areas, available = (
+        job_areas(problem, trade, functions),
+        available_areas(problem, trade, functions),
+    )
+    for function, wave in np.argwhere(areas @ allowed > available):
         counts = allowed[:, wave] & (areas[function] > 0)
         due = assignment.due_by[counts, wave]
-        assignment.model.roughly_at_most(due, areas[function, counts], room[function, wave])
+        assignment.model.at_most_relaxed(due, areas[function, counts], available[function, wave])
 
 
 def job_areas(problem: Problem, trade: int, functions: Integers) -> Integers:
     """Return the area of the repairs that wait for a trade, by function and job."""
-    queue, areas = problem.queue(trade), np.zeros((problem.jobs, len(functions)), np.int64)
+    queue = problem.queue(trade)
+    areas = np.zeros((problem.jobs, len(functions)), np.int64)
     sizes = functions[:, problem.crew[queue]] * problem.duration[queue]
     np.add.at(areas, problem.job[queue], sizes.T)
     return areas.T
 
 
-def room_by_wave(problem: Problem, trade: int, functions: Integers) -> Integers:
+def available_areas(problem: Problem, trade: int, functions: Integers) -> Integers:
     """Return the area that running repairs leave before each wave, by function and wave."""
     times, free = free_crew(problem, trade)
     deadline = problem.deadline[trade]

@@ -6,11 +6,13 @@ import numpy as np
 
 from repair_gym.arrays import Integers
 
-from ..backends.model import Model, Response
-from ..static.flights import TOLERANCE, expectation, fly, simple_bound
+from ..backends.model import Model, SolverResponse
+from ..static.flights import TOLERANCE, availability_coefficients, greedy_flights, simple_bound
 from ..static.problem import Problem
 from ..static.solution import Solution, make_solution
 from .size import assignment_terms, check_size
+
+_BOUND_TOLERANCE = 1e-4  # A solver's bound may fall this far short of the whole number it means.
 
 
 class Assignment:
@@ -42,32 +44,32 @@ class Assignment:
     def flights(self, values: Integers) -> Integers:
         """Return Z in a solution, held to E in floating point whatever the solver rounded."""
         most = None if self.flown is None else values[self.flown]
-        return fly(self.problem, self.problem.count_due(self.due(values)), most)
+        return greedy_flights(self.problem, self.problem.count_due(self.due(values)), most)
 
     def solution(self, values: Integers, starts: Integers) -> Solution:
         """Return the solution that the variables' values and these starts make."""
         return make_solution(self.problem, self.due(values), starts, self.flights(values))
 
-    def bound(self, response: Response) -> int:
+    def bound(self, response: SolverResponse) -> int:
         """Return the bound on the objective that a response proves."""
-        return math.floor(min(max(response.bound, 0) + 1e-4, self.known_bound))
+        return math.floor(min(max(response.bound, 0) + _BOUND_TOLERANCE, self.known_bound))
 
     def require(self, objective: int) -> None:
-        """The hybrids' constraint (section 3.2.5): do at least as well as a known plan."""
+        """Add the hybrids' constraint (section 3.2.5): reach at least a known objective."""
         self.model.at_most(self.terms, -self.weights, -objective)
 
     def _add_objective(self) -> tuple[Integers, Integers]:
-        """Objective 1. Return its variables and their weights."""
+        """Add Z with constraints 2 to 6, and return the variables and weights of objective 1."""
         problem = self.problem
         self.model.describe("flights", "wave", "type")
         flown = self.model.integers(np.minimum(problem.needs, problem.fleet))  # Constraint 5
         for aircraft_type in range(problem.types):
-            self._within_expectation(aircraft_type, flown[:, aircraft_type])
+            self._add_availability_constraints(aircraft_type, flown[:, aircraft_type])
         self.flown = flown
         return flown.ravel(), np.ones(flown.size, np.int64)
 
-    def _count_repaired(self, aircraft_type: int) -> Integers:
-        """Equation 2, or the cardinality constraint 15. Return U."""
+    def _add_repair_counts(self, aircraft_type: int) -> Integers:
+        """Add equation 2, or the global cardinality constraint 15, and return the variables U."""
         is_of_type = self.problem.job_type == aircraft_type
         self.model.describe("repaired", "wave", type=aircraft_type)
         repaired = self.model.integers(self.allowed[is_of_type].sum(axis=0))
@@ -77,10 +79,10 @@ class Assignment:
             self.model.equal([*due, *so_far], [1] * len(due) + [-1] * len(so_far), 0)
         return repaired
 
-    def _within_expectation(self, aircraft_type: int, flown: Integers) -> None:
-        """Constraint 6, with equations 3 and 4 put in for E."""
-        base, gain, loss = expectation(self.problem, aircraft_type)
-        variables = np.concatenate([flown, self._count_repaired(aircraft_type)])
+    def _add_availability_constraints(self, aircraft_type: int, flown: Integers) -> None:
+        """Add constraint 6, Z ≤ E, with equations 3 and 4 substituted for E."""
+        base, gain, loss = availability_coefficients(self.problem, aircraft_type)
+        variables = np.concatenate([flown, self._add_repair_counts(aircraft_type)])
         rows = np.hstack([loss + np.eye(len(base)), -gain])
         for wave, (row, limit) in enumerate(zip(rows, base + TOLERANCE, strict=True)):
             self.model.describe("expected", type=aircraft_type, wave=wave)

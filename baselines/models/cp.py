@@ -4,8 +4,8 @@ import numpy as np
 
 from repair_gym.arrays import Integers
 
-from ..backends.model import Response
-from ..backends.sat import UNPREPARED, SatModel
+from ..backends.model import SolverResponse
+from ..backends.sat import NO_PRESOLVE, SatModel
 from ..heuristics.greedy import greedy_solution
 from ..static.budget import Budget
 from ..static.problem import Problem
@@ -13,7 +13,14 @@ from ..static.schedules import earliest_waves
 from ..static.solution import Attempt
 from .assignment import Assignment
 from .size import assignment_terms, check_size
-from .starts import ABSENT, add_starts, handover_terms, keep_capacity, keep_order, keep_turns
+from .starts import (
+    ABSENT,
+    add_backlog_precedences,
+    add_cumulative_constraint,
+    add_precedences,
+    add_start_variables,
+    precedence_terms,
+)
 from .strong import relax_capacity, strong_assignment
 
 
@@ -23,18 +30,19 @@ def solve_cp(problem: Problem, budget: Budget, attempt: Attempt | None = None) -
     It improves the `attempt` if there is one. Beyond the paper's problem, the search sets out
     from that attempt's solution, or from a greedy one.
     """
-    check_size("The CP model", assignment_terms(problem) + handover_terms(problem))
+    check_size("The CP model", assignment_terms(problem) + precedence_terms(problem))
     problem, unit = problem.in_coarsest_unit()
     earliest = earliest_waves(problem)
     relaxation = relax_capacity(problem, earliest, budget)
     model, assignment = strong_assignment(problem, earliest, relaxation)
     start = _add_schedule(model, assignment)
-    attempt = attempt or Attempt(assignment.known_bound)
-    if not problem.is_the_papers:
-        if attempt.solution is None:
+    if attempt is None:
+        attempt = Attempt(assignment.known_bound)
+    if not problem.is_paper_problem:
+        if attempt.incumbent is None:
             greedy = greedy_solution(problem, budget)
             attempt.offer(greedy._replace(starts=greedy.starts * unit), "rule")
-        first = attempt.solution
+        first = attempt.incumbent
         assert first is not None
         is_due = (start != ABSENT) & (first.due[problem.job] < problem.waves)
         model.hint(start[is_due], first.starts[is_due] // unit)
@@ -47,7 +55,7 @@ def solve_cp(problem: Problem, budget: Budget, attempt: Attempt | None = None) -
 def solve_plain_cp(problem: Problem, budget: Budget) -> Attempt:
     """Solve Figure 4 as it stands, with no table, bound or first solution."""
     check_size("The CP model", assignment_terms(problem))
-    model = SatModel(**UNPREPARED)
+    model = SatModel(**NO_PRESOLVE)
     assignment = Assignment(problem, model, earliest_waves(problem))
     attempt = Attempt(assignment.known_bound)
     _search(model, assignment, _add_schedule(model, assignment), 1, budget, attempt)
@@ -64,11 +72,11 @@ def _search(
 ) -> None:
     """Give the attempt each solution and bound as it is found. The starts count in `unit`s."""
 
-    def take(response: Response) -> None:
+    def take(response: SolverResponse) -> None:
         if (values := response.values) is not None:
             starts = np.where(start != ABSENT, values[start], 0) * unit
             attempt.offer(assignment.solution(values, starts), "cp")
-        attempt.tighten(assignment.bound(response), "cp")
+        attempt.tighten_bound(assignment.bound(response), "cp")
 
     take(model.solve(budget, take))
 
@@ -78,18 +86,20 @@ def _add_schedule(model: SatModel, assignment: Assignment) -> Integers:
     problem = assignment.problem
     repairs = np.flatnonzero(~problem.running & assignment.allowed[problem.job, -1])
     latest = problem.deadline[problem.trade[repairs], -1] - problem.duration[repairs]
-    start = add_starts(model, problem, repairs, latest)
+    start = add_start_variables(model, problem, repairs, latest)
     assert start is not None  # Each of these jobs could make the last wave.
     for trade in range(problem.trades):
-        _meet_due_dates(model, assignment, trade, start)
-        keep_capacity(model, problem, trade, start, assignment.due_by[:, -1])
-    keep_turns(model, problem, start)
-    keep_order(model, problem, start)
+        _add_due_date_constraints(model, assignment, trade, start)
+        add_cumulative_constraint(model, problem, trade, start, assignment.due_by[:, -1])
+    add_backlog_precedences(model, problem, start)
+    add_precedences(model, problem, start)
     return start
 
 
-def _meet_due_dates(model: SatModel, assignment: Assignment, trade: int, start: Integers) -> None:
-    """Constraint 17. The last wave's is in the domain of the starts."""
+def _add_due_date_constraints(
+    model: SatModel, assignment: Assignment, trade: int, start: Integers
+) -> None:
+    """Add constraint 17 for one trade. The last wave's is in the domain of the starts."""
     problem = assignment.problem
     for repair in np.flatnonzero((problem.trade == trade) & problem.is_last & (start != ABSENT)):
         job = problem.job[repair]

@@ -13,7 +13,7 @@ import numpy as np
 
 from repair_gym.arrays import Flags, Integers
 
-from ..static.flights import fly
+from ..static.flights import greedy_flights
 from ..static.problem import Problem
 from .assignment import Assignment
 
@@ -43,7 +43,7 @@ def useful_rows(problem: Problem, earliest: Integers) -> FlightTable:
     possible = problem.count_due(earliest).cumsum(axis=0).T
     rows, looser, with_job = _rows(int(possible.max()), problem.waves)
     repaired = np.diff(rows, axis=1, prepend=0).T[:, :, None].repeat(problem.types, axis=2)
-    flown = fly(problem, repaired).sum(axis=0)
+    flown = greedy_flights(problem, repaired).sum(axis=0)
     useful = (flown > _best_looser(flown, looser)) & (rows[:, None] <= possible).all(axis=2)
     return FlightTable(rows, with_job, flown, useful)
 
@@ -74,13 +74,13 @@ def _rows(jobs: int, waves: int) -> tuple[Integers, Integers, Integers]:
     Where there is no such row, the index is -1.
     """
     rows = list(combinations_with_replacement(range(jobs + 1), waves))
-    index = {row: place for place, row in enumerate(rows)}
+    index = {row: position for position, row in enumerate(rows)}
     looser = [
         [index.get((*row[:wave], row[wave] - 1, *row[wave + 1 :]), -1) for wave in range(waves)]
         for row in rows
     ]
     counts, later = np.array(rows, np.int64), np.array(looser, np.int64)
-    with_job = np.full((len(rows) + 1, waves + 1), -1)  # The last row takes what has no place.
+    with_job = np.full((len(rows) + 1, waves + 1), -1)  # The extra row absorbs the index -1.
     with_job[:-1, waves] = np.arange(len(rows))
     for wave in reversed(range(waves)):  # It is the row that loosens to the one after it.
         sooner = np.full(len(rows) + 1, -1)
@@ -91,7 +91,11 @@ def _rows(jobs: int, waves: int) -> tuple[Integers, Integers, Integers]:
 
 
 def _best_looser(flown: Integers, looser: Integers) -> Integers:
-    """Return the most flights that any looser row gives, by row and type."""
+    """Return the most flights that any looser row gives, by row and type.
+
+    A row is looser than another if it has at most as many jobs due by every wave, and is not the
+    same.
+    """
     best = np.vstack([flown, np.full(flown.shape[1], -1)])
     while True:
         below = best[looser.T].max(axis=0)

@@ -1,4 +1,4 @@
-"""The global MIP model (the paper's Figure 3), with a binary variable for each possible start."""
+"""The global, time-indexed MIP (the paper's Figure 3), with a binary variable for each start."""
 
 import numpy as np
 
@@ -25,17 +25,20 @@ def build_mip(
     choices = np.where(possible, problem.wave_start[-1] - problem.duration + 1, 0)
     terms = (choices.astype(float) * (problem.duration + problem.waves)).sum()
     check_size("The time-indexed MIP", int(terms), "or a coarser unit of time")
-    assignment, starts_at = Assignment(problem, model, earliest), {}
-    if at_least:
+    assignment = Assignment(problem, model, earliest)
+    if at_least > 0:
         assignment.require(at_least)
+    starts_at = {}
     for repair in np.flatnonzero(possible).tolist():
         model.describe("start", "time", job=problem.job[repair], trade=problem.trade[repair])
         starts_at[repair] = model.integers(np.ones(choices[repair]))
     for repair, variables in starts_at.items():
-        _meet_due_date(assignment, repair, variables)
+        _add_due_date_constraints(assignment, repair, variables)
     for trade in range(problem.trades):
         repairs = np.flatnonzero(possible & (problem.trade == trade)).tolist()
-        _keep_capacity(assignment, trade, {repair: starts_at[repair] for repair in repairs})
+        _add_capacity_constraints(
+            assignment, trade, {repair: starts_at[repair] for repair in repairs}
+        )
     return assignment, starts_at
 
 
@@ -50,12 +53,12 @@ def solve_mip(problem: Problem, budget: Budget, at_least: int = 0) -> Attempt:
         for repair, variables in starts_at.items():
             starts[repair] = values[variables].argmax()
         attempt.offer(assignment.solution(values, starts), "mip")
-    attempt.tighten(assignment.bound(response), "mip")
+    attempt.tighten_bound(assignment.bound(response), "mip")
     return attempt
 
 
-def _meet_due_date(assignment: Assignment, repair: int, starts_at: Integers) -> None:
-    """Constraints 8 and 9. A job without a due date gets no start."""
+def _add_due_date_constraints(assignment: Assignment, repair: int, starts_at: Integers) -> None:
+    """Add constraints 8 and 9 for one repair. A job without a due date gets no start."""
     problem, model, job = assignment.problem, assignment.model, assignment.problem.job[repair]
     due_by, trade = assignment.due_by[job], problem.trade[repair]
     model.describe("starts_once", job=job, trade=trade)
@@ -66,8 +69,12 @@ def _meet_due_date(assignment: Assignment, repair: int, starts_at: Integers) -> 
         model.at_most([due_by[wave], *in_time], [1] + [-1] * len(in_time), 0)
 
 
-def _keep_capacity(assignment: Assignment, trade: int, starts_at: dict[int, Integers]) -> None:
-    """Constraint 10. Use of crew rises only when a repair starts, so later times need no row."""
+def _add_capacity_constraints(
+    assignment: Assignment, trade: int, starts_at: dict[int, Integers]
+) -> None:
+    """Add constraint 10. Use of crew rises only when a repair starts, so later times need no
+    row.
+    """
     problem = assignment.problem
     times, free = free_crew(problem, trade)
     crews = problem.crew[list(starts_at)]

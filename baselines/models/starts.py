@@ -1,6 +1,11 @@
-"""The starts of repairs in CP-SAT, with one function for each rule that they keep."""
+"""Start variables in CP-SAT, with their cumulative and precedence constraints.
+
+Throughout, `start` (repairs,) holds the index of each repair's variable, or ABSENT. Each start is
+on its own trade's clock, so a precedence between trades with different shifts must convert it.
+"""
 
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,10 +17,21 @@ from ..static.problem import Problem
 from ..static.schedules import earliest_starts
 
 ABSENT = -1  # In place of the variable of a repair that the model leaves out
-_SAME_CLOCK = [(1, 1, True)]
+_TERMS_PER_PIECE = 8
 
 
-def add_starts(
+class _Piece(NamedTuple):
+    """One piece of the piecewise linear map from one trade's clock to another's."""
+
+    first_end: int  # The first time on the earlier repair's clock for which it holds
+    shown: int  # What the later repair's clock shows then
+    keeps_pace: bool  # Whether that clock advances with the other one, or stands still
+
+
+_SAME_CLOCK = [_Piece(1, 1, True)]
+
+
+def add_start_variables(
     model: SatModel, problem: Problem, repairs: Integers, latest: Integers
 ) -> Integers | None:
     """Return each repair's variable, for some that wait, or None if one cannot start in time.
@@ -23,7 +39,7 @@ def add_starts(
     Their lower bounds keep the waits for parts and for the repairs that are under way.
     """
     earliest = np.zeros_like(repairs)
-    if problem.is_held[repairs].any():
+    if problem.has_side_constraints[repairs].any():
         earliest = earliest_starts(problem)[repairs]
     if (latest < earliest).any():
         return None
@@ -32,10 +48,14 @@ def add_starts(
     return start
 
 
-def keep_capacity(
+def add_cumulative_constraint(
     model: SatModel, problem: Problem, trade: int, start: Integers, present: Integers | None = None
 ) -> None:
-    """Constraint 16, with the running repairs. `present` holds a variable for each job."""
+    """Add constraint 16 for one trade, with its running repairs.
+
+    If `present` (jobs,) is given, a job's intervals are optional, and count only if its variable is
+    1.
+    """
     running = problem.under_way(trade)
     repairs = np.flatnonzero((problem.trade == trade) & (start != ABSENT))
     intervals = [model.interval(None, problem.duration[repair]) for repair in running]
@@ -46,14 +66,15 @@ def keep_capacity(
     model.cumulative(intervals, crews, problem.capacity[trade])
 
 
-def keep_turns(model: SatModel, problem: Problem, start: Integers) -> None:
-    """A job's repairs in one trade run one at a time."""
+def add_backlog_precedences(model: SatModel, problem: Problem, start: Integers) -> None:
+    """Make the repairs that a job has in one trade run one after the other."""
     for repair in np.flatnonzero((problem.previous >= 0) & (start != ABSENT)):
-        if start[before := problem.previous[repair]] != ABSENT:
+        before = problem.previous[repair]
+        if start[before] != ABSENT:
             model.at_most(start[[before, repair]], (1, -1), -problem.duration[before])
 
 
-def keep_order(
+def add_precedences(
     model: SatModel, problem: Problem, start: Integers, reach: Integers | None = None
 ) -> None:
     """A repair starts once those that it is linked to, and those in earlier trades, have ended.
@@ -61,21 +82,25 @@ def keep_order(
     On each trade's clock, the repairs end by `reach`, or else by the last wave.
     """
     for earlier, later in _precedences(problem):
-        pieces = _translation(problem, earlier[0], later[0], reach)
+        pieces = _clock_conversion(problem, earlier[0], later[0], reach)
         for before, repair in zip(earlier, later, strict=True):
             if start[before] != ABSENT and start[repair] != ABSENT:
-                _hand_over(model, start[before], problem.duration[before], start[repair], pieces)
+                _add_precedence(
+                    model, start[before], problem.duration[before], start[repair], pieces
+                )
 
 
-def handover_terms(problem: Problem, reach: Integers | None = None) -> int:
-    """Return about how many terms `keep_order` takes at most."""
+def precedence_terms(problem: Problem, reach: Integers | None = None) -> int:
+    """Return about how many terms `add_precedences` takes at most."""
     return sum(
-        8 * len(earlier) * len(_translation(problem, earlier[0], later[0], reach))
+        _TERMS_PER_PIECE
+        * len(earlier)
+        * len(_clock_conversion(problem, earlier[0], later[0], reach))
         for earlier, later in _precedences(problem)
     )
 
 
-def is_same(first: Clock, second: Clock) -> bool:
+def are_same_clock(first: Clock, second: Clock) -> bool:
     """Whether two clocks always show the same."""
     return np.array_equal(first.times, second.times) and np.array_equal(first.crew, second.crew)
 
@@ -84,19 +109,20 @@ def _precedences(problem: Problem) -> list[tuple[Integers, Integers]]:
     """Return repairs of one trade, and those of one trade that wait for them."""
     before, after = problem.links.T
     pair = problem.trade[before] * problem.trades + problem.trade[after]
-    return problem.handovers + [(before[pair == n], after[pair == n]) for n in {*pair.tolist()}]
+    return problem.trade_precedences + [
+        (before[pair == n], after[pair == n]) for n in {*pair.tolist()}
+    ]
 
 
-def _translation(
+def _clock_conversion(
     problem: Problem, earlier: int, later: int, reach: Integers | None
-) -> list[tuple[int, int, bool]]:
+) -> list[_Piece]:
     """Return what the later repair's clock shows for each end of the earlier one, in pieces.
 
-    Each is the first end that it holds for, the time that is shown then, and whether that keeps
-    pace with later ends or stands still. It is exact if both clocks are on or off.
+    It is exact if each of the two trades always has all of its crew on duty or nobody.
     """
     first, second = (problem.clocks[problem.trade[repair]] for repair in (earlier, later))
-    if is_same(first, second):
+    if are_same_clock(first, second):
         return _SAME_CLOCK
     last = (problem.deadline[:, -1] if reach is None else reach)[problem.trade[earlier]]
     changes = first.at(np.concatenate([first.times, second.times])) + 1
@@ -104,18 +130,18 @@ def _translation(
     shown, then = (second.at(first.ends(ends + step)) for step in (0, 1))
     keeps_pace = then > shown
     if first.is_on_or_off and second.is_on_or_off:
-        steps = np.diff(shown) - np.diff(ends) * keeps_pace[:-1]
+        steps = np.diff(shown) - np.where(keeps_pace[:-1], np.diff(ends), 0)
         is_new = np.concatenate([[True], (steps != 0) | (np.diff(keeps_pace) != 0)])
         ends, shown, keeps_pace = ends[is_new], shown[is_new], keeps_pace[is_new]
     else:
         keeps_pace[:] = False  # The clocks run at different speeds.
-    return list(zip(ends.tolist(), shown.tolist(), keeps_pace.tolist(), strict=True))
+    return list(map(_Piece, ends.tolist(), shown.tolist(), keeps_pace.tolist()))
 
 
-def _hand_over(
-    model: SatModel, before: int, duration: int, after: int, pieces: list[tuple[int, int, bool]]
+def _add_precedence(
+    model: SatModel, before: int, duration: int, after: int, pieces: list[_Piece]
 ) -> None:
-    """Keep the start `after` from the end of the repair that starts at `before`."""
+    """Make the variable `after` at least the end of the repair whose start variable is `before`."""
     if pieces == _SAME_CLOCK:
         model.at_most([before, after], [1, -1], -duration)
         return

@@ -1,14 +1,18 @@
-"""Due dates and flights in the form that CP-SAT solves fastest, and without capacity."""
+"""The strongest formulation of due dates and flights for CP-SAT, which `cp` and `lbbd` share.
+
+Over a few waves that is the table of flights. Over many, it is the paper's constraints, with the
+optimum without capacity as a bound on each type's flights.
+"""
 
 import numpy as np
 
 from repair_gym.arrays import Integers
 
-from ..backends.sat import TIGHT, UNPREPARED, SatModel
+from ..backends.sat import FULL_LP, NO_PRESOLVE, SatModel
 from ..static.budget import Budget
 from ..static.problem import Problem
 from ..static.relaxation import Relaxation, solve_relaxation
-from .areas import bound_scaled_areas
+from .areas import add_dual_feasible_relaxation
 from .assignment import Assignment, ValuedAssignment
 from .flight_table import TabulatedAssignment, can_tabulate
 
@@ -26,15 +30,18 @@ def relax_capacity(problem: Problem, earliest: Integers, budget: Budget) -> Rela
 def strong_assignment(
     problem: Problem, earliest: Integers, relaxation: Relaxation | None
 ) -> tuple[SatModel, Assignment]:
-    """Return a model with constraints 1 to 7, and bounds that any schedule keeps."""
-    kind: type[Assignment] = Assignment
+    """Return a model with constraints 1 to 7, and valid inequalities for the trades' capacity."""
+    assignment: Assignment
     if problem.values is not None:
-        kind = ValuedAssignment
+        model = SatModel(**FULL_LP)
+        assignment = ValuedAssignment(problem, model, earliest)
     elif can_tabulate(problem, earliest):
-        kind = TabulatedAssignment
-    model = SatModel(**(UNPREPARED if kind is Assignment else TIGHT))
-    assignment = kind(problem, model, earliest)
-    bound_scaled_areas(assignment)
+        model = SatModel(**FULL_LP)
+        assignment = TabulatedAssignment(problem, model, earliest)
+    else:
+        model = SatModel(**NO_PRESOLVE)
+        assignment = Assignment(problem, model, earliest)
+    add_dual_feasible_relaxation(assignment)
     if relaxation is not None and assignment.flown is not None:
         assignment.known_bound = int(relaxation.flights.sum())
         for flown, most in zip(assignment.flown.T, relaxation.flights.sum(axis=0), strict=True):
@@ -48,6 +55,7 @@ def repairs_without_capacity(
     """Return U for the most flights, then the fewest repairs, then the latest."""
     model = SatModel()
     assignment = Assignment(problem, model, earliest)
+    # The weights make the objective lexicographic. The last column says that a job is repaired.
     cost = np.ones(assignment.due_by.shape, np.int64)
     cost[:, -1] = cost.size + 1
     model.maximize(

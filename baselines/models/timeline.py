@@ -10,7 +10,7 @@ from repair_gym.work.clocks import Clock
 
 from ..backends.sat import SatModel
 from ..static.problem import Problem
-from .starts import ABSENT, is_same
+from .starts import ABSENT, are_same_clock
 
 
 class Moment(NamedTuple):
@@ -20,7 +20,7 @@ class Moment(NamedTuple):
     offset: int = 0
 
 
-class Timeline:
+class TimeAxis:
     """If all trades share one clock, it is the axis. Otherwise the axis is real time."""
 
     def __init__(self, model: SatModel, problem: Problem, start: Integers, horizon: int) -> None:
@@ -62,9 +62,11 @@ class Timeline:
         return Moment(self.model.extreme(max, list(moments), self.horizon))
 
     def is_before(self, one: Moment, other: Moment, *, or_at: bool = False) -> int:
-        """Return the binary variable that says so."""
-        limit = other.offset - one.offset - (not or_at)
-        return self.model.whether([one.variable, other.variable], [1, -1], limit)
+        """Return a literal that is true exactly if one moment is before another, or `or_at` it."""
+        limit = other.offset - one.offset
+        if not or_at:
+            limit -= 1
+        return self.model.reify_at_most([one.variable, other.variable], [1, -1], limit)
 
     def _on_axis(self, repair: int, worked: Moment, *, is_end: bool) -> Moment:
         if self._clock is not None:
@@ -83,8 +85,12 @@ class Timeline:
             return worked
         reached = clock.at(clock.times)
         pauses = np.diff(clock.times) - np.diff(reached)
-        limits = reached[:-1][pauses > 0] + is_end - worked.offset
-        passed = [self.model.whether([worked.variable], [-1], -limit) for limit in limits.tolist()]
+        limits = reached[:-1][pauses > 0] - worked.offset
+        if is_end:
+            limits += 1
+        passed = [
+            self.model.reify_at_most([worked.variable], [-1], -limit) for limit in limits.tolist()
+        ]
         real = int(self.model.integers(self.horizon + pauses.sum()))
         terms = [real, worked.variable, *passed]
         self.model.equal(terms, [1, -1, *-pauses[pauses > 0]], worked.offset)
@@ -94,4 +100,4 @@ class Timeline:
 def shared_clock(problem: Problem) -> Clock | None:
     """Return the clock of all the trades that have work, if they have the same."""
     first, *others = (problem.clocks[trade] for trade in np.unique(problem.trade))
-    return first if all(is_same(first, other) for other in others) else None
+    return first if all(are_same_clock(first, other) for other in others) else None

@@ -1,4 +1,8 @@
-"""What a solve may spend: time on the clock, counted work, or both."""
+"""What a solve may spend: time on the clock, counted work, or both.
+
+Counted work is a deterministic measure of effort. Each part of a solver charges for what it does,
+by its `_WORK_PER_...` constants, so a limit on work gives the same result on any machine.
+"""
 
 import math
 from collections.abc import Iterator
@@ -29,7 +33,10 @@ class Budget:
 
     @contextmanager
     def half(self, most_work: float) -> Iterator["Budget"]:
-        """Lend up to half of what is left to a step that must not starve the next."""
+        """Yield a separate budget with up to half of what is left, and charge what it has spent.
+
+        This is for a step that must not starve the next.
+        """
         work = min(self.work / 2, most_work)
         part = Budget(self.seconds / 2, work)
         yield part
@@ -37,14 +44,19 @@ class Budget:
 
     @contextmanager
     def turn(self, most_work: float, share_of_time: float = 1.0) -> Iterator[None]:
-        """Hold back all but some work and time, from everything that has this budget."""
-        held, deadline = max(self.work - most_work, 0.0), self._deadline
+        """Lower this budget's own limits within the block, and give the rest back afterwards.
+
+        Unlike `half`, it also binds the objects that already hold this budget.
+        """
+        held_back = max(self.work - most_work, 0.0)
+        deadline = self._deadline
         self.work = min(self.work, most_work)
         self._deadline = min(deadline, perf_counter() + share_of_time * self.seconds)
         try:
             yield
         finally:
-            self.work, self._deadline = self.work + held, deadline
+            self.work += held_back
+            self._deadline = deadline
 
 
 def check_limit(name: str, value: object) -> float:

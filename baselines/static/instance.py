@@ -1,4 +1,4 @@
-"""What a method is asked: the static problem that an observation poses, under an objective."""
+"""An instance: the static problem that an observation poses, together with an objective."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -17,7 +17,9 @@ _STEPS = 100  # Values are rounded to whole steps, and the largest has this many
 
 
 class Instance(NamedTuple):
-    """Every objective is maximised, so that of ``ready`` is the sum of the times, negated."""
+    """What a method solves. All objectives are maximised, so ``ready`` is a negated sum of
+    times.
+    """
 
     observation: Observation
     problem: Problem
@@ -27,7 +29,7 @@ class Instance(NamedTuple):
 def build_instance(
     observation: Observation, waves: int | None, objective: str = "flights", until: int = 0
 ) -> Instance:
-    """Return the question for some of the waves that have not started, or for all."""
+    """Return the instance for some of the waves that have not started, or for all."""
     problem = problem_from_observation(observation, waves, visits=objective != "ready", until=until)
     if objective == "value" and problem.waves:
         problem = with_values(problem, observation)
@@ -45,5 +47,7 @@ def with_values(problem: Problem, observation: Observation) -> Problem:
     first = int(observation["next_wave"][0])
     values = wave_values(observation)[problem.aircraft, first : first + problem.waves + 1]
     values[:, -1] = 0
-    step = values.max(initial=0) / _STEPS or 1.0
+    step = values.max(initial=0) / _STEPS
+    if step == 0:  # No job is worth anything.
+        step = 1.0
     return replace(problem, values=np.rint(values / step).astype(np.int64))

@@ -25,19 +25,26 @@ def problem_from_observation(
     taken to fill one place in each wave. Without `visits`, planned repairs are left out. The clocks
     are true up to the last wave, or up to `until` if that is later.
     """
-    sizes, now = observed_sizes(observation), int(observation["time"][0])
-    first, fleet = int(observation["next_wave"][0]), slice(sizes.aircraft)
-    waves = slice(first, min(first + (horizon or sizes.waves), sizes.waves))
+    sizes = observed_sizes(observation)
+    now = int(observation["time"][0])
+    fleet = slice(sizes.aircraft)
+    first = int(observation["next_wave"][0])
+    if not horizon:
+        horizon = sizes.waves
+    waves = slice(first, min(first + horizon, sizes.waves))
     wave_start = np.subtract(observation["wave_start"][waves], now, dtype=np.int64)
     needs = observation["needs"][waves, : sizes.types].astype(np.int64)
-    types, working = observation["aircraft_type"][fleet].astype(np.int64), is_working(observation)
+    types = observation["aircraft_type"][fleet].astype(np.int64)
+    working = is_working(observation)
 
-    arrived_by, has_visits = np.zeros(sizes.aircraft, np.int64), False
+    arrived_by = np.zeros(sizes.aircraft, np.int64)
+    has_visits = False
     if working:
         stay_from, has_visits = _next_stays(observation, sizes.aircraft, wave_start)
-        for visitor in np.flatnonzero(visits & (stay_from < len(wave_start))):
-            arrived_by[visitor] = wave_start[stay_from[visitor]]
-            needs[: stay_from[visitor], types[visitor]] -= 1
+        if visits:
+            for visitor in np.flatnonzero(stay_from < len(wave_start)):
+                arrived_by[visitor] = wave_start[stay_from[visitor]]
+                needs[: stay_from[visitor], types[visitor]] -= 1
     table = observed_work(observation, sizes, arrived_by)
     aircraft, tasks = table.jobs["aircraft"].copy(), table.tasks
     job = np.repeat(np.arange(len(aircraft)), table.jobs["last"] - table.jobs["first"])
@@ -45,7 +52,8 @@ def problem_from_observation(
     if sizes.packages:
         task = task[tasks["row"][task] != NO_ROW]
     row, duration, crew, release = (tasks[k][task] for k in ("row", "duration", "crew", "release"))
-    trade, running = tasks["trade"][task].view(np.int64), tasks["start_rank"][task] > 0
+    trade = tasks["trade"][task].view(np.int64)
+    running = tasks["start_rank"][task] > 0
 
     status = observation["status"][fleet].copy()
     status[aircraft] = IN_SHOP
@@ -53,10 +61,9 @@ def problem_from_observation(
     lands_for = wave_start.searchsorted(observation["lands_at"][fleet][flying] - now)
     landing = np.bincount(lands_for * sizes.types + types[flying], minlength=needs.size)
     count = np.bincount(types, minlength=sizes.types)
-    rate = np.bincount(types, observation["failure_rate"][fleet], sizes.types) / np.maximum(
-        count, 1
-    )
-    pass_pre, pass_post = np.exp(-observation["checks"][:2, None] * rate)
+    total_rate = np.bincount(types, observation["failure_rate"][fleet], sizes.types)
+    mean_rate = total_rate / np.maximum(count, 1)
+    pass_pre, pass_post = np.exp(-observation["checks"][:2, None] * mean_rate)
 
     problem = Problem(
         table=table,
@@ -123,13 +130,16 @@ def rules_in_use(observation: Observation) -> list[str]:
 def _next_stays(observation: Observation, fleet: int, waves: Integers) -> tuple[Integers, bool]:
     """Return the first wave that each aircraft's next stay touches, and whether a visit does."""
     _, aircraft, arrival = known_orders(observation)
-    stay_from, misses_from = np.full(fleet, len(waves)), np.searchsorted(waves, arrival)
+    stay_from = np.full(fleet, len(waves))
+    misses_from = np.searchsorted(waves, arrival)
     np.minimum.at(stay_from, aircraft, misses_from)
     return stay_from, bool((misses_from[arrival > 0] < len(waves)).any())
 
 
 def _with_packages(problem: Problem, observation: Observation, kinds: int) -> Problem:
-    pin, pinned = observation["order_pin"][problem.row], np.flatnonzero(problem.listed["pin"] >= 0)
+    """Add the equipment, bays and pins. A due date within the horizon makes the problem inexact."""
+    pin = observation["order_pin"][problem.row]
+    pinned = np.flatnonzero(problem.task_records["pin"] >= 0)
     due = observation["order_due"][observation["order_status"] == PLANNED]
     due = due[due >= 0] - observation["time"][0]  # No aircraft flies past it.
     return replace(
@@ -143,9 +153,11 @@ def _with_packages(problem: Problem, observation: Observation, kinds: int) -> Pr
 
 def _with_working_rules(problem: Problem, observation: Observation) -> Problem:
     """Add each trade's full crew and its clock, and the lesser rules."""
-    now, horizon = int(observation["time"][0]), problem.horizon
-    capacity, clocks, release = problem.capacity, list(problem.clocks), problem.release
-    is_real, is_exact = (observation["shift_mask"] > 0) & (horizon > 0), problem.is_exact
+    now = int(observation["time"][0])
+    horizon, is_exact = problem.horizon, problem.is_exact
+    capacity, release = problem.capacity, problem.release  # These two are changed in place.
+    clocks = list(problem.clocks)
+    is_real = (observation["shift_mask"] > 0) & (horizon > 0)
     for trade in np.unique(observation["shift_trade"][is_real]).tolist():
         every = observation["shift_every"][is_real & (observation["shift_trade"] == trade)]
         changes = 2 * float((1 / every[every > 0]).sum())  # In one unit of time
@@ -156,8 +168,11 @@ def _with_working_rules(problem: Problem, observation: Observation) -> Problem:
         capacity[trade] = max(crew.max(), min(wanted, capacity[trade]))
         clocks[trade] = Clock.of(np.r_[0, ends - now], np.r_[crew, capacity[trade]])
         release[here] = clocks[trade].at(release[here])
-        is_exact &= not here.any() or (until == horizon and clocks[trade].is_on_or_off)
-    running, rows = _staffed(problem), problem.row
+        is_clock_exact = until == horizon and clocks[trade].is_on_or_off
+        if here.any() and not is_clock_exact:
+            is_exact = False
+    running = _staffed(problem)
+    rows = problem.row
     left = observation["order_duration"][rows] - observation["order_worked"][rows]
     return replace(
         problem,
@@ -175,6 +190,8 @@ def _staffed(problem: Problem) -> Flags:
     running, free = problem.running.copy(), problem.capacity.tolist()
     for repair in np.flatnonzero(running).tolist():
         trade, crew = problem.trade[repair], problem.crew[repair]
-        running[repair] = crew <= free[trade]
-        free[trade] -= crew * running[repair]
+        if crew <= free[trade]:
+            free[trade] -= crew
+        else:
+            running[repair] = False
     return running

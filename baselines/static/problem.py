@@ -1,4 +1,12 @@
-"""The static problem (the paper's Figure 3, and the working shop's rules), as arrays."""
+"""The static problem (the paper's Figure 3, and the working shop's rules), as arrays.
+
+A *job* is all the repairs of one aircraft. A *trade* is a renewable resource, and a repair's *area*
+is its duration × crew. A trade's *clock* counts only the time in which it is on duty, so that a
+repair that pauses overnight is still one interval.
+
+The letters are the paper's. For each wave and aircraft type, U is the number of jobs that are due,
+E the expected number of available aircraft, and Z the number that fly.
+"""
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -21,10 +29,9 @@ class Problem:
     job without one has the index `waves`.
     """
 
-    table: (
-        WorkTable  # What each repair waits for. Its sizes and times are those of the fields below.
-    )
-    task: Integers  # (repairs,) the place in the table
+    # What each repair waits for. For sizes and times, the fields below count, and not the table.
+    table: WorkTable
+    task: Integers  # (repairs,) the index in the table
     capacity: Integers  # (trades,)
     clocks: tuple[Clock, ...]  # (trades,)
     after: Flags  # (trades, trades) whether the row's comes after the column's, by any chain
@@ -75,20 +82,27 @@ class Problem:
         return self.table.packages is not None
 
     @property
-    def is_the_papers(self) -> bool:
+    def is_paper_problem(self) -> bool:
         """Whether repairs wait only for crews that are always there, and the objective is Z."""
         has_shifts = not all(clock.never_stops for clock in self.clocks)
-        return not (has_shifts or self.has_packages or self.is_held.any()) and self.values is None
+        has_other_rules = has_shifts or self.has_packages or self.has_side_constraints.any()
+        return not has_other_rules and self.values is None
 
     @cached_property
-    def spared(self) -> Floats:
-        """(types,) What one aircraft of E that stays behind counts for before the next check."""
-        return np.ones(self.types) if self.checks_parked else 1 / np.maximum(self.pass_pre, 1e-300)
+    def parked_weight(self) -> Floats:
+        """(types,) The weight in equation 4 of an aircraft that stays behind at a take-off.
+
+        The equation applies the take-off check to all. If parked aircraft are not checked again,
+        this weight cancels that.
+        """
+        if self.checks_parked:
+            return np.ones(self.types)
+        return 1 / np.maximum(self.pass_pre, 1e-300)
 
     @cached_property
     def area(self) -> Integers:
         """(jobs, trades) Duration × crew of the waiting repairs."""
-        return self.total(self.duration * self.crew * ~self.running)
+        return self.total(np.where(self.running, 0, self.duration * self.crew))
 
     @cached_property
     def work(self) -> Integers:
@@ -103,17 +117,20 @@ class Problem:
     @cached_property
     def previous(self) -> Integers:
         """(repairs,) The one before it of the same job and trade, where that is certain, or -1."""
-        previous, (before, after) = np.full(len(self.job), -1), self._links(TURN)
+        previous = np.full(len(self.job), -1)
+        before, after = self._links(TURN)
         previous[after] = before
         return previous
 
     @cached_property
     def is_last(self) -> Flags:
         """(repairs,) Whether it is not the `previous` of another."""
-        return np.bincount(self.previous + 1, minlength=len(self.job) + 1)[1:] == 0
+        is_last = np.ones(len(self.job), bool)
+        is_last[self.previous[self.previous >= 0]] = False
+        return is_last
 
     @cached_property
-    def handovers(self) -> list[tuple[Integers, Integers]]:
+    def trade_precedences(self) -> list[tuple[Integers, Integers]]:
         """For each two trades in order: repairs of the first, and those that wait for them."""
         before, after = self._links(TRADE)
         pair = self.trade[after] * self.trades + self.trade[before]
@@ -127,7 +144,8 @@ class Problem:
     @cached_property
     def uses(self) -> Integers:
         """(repairs, kinds) The equipment that it holds from its start to its end."""
-        uses, tasks = np.zeros((len(self.table.tasks), len(self.equipment)), int), self.table.tasks
+        tasks = self.table.tasks
+        uses = np.zeros((len(tasks), len(self.equipment)), int)
         if self.table.packages is not None:
             owner = np.repeat(np.arange(len(tasks)), tasks["last_hold"] - tasks["first_hold"])
             holds = self.table.packages.holds[: len(owner)]
@@ -135,17 +153,19 @@ class Problem:
         return uses[self.task]
 
     @cached_property
-    def listed(self) -> NDArray[Any]:
+    def task_records(self) -> NDArray[Any]:
         """(repairs,) What the table says of it, such as its `pin`, `needs_bay` and `is_alone`."""
         return self.table.tasks[self.task]
 
     @cached_property
-    def is_held(self) -> Flags:
-        """(repairs,) Whether it may wait for more than crew."""
-        tasks = self.listed
-        is_held = (self.release > 0) | (tasks["last_link"] > tasks["first_link"])
-        is_held |= (tasks["last_hold"] > tasks["first_hold"]) | tasks["needs_bay"]
-        return is_held | (self.table.jobs["pins"].sum() > 0)
+    def has_side_constraints(self) -> Flags:
+        """(repairs,) Whether it may have to wait for more than crew. With pins, any repair may."""
+        tasks = self.task_records
+        waits_for_parts = self.release > 0
+        has_predecessors = tasks["last_link"] > tasks["first_link"]
+        needs_equipment = tasks["last_hold"] > tasks["first_hold"]
+        has_pins = self.table.jobs["pins"].sum() > 0
+        return waits_for_parts | has_predecessors | needs_equipment | tasks["needs_bay"] | has_pins
 
     def _links(self, reason: int) -> Integers:
         """Return the repairs before and after each of the table's links that has this reason."""
@@ -156,6 +176,7 @@ class Problem:
         is_real = tasks["row"] != NO_ROW
         pairs = np.stack([links["before"], owner])[:, (links["reason"] == reason) & is_real[owner]]
         parts = [pairs[:, is_real[pairs[0]]]]
+        # A task without a row is a dummy that marks the end of several. Link to each of those.
         for end, after in pairs.T[~is_real[pairs[0]]]:
             before = links["before"][tasks["first_link"][end] : tasks["last_link"][end]]
             parts.append(np.stack(np.broadcast_arrays(before, after)))
@@ -165,26 +186,29 @@ class Problem:
 
     @cached_property
     def groups(self) -> list[list[int]]:
-        """The sets of trades that handovers tie together, each in an order that keeps to them."""
+        """The sets of trades that precedences couple, each in topological order.
+
+        Each set is one Benders subproblem.
+        """
         if self.has_packages:
             return [np.argsort(self.after.sum(axis=1), kind="stable").tolist()]
         if not self.after.any():
             return [[trade] for trade in range(self.trades)]
         group = np.arange(self.trades)
-        for earlier, later in self.handovers:
+        for earlier, later in self.trade_precedences:
             group[group == group[self.trade[later[0]]]] = group[self.trade[earlier[0]]]
         in_order = np.argsort(self.after.sum(axis=1), kind="stable")
         return [in_order[group[in_order] == each].tolist() for each in np.unique(group)]
 
     @cached_property
-    def back_for(self) -> Integers:
+    def return_wave(self) -> Integers:
         """(waves,) The first wave that each wave's flyers have landed for."""
         return np.maximum(self.first_wave(self.wave_end), np.arange(self.waves) + 1)
 
     @cached_property
     def waves_overlap(self) -> bool:
         """Whether some wave is still in the air at the next take-off."""
-        return bool((self.back_for > np.arange(self.waves) + 1).any())
+        return bool((self.return_wave > np.arange(self.waves) + 1).any())
 
     def in_coarsest_unit(self) -> tuple["Problem", int]:
         """Return the problem with its times divided by their greatest common divisor, and that."""

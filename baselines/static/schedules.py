@@ -1,4 +1,9 @@
-"""From an order, or from starts for some of the jobs, to a start for every repair."""
+"""From a priority list, or from starts for some of the jobs, to a start for every repair.
+
+This applies the serial schedule generation scheme (serial SGS) of `repair_gym.work` to a `Problem`:
+each repair in turn starts as early as its predecessors and the resources allow. Running repairs
+keep the start 0. All starts have the shape (repairs,), and are on the trades' clocks.
+"""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -25,7 +30,7 @@ def place(problem: Problem, order: Integers, release: Integers | int = 0) -> Int
     """Return all starts when some repairs go in turn, after those running, as early as they fit.
 
     The order must hold whatever its repairs wait for, and keep each job's order within a trade.
-    With work packages any order will do, and each job goes whole at its first repair's place.
+    With work packages any order will do, and each job goes whole when its first repair comes.
     """
     if not problem.has_packages:
         order = order[problem.after.sum(axis=1)[problem.trade[order]].argsort(kind="stable")]
@@ -46,7 +51,8 @@ def _place_by(problem: Problem, order: Integers, release: Integers | None = None
     work.tasks["key"], work.tasks["kept_end"] = 0, 0
     work.tasks["key"][problem.task[order]] = np.arange(len(order))
     jobs = np.array([*dict.fromkeys(problem.job[order].tolist())], np.int64)
-    amounts = np.r_[problem.capacity, problem.equipment, problem.bays or FOREVER]
+    bays = problem.bays if problem.bays > 0 else FOREVER
+    amounts = np.r_[problem.capacity, problem.equipment, bays]
     return _place_packages(work, np.empty_like(work.packages.spare[0]), amounts, repairs, jobs)
 
 
@@ -59,8 +65,8 @@ class _Repairs(NamedTuple):
 
 @inlined
 def _prepare(work: WorkTable, profile: Profile, amounts: Integers, repairs: _Repairs) -> None:
-    for repair, place in enumerate(repairs.task):
-        task = work.tasks[place]
+    for repair, index in enumerate(repairs.task):
+        task = work.tasks[index]
         task.duration, task.release = repairs.duration[repair], repairs.release[repair]
         task.start_rank, task.start, task.end = repairs.running[repair], 0, 0
     for resource, amount in enumerate(amounts):
@@ -70,8 +76,8 @@ def _prepare(work: WorkTable, profile: Profile, amounts: Integers, repairs: _Rep
 
 @inlined
 def _read_starts(work: WorkTable, repairs: _Repairs, starts: Integers) -> None:
-    for repair, place in enumerate(repairs.task):
-        starts[repair] = work.tasks[place].start
+    for repair, index in enumerate(repairs.task):
+        starts[repair] = work.tasks[index].start
 
 
 @compiled
@@ -85,9 +91,9 @@ def _place(
 ) -> Integers:
     work = by_reference(given)
     _prepare(work, profile, amounts, repairs)
-    for place in order:
-        if not work.tasks[place].start_rank:
-            place_task(work, profile, work.jobs[0], work.tasks[place], 0, reserves)
+    for index in order:
+        if not work.tasks[index].start_rank:
+            place_task(work, profile, work.jobs[0], work.tasks[index], 0, reserves)
     starts = np.empty_like(repairs.task)
     _read_starts(work, repairs, starts)
     return starts
@@ -111,7 +117,7 @@ def _place_packages(
 
 
 def warm_up() -> None:
-    """Compile the placing, with shifts and without."""
+    """Compile the serial SGS, with shifts and without."""
     nothing, profile = np.zeros(0, np.int64), np.empty((0, 0), STEP)
     repairs = _Repairs(nothing, nothing, nothing, nothing > 0)
     for clocks in (None, ALWAYS):

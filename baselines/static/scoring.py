@@ -6,7 +6,7 @@ from repair_gym.arrays import Integers
 from repair_gym.interface import Timetable, is_working, known_orders
 
 from .budget import Budget
-from .flights import fly
+from .flights import greedy_flights
 from .instance import Instance
 from .problem import Problem
 from .relaxation import assign_due_dates, solve_relaxation
@@ -19,7 +19,8 @@ _MOST_STEPS = 300_000  # It is fixed, so that a schedule's score depends on no l
 def score(instance: Instance, timetable: Timetable, *, postpone: bool = True) -> Solution:
     """Return a timetable's due dates, flights and objective. The starts are the timetable's."""
     observation, problem, objective = instance
-    due, starts = waves_made(observation, problem, timetable), timetable.starts[problem.row]
+    due = waves_made(observation, problem, timetable)
+    starts = timetable.starts[problem.row]
     if problem.is_exact:
         due, flights = best_flights(problem, due, postpone=postpone and objective == "flights")
     else:
@@ -41,13 +42,13 @@ def best_flights(problem: Problem, first: Integers, *, postpone: bool) -> tuple[
     An aircraft that waits on the ground is checked at every take-off, and one that is not yet due
     is not. So E can gain when a finished job is called due later, as a solver may call it.
     """
-    flights = fly(problem, problem.count_due(first))
+    flights = greedy_flights(problem, problem.count_due(first))
     if not (postpone or problem.waves_overlap):
         return first, flights
     best = solve_relaxation(problem, first, Budget(), postpone=postpone, most_steps=_MOST_STEPS)
     assert best is not None
     later = assign_due_dates(problem, best.repaired, np.argsort(first, kind="stable"))
-    later_flights = fly(problem, best.repaired, best.flights)
+    later_flights = greedy_flights(problem, best.repaired, best.flights)
     gains = later_flights.sum(axis=0) > flights.sum(axis=0)
     return np.where(gains[problem.job_type], later, first), np.where(gains, later_flights, flights)
 
@@ -55,7 +56,8 @@ def best_flights(problem: Problem, first: Integers, *, postpone: bool) -> tuple[
 def _ready_times(instance: Instance, timetable: Timetable) -> Integers:
     """Return when each job's aircraft first has no work left. A visit can prolong its stay."""
     observation, problem, _ = instance
-    ends, ready = timetable.ends - observation["time"][0], np.zeros(problem.fleet.sum(), np.int64)
+    ends = timetable.ends - observation["time"][0]
+    ready = np.zeros(problem.fleet.sum(), np.int64)
     np.maximum.at(ready, problem.aircraft[problem.job], ends[problem.row])
     if is_working(observation):
         rows, aircraft, arrival = known_orders(observation)

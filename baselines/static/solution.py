@@ -1,4 +1,4 @@
-"""What every method returns for a `Problem`."""
+"""Solutions, no-good cuts, and the record of a solver's incumbent and bound."""
 
 from dataclasses import dataclass, field
 from time import perf_counter
@@ -8,11 +8,11 @@ import numpy as np
 
 from repair_gym.arrays import Integers
 
-from .flights import fly
+from .flights import greedy_flights
 from .problem import Problem
 from .schedules import in_time_for
 
-Kind = Literal["bound", "plan", "cut"]
+StepKind = Literal["bound", "plan", "cut"]
 
 
 class Solution(NamedTuple):
@@ -31,7 +31,8 @@ def make_solution(
 
     Without `flights`, each wave takes all that it can.
     """
-    flights = fly(problem, problem.count_due(due)) if flights is None else flights
+    if flights is None:
+        flights = greedy_flights(problem, problem.count_due(due))
     earned = flights if problem.values is None else problem.values[np.arange(problem.jobs), due]
     return Solution(due, starts, flights, int(earned.sum()))
 
@@ -44,17 +45,17 @@ def solution_from_starts(
 
 
 class Cut(NamedTuple):
-    """These jobs cannot all be ready by these waves."""
+    """A no-good cut: these jobs cannot all be ready by these waves."""
 
     jobs: Integers
     waves: Integers
 
 
-class Step(NamedTuple):
-    """A moment at which an attempt gained a bound, a plan or a cut."""
+class TraceStep(NamedTuple):
+    """A moment at which an attempt gained a bound, an incumbent (a "plan") or a cut."""
 
     time: float  # By `perf_counter`
-    kind: Kind
+    kind: StepKind
     source: str
     objective: int | None
     bound: int
@@ -64,46 +65,52 @@ class Step(NamedTuple):
 
 @dataclass
 class Attempt:
-    """The best solution that a method found, if any, and a bound on the objective."""
+    """One run of a solver: its incumbent, which is its best solution so far, and an upper bound.
+
+    The incumbent only improves and the bound only falls. `steps` records each such change.
+    """
 
     bound: int
-    solution: Solution | None = None
+    incumbent: Solution | None = None
     fell_back: bool = False  # A hybrid found nothing, and the solution is the dispatch rule's.
     is_exact: bool = True  # If not, the bound holds only in the model, and proves nothing.
-    master: str | None = None
-    iterations: int | None = None
+    master: str | None = None  # The name of the master problem's solver that ran last
+    iterations: int | None = None  # None unless the method is a decomposition
     master_seconds: float = 0.0
     subproblem_seconds: float = 0.0
-    steps: list[Step] = field(default_factory=list)
+    steps: list[TraceStep] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self._note("bound", "relaxation")
 
     @property
     def objective(self) -> int | None:
-        return None if self.solution is None else self.solution.objective
+        return None if self.incumbent is None else self.incumbent.objective
 
     @property
     def proved(self) -> bool:
-        return self.solution is not None and self.solution.objective >= self.bound
+        """Whether the incumbent reaches the bound, and so is optimal."""
+        return self.incumbent is not None and self.incumbent.objective >= self.bound
 
     def offer(self, solution: Solution, source: str) -> None:
-        """Take a solution unless it is worse than the present one."""
+        """Make a solution the incumbent, unless it is worse. `source` is its label in the trace."""
         before = self.objective
         if before is None or solution.objective >= before:
-            self.solution = solution
+            self.incumbent = solution
             if solution.objective != before:
                 self._note("plan", source, Cut(np.arange(len(solution.due)), solution.due))
 
-    def tighten(self, bound: int, source: str) -> None:
+    def tighten_bound(self, bound: int, source: str) -> None:
         """Take a bound if it is lower than the present one."""
         if bound < self.bound:
             self.bound = bound
             self._note("bound", source)
 
-    def note_cut(self, cut: Cut, trades: list[int]) -> None:
+    def record_cut(self, cut: Cut, trades: list[int]) -> None:
         """Keep a cut among the steps."""
         self._note("cut", "sub-problem", cut, tuple(trades))
 
-    def _note(self, kind: Kind, source: str, *details: Any) -> None:
-        self.steps.append(Step(perf_counter(), kind, source, self.objective, self.bound, *details))
+    def _note(self, kind: StepKind, source: str, *details: Any) -> None:
+        self.steps.append(
+            TraceStep(perf_counter(), kind, source, self.objective, self.bound, *details)
+        )

@@ -8,7 +8,7 @@ from repair_gym.interface import Timetable, follow, is_working, known_orders, ob
 from repair_gym.model.facts import PLANNED
 from repair_gym.simulator.resource_profiles import FOREVER
 
-from .flights import fly
+from .flights import greedy_flights
 from .observed import problem_from_observation
 from .problem import Problem
 from .schedules import in_time_for
@@ -27,21 +27,24 @@ def make_timetable(
     now, times = int(observation["time"][0]), real_starts(problem, starts)
     if not is_working(observation):
         spans = np.full((problem.fleet.sum() * problem.trades, 1, 2), -1)
-        spans[problem.row, 0, 0] = begins = now + times
-        spans[problem.row, 0, 1] = begins + problem.duration
+        spans[problem.row, 0, 0] = now + times
+        spans[problem.row, 0, 1] = now + times + problem.duration
         return Timetable(spans[:, 0, 0], spans[:, 0, 1], spans.tolist())
     priority = _priority(observation, problem, np.argsort(times, kind="stable"))
     release = np.zeros_like(priority)
     release[problem.row] = now + np.minimum(times, problem.horizon)
     due = np.zeros_like(priority)  # The problem brings nothing forward.
     if problem.has_packages:
-        due = observation["order_due"][: len(due)] * (
-            observation["order_status"][: len(due)] == PLANNED
-        )
-    timetables = [follow(observation, priority, np.maximum(release, due))]
+        is_planned = observation["order_status"][: len(due)] == PLANNED
+        due = np.where(is_planned, observation["order_due"][: len(due)], 0)
+    as_planned = follow(observation, priority, np.maximum(release, due))
     if problem.is_exact and not problem.has_packages:
-        return timetables[0]
-    timetables.insert(problem.is_exact, follow(observation, priority, due))
+        return as_planned
+    without_waiting = follow(observation, priority, due)
+    # The first of these wins a tie.
+    timetables = (
+        [as_planned, without_waiting] if problem.is_exact else [without_waiting, as_planned]
+    )
     if may_reorder:
         order = np.lexsort((times, -problem.crew, in_time_for(problem, starts)[problem.job]))
         timetables.append(follow(observation, _priority(observation, problem, order), due))
@@ -78,12 +81,13 @@ def expected_flights(observation: Observation, horizon: int, timetable: Timetabl
     np.add.at(opened, (problem.first_wave(_ends(observation, timetable)[rows]), stay), -1)
     is_away = np.vstack([np.isin(aircraft, problem.aircraft), opened.cumsum(axis=0)[:-1] > 0])
     returned = np.zeros((problem.types, problem.waves), np.int64)
-    np.add.at(returned, observation["aircraft_type"][aircraft], -np.diff(is_away * 1, axis=0).T)
-    return fly(problem, returned.T)
+    comes_back = -np.diff(is_away.astype(np.int64), axis=0)  # It is -1 where an aircraft leaves.
+    np.add.at(returned, observation["aircraft_type"][aircraft], comes_back.T)
+    return greedy_flights(problem, returned.T)
 
 
 def _priority(observation: Observation, problem: Problem, order: Integers) -> Integers:
-    """Return each row's place in an order of the repairs. Visits that are left out follow them."""
+    """Return each row's position in an order of the repairs. Visits that are left out go last."""
     rows = observed_sizes(observation).orders
     priority = rows + observation["order_arrives"][:rows].astype(np.int64)
     priority[problem.row[order]] = np.arange(len(order))

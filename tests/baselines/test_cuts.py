@@ -19,11 +19,17 @@ from static_reference import (
 
 from repair_gym import paper_static
 from repair_gym.baselines import solve
-from repair_gym.baselines.backends.sat import UNPREPARED, SatModel
-from repair_gym.baselines.benders import trades
-from repair_gym.baselines.benders.branching import FEASIBLE, INFEASIBLE, UNDECIDED, Queue, search
-from repair_gym.baselines.benders.groups import schedule_group
-from repair_gym.baselines.benders.symmetry_cuts import previous_twins
+from repair_gym.baselines.backends.sat import NO_PRESOLVE, SatModel
+from repair_gym.baselines.benders import subproblems
+from repair_gym.baselines.benders.cp_subproblem import solve_cp_subproblem
+from repair_gym.baselines.benders.cumulative_search import (
+    FEASIBLE,
+    INFEASIBLE,
+    UNDECIDED,
+    CumulativeProblem,
+    search,
+)
+from repair_gym.baselines.benders.symmetry_cuts import previous_identical
 from repair_gym.baselines.models import areas
 from repair_gym.baselines.models.assignment import Assignment
 from repair_gym.baselines.static.budget import Budget
@@ -37,8 +43,8 @@ def test_a_cut_removes_the_assignment_that_caused_it_and_no_feasible_one(is_stro
     for seed in range(30):
         scenario = tiny_scenario(seed)
         problem = problem_of(scenario)
-        strong = trades.Trades(problem, Budget()).check
-        check = strong if is_strong else partial(schedule_group, problem, Budget())
+        strong = subproblems.Subproblems(problem, Budget()).check
+        check = strong if is_strong else partial(solve_cp_subproblem, problem, Budget())
         feasible = np.array([as_array(problem, due) for due in feasible_due_dates(scenario)])
         candidates = [
             due
@@ -47,46 +53,51 @@ def test_a_cut_removes_the_assignment_that_caused_it_and_no_feasible_one(is_stro
         ]
         for due in candidates[:: len(candidates) // 12 + 1]:
             for index, trade in enumerate(scenario.trades):
-                verdict = check([index], as_array(problem, due))
-                assert (verdict.starts is not None) == trade_can_meet(scenario, trade, due)
-                assert (verdict.starts is None) == bool(verdict.cuts)
-                for jobs, waves in verdict.cuts:
+                result = check([index], as_array(problem, due))
+                assert (result.starts is not None) == trade_can_meet(scenario, trade, due)
+                assert (result.starts is None) == bool(result.cuts)
+                for jobs, waves in result.cuts:
                     cuts += 1
                     assert (as_array(problem, due)[jobs] <= waves).all()
                     assert not (feasible[:, jobs] <= waves).all(axis=1).any()
     assert cuts > 100
 
 
-def test_lbbd_shrinks_a_cut_to_the_jobs_in_conflict_and_their_latest_waves():
+def test_lbbd_strengthens_a_cut_to_the_jobs_in_conflict_and_their_latest_waves():
     # Only the two large crews conflict, and they still do if both have until time 5.
     jobs = [("x", 3, 6), ("x", 1, 1), ("x", 3, 6), ("x", 1, 2)]
     waves = [(4, 5, {"x": 4}), (5, 6, {"x": 4}), (6, 7, {"x": 4})]
     problem = problem_of(one_trade_shop(10, jobs, waves))
-    cut = trades.Trades(problem, Budget()).check([0], np.zeros(4, np.int64)).cuts[0]
+    cut = subproblems.Subproblems(problem, Budget()).check([0], np.zeros(4, np.int64)).cuts[0]
     assert (sorted(cut.jobs), list(cut.waves)) == ([0, 2], [1, 1])
 
 
-def test_a_sub_problem_at_its_limit_gives_no_cut():
+def test_a_subproblem_at_its_limit_gives_no_cut():
     problem = problem_of(one_trade_shop(1, [("x", 2, 1)] * 2, [(3, 4, {"x": 2})]))
     due, spent = np.zeros(2, np.int64), Budget(work=0)
-    assert schedule_group(problem, Budget(), [0], due).cuts
-    assert schedule_group(problem, spent, [0], due) == (None, ())
-    assert trades.Trades(problem, spent).check([0], due) == (None, ())
+    assert solve_cp_subproblem(problem, Budget(), [0], due).cuts
+    assert solve_cp_subproblem(problem, spent, [0], due) == (None, ())
+    assert subproblems.Subproblems(problem, spent).check([0], due) == (None, ())
 
 
 def test_lbbd_finds_the_same_optima_when_its_search_gives_up(monkeypatch):
     scenarios = [paper_static(16, seed=seed) for seed in range(8)]
-    monkeypatch.setattr(trades, "MAX_REPAIRS", 3)
+    monkeypatch.setattr(subproblems, "MAX_REPAIRS", 3)
     for scenario in scenarios:
         assert solve(scenario, "lbbd").bound == solve(scenario, "cp").objective
 
 
 @pytest.mark.parametrize(
-    "relax", [areas.bound_total_area, areas.bound_area_by_wave, areas.bound_scaled_areas]
+    "relax",
+    [
+        areas.add_total_area_relaxation,
+        areas.add_interval_relaxation,
+        areas.add_dual_feasible_relaxation,
+    ],
 )
 def test_a_relaxation_admits_each_feasible_assignment_and_not_all_others(relax):
     def admits(problem, due):
-        master = Assignment(problem, SatModel(**UNPREPARED), np.zeros(problem.jobs, np.int64))
+        master = Assignment(problem, SatModel(**NO_PRESOLVE), np.zeros(problem.jobs, np.int64))
         relax(master)
         for (job, wave), variable in np.ndenumerate(master.due_by):
             master.model.equal([variable], [1], int(due[job] <= wave))
@@ -121,11 +132,11 @@ def test_the_search_agrees_with_trying_every_start(draw):
     running = draw.randint(0, int((crew.cumsum() <= capacity).sum()))
     deadline = np.sort([draw.randint(3, 10) for _ in range(count)])
     deadline[:running] = duration[:running]
-    twin, functions = (
-        previous_twins(duration, crew, deadline),
-        areas.dual_feasible_functions(capacity),
+    identical_before = previous_identical(duration, crew, deadline)
+    functions = areas.dual_feasible_functions(capacity)
+    repairs = CumulativeProblem(
+        capacity, running, duration, crew, deadline, functions, identical_before
     )
-    repairs = Queue(capacity, running, duration, crew, deadline, functions, twin)
     end = np.empty(count, np.int64)
     status, nodes = search(repairs, 10_000, end)
     listed = zip(duration.tolist(), crew.tolist(), (deadline - duration).tolist(), strict=True)
@@ -137,14 +148,14 @@ def test_the_search_agrees_with_trying_every_start(draw):
 
 
 def test_the_search_agrees_with_cp_sat_on_larger_trades():
-    verdicts = []
+    is_infeasible = []
     for seed in range(40):
         problem = problem_of(paper_static(20, seed=seed))
         due = np.random.default_rng(seed).integers(0, problem.waves, problem.jobs)
-        ours = trades.Trades(problem, Budget()).check([3], due)
-        assert bool(ours.cuts) == bool(schedule_group(problem, Budget(), [3], due).cuts)
-        verdicts.append(bool(ours.cuts))
-    assert 5 < sum(verdicts) < 35
+        ours = subproblems.Subproblems(problem, Budget()).check([3], due)
+        assert bool(ours.cuts) == bool(solve_cp_subproblem(problem, Budget(), [3], due).cuts)
+        is_infeasible.append(bool(ours.cuts))
+    assert 5 < sum(is_infeasible) < 35
 
 
 def test_the_optimum_without_capacity_agrees_with_brute_force():

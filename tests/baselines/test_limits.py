@@ -57,7 +57,7 @@ def test_lbbd_goes_on_after_a_turn_that_ends_without_a_proof(monkeypatch):
     assert {"cp", "master"} <= sources
 
 
-def test_a_sub_problem_that_is_as_hard_as_bin_packing_does_not_take_the_whole_limit(monkeypatch):
+def test_a_subproblem_that_is_as_hard_as_bin_packing_does_not_take_the_whole_limit(monkeypatch):
     monkeypatch.setattr(lbbd, "_FIRST_TURN", 0.05)
     crews = np.random.default_rng(0).integers(20, 100, 70).tolist()
     bins = -(-sum(crews) // 150)

@@ -17,7 +17,7 @@ from static_reference import (
 
 from repair_gym import InputError, Scenario, load_scenario, paper_dynamic, paper_static
 from repair_gym.baselines import METHODS, check_schedule, solve
-from repair_gym.baselines.benders import symmetry_cuts as twins
+from repair_gym.baselines.benders import symmetry_cuts
 from repair_gym.baselines.methods import RULES, SOLVERS
 from repair_gym.baselines.models.assignment import Assignment
 
@@ -206,16 +206,16 @@ def test_the_same_schedule_scores_the_same_whoever_made_it(method):
 
 
 @pytest.mark.parametrize(("kinds", "capacity"), [("x", 7), ("xyzw", 7), ("x", 9)])
-def test_a_few_cuts_cover_all_equal_jobs(kinds, capacity):
+def test_a_few_cuts_cover_all_identical_jobs(kinds, capacity):
     jobs = [(kinds[n % len(kinds)], 3, 1) for n in range(16)]
     result = solve(one_trade_shop(capacity, jobs, [(5, 6, dict.fromkeys(kinds, 16))]), budget=0.5)
     assert (result.status, result.objective) == ("optimal", capacity)
     assert result.iterations < 10
 
 
-def test_cuts_that_count_equal_jobs_cut_off_no_optimum(monkeypatch):
-    monkeypatch.setattr(twins, "FEWEST_TWINS", 2)
-    monkeypatch.setattr(twins, "_FEWEST_COPIES", 2)
+def test_cuts_that_count_identical_jobs_cut_off_no_optimum(monkeypatch):
+    monkeypatch.setattr(symmetry_cuts, "MIN_IDENTICAL_JOBS", 2)
+    monkeypatch.setattr(symmetry_cuts, "_MIN_SYMMETRIC_CUTS", 2)
     counted = 0
     for seed in range(40):
         draw = random.Random(seed)

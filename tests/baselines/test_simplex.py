@@ -9,9 +9,9 @@ from repair_gym.jit import compiled
 
 
 @compiled
-def reoptimise(parent, is_free, floor):
+def reoptimise(parent, is_free, cutoff):
     tableau = without_fixed(parent, is_free)
-    optimise(tableau, is_free, floor)
+    optimise(tableau, is_free, cutoff)
     return tableau
 
 

@@ -38,7 +38,7 @@ def test_the_most_value_agrees_with_brute_force(method, is_working, monkeypatch)
         feasible = np.array([as_array(problem, due) for due in listed])
         best = problem.values[np.arange(problem.jobs), feasible].sum(axis=1).max()
         attempt = solver(problem, Budget())
-        due, starts, _, objective = attempt.solution
+        due, starts, _, objective = attempt.incumbent
         assert objective == attempt.bound == best
         assert (feasible == due).all(axis=1).any()
         assert (in_time_for(problem, complete(problem, due, starts)) <= due).all()

@@ -22,7 +22,7 @@ from working_shops import random_working_shop, worked_example
 from repair_gym import InputError, Scenario, make_agent, paper_dynamic, save_scenario
 from repair_gym.baselines import solve
 from repair_gym.baselines.benders import lbbd
-from repair_gym.baselines.benders.trades import Trades
+from repair_gym.baselines.benders.subproblems import Subproblems
 from repair_gym.baselines.methods import RULES, SOLVERS
 from repair_gym.baselines.static.budget import Budget
 
@@ -73,11 +73,13 @@ def test_a_cut_removes_the_assignment_that_caused_it_and_no_feasible_one():
         candidates = np.array([as_array(problem, due) for due in all_due_dates(scenario)])
         candidates = candidates[(candidates >= feasible.min(axis=0)).all(axis=1)]
         for due in candidates[np.argsort(candidates.sum(axis=1))[:8]]:
-            verdicts = list(map(partial(Trades(problem, Budget()).check, due=due), problem.groups))
-            is_met = all(verdict.starts is not None for verdict in verdicts)
+            results = list(
+                map(partial(Subproblems(problem, Budget()).check, due=due), problem.groups)
+            )
+            is_met = all(result.starts is not None for result in results)
             assert is_met == (feasible == due).all(axis=1).any()
-            assert is_met != any(verdict.cuts for verdict in verdicts)
-            for jobs, waves in (cut for verdict in verdicts for cut in verdict.cuts):
+            assert is_met != any(result.cuts for result in results)
+            for jobs, waves in (cut for result in results for cut in result.cuts):
                 cuts += 1
                 assert (due[jobs] <= waves).all()
                 assert not (feasible[:, jobs] <= waves).all(axis=1).any()
