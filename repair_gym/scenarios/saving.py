@@ -75,8 +75,8 @@ def save_empty_tables(path: str | Path, *, overwrite: bool) -> None:
             f"{path}: Only tables can be written empty. End the name with .xlsx, or with no "
             "extension for a folder of CSV files."
         )
-    content = {"format": NEWEST_FORMAT, "name": None, "checks": {}, "aircraft": [], "waves": []}
-    _save(content, path, overwrite, explained=True)
+    empty: Row = {"format": NEWEST_FORMAT, "name": None, "checks": {}, "aircraft": [], "waves": []}
+    _save(empty, path, overwrite, explained=True)
 
 
 def _save(content: Row, path: str | Path, overwrite: bool, *, explained: bool) -> None:
