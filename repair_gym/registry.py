@@ -15,48 +15,50 @@ from .agent import Agent
 from .errors import InputError, suggest
 
 
-class Entry(NamedTuple):
+class BuiltInAgent(NamedTuple):
     """A built-in agent."""
 
     description: str
-    home: str
+    home: str  # Its class or factory within this package, as module:attribute.
     is_method: bool = False  # A static method, which a rescheduling policy applies.
     revision: int = 0  # Raise it when the agent's actions change: saved runs then keep both apart.
 
 
-def _method(description: str, revision: int = 0) -> Entry:
-    return Entry(
+def _method(description: str, revision: int = 0) -> BuiltInAgent:
+    return BuiltInAgent(
         description, "baselines.rescheduling:Rescheduler", is_method=True, revision=revision
     )
 
 
 AGENTS = {
-    "ppo": Entry(
+    "ppo": BuiltInAgent(
         "A graph network trained from the reward", "agents.network.loading:ppo", revision=2
     ),
-    "ppo-dispatch": Entry(
+    "ppo-dispatch": BuiltInAgent(
         "The same, on the dispatch environment", "agents.network.loading:ppo_dispatch"
     ),
-    "imitation-ppo": Entry(
+    "imitation-ppo": BuiltInAgent(
         "A network that imitated, and then learned from the reward",
         "agents.network.loading:imitation_ppo",
     ),
-    "imitation": Entry(
+    "imitation": BuiltInAgent(
         "A network that imitates learned-search", "agents.network.loading:imitation"
     ),
-    "ppo-v1": Entry("imitation, which was ppo in version 0.2", "agents.network.loading:imitation"),
-    "ppo-v0": Entry("The policy of version 0.1", "agents.network.loading:ppo_v0"),
-    "train-defaults": Entry(
+    "ppo-v1": BuiltInAgent(
+        "imitation, which was ppo in version 0.2", "agents.network.loading:imitation"
+    ),
+    "ppo-v0": BuiltInAgent("The policy of version 0.1", "agents.network.loading:ppo_v0"),
+    "train-defaults": BuiltInAgent(
         "What train gives by default, with seed=0 to 4", "agents.network.loading:train_defaults"
     ),
-    "rollout": Entry(
+    "rollout": BuiltInAgent(
         "Tries several plans on sampled futures", "agents.rollout:Rollout", revision=2
     ),
-    "learned-search": Entry(
+    "learned-search": BuiltInAgent(
         "The search, on learned job values", "agents.learned_search.agent:LearnedSearch"
     ),
-    "search": Entry("A search over the order of the jobs", "baselines.search.agent:Search"),
-    "index": Entry("A tuned linear priority rule", "baselines.heuristics.index:Index"),
+    "search": BuiltInAgent("A search over the order of the jobs", "baselines.search.agent:Search"),
+    "index": BuiltInAgent("A tuned linear priority rule", "baselines.heuristics.index:Index"),
     "lbbd": _method("The paper's decomposition made strong: the reference", revision=2),
     "mip": _method("The paper's mixed integer program"),
     "cp": _method("The paper's constraint program, made strong", revision=1),
@@ -71,18 +73,20 @@ AGENTS = {
     "dispatch-duration": _method("The rule, ranking by duration", revision=1),
     "dispatch-area": _method("The rule, ranking by duration × crew", revision=1),
     "dispatch-two-stage": _method("The rule in two stages", revision=1),
-    "random": Entry("Repairs in a random order", "baselines.heuristics.priority_rules:Random"),
-    "fifo": Entry("The oldest job first", "baselines.heuristics.priority_rules:Fifo"),
-    "least-work": Entry(
+    "random": BuiltInAgent(
+        "Repairs in a random order", "baselines.heuristics.priority_rules:Random"
+    ),
+    "fifo": BuiltInAgent("The oldest job first", "baselines.heuristics.priority_rules:Fifo"),
+    "least-work": BuiltInAgent(
         "The job with the least work first", "baselines.heuristics.priority_rules:LeastWork"
     ),
-    "lowest-failure-rate": Entry(
+    "lowest-failure-rate": BuiltInAgent(
         "The most reliable aircraft first", "baselines.heuristics.priority_rules:LowestFailureRate"
     ),
-    "relaxed": Entry(
+    "relaxed": BuiltInAgent(
         "A reference with unlimited crew", "baselines.heuristics.priority_rules:Relaxed"
     ),
-    "optimal": Entry("The exact optimum, for toy shops only", "baselines.optimum:Optimal"),
+    "optimal": BuiltInAgent("The exact optimum, for toy shops only", "baselines.optimum:Optimal"),
 }
 # A run's folder may have had one of these names before the agent did, and keeps it.
 _NEWER_NAMES = (
@@ -181,13 +185,17 @@ def checked_agent(agent: Any, name: str) -> Agent:
 
 
 def _find(name: str | os.PathLike[str]) -> tuple[Callable[..., Any], dict[str, Any]]:
+    """Return what builds the named agent, and the options that the name gives."""
     text = str(name)
-    base, rest = [*re.split("[:,]", text, maxsplit=1), ""][:2]
+    base, *after_base = re.split("[:,]", text, maxsplit=1)
+    rest = "".join(after_base)
     is_own_run = base in _NEWER_NAMES and os.path.isfile(f"{text}/agent.json")  # noqa: PTH113
     if isinstance(name, str) and base in AGENTS and not is_own_run:
         entry = AGENTS[base]
         factory = _import(f"{__package__}.{entry.home}")
-        return partial(factory, base) if entry.is_method else factory, _options(text, rest, entry)
+        if entry.is_method:
+            factory = partial(factory, base)
+        return factory, _options(text, rest, entry)
     if os.path.isdir(text):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
         return partial(_import(f"{__package__}.agents.network.loading:load_agent"), Path(text)), {}
     if match := re.fullmatch(r"([^:,]+:[^:,]+)[:,](P[1-9][1-9f](?:,.*)?)", text):
@@ -206,7 +214,8 @@ def _find(name: str | os.PathLike[str]) -> tuple[Callable[..., Any], dict[str, A
     raise InputError(f"Unknown agent {base!r}. {suggest(base, AGENTS)}")
 
 
-def _options(name: str, text: str, entry: Entry | None) -> dict[str, Any]:
+def _options(name: str, text: str, entry: BuiltInAgent | None) -> dict[str, Any]:
+    """Read a list such as ``P31,budget=2``. P31 plans for 3 waves, and replans after each one."""
     options: dict[str, Any] = {}
     takes_policy = entry is not None and entry.is_method
     for part in filter(None, map(str.strip, text.split(","))):

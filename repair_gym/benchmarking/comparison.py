@@ -81,18 +81,19 @@ def benchmark(
     ['reliable']
     """
     version = check_whole_number("version", version, 1, max(VERSIONS))
-    shop_set, names = chosen_set(split, seed, quick, shops), chosen_suites(suites, version)
+    shop_set = chosen_set(split, seed, quick, shops)
+    names = chosen_suites(suites, version)
     run = Run(check_whole_number("jobs", jobs, 1), scheduler, out, progress)
-    lineup = AgentSet({}, [], {}) if agents is None else agent_set_of(agents)
+    agent_set = AgentSet({}, [], {}) if agents is None else agent_set_of(agents)
     if version == 1 and shop_set != ShopSet():
         raise InputError("Only version 2 takes split, seed, quick and shops. Give --version 2.")
-    tables, against, played = (
-        version_1.play(lineup, names, against, run)
-        if version == 1
-        else version_2.play(lineup, names, against, run, shop_set)
-    )
-    results = BenchmarkResults(tables, lineup.rows, against, [], None if version == 1 else shop_set)
-    if lineup.rows and set(lineup.rows).isdisjoint(results.agents):
+    if version == 1:
+        evaluations, against, played = version_1.play(agent_set, names, against, run)
+        results = BenchmarkResults(evaluations, agent_set.rows, against, [])
+    else:
+        scores, against, played = version_2.play(agent_set, names, against, run, shop_set)
+        results = BenchmarkResults(scores, agent_set.rows, against, [], shop_set)
+    if agent_set.rows and set(agent_set.rows).isdisjoint(results.agents):
         label, cause = next(pair for some in played.refusals.values() for pair in some.items())
         raise InputError(f"Agent {label!r} could not play {cause}")
     results.notes += notes_on(results, played)

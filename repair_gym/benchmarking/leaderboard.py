@@ -41,7 +41,8 @@ def suite_table(standings: Standings, suite: str) -> Table:
 
 def score_table(standings: Standings) -> Table:
     """Return the score of every agent that has one, and the main gains."""
-    scores, summary = standings.scores, standings.summary.set_index(["suite", "agent"])
+    scores = standings.scores
+    summary = standings.summary.set_index(["suite", "agent"])
     agents = [*scores.index, *(agent for agent in standings.yours if agent not in scores.index)]
     heading = "score" if standings.is_full else "partial score"
     columns: dict[str, Any] = {heading: _cells(standings, scores, "score")}
@@ -73,7 +74,10 @@ def score_table(standings: Standings) -> Table:
 
 def format_decision(seconds: float) -> str:
     """Return a time that may be as short as a microsecond."""
-    return format_seconds(seconds) if seconds >= 1e-3 else f"{float(f'{seconds * 1e6:.2g}'):g} µs"
+    if seconds >= 1e-3:
+        return format_seconds(seconds)
+    microseconds = float(f"{seconds * 1e6:.2g}")  # Two significant digits.
+    return f"{microseconds:g} µs"
 
 
 def scores_by_suite(standings: Standings) -> Table:
@@ -109,7 +113,7 @@ def remarks(standings: Standings) -> list[str]:
         lines[-1] += f" {UNLIKE} is a track of its own, and no part of that mean."
     lines.append("Times are processor time. Those of the stored agents are from our machine.")
     lines += group_notes(groups)
-    if any(_shops_of_part(standings, agent) for agent in standings.agents):
+    if any(_shops_if_partial(standings, agent) is not None for agent in standings.agents):
         lines.append(
             "A slow agent is stored for only the first shops. Its score and gains are from those, "
             "but its coverage cannot be compared with the others'."
@@ -120,7 +124,7 @@ def remarks(standings: Standings) -> list[str]:
 def version_remarks(standings: Standings) -> list[str]:
     """Return what a reader must know of this version."""
     if standings.version > 1:
-        return ["The intervals cover the draw of the shops, as well as the luck of the episodes."]
+        return ["The intervals cover the draw of the shops, as well as chance in the episodes."]
     lines = [
         f"In version 1, {label} is the agent that is now called {name}."
         for (label, _), name in RENAMED.items()
@@ -144,23 +148,24 @@ def _by_agent(
     return Table(title, ["agent", *columns], rows)
 
 
-def _shops_of_part(standings: Standings, agent: str, suite: str | None = None) -> int:
-    """Return on how many shops an agent has played, or 0 if it has left none of its suites out."""
+def _shops_if_partial(standings: Standings, agent: str, suite: str | None = None) -> int | None:
+    """Return on how many shops an agent has played, or None if it has left no shop out."""
     played = total = 0
     for name, scores in standings.episodes.items():
         if agent in scores.agents and suite in (None, name):
             episodes = VERSIONS[standings.version][name].episodes
             played += scores.count(agent) // episodes
             total += len(scores.tables["score"]) // episodes
-    return played if played < total else 0
+    return played if 0 < played < total else None
 
 
 def _name(standings: Standings, agent: str, suite: str | None = None) -> Cell:
     is_yours = agent in standings.yours
-    details = ["*"] * is_yours
+    details = ["*"] if is_yours else []
     if standings.version == 1:
         details += [f"({name})" for (label, _), name in RENAMED.items() if label == agent]
-    if shops := _shops_of_part(standings, agent, suite):
+    shops = _shops_if_partial(standings, agent, suite)
+    if shops is not None:
         details.append(f"({shops:,} shops)")
     return Cell(agent, " ".join(details), style="agent yours" if is_yours else "agent")
 

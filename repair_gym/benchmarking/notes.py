@@ -4,12 +4,12 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import chain
 
-from .playing import Played
+from .playing import PlayedRecords
 from .protocol import ONE, OPTIMUM, UNLIKE, VALIDATION, ShopSet, scored_suites
 from .standings import Standings
 
 
-def notes_on(standings: Standings, played: Played) -> list[str]:
+def notes_on(standings: Standings, played: PlayedRecords) -> list[str]:
     """Return a sentence or two for each thing that is missing, or too good to be true."""
     return [
         *_on_shops(standings.shop_set or ShopSet()),
@@ -34,7 +34,9 @@ def _on_shops(shop_set: ShopSet) -> Iterator[str]:
 def _on_suites(standings: Standings) -> Iterator[str]:
     scored = scored_suites(standings.version)
     if not standings.is_full:
-        covered = [suite for suite in standings.suites if suite in scored] or [UNLIKE]
+        covered = [suite for suite in standings.suites if suite in scored]
+        if not covered:
+            covered = [UNLIKE]
         yield (
             f"The score is partial: it covers only {', '.join(covered)}. Do not compare it with a "
             f"score on all {len(scored)} suites."
@@ -61,7 +63,7 @@ def _on_agents(standings: Standings, refusals: dict[str, dict[str, str]]) -> Ite
             yield f"{agent} has episodes only for {', '.join(played)}, so it has no score."
 
 
-def _on_illegal_picks(played: Played) -> Iterator[str]:
+def _on_illegal_picks(played: PlayedRecords) -> Iterator[str]:
     counts: dict[str, Counter[str]] = defaultdict(Counter)
     for by_agent in played.records.values():
         for record in chain.from_iterable(by_agent.values()):
@@ -74,11 +76,13 @@ def _on_illegal_picks(played: Played) -> Iterator[str]:
 
 def _on_the_optimum(standings: Standings) -> Iterator[str]:
     agents = standings.suites["tiny"].agents if "tiny" in standings.suites else []
-    for agent in agents if OPTIMUM in agents else ():
+    if OPTIMUM not in agents:
+        return
+    for agent in agents:
         found = standings.gain_on("tiny", agent, OPTIMUM)
         if found["gain_low"] > 0:
             yield (
-                f"On tiny, {agent} is {found['gain']:.1%} above the exact optimum, which luck "
+                f"On tiny, {agent} is {found['gain']:.1%} above the exact optimum, which chance "
                 "hardly explains. No policy can do that without knowing these episodes, as by "
                 "training on them. Check it on new ones, with --version 2 --seed N."
             )

@@ -35,11 +35,12 @@ def draw_scores(standings: Standings) -> Figure:
     for level in (0, 1):
         axes.axvline(level, color=MUTED, linewidth=0.8, linestyle=":")
         by_time.axhline(level, color=MUTED, linewidth=0.8, linestyle=":")
-    for place, (agent, row) in enumerate(scores.iterrows()):
+    for index, (agent, row) in enumerate(scores.iterrows()):
         style = agent_style(agent)
-        colour, ends = style["color"], [row["score_low"], row["score_high"]]
-        axes.plot(ends, [place, place], color=colour)
-        axes.plot(row["score"], place, color=colour, marker=style["marker"])
+        colour = style["color"]
+        ends = [row["score_low"], row["score_high"]]
+        axes.plot(ends, [index, index], color=colour)
+        axes.plot(row["score"], index, color=colour, marker=style["marker"])
         by_time.plot([row["seconds_per_decision"]] * 2, ends, color=colour)
         by_time.plot(
             row["seconds_per_decision"], row["score"], color=colour, marker=style["marker"]

@@ -2,14 +2,15 @@
 
 from collections.abc import Iterable, Mapping
 
+from ..agent import asks_for_unlimited_crew
 from ..errors import InputError
 from ..evaluation.agent_set import AgentSet
 from ..evaluation.agent_specs import AgentSpec, enter
 from ..runs import REFUSAL, Record
-from .stored import Entry
+from .stored import StoredAgent
 
 
-class Played:
+class PlayedRecords:
     """A run's `records` and its first `refusals`, each by suite and then by agent.
 
     One refused episode voids the suite, since the agent would have chosen the rest.
@@ -26,21 +27,21 @@ class Played:
                 self.records[record["suite"]].setdefault(record["agent"], []).append(record)
 
 
-def enter_beside(
-    lineup: AgentSet, ours: Mapping[str, Entry | None], *, must_pickle: bool
+def specs_beside_stored(
+    agent_set: AgentSet, ours: Mapping[str, StoredAgent | None], *, must_pickle: bool
 ) -> dict[str, AgentSpec]:
-    """Check the agents. One with the label of ours must be ours, as stored or as it is now."""
-    entrants = enter(lineup.players, must_pickle=must_pickle) if lineup.players else {}
-    for label in (*lineup.groups, *entrants):
-        if label in ours and (label in lineup.groups or not _is_ours(label, entrants, ours[label])):
+    """Check the agents. One that has a stored agent's label must be that agent, then or now."""
+    specs = enter(agent_set.players, must_pickle=must_pickle) if agent_set.players else {}
+    for label in (*agent_set.groups, *specs):
+        if label in ours and (label in agent_set.groups or not _is_ours(label, specs, ours[label])):
             raise label_is_taken(label)
-    for label, entrant in entrants.items():
-        if getattr(entrant.build(), "ignore_capacity", False) is True:
+    for label, spec in specs.items():
+        if asks_for_unlimited_crew(spec.build()):
             raise InputError(
                 f"Agent {label!r} plays with unlimited crew, so it cannot be placed among the "
                 "others. Use evaluate."
             )
-    return entrants
+    return specs
 
 
 def label_is_taken(label: str) -> InputError:
@@ -51,8 +52,8 @@ def label_is_taken(label: str) -> InputError:
     )
 
 
-def _is_ours(label: str, entrants: dict[str, AgentSpec], stored: Entry | None) -> bool:
-    identity = entrants[label].identify()[:2]
+def _is_ours(label: str, specs: dict[str, AgentSpec], stored: StoredAgent | None) -> bool:
+    identity = specs[label].identify()[:2]  # The fingerprint and the revision.
     if stored is not None and identity == (stored.fingerprint, stored.revision):
         return True
     return identity == enter(label, must_pickle=False)[label].identify()[:2]

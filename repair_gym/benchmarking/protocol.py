@@ -1,4 +1,9 @@
-"""Which episodes the benchmark plays, and how they are scored. Each version is fixed for good."""
+"""Which episodes the benchmark plays, and how they are scored. Each version is fixed for good.
+
+All agents play the same shops with the same seeds, so every comparison is paired under common
+random numbers. A *suite* is one family of shops. On each, an agent's *score* is its mean coverage,
+normalised so that ``fifo`` has 0 and ``search`` has 1. The overall score is the mean over suites.
+"""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -9,7 +14,7 @@ from ..seeds import derive_seed
 from ..suites.catalogue import suite_shops
 
 
-class Terms(NamedTuple):
+class SuiteProtocol(NamedTuple):
     """How one suite is played."""
 
     episodes: int  # For each shop.
@@ -19,34 +24,35 @@ class Terms(NamedTuple):
 
 SEED = 0  # As in `evaluate`, so that it can play the same episodes.
 PROTOCOL = {
-    "paper-dynamic": Terms(8, first_waves=28),
-    "shifts": Terms(5),
-    "parts": Terms(5),
-    "ordered": Terms(5),
-    "reliable": Terms(5),
-    "large": Terms(3),
-    "tiny": Terms(100),
+    "paper-dynamic": SuiteProtocol(8, first_waves=28),
+    "shifts": SuiteProtocol(5),
+    "parts": SuiteProtocol(5),
+    "ordered": SuiteProtocol(5),
+    "reliable": SuiteProtocol(5),
+    "large": SuiteProtocol(3),
+    "tiny": SuiteProtocol(100),
 }
 # The numbers of shops keep the interval of any agent's gain over `search` within ±0.35%.
 PROTOCOL_2 = {
-    "paper-dynamic": Terms(1, first_waves=28, shops=2300),
-    "shifts": Terms(1, shops=1900),
-    "parts": Terms(1, shops=2100),
-    "ordered": Terms(1, shops=2000),
-    "reliable": Terms(1, shops=900),
-    "large": Terms(1, shops=400),
-    "tiny": Terms(20, shops=2200),
-    "packages": Terms(1, shops=1400),
-    "unlike": Terms(1, shops=2400),
+    "paper-dynamic": SuiteProtocol(1, first_waves=28, shops=2300),
+    "shifts": SuiteProtocol(1, shops=1900),
+    "parts": SuiteProtocol(1, shops=2100),
+    "ordered": SuiteProtocol(1, shops=2000),
+    "reliable": SuiteProtocol(1, shops=900),
+    "large": SuiteProtocol(1, shops=400),
+    "tiny": SuiteProtocol(20, shops=2200),
+    "packages": SuiteProtocol(1, shops=1400),
+    "unlike": SuiteProtocol(1, shops=2400),
 }
 VERSIONS = {1: PROTOCOL, 2: PROTOCOL_2}
 UNLIKE = "unlike"  # A track of its own, which is no part of the overall score.
 ZERO, ONE = "fifo", "search"  # The agents whose normalised scores are 0 and 1 on every suite.
-REFERENCE, OPTIMUM = "lbbd:P31", "optimal"
+REFERENCE = "lbbd:P31"  # What version 1 gives gains over, by default.
+OPTIMUM = "optimal"
 # These play new shops too.
 QUICK_AGENTS = (ZERO, ONE, "index", "learned-search", "imitation", "ppo", "imitation-ppo")
 GROUPS = {"train-defaults": tuple(f"train-defaults:seed={seed}" for seed in range(5))}
-ALL, BEYOND_PAPER = "all", "beyond-paper"
+ALL, BEYOND_PAPER = "all", "beyond-paper"  # The names of two means over suites.
 TEST, VALIDATION = "test", "validation"
 
 
@@ -73,7 +79,8 @@ def scored_suites(version: int) -> list[str]:
 def means_of(suites: list[str], version: int) -> dict[str, list[str]]:
     """Name the sets of suites that are averaged. The last one gives the overall score."""
     scored = scored_suites(version)
-    suites = [suite for suite in suites if suite in scored] or suites
+    if any(suite in scored for suite in suites):  # Or else the separate track stands by itself.
+        suites = [suite for suite in suites if suite in scored]
     beyond = [suite for suite in scored if suite != "paper-dynamic"]
     means = {BEYOND_PAPER: beyond} if set(beyond) <= set(suites) else {}
     if suites != beyond:
@@ -110,7 +117,9 @@ class ShopSet(NamedTuple):
     def size(self, suite: str) -> int:
         """Return the number of a suite's shops that are played. They are its first."""
         shops = PROTOCOL_2[suite].shops
-        return min(shops // 10 if self.is_quick else shops, self.most_shops or shops)
+        if self.is_quick:
+            shops //= 10
+        return shops if self.most_shops is None else min(shops, self.most_shops)
 
     def shop_seeds(self, suite: str) -> range:
         """Return the seeds for `draw_shop`. They lie above all seeds that training derives."""

@@ -1,4 +1,8 @@
-"""The benchmark's numbers: each agent on each suite, and on average over suites."""
+"""The benchmark's numbers: each agent on each suite, and on average over suites.
+
+A *part* is a single suite, or a named set of suites that are averaged. Each figure is estimated
+from the episodes that all the agents in it have played, so its interval is a paired one.
+"""
 
 from collections.abc import Callable, Mapping
 from functools import cached_property, partial
@@ -25,8 +29,12 @@ class Standings:
         notes: list[str],
         shop_set: ShopSet | None = None,
     ) -> None:
-        self.suites, self.yours, self.against, self.notes = suites, yours, against, notes
-        self.shop_set, self.version = shop_set, 1 if shop_set is None else 2
+        self.suites = suites
+        self.yours = yours
+        self.against = against
+        self.notes = notes
+        self.shop_set = shop_set
+        self.version = 1 if shop_set is None else 2
         self.agents = list(dict.fromkeys(a for results in suites.values() for a in results.agents))
         self.episodes = {
             suite: SuiteScores.of_evaluation(results) if isinstance(results, Results) else results
@@ -99,7 +107,7 @@ class Standings:
         )
 
     def _table(self, part: str) -> pd.DataFrame:
-        """Agents with the same episodes are estimated together, which is quicker."""
+        """Return a part's rows. Agents with the same episodes are estimated together, for speed."""
         agents = self._players(part)
         alike: dict[tuple[int, ...], list[str]] = {}
         for agent in agents:
@@ -109,7 +117,10 @@ class Standings:
         return rows.sort_values(order, ascending=False, kind="stable")
 
     def _rows(self, part: str, agents: list[str], everyone: list[str]) -> pd.DataFrame:
-        against, last = self.against if self.against in everyone else ZERO, len(agents)
+        """Return the rows of some agents that have the same episodes, among all of a part."""
+        against = self.against if self.against in everyone else ZERO
+        # Each figure names the agents that it refers to. Their columns follow those of `agents`.
+        last = len(agents)
         figures: dict[str, tuple[list[str], Callable[[Floats], Floats], Limits]] = {
             "score": ([ZERO, ONE], partial(normalised, zero=last, one=last + 1), NO_LIMITS),
             "coverage": ([], lambda means: means, SHARE_LIMITS),

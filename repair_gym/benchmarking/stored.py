@@ -28,7 +28,7 @@ FIELDS = ("score", "decisions", "decision_seconds", "fallbacks")
 Columns = dict[str, list[float]]  # For each of the fields, a value for each episode in order.
 
 
-class Entry(BaseModel):
+class StoredAgent(BaseModel):
     """What every file says of its agent."""
 
     format: int = FORMAT
@@ -40,14 +40,14 @@ class Entry(BaseModel):
 
     @property
     def folder(self) -> str:
-        """Its place in the store."""
+        """The folder of its file, within the store."""
         return self.suite
 
 
-Kind = TypeVar("Kind", bound=Entry)
+StoredType = TypeVar("StoredType", bound=StoredAgent)
 
 
-class Episode(BaseModel):
+class StoredEpisode(BaseModel):
     """One episode. A wave's coverage is its flights divided by those that it wanted."""
 
     scenario: str
@@ -58,12 +58,12 @@ class Episode(BaseModel):
     fallbacks: int
 
 
-class Stored(Entry):
+class StoredEpisodes(StoredAgent):
     """Version 1: all episodes of one agent on one suite."""
 
     shops: dict[str, ScenarioFacts]
     wanted: dict[str, list[int]]  # The flights that each wave of each shop wants.
-    episodes: list[Episode]
+    episodes: list[StoredEpisode]
 
     @model_validator(mode="after")
     def _check_episodes(self) -> Self:
@@ -79,7 +79,7 @@ class Stored(Entry):
         """The name that gives this agent now."""
         return RENAMED.get((self.agent, self.revision), self.agent)
 
-    def coverage(self, episode: Episode) -> list[float]:
+    def coverage(self, episode: StoredEpisode) -> list[float]:
         """Return the coverage of each wave, exactly as the simulator gave it."""
         waves = zip(episode.flights, self.wanted[episode.scenario], strict=True)
         return [flights / wanted for flights, wanted in waves]
@@ -92,15 +92,15 @@ class Stored(Entry):
             for episode in self.episodes
         ]
 
-    def replays(self, place: int = 0) -> bool:
+    def replays(self, index: int = 0) -> bool:
         """Play one of the episodes now, and tell whether every wave comes out as it is stored."""
-        episode = self.episodes[place]
+        episode = self.episodes[index]
         shop = next(shop for shop in suite_shops(self.suite) if shop.name == episode.scenario)
         record = play_scenario(shop, agent_factory(self.name_today), episode.seed)
         return bool(record["coverage"] == self.coverage(episode))
 
 
-class StoredScores(Entry):
+class StoredScores(StoredAgent):
     """Version 2: one agent's episodes on the first shops of one suite, or on all of them."""
 
     split: str
@@ -130,35 +130,41 @@ def file_stem(agent: str) -> str:
     return re.sub(r"[^\w.=-]", "_", agent)
 
 
-def save(entry: Entry, store: Path | None = None) -> Path:
+def save(entry: StoredAgent, store: Path | None = None) -> Path:
     """Add or replace one agent's file for one suite. The same content gives the same bytes."""
-    path = (store or FOLDER) / entry.folder / f"{file_stem(entry.agent)}.json.gz"
+    path = (FOLDER if store is None else store) / entry.folder / f"{file_stem(entry.agent)}.json.gz"
     replace_file(path, gzip.compress(entry.model_dump_json().encode(), mtime=0))
     return path
 
 
-def load(suite: str, store: Path | None = None) -> dict[str, Stored]:
+def load(suite: str, store: Path | None = None) -> dict[str, StoredEpisodes]:
     """Return the agents of version 1 on a suite, by name."""
-    return _load(Stored, suite, store or FOLDER, lambda one, other: one.shops == other.shops)
+    store = FOLDER if store is None else store
+    return _load(StoredEpisodes, suite, store, lambda one, other: one.shops == other.shops)
 
 
 def load_scores(shop_set: ShopSet, suite: str) -> dict[str, StoredScores]:
     """Return the agents of version 2 on a suite, by name. A set with a seed of its own has none."""
-    folder = f"version-2/{shop_set.split}/{suite}"
-    return _load(StoredScores, folder, FOLDER) if shop_set.seed is None else {}
+    if shop_set.seed is not None:
+        return {}
+    return _load(StoredScores, f"version-2/{shop_set.split}/{suite}", FOLDER)
 
 
 def _load(
-    kind: type[Kind], folder: str, store: Path, agree: Callable[[Kind, Kind], bool] | None = None
-) -> dict[str, Kind]:
+    kind: type[StoredType],
+    folder: str,
+    store: Path,
+    agree: Callable[[StoredType, StoredType], bool] | None = None,
+) -> dict[str, StoredType]:
     found = {path: _read(path, kind) for path in sorted(store.glob(f"{folder}/*.json.gz"))}
     for path, entry in found.items():
-        if entry.folder != folder or (agree and not agree(entry, next(iter(found.values())))):
+        first = next(iter(found.values()))
+        if entry.folder != folder or (agree is not None and not agree(entry, first)):
             raise InputError(f"{path} is of other shops than the files beside it. {REMEDY}")
     return {entry.agent: entry for entry in found.values()}
 
 
-def _read(path: Path, kind: type[Kind]) -> Kind:
+def _read(path: Path, kind: type[StoredType]) -> StoredType:
     try:
         content = json.loads(gzip.decompress(path.read_bytes()))
         if content["format"] == FORMAT:

@@ -1,4 +1,8 @@
-"""The agents' episodes on each suite, side by side, and means over suites."""
+"""The agents' episodes on each suite, side by side, and means over suites.
+
+In version 1 the shops are fixed, and each is a stratum. In version 2 they are a random sample from
+a generator, so a whole suite is one stratum, and each shop's mean is one observation in it.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -77,21 +81,23 @@ def mean_over_suites(
     """Return the mean over suites of some figures, which each suite gets from its own means.
 
     `figures` takes the agents' means on the last axis, and returns its own there. It is all one
-    estimate, so an interval covers the luck in every mean that a figure uses. A group's members
-    count once, and not once for each suite: a lucky training run is lucky on all of them.
+    estimate, so an interval covers the sampling error of every mean that a figure uses. A group's
+    members count once, and not once for each suite: a good training run is good on all of them.
     """
     sizes = [int(sample.shops.max()) + 1 for sample in samples]
     blocks, bounds, strata = [], [], []
-    for place, sample in enumerate(samples):
-        # `estimate` averages over the shops of all suites, of which only these count in this place.
+    for suite_index, sample in enumerate(samples):
+        # `estimate` averages over the shops of all suites. So each suite gets a slot of its own on
+        # a new axis, which is 0 in the others' episodes, and is scaled up to make up for that.
         block = np.zeros((len(sample.scores), len(samples), sample.scores.shape[1]))
-        block[:, place] = sample.scores * sum(sizes) / sizes[place]
+        block[:, suite_index] = sample.scores * sum(sizes) / sizes[suite_index]
         blocks.append(block)
         bound = np.zeros((*block.shape[:2], 1))
-        bound[:, place] = sum(sizes) / sizes[place]  # That of a coverage of 1.
+        bound[:, suite_index] = sum(sizes) / sizes[suite_index]  # That of a coverage of 1.
         bounds.append(bound)
-        strata.append(sample.shops + sum(sizes[:place]))
-    values, shops = np.concatenate(blocks), np.concatenate(strata)
+        strata.append(sample.shops + sum(sizes[:suite_index]))
+    values = np.concatenate(blocks)
+    shops = np.concatenate(strata)
     return estimate(
         values,
         shops,
@@ -103,5 +109,5 @@ def mean_over_suites(
 
 
 def normalised(means: Floats, zero: int, one: int) -> Floats:
-    """Return each mean on the scale that two of them set."""
+    """Return each mean on a scale on which those at the indices `zero` and `one` are 0 and 1."""
     return divided(means - means[..., [zero]], means[..., [one]] - means[..., [zero]])

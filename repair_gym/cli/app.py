@@ -73,8 +73,8 @@ def main() -> None:
     except OSError as error:
         if error.strerror is None:
             raise
-        place = "" if error.filename is None else f"{os.fsdecode(error.filename)}: "
-        _fail(InputError(f"{place}{error.strerror}."), 2)
+        prefix = "" if error.filename is None else f"{os.fsdecode(error.filename)}: "
+        _fail(InputError(f"{prefix}{error.strerror}."), 2)
 
 
 def _flush_results() -> None:

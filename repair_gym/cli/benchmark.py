@@ -63,9 +63,10 @@ def benchmark(
     from ..benchmarking.leaderboard import version_remarks
     from ..evaluation.agent_set import by_label
 
+    agents = by_label(agent or []) | parse_groups(group or [])
     with redirect_stdout(sys.stderr):  # What an agent prints must not end up among the results.
         results = benchmarking.benchmark(
-            by_label(agent or []) | parse_groups(group or []) or None,
+            agents if agents else None,
             version=version,
             split=split,
             seed=seed,

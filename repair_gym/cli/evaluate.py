@@ -12,6 +12,7 @@ from .options import Groups, Jobs, Json, Now, Scheduler, jobs_or_cores, parse_gr
 from .output import note, print_json
 
 _QUICK_COMPARISON = ["lbbd:P31", "dispatch:P11", "ppo"]
+_DEFAULT_EPISODES = 10
 
 
 def evaluate(
@@ -83,11 +84,15 @@ def evaluate(
                 config, stride=stride, methods=method, time_limit=time_limit, budget=budget, **how
             )
         else:
+            if not shops:
+                shops = [f"paper-dynamic-{fleet}-1" for fleet in (10, 20, 30)]
+            if not agent:
+                agent = ["lbbd:P31"] if groups else _QUICK_COMPARISON
             results = evaluation.evaluate(
-                shops or [f"paper-dynamic-{fleet}-1" for fleet in (10, 20, 30)],
-                by_label(agent or (["lbbd:P31"] if groups else _QUICK_COMPARISON)) | groups,
-                episodes=episodes or 10,
-                seed=seed or 0,
+                shops,
+                by_label(agent) | groups,
+                episodes=_DEFAULT_EPISODES if episodes is None else episodes,
+                seed=0 if seed is None else seed,
                 **how,
             )
     if json:

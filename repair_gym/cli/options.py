@@ -38,7 +38,9 @@ def jobs_or_cores(jobs: int | None) -> int:
     """Return the --jobs that was given, or else the number of cores that we may use."""
     import loky
 
-    return jobs or int(loky.cpu_count(only_physical_cores=True))
+    if jobs is not None:
+        return jobs
+    return int(loky.cpu_count(only_physical_cores=True))
 
 
 def parse_groups(options: list[str]) -> dict[str, list[str]]:

@@ -41,7 +41,8 @@ def replay(
     if kind not in _KINDS:
         raise InputError(f"{out}: the name must end in one of .{', .'.join(_KINDS)}.")
     with redirect_stdout(sys.stderr):
-        shop, player = load_scenario(scenario, now=now), make_agent(agent)
+        shop = load_scenario(scenario, now=now)
+        player = make_agent(agent)
         check_output(out, scenario, force, agent)
         env = make_env(shop, player, keep_history=True)
         key = {"scenario": shop.name, "agent": agent, "seed": seed}

@@ -48,7 +48,7 @@ def solve(
     from ..progress import progress_bar
     from ..suites import load_scenarios
 
-    shops, results = load_scenarios(scenarios, now=now), []
+    shops = load_scenarios(scenarios, now=now)
     if (check or write_mip) and (len(shops) != 1 or trace or (check and write_mip)):
         raise InputError("--check or --write-mip takes one scenario, and no --trace or the other.")
     if write_mip:
@@ -65,10 +65,13 @@ def solve(
         if method != "lbbd":
             raise InputError("--check scores the schedule in its file, and takes no --method.")
         run = partial(baselines.check_schedule, schedule=_read_schedule(check))
+    results = []
+    shows_progress = len(shops) > 1 and not json
     try:
-        with progress_bar("Solving" if shops[1:] and not json else None, len(shops)) as advance:
+        with progress_bar("Solving" if shows_progress else None, len(shops)) as advance:
             for shop in shops:
-                results.append(result := run(shop, waves=waves, objective=objective))
+                result = run(shop, waves=waves, objective=objective)
+                results.append(result)
                 advance(1)
                 if json:
                     print_json({k: v for k, v in vars(result).items() if trace or k != "trace"})
@@ -119,8 +122,11 @@ def _numbers(*values: float | None) -> list[object]:
 
 def _schedule(result: "Result") -> str:
     """Return a table of the repairs. It shows IDs and dates if the scenario has them."""
-    repairs, due = result.schedule or [], result.due_dates or {}
-    names = ["aircraft", "trade", *["id"] * any(repair["id"] for repair in repairs)]
+    repairs = result.schedule or []
+    due = result.due_dates or {}
+    names = ["aircraft", "trade"]
+    if any(repair["id"] for repair in repairs):
+        names.append("id")
     rows = [
         [
             *(repair.get(name) or "" for name in names),

@@ -35,7 +35,9 @@ def train(
     agents.train(config, out=out, scenarios=scenario, steps=steps, seed=seed, start_from=start_from)
     curve = read_curve(out)
     best = curve.loc[curve["validation"].idxmax()]
-    trained, kept, score = int(curve["steps"].max()), int(best["steps"]), float(best["validation"])
+    trained = int(curve["steps"].max())
+    kept = int(best["steps"])
+    score = float(best["validation"])
     if json:
         print_json({"agent": str(out), "steps": trained, "best_steps": kept, "validation": score})
     else:

@@ -1,4 +1,9 @@
-"""Comparing agents on the same episodes."""
+"""Paired comparison of agents under common random numbers.
+
+Every agent plays the same scenarios with the same seeds. The noise that they share then cancels in
+their differences, which are far more precise than their own means. `comparison.py` runs an
+evaluation, `scores.py` pairs its episodes, and `statistics.py` gives the confidence intervals.
+"""
 
 from typing import TYPE_CHECKING
 

@@ -30,10 +30,14 @@ def agent_set_of(agents: Agents) -> AgentSet:
     rows: dict[str, Any] = {str(label): source for label, source in given.items()}
     groups = {label: _members(label, row) for label, row in rows.items() if _is_list(row)}
     players = {label: source for label, source in rows.items() if label not in groups}
-    for label, source in (pair for members in groups.values() for pair in members.items()):
-        other = players.setdefault(label, source)
-        if label in groups or not (other is source or (_is_name(other) and str(other) == label)):
-            raise InputError(f"The label {label!r} stands for two things. Give one another label.")
+    for members in groups.values():
+        for label, source in members.items():
+            other = players.setdefault(label, source)
+            is_same_agent = other is source or (_is_name(other) and str(other) == label)
+            if label in groups or not is_same_agent:
+                raise InputError(
+                    f"The label {label!r} stands for two things. Give one another label."
+                )
     return AgentSet(players, list(rows), {label: list(group) for label, group in groups.items()})
 
 
@@ -42,11 +46,15 @@ def by_label(agents: Any) -> dict[str, Any]:
     listed = agents if _is_list(agents) else [agents]
     if any(map(_is_list, listed)):
         raise InputError('A group needs a label. Give a dict, such as {"mine": [first, second]}.')
-    return _each_once([(str(a) if _is_name(a) else type(a).__name__, a) for a in listed])
+    labels = [str(agent) if _is_name(agent) else type(agent).__name__ for agent in listed]
+    return _each_once(list(zip(labels, listed, strict=True)))
 
 
 def _members(group: str, sources: Sequence[Any]) -> dict[str, AgentSource]:
-    """A member with a name keeps it, so episodes that it played alone count for the group too."""
+    """Return a group's members by label.
+
+    A member with a name keeps it, so episodes that it played alone count for the group too.
+    """
     found = [member for source in sources for member in _matches(group, source)]
     if len(found) < 2:
         raise InputError(
@@ -59,6 +67,7 @@ def _members(group: str, sources: Sequence[Any]) -> dict[str, AgentSource]:
 
 
 def _matches(group: str, source: Any) -> list[Any]:
+    """Return the folders that a name with ``*`` stands for, or else the source itself."""
     if not (isinstance(source, str) and "*" in source):
         return [source]
     if folders := sorted(filter(os.path.isdir, glob.glob(source))):  # noqa: PTH207

@@ -17,7 +17,7 @@ from .identity import identity_by_name, identity_by_state
 
 
 class AgentSpec(NamedTuple):
-    """An agent that has been checked."""
+    """An agent that has been checked: a way to build it, and a way to identify it."""
 
     build: Callable[[], Agent]
     identify: Callable[[], Identity]  # Only a run with a folder needs it.
@@ -26,15 +26,15 @@ class AgentSpec(NamedTuple):
 def enter(agents: Agents, *, must_pickle: bool) -> dict[str, AgentSpec]:
     """Check every agent before any episode is played, and return them by label."""
     players = agent_set_of(agents).players
-    return {label: _enter(label, source, must_pickle) for label, source in players.items()}
+    return {label: _spec_of(label, source, must_pickle) for label, source in players.items()}
 
 
-def identify_agents(entrants: Mapping[str, AgentSpec]) -> dict[str, Identity]:
+def identify_agents(specs: Mapping[str, AgentSpec]) -> dict[str, Identity]:
     """Return what each label stands for in a folder."""
-    return {label: entrant.identify() for label, entrant in entrants.items()}
+    return {label: spec.identify() for label, spec in specs.items()}
 
 
-def _enter(label: str, source: AgentSource, must_pickle: bool) -> AgentSpec:
+def _spec_of(label: str, source: AgentSource, must_pickle: bool) -> AgentSpec:
     if isinstance(source, str | os.PathLike):
         build = agent_factory(source)
         agent = build()

@@ -1,4 +1,4 @@
-"""`evaluate`: every agent on the same episodes."""
+"""`evaluate`: every agent on the same episodes, which is to say under common random numbers."""
 
 import warnings
 from pathlib import Path
@@ -77,28 +77,31 @@ def evaluate(
     (['reference', 'rules'], 15)
     """
     episodes = check_whole_number("episodes", episodes, 1)
-    seed, jobs = check_whole_number("seed", seed, 0), check_whole_number("jobs", jobs, 1)
+    seed = check_whole_number("seed", seed, 0)
+    jobs = check_whole_number("jobs", jobs, 1)
     if first_waves is not None:
         first_waves = check_whole_number("first_waves", first_waves, 1)
     shops = load_scenarios(scenarios)
     if message := default_durations_warning(*shops):
         warnings.warn(message, InputWarning, stacklevel=2)
-    facts, lineup, run = facts_of(shops), agent_set_of(agents), Run(jobs, scheduler, out, progress)
-    entrants = enter(lineup.players, must_pickle=run.must_pickle)
+    facts = facts_of(shops)
+    agent_set = agent_set_of(agents)
+    run = Run(jobs, scheduler, out, progress)
+    specs = enter(agent_set.players, must_pickle=run.must_pickle)
     request = Request(
         sources=source_names(scenarios),
         scenarios=facts,
-        agents=lineup.rows,
-        groups=lineup.groups,
+        agents=agent_set.rows,
+        groups=agent_set.groups,
         episodes=episodes,
         seed=seed,
         first_waves=first_waves,
     )
     pairs = [(shop, request.seed_of(shop.name, n)) for n in range(episodes) for shop in shops]
     with run.finish(
-        episode_tasks(entrants, pairs),
+        episode_tasks(specs, pairs),
         "Episodes",
-        lambda: {"scenario": identify_shops(facts), "agent": identify_agents(entrants)},
+        lambda: {"scenario": identify_shops(facts), "agent": identify_agents(specs)},
         file=EPISODES_FILE,
         settings={"seed": seed},
         request=request.model_dump(),

@@ -1,8 +1,11 @@
 """A hash of an object's data and of the user's code in it, which is the same in every process.
 
-A pickle would not do. It holds addresses, the chance order of sets, and for most classes only a
-name. Here the user's own classes and functions count by their instructions, with the global
-variables that they use. Those of installed libraries count by name.
+A pickle would not do. It holds addresses, the arbitrary order of sets, and for most classes only a
+name. This is a structural hash instead: an object's hash is that of its type's name and of its
+parts' hashes, as in a Merkle tree. The user's own classes and functions count by their bytecode,
+with the global variables that they use. Those of installed libraries count by name.
+
+Results folders store these hashes, so the parts and their order must never change.
 """
 
 import dis
@@ -52,6 +55,7 @@ class _Digester:
         if type(value) is bytes:
             return hashlib.sha256(b"bytes" + value).digest()
         if id(value) not in self._seen:
+            # A placeholder, which ends the recursion if the value refers to itself.
             self._seen[id(value)] = value, b"a circle"
             parts = map(self.of, (type(value).__name__, *self._parts(value)))
             self._seen[id(value)] = value, hashlib.sha256(b"".join(parts)).digest()
@@ -126,14 +130,15 @@ class _Digester:
         if not self._is_library(module.__name__):
             yield from self._variables(vars(module), set(names))
 
-    def _variables(self, space: dict[str, Any], names: set[str]) -> Iterator[Any]:
-        """Of a module among them, only the members with those names count."""
-        for name in sorted(name for name in names & space.keys() if not name.startswith("__")):
-            is_module = isinstance(space[name], ModuleType)
-            yield (
-                name,
-                list(self._module(space[name], names - {name})) if is_module else space[name],
-            )
+    def _variables(self, namespace: dict[str, Any], names: set[str]) -> Iterator[Any]:
+        """Yield the named variables. Of a module among them, only members of those names count."""
+        for name in sorted(names & namespace.keys()):
+            if name.startswith("__"):
+                continue
+            value = namespace[name]
+            if isinstance(value, ModuleType):
+                value = list(self._module(value, names - {name}))
+            yield name, value
 
     def _is_library(self, module: str) -> bool:
         package = module.partition(".")[0]
@@ -169,8 +174,10 @@ def _is_installed(package: str) -> bool:
     if package in ("repair_gym", *sys.builtin_module_names):
         return True
     module = sys.modules.get(package)
-    place = getattr(module, "__file__", None) or next(iter(getattr(module, "__path__", ())), None)
-    return place is not None and any(map(Path(place).is_relative_to, _library_folders()))
+    path = getattr(module, "__file__", None)
+    if not path:  # A namespace package has only folders.
+        path = next(iter(getattr(module, "__path__", ())), None)
+    return path is not None and any(map(Path(path).is_relative_to, _library_folders()))
 
 
 @cache

@@ -39,7 +39,10 @@ def identity_by_state(agent: Agent, source: object) -> Identity:
 
 
 def _earlier(first: object, value: object) -> list[str | None]:
-    return [_joined(first, digest(value, with_lines=True))] if sys.version_info >= (3, 13) else []
+    """Return the fingerprint that version 0.2 gave, where it differs from today's."""
+    if sys.version_info >= (3, 13):
+        return [_joined(first, digest(value, with_lines=True))]
+    return []
 
 
 def _is_built_in(agent: Agent) -> bool:
@@ -47,7 +50,9 @@ def _is_built_in(agent: Agent) -> bool:
 
 
 def _joined(*parts: object) -> str | None:
-    return " ".join(str(part) for part in parts if part is not None) or None
+    """Return a fingerprint of the parts that are given, or None if none is."""
+    text = " ".join(str(part) for part in parts if part is not None)
+    return text if text else None
 
 
 def _file_hash(agent: Agent) -> str | None:

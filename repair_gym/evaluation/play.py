@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..agent import Agent
+from ..agent import Agent, asks_for_unlimited_crew
 from ..environments.info import outcome
 from ..environments.schedule import RepairShopEnv
 from ..environments.source import begin_episode
@@ -28,7 +28,8 @@ _BATCH = 256  # The most episodes in one batch.
 
 def make_env(scenario: Scenario, agent: Agent, *, keep_history: bool = False) -> RepairShopEnv:
     """Return the shop that an agent is evaluated in."""
-    return RepairShopEnv(scenario, ignore_capacity=_is_relaxed(agent), keep_history=keep_history)
+    ignore_capacity = asks_for_unlimited_crew(agent)
+    return RepairShopEnv(scenario, ignore_capacity=ignore_capacity, keep_history=keep_history)
 
 
 def play(env: Any, agent: Agent, seed: int) -> Record:
@@ -52,7 +53,7 @@ def play_scenarios(
 
 
 def episode_tasks(
-    entrants: Mapping[str, AgentSpec],
+    specs: Mapping[str, AgentSpec],
     episodes: Sequence[tuple[Scenario, int]],
     play: Callable[..., list[Record]] = play_scenarios,
     **fields: str,
@@ -62,14 +63,15 @@ def episode_tasks(
     They go episode by episode, so that an unfinished run has as much of one agent as of another.
     """
     tasks = {}
-    for label, entrant in entrants.items():
-        for places in in_batches(entrant.build(), [scenario for scenario, _ in episodes]):
-            batch = partial(play, entrant.build)
-            for place in places:
-                scenario, seed = episode = episodes[place]
+    for label, spec in specs.items():
+        for indices in in_batches(spec.build(), [scenario for scenario, _ in episodes]):
+            batch = partial(play, spec.build)
+            for index in indices:
+                episode = episodes[index]
+                scenario, seed = episode
                 key = {**fields, "scenario": scenario.name, "agent": label, "seed": seed}
-                tasks[place, label] = Task(key, partial(_only, batch, episode), batch, episode)
-    return [tasks[place, label] for place in range(len(episodes)) for label in entrants]
+                tasks[index, label] = Task(key, partial(_only, batch, episode), batch, episode)
+    return [tasks[index, label] for index in range(len(episodes)) for label in specs]
 
 
 def _only(batch: Callable[..., list[Record]], episode: tuple[Scenario, int]) -> Record:
@@ -77,17 +79,17 @@ def _only(batch: Callable[..., list[Record]], episode: tuple[Scenario, int]) -> 
 
 
 def in_batches(agent: Agent, scenarios: Sequence[Scenario]) -> list[list[int]]:
-    """Return the places of the episodes that an agent should be given together."""
+    """Return the indices of the episodes that an agent should be given together."""
     if not (is_fast_agent(agent) and agent.batched):
-        return [[place] for place in range(len(scenarios))]
+        return [[index] for index in range(len(scenarios))]
     keys: dict[Sizes, Hashable] = {}
     groups = defaultdict(list)
-    for place, sizes in enumerate(map(sizes_of, scenarios)):
+    for index, sizes in enumerate(map(sizes_of, scenarios)):
         if sizes not in keys:
             keys[sizes] = None
             with suppress(InputError):  # A shop that is too large is refused when it is played.
                 keys[sizes] = agent.batch_key(sizes)
-        groups[keys[sizes]].append(place)
+        groups[keys[sizes]].append(index)
     return [
         part.tolist()
         for group in groups.values()
@@ -101,7 +103,7 @@ def play_episodes(
     """Play each scenario with its seed until this many waves have taken off, or to its end."""
     settings = {
         "pay_expected": is_fast_agent(agent) and agent.reward == "expected",
-        "ignore_capacity": _is_relaxed(agent),
+        "ignore_capacity": asks_for_unlimited_crew(agent),
     }
     blocks = [begin_episode(scenario, seed, **settings) for scenario, seed in episodes]
     seeds = [derive_agent_seed(seed) for _, seed in episodes]
@@ -119,7 +121,3 @@ def _record(info: dict[str, Any], effort: Effort) -> Record:
         "fallbacks": counts.pop("fallbacks", 0),
         "counts": counts,
     }
-
-
-def _is_relaxed(agent: Agent) -> bool:
-    return getattr(agent, "ignore_capacity", False) is True

@@ -10,7 +10,8 @@ from .scores import Scores
 
 def summary_text(results: Scores) -> str:
     """Return the table, with a line that says what it is of."""
-    request, first = results.request, results.summary.iloc[0]
+    request = results.request
+    first = results.summary.iloc[0]
     waves = f"the first {request.first_waves} waves" if request.first_waves else "all waves"
     scenarios = results.episodes["scenario"].nunique()
     intervals = (
@@ -40,12 +41,17 @@ def group_notes(groups: dict[str, list[str]]) -> list[str]:
 
 def illegal_notes(results: Scores) -> list[str]:
     """Return a sentence for each agent that made illegal picks."""
-    return [
-        f"{row['agent']}: {f'{share:.1%}' if share >= 0.001 else 'under 0.1%'} of its picks were "
-        "illegal, and counted as waiting. Does it read the action mask?"
-        for row in results.summary.to_dict("records")
-        if (share := row.get("illegal_share", 0))
-    ]
+    notes = []
+    for row in results.summary.to_dict("records"):
+        share = row.get("illegal_share", 0)
+        if share == 0:
+            continue
+        amount = f"{share:.1%}" if share >= 0.001 else "under 0.1%"
+        notes.append(
+            f"{row['agent']}: {amount} of its picks were illegal, and counted as waiting. Does it "
+            "read the action mask?"
+        )
+    return notes
 
 
 def interval_cell(row: Any, name: str, style: str) -> Cell:
@@ -59,22 +65,29 @@ def format_seconds(seconds: float) -> str:
     """Return a time with about three digits."""
     if seconds >= 1:
         return f"{seconds:.1f} s"
-    return f"{seconds * 1000:.{0 if seconds >= 0.1 else 1 if seconds >= 0.01 else 2}f} ms"
+    if seconds >= 0.1:
+        return f"{seconds * 1000:.0f} ms"
+    if seconds >= 0.01:
+        return f"{seconds * 1000:.1f} ms"
+    return f"{seconds * 1000:.2f} ms"
 
 
 def _table(results: Scores) -> str:
     header = ["agent", "coverage", f"vs {results.agents[0]}", "relative", "a decision", "fallbacks"]
-    rows = [
-        [
-            row["agent"],
-            interval_cell(row, "coverage", ".3f"),
-            interval_cell(row, "difference", "+.3f") if place else "",
-            format(row["relative"], "+.1%") if place and not math.isnan(row["relative"]) else "",
-            format_seconds(row["seconds_per_decision"]),
-            row["fallbacks"],
-        ]
-        for place, row in enumerate(results.summary.to_dict("records"))
-    ]
+    rows = []
+    for index, row in enumerate(results.summary.to_dict("records")):
+        is_reference = index == 0
+        has_ratio = not is_reference and not math.isnan(row["relative"])
+        rows.append(
+            [
+                row["agent"],
+                interval_cell(row, "coverage", ".3f"),
+                "" if is_reference else interval_cell(row, "difference", "+.3f"),
+                format(row["relative"], "+.1%") if has_ratio else "",
+                format_seconds(row["seconds_per_decision"]),
+                row["fallbacks"],
+            ]
+        )
     return format_table(header, rows)
 
 

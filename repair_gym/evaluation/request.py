@@ -44,7 +44,11 @@ class Request(BaseModel):
 
 
 def facts_of(scenarios: Iterable[Scenario]) -> dict[str, ScenarioFacts]:
-    """Return the facts by name. Copies of one shop are numbered, so that their luck differs."""
+    """Return the facts by name.
+
+    Seeds are derived from a fingerprint. Copies of one shop have theirs numbered, so that they get
+    independent random numbers.
+    """
     facts: dict[str, ScenarioFacts] = {}
     copies: Counter[str] = Counter()
     for shop in scenarios:

@@ -14,7 +14,9 @@ from .printout import summary_text
 from .request import Request
 from .scores import Scores
 
-EPISODES_FILE, SUMMARY_FILE, REPORT_FILE = "episodes.jsonl", "summary.csv", "report.html"
+EPISODES_FILE = "episodes.jsonl"
+SUMMARY_FILE = "summary.csv"
+REPORT_FILE = "report.html"
 _FIELDS = {"seed", "coverage", "ready", "decisions", "decision_seconds", "fallbacks"}
 
 
@@ -68,12 +70,14 @@ class Results(Scores):
         played: dict[str, set[tuple[str, int]]] = {}
         for number, record in enumerate(records, 1):
             if missing := _FIELDS - record.keys():
-                place = f"{Path(folder, EPISODES_FILE)}, line {number}"
-                raise InputError(f"{place} has no {min(missing)}. Remove it, and it is run again.")
+                line = f"{Path(folder, EPISODES_FILE)}, line {number}"
+                raise InputError(f"{line} has no {min(missing)}. Remove it, and it is run again.")
             played.setdefault(record["agent"], set()).add((record["scenario"], record["seed"]))
-        keys, shown = set(request.episode_keys()), set(request.agents)
-        shown = shown.union(*request.groups.values())
-        request.agents += [a for a in played if a not in shown and played[a] >= keys]
+        keys = set(request.episode_keys())
+        shown = set(request.agents).union(*request.groups.values())
+        request.agents += [
+            agent for agent, episodes in played.items() if agent not in shown and episodes >= keys
+        ]
         return cls(request, records, manifest["versions"])
 
     def write(self, folder: str | Path) -> None:
@@ -94,8 +98,10 @@ def report_files(results: Results, folder: Path) -> Files:
     """Return the content of an evaluation's summary and report, by their paths in a folder."""
     from .report import render_report
 
-    summary, report = render_csv(results.summary), render_report(results)
-    return {folder / SUMMARY_FILE: summary, folder / REPORT_FILE: report}
+    return {
+        folder / SUMMARY_FILE: render_csv(results.summary),
+        folder / REPORT_FILE: render_report(results),
+    }
 
 
 def render_csv(table: pd.DataFrame) -> str:

@@ -1,4 +1,8 @@
-"""The episodes of an evaluation, paired across agents, and their summary."""
+"""The episodes of an evaluation, paired across agents, and their summary.
+
+An episode is identified by its scenario and its seed. Only the episodes that every agent has played
+count, so each comparison is paired, even in an unfinished run.
+"""
 
 from collections import Counter
 from functools import cached_property
@@ -17,7 +21,8 @@ class Scores:
     """The numbers of `Results`, from which its table and its report are made."""
 
     def __init__(self, request: Request, records: list[Record], versions: dict[str, str]) -> None:
-        self.request, self.versions = request, versions
+        self.request = request
+        self.versions = versions
         held = {(record["agent"], record["scenario"], record["seed"]): record for record in records}
         keys = request.episode_keys()
         played = {
@@ -96,12 +101,14 @@ class Scores:
         totals = Counter[str]()
         for row in self.episodes.to_dict("records"):
             counts = row.get("counts")
-            totals[row["agent"]] += counts.get(name, 0) if isinstance(counts, dict) else 0
+            if isinstance(counts, dict):  # The benchmark's stored episodes have no counts.
+                totals[row["agent"]] += counts.get(name, 0)
         members = map(self.request.members, self.agents)
         return np.array([sum(totals[member] for member in row) for row in members], float)
 
 
 def _mean(columns: list[pd.Series]) -> pd.Series:
+    """Return the mean of some members' columns, whose cells are numbers or lists by wave."""
     if len(columns) == 1:
         return columns[0]
     means = [np.mean(cells, axis=0).tolist() for cells in zip(*columns, strict=True)]

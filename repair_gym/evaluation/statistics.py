@@ -1,13 +1,24 @@
-"""95% intervals for means over scenarios, and for functions of such means.
+"""95% confidence intervals for stratified means, and for smooth functions of such means.
 
-The scenarios are fixed, and each weighs the same. So an interval says how much more episodes
-could move a figure, and not how much other scenarios could. Each scenario has a variance of its
-own, and so do the members of each group. They are combined as in Welch's t interval.
+The episodes are a stratified sample, with a stratum for each scenario. The scenarios are fixed, and
+each weighs the same. So an interval says how far more episodes could move a figure, and not how far
+other scenarios could. A *figure* is one number that a statistic returns, such as one agent's mean
+or the ratio of two agents' means.
 
-That interval fails where nearly all episodes score alike. A sample that happens to hold few of the
-rare losses has both too high a mean and too small a variance, and one that holds none has no
-variance at all. For scores with known bounds, such an interval is widened in the manner of exact
-intervals for counts: each end is computed as if one more episode had departed in its direction.
+Agents play under common random numbers, so a row of scores belongs to one episode, and all
+comparisons are paired. An interval is made in three steps:
+
+1. The delta method linearises the statistic at the sample's means, by central differences.
+2. Each scenario adds an independent variance, and so do the members of each group, such as the runs
+   of several training seeds. These are combined as in Welch's t interval, with the
+   Welch-Satterthwaite degrees of freedom (Satterthwaite 1946, Welch 1947).
+3. Welch's interval fails where nearly all episodes score alike. A sample that happens to hold few
+   of the rare losses has both too high a mean and too small a variance, and one that holds none has
+   no variance at all. For scores with known bounds, the interval is then widened in the manner of
+   exact intervals for counts: each end is computed as if one more episode had departed in its
+   direction. An episode *departs* if it does not tie with its scenario's median episode.
+
+No random numbers are drawn, so the same scores always give the same interval.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -28,7 +39,9 @@ SHARE_LIMITS: Limits = (0, 1)
 DIFFERENCE_LIMITS: Limits = (-1, 1)  # Of two shares.
 GAIN_LIMITS: Limits = (-1, np.inf)
 
-_LEAST_FREEDOM = 4  # The number of episodes less the number of scenarios.
+UPPER_QUANTILE, _LOWER_QUANTILE = 0.975, 0.025  # The ends of a two-sided 95% interval.
+
+_MIN_DEGREES_OF_FREEDOM = 4  # The number of episodes less the number of scenarios.
 _STEP = 1e-3  # In standard errors, for the slope of a statistic.
 _GRADIENT_STEP = 1e-6  # In the units of the values.
 _TIE = 1e-7  # Values that differ by less than this differ only by rounding.
@@ -78,16 +91,19 @@ def estimate(
     limits
         The range of the statistic, which the interval never leaves.
     """
-    table, labels = np.asarray(values, np.float64), np.asarray(strata)
+    table = np.asarray(values, np.float64)
+    labels = np.asarray(strata)
     scenario_rows = [np.flatnonzero(labels == label) for label in np.unique(labels)]
     by_scenario = [table[rows] for rows in scenario_rows]
     of_members = np.mean([rows.mean(axis=0) for rows in by_scenario], axis=0)
     means = group_means(of_members, groups)
     value = statistic(means)
-    if min(map(len, by_scenario)) < 2 or len(table) - len(by_scenario) < _LEAST_FREEDOM:
+    degrees_of_freedom = len(table) - len(by_scenario)
+    if min(map(len, by_scenario)) < 2 or degrees_of_freedom < _MIN_DEGREES_OF_FREEDOM:
         return Estimate(value, value * np.nan, value * np.nan)
     samples = [_errors(group_means(rows, groups)) / len(by_scenario) for rows in by_scenario]
-    samples += _member_errors(of_members, groups or ())
+    if groups is not None:
+        samples += _member_errors(of_members, groups)
     low, high = _welch_interval(statistic, means, samples)
     if highest is not None:
         bounds = np.broadcast_to(highest, table.shape)[[rows[0] for rows in scenario_rows]]
@@ -109,7 +125,7 @@ def group_means(values: Floats, groups: Groups | None) -> Floats:
 
 
 def gain(means: Floats, over: int) -> Floats:
-    """Return by what share each mean exceeds one of them."""
+    """Return by what share each mean exceeds the one at the index `over` of the last axis."""
     return divided(means, means[..., [over]]) - 1
 
 
@@ -119,40 +135,51 @@ def divided(top: Floats, bottom: Floats) -> Floats:
 
 
 def _errors(sample: Floats) -> Floats:
-    """Return deviations from the mean, scaled so that their squares add up to its variance."""
+    """Return deviations from the mean, scaled so that their squares sum to the mean's variance."""
     return (sample - sample.mean(axis=0)) / np.sqrt(len(sample) * (len(sample) - 1))
 
 
 def _member_errors(means: Floats, groups: Groups) -> Iterator[Floats]:
-    """Luck that favours one member is counted here and by episode, which errs on the wide side."""
-    for place, group in enumerate(groups):
+    """Yield each group's variation between its members, of shape (members, ..., groups).
+
+    Noise that favours one member is counted both here and by episode, which errs on the wide side.
+    """
+    for index, group in enumerate(groups):
         if len(group) > 1:
             errors = np.zeros((len(group), *means.shape[:-1], len(groups)))
-            errors[..., place] = _errors(np.moveaxis(means[..., list(group)], -1, 0))
+            errors[..., index] = _errors(np.moveaxis(means[..., list(group)], -1, 0))
             yield errors
 
 
 def _welch_interval(
     statistic: Statistic, means: Floats, samples: list[Floats]
 ) -> tuple[Floats, Floats]:
-    """Return the ends for each figure of a statistic, from independent samples of errors."""
-    value, errors = np.asarray(statistic(means)), np.concatenate(samples)
+    """Return the low and high end of each figure, by the delta method and Welch's t interval.
+
+    `samples` are the independent sources of error, as `_errors` scales them. Each has the shape
+    (observations, *means.shape).
+    """
+    value = np.asarray(statistic(means))
+    errors = np.concatenate(samples)
+    # The delta method: an error's effect on a figure is the derivative in that error's direction.
     change = statistic(means + _STEP * errors) - statistic(means - _STEP * errors)
     effects = change.reshape(len(errors), -1) / (2 * _STEP)  # (errors, figures)
     sizes = np.array([len(sample) for sample in samples])
-    variances = np.add.reduceat(effects**2, sizes.cumsum() - sizes)
+    variances = np.add.reduceat(effects**2, sizes.cumsum() - sizes)  # (samples, figures)
     variance = variances.sum(axis=0)
     is_noisy = variance > 0
-    variance[~is_noisy] = 1
-    freedom = 1 / np.where(is_noisy, 1 / (sizes - 1) @ (variances / variance) ** 2, 1)
+    variance[~is_noisy] = 1  # Any divisor will do, since all the effects are 0.
+    # The Welch-Satterthwaite equation.
+    degrees_of_freedom = 1 / np.where(is_noisy, 1 / (sizes - 1) @ (variances / variance) ** 2, 1)
     # Each figure's ends are its values at the means that move it most. Unlike a fixed distance
     # to each side, that keeps a geometric mean positive, and a correlation below 1.
-    weights = effects * stdtrit(freedom, 0.975) / np.sqrt(variance)
+    weights = effects * stdtrit(degrees_of_freedom, UPPER_QUANTILE) / np.sqrt(variance)
     moves = np.tensordot(weights.T, errors, 1)
     low, high = (
         statistic(means + side * moves).reshape(value.size, -1).diagonal() for side in (-1, 1)
     )
-    middle, reach = value.ravel(), (weights * effects).sum(axis=0)
+    middle = value.ravel()
+    reach = (weights * effects).sum(axis=0)
     is_ordered = (low <= middle) & (middle <= high)  # Not if a divisor passes through zero.
     low, high = np.where(is_ordered, (low, high), (middle - reach, middle + reach))
     return low.reshape(value.shape)[()], high.reshape(value.shape)[()]
@@ -186,8 +213,10 @@ def _rare_outcome_margins(
     could_depart = sum(map(len, by_scenario)) - len(by_scenario)
     are_rare = (departures < _MANY_DEPARTURES) & (departures <= could_depart / 2)
 
-    numbers, bounds = [rows @ gradient for rows in by_scenario], bounds.reshape(len(bounds), -1)
-    least, greatest = bounds @ np.minimum(gradient, 0), bounds @ np.maximum(gradient, 0)
+    numbers = [rows @ gradient for rows in by_scenario]
+    bounds = bounds.reshape(len(bounds), -1)
+    least = bounds @ np.minimum(gradient, 0)
+    greatest = bounds @ np.maximum(gradient, 0)
     below = _upper_margin([-own for own in numbers], -least, departures)
     above = _upper_margin(numbers, greatest, departures)
     return np.where(are_rare, below, 0), np.where(are_rare, above, 0)
@@ -198,7 +227,8 @@ def _departures(by_scenario: list[Floats], gradient: Floats) -> Floats:
 
     Where the gradient is not defined, no episodes tie.
     """
-    departures, tolerance = np.zeros(gradient.shape[1]), _TIE * abs(gradient).sum(axis=0)
+    departures = np.zeros(gradient.shape[1])
+    tolerance = _TIE * abs(gradient).sum(axis=0)
     for rows in by_scenario:
         numbers = rows @ gradient
         median = np.sort(numbers, axis=0)[(len(rows) - 1) // 2]
@@ -209,10 +239,11 @@ def _departures(by_scenario: list[Floats], gradient: Floats) -> Floats:
 def _upper_margin(numbers: list[Floats], greatest: Floats, departures: Floats) -> Floats:
     """Return how far the true mean over scenarios may lie above the sample's, for each figure.
 
-    This is the 97.5% quantile of a Bayesian bootstrap, in which each episode's deviation from its
-    scenario's mean gets an exponentially distributed weight. So does one unseen episode, which
-    lies above the mean in the scenario where that counts most. For scores of 0 or 1, it comes
-    close to Clopper and Pearson's interval.
+    This is the 97.5% quantile of a Bayesian bootstrap (Rubin 1981), in which each episode's
+    deviation from its scenario's mean gets an exponentially distributed weight. So does one unseen
+    episode, which lies above the mean in the scenario where that counts most. Nothing is resampled:
+    the quantile is that of a gamma distribution with the same first three moments. For scores of 0
+    or 1, it comes close to the Clopper-Pearson interval.
 
     `numbers` has an array (episodes, figures) for each scenario, and `greatest` a row for each.
     """
@@ -234,6 +265,6 @@ def _upper_margin(numbers: list[Floats], greatest: Floats, departures: Floats) -
 def _skewed_quantile(skewness: Floats) -> Floats:
     """Return the 97.5% quantile of a standardised gamma distribution (Pearson's type III)."""
     shape = 4 / np.maximum(skewness**2, 1e-8)  # With no skewness, it is as good as normal.
-    upper = (gammaincinv(shape, 0.975) - shape) / np.sqrt(shape)
-    mirrored = (shape - gammaincinv(shape, 0.025)) / np.sqrt(shape)
+    upper = (gammaincinv(shape, UPPER_QUANTILE) - shape) / np.sqrt(shape)
+    mirrored = (shape - gammaincinv(shape, _LOWER_QUANTILE)) / np.sqrt(shape)
     return np.where(skewness >= 0, upper, mirrored)

@@ -17,7 +17,7 @@ from .legend import possible_waits, wait_keys
 from .marks import label_waves, mark_repairs
 from .rows import count_lines
 from .style import FAILURE, INK, MUTED, styled
-from .timeline import Timeline
+from .timeline import TimelineSheet
 
 _CROSS: dict[str, Any] = {"color": FAILURE, "marker": "X", "markeredgecolor": "white", "lw": 0}
 
@@ -70,11 +70,11 @@ def episode_sheet(
     title: str | None,
     height: float | None = None,
     repairs: Sequence[RepairRecord] = (),
-) -> Timeline:
+) -> TimelineSheet:
     """Return an empty timeline for a scenario's episodes, or for one whose repairs are known."""
-    return Timeline(
+    return TimelineSheet(
         scenario,
-        title=title or scenario.name,
+        title=title if title else scenario.name,
         horizon=max(wave.end for wave in scenario.waves),
         lines=count_lines(scenario, repairs),
         keys=[
@@ -87,7 +87,7 @@ def episode_sheet(
     )
 
 
-def mark_episode(sheet: Timeline, history: History, now: int) -> None:
+def mark_episode(sheet: TimelineSheet, history: History, now: int) -> None:
     """Replace the marks with an episode as it stood at some time."""
     scenario = history.scenario
     waves = [wave for wave in history.waves if wave.start <= now]
@@ -103,20 +103,22 @@ def mark_episode(sheet: Timeline, history: History, now: int) -> None:
     band = sheet.points(sheet.fleet_axes, 0, sheet.rows.height / len(scenario.aircraft))[1]
     size = min(max(band * 0.8, 1.5), 7)
     times, rows = zip(*sorted(failures), strict=True) if failures else ((), ())
+    edge = 0.4 if size > 3 else 0.0  # A white edge would hide a small cross.
     sheet.marks += sheet.fleet_axes.plot(
-        times, rows, **_CROSS, markersize=size, markeredgewidth=0.4 * (size > 3), clip_on=False
+        times, rows, **_CROSS, markersize=size, markeredgewidth=edge, clip_on=False
     )
     facts = [f"{len(waves):,} of {len(scenario.waves):,} waves"]
-    facts += [f"mean coverage {fmean(wave.coverage for wave in waves):.2f}"] if waves else []
-    facts += [f"{len(failures):,} failure{'' if len(failures) == 1 else 's'}"]
+    if waves:
+        facts.append(f"mean coverage {fmean(wave.coverage for wave in waves):.2f}")
+    facts.append(f"{len(failures):,} failure{'' if len(failures) == 1 else 's'}")
     if len(waves) < len(scenario.waves):
         facts.insert(0, format_time(scenario, now) if scenario.now else f"time {now:,}")
-        for axes in (sheet.fleet_axes, *sheet.pool_axes):
+        for axes in (sheet.fleet_axes, *sheet.resource_axes):
             sheet.marks.append(axes.axvline(now, color=INK, linewidth=0.8))
     sheet.marks.append(sheet.heading(0.56, "  ·  ".join(facts), color=MUTED, fontsize=9.5))
 
 
-def _mark_flights(sheet: Timeline, waves: list[WaveRecord]) -> None:
+def _mark_flights(sheet: TimelineSheet, waves: list[WaveRecord]) -> None:
     flights = [
         (0, plane.lands_at, plane.name) for plane in sheet.scenario.aircraft if plane.lands_at
     ]
@@ -130,11 +132,11 @@ def _mark_flights(sheet: Timeline, waves: list[WaveRecord]) -> None:
     sheet.mark_boxes(sheet.fleet_axes, boxes, INK, snap=False)
 
     bars, colours = [], []
-    for place, wave in enumerate(waves):
+    for index, wave in enumerate(waves):
         below = 0
         flown = Counter(sheet.colours[name] for name in sorted(wave.flown, key=sheet.rows.middle))
         for colour, count in flown.items():
-            bars.append((*sheet.slot(place), below, below + count))
+            bars.append((*sheet.slot(index), below, below + count))
             colours.append(colour)
             below += count
     sheet.mark_boxes(sheet.wave_axes, bars, colours)

@@ -13,12 +13,13 @@ from ..simulator.history.records import History
 from .episode import episode_sheet, mark_episode
 from .legend import WAIT_LINES
 from .style import FAILURE, GRID, INK, MUTED, PANEL, TYPE_COLOURS, styled
-from .timeline import Timeline
+from .timeline import TimelineSheet
 
 Frame = NDArray[np.uint8]
 
 _HEIGHT = 9.0  # Inches, which gives 1200 × 900 pixels for any shop.
-_MOST_FRAMES, _MOST_REPAIRS = 64, 400_000  # In a GIF, over all its frames.
+_MOST_FRAMES = 64  # In a GIF.
+_MOST_REPAIRS = 400_000  # Drawn over all the frames of a GIF.
 
 
 class Camera:
@@ -26,7 +27,7 @@ class Camera:
 
     def __init__(self, title: str | None = None) -> None:
         self._title = title
-        self._sheet: Timeline | None = None
+        self._sheet: TimelineSheet | None = None
 
     @styled()
     def frame(self, history: History, now: int) -> Frame:
@@ -48,7 +49,9 @@ def episode_gif(history: History, title: str | None = None, *, progress: bool = 
     checks = {time for wave in history.waves for time in (wave.start, wave.end)}
     times = sorted(time for time in checks | {0, history.time} if time <= history.time)
     count = min(len(times), _MOST_FRAMES, 4 + _MOST_REPAIRS // max(len(history.repairs), 1))
-    camera, palette, frames = Camera(title), _palette(), []
+    camera = Camera(title)
+    palette = _palette()
+    frames = []
     with progress_bar("Frames" if progress else None, count) as advance:
         for pick in np.linspace(0, len(times) - 1, count).round().astype(int):
             image = Image.fromarray(camera.frame(history, times[pick]))

@@ -87,7 +87,7 @@ def wait_keys(reasons: Collection[str]) -> list[Artist]:
         for reason, (label, style) in WAIT_LINES.items()
         if reason in reasons
     ]
-    if len(keys) > (HELD in reasons):
+    if any(reason in WAIT_LINES and reason != HELD for reason in reasons):
         keys.insert(0, Patch(visible=False, label="waiting for:"))
     if PAUSED in reasons:
         keys.append(Patch(color=TYPE_COLOURS[0], alpha=PALE, linewidth=0, label="paused"))

@@ -21,10 +21,10 @@ _MIDDLE = 0.36  # Half a capital's height, as a share of the font's size.
 
 
 class Label(NamedTuple):
-    """A `plain` text, centred on a place in the axes' units, with its size in points."""
+    """A `plain` text, centred on a point in the axes' units, with its size in points."""
 
     text: str
-    place: tuple[float, float]
+    centre: tuple[float, float]
     size: float
     colour: str
     upright: bool = False
@@ -39,7 +39,7 @@ def add_labels(axes: Axes, labels: Sequence[Label]) -> Artist:
     """Draw the labels' outlines."""
     collection = PathCollection(
         [_shape(label.text, label.size, label.upright) for label in labels],
-        offsets=np.reshape([label.place for label in labels], (-1, 2)),
+        offsets=np.reshape([label.centre for label in labels], (-1, 2)),
         offset_transform=axes.transData,
         transform=Affine2D().scale(1 / 72) + axes.figure.dpi_scale_trans,
         facecolors=[label.colour for label in labels],
@@ -67,10 +67,11 @@ def _fit(name: str, width: float, height: float) -> tuple[str, float, bool] | No
     """Return the text and size that suit a box, and whether to turn it; or None if none does."""
     for longest in (24, 12, 7):
         text = plain(name, longest)
+        # Try the text lying, and then turned upright.
         for upright, along, across in ((False, width, height), (True, height, width)):
             size = min(along / (width_of(text) + 0.5), across, LARGEST)
             if size >= SMALLEST:
-                return text, int(2 * size) / 2, upright
+                return text, int(2 * size) / 2, upright  # Half points, so that shapes are reused.
     return None
 
 
@@ -87,4 +88,5 @@ def _outline(text: str) -> tuple[Path, float]:
 
 @lru_cache(maxsize=4096)
 def _shape(text: str, size: float, upright: bool) -> Path:
-    return Affine2D().scale(size).rotate_deg(90 * upright).transform_path(_outline(text)[0])
+    degrees = 90 if upright else 0
+    return Affine2D().scale(size).rotate_deg(degrees).transform_path(_outline(text)[0])

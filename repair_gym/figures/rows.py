@@ -1,4 +1,8 @@
-"""Where each aircraft, and each of its repairs, lies in the middle panel of a timeline."""
+"""Where each aircraft, and each of its repairs, lies in the middle panel of a timeline.
+
+An aircraft has a *band*. Within it, each *backlog*, which is that aircraft's work in one trade, has
+one or more lines. Repairs that overlap in time get different lines, by greedy interval colouring.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
@@ -10,10 +14,11 @@ from ..simulator.history.records import RepairRecord
 
 Backlog = tuple[str, str]  # An aircraft and a trade.
 _MOST_LINES = 150
+_END_OF_TIME = 10**18
 _FEW_ORDERS = 40  # In parallel trades. So many can each have a line, with all their waits.
 
 
-class Place(NamedTuple):
+class RepairLine(NamedTuple):
     """A repair's line. Before `free_from`, the line shows another repair."""
 
     middle: float
@@ -21,11 +26,11 @@ class Place(NamedTuple):
     free_from: int = 0
 
 
-class Rows:
+class FleetRows:
     """A band for each aircraft, from the top down. A line within it is one unit high.
 
     `lines` gives the number of lines for each backlog, in the order in which to show them. Without
-    `by_trade`, or without room, all an aircraft's repairs share one line.
+    `by_trade`, or with too many backlogs, all an aircraft's repairs share one line.
     """
 
     GAP = 0.4  # Between bands that have several lines.
@@ -38,33 +43,44 @@ class Rows:
         top = bottom = -0.5
         for (name, trade), count in lines.items():
             if name not in self.bands:
-                top = bottom = bottom + self.GAP * (self.by_trade and bool(self.bands))
-            above = bottom if self.by_trade else top
-            bottom = above + (max(count * squeeze, 1) if self.by_trade else 1)
-            self.bands[name], self.backlogs[name, trade] = (top, bottom), (above, bottom)
+                if self.by_trade and self.bands:
+                    bottom += self.GAP
+                top = bottom
+            if self.by_trade:
+                above = bottom
+                bottom = above + max(count * squeeze, 1)
+            else:
+                above = top
+                bottom = above + 1
+            self.bands[name] = top, bottom
+            self.backlogs[name, trade] = above, bottom
         self.height = bottom + 0.5
 
     def middle(self, aircraft: str) -> float:
         """Return the middle of an aircraft's band."""
         return sum(self.bands[aircraft]) / 2
 
-    def places(self, repairs: Sequence[RepairRecord], now: int) -> dict[int, Place]:
-        """Return the place of each repair, by its position, so that no two in a backlog overlap.
+    def repair_lines(self, repairs: Sequence[RepairRecord], now: int) -> dict[int, RepairLine]:
+        """Return the line of each repair, by its index, so that no two in a backlog overlap.
 
         Where lines are short, the repairs that have not started get those left free, in turn.
         """
         if not self.by_trade:
-            return {at: Place(self.middle(repair.aircraft)) for at, repair in enumerate(repairs)}
-        places = {}
+            return {
+                index: RepairLine(self.middle(repair.aircraft))
+                for index, repair in enumerate(repairs)
+            }
+        repair_lines = {}
         for backlog, own in _by_backlog(repairs).items():
             top, bottom = self.backlogs[backlog]
             lanes = _lanes(own, round(bottom - top), now)
             height = (bottom - top) / max(round(bottom - top), *(n + 1 for n in lanes.values()))
             free: dict[int, int] = defaultdict(int)
-            for at, lane in lanes.items():
-                places[at] = Place(top + (lane + 0.5) * height, height, free[lane])
-                free[lane] = repairs[at].end or now
-        return places
+            for index, lane in lanes.items():
+                repair_lines[index] = RepairLine(top + (lane + 0.5) * height, height, free[lane])
+                end = repairs[index].end
+                free[lane] = end if end else now
+        return repair_lines
 
 
 def count_lines(scenario: Scenario, repairs: Sequence[RepairRecord]) -> dict[Backlog, int]:
@@ -74,29 +90,35 @@ def count_lines(scenario: Scenario, repairs: Sequence[RepairRecord]) -> dict[Bac
     if orders.total() > _FEW_ORDERS:
         orders = Counter({backlog: min(n, crews[backlog[1]]) for backlog, n in orders.items()})
         for backlog, own in _by_backlog(repairs).items():
-            orders[backlog] = max(_lanes(own, 1, 10**18).values()) + 1
+            orders[backlog] = max(_lanes(own, 1, _END_OF_TIME).values()) + 1
     backlogs = ((plane.name, t.name) for plane in scenario.aircraft for t in scenario.trades)
-    return {backlog: orders[backlog] or 1 for backlog in backlogs}
+    return {backlog: max(orders[backlog], 1) for backlog in backlogs}
 
 
 def _by_backlog(repairs: Sequence[RepairRecord]) -> dict[Backlog, dict[int, RepairRecord]]:
     found: dict[Backlog, dict[int, RepairRecord]] = defaultdict(dict)
-    for at, repair in enumerate(repairs):
-        found[repair.aircraft, repair.trade][at] = repair
+    for index, repair in enumerate(repairs):
+        found[repair.aircraft, repair.trade][index] = repair
     return found
 
 
-def _lanes(repairs: dict[int, RepairRecord], room: int, now: int) -> dict[int, int]:
+def _lanes(repairs: dict[int, RepairRecord], lane_count: int, now: int) -> dict[int, int]:
     """Return each repair's lane, in the order of their starts. Some that wait may get none."""
-    begun = {at: r.start for at, r in repairs.items() if r.start is not None and r.start <= now}
-    order = [*sorted(begun, key=begun.__getitem__), *(at for at in repairs if at not in begun)]
-    ends = {at: min(repair.end or now + 1, now + 1) for at, repair in repairs.items()}
-    # A repair keeps its lane from its arrival if there is room, and else only from its start.
-    if max((whole := _packed({at: repairs[at].arrived for at in order}, ends)).values()) < room:
-        return {at: whole[at] for at in order}
-    taken = _packed({at: begun[at] for at in order[: len(begun)]}, ends)
-    busy = {lane for at, lane in taken.items() if ends[at] > now}
-    free = [lane for lane in range(room) if lane not in busy]
+    begun = {
+        index: r.start for index, r in repairs.items() if r.start is not None and r.start <= now
+    }
+    order = [
+        *sorted(begun, key=begun.__getitem__),
+        *(index for index in repairs if index not in begun),
+    ]
+    ends = {index: min(r.end, now + 1) if r.end else now + 1 for index, r in repairs.items()}
+    # A repair keeps its lane from its arrival if there are enough, and else only from its start.
+    whole = _packed({index: repairs[index].arrived for index in order}, ends)
+    if max(whole.values()) < lane_count:
+        return {index: whole[index] for index in order}
+    taken = _packed({index: begun[index] for index in order[: len(begun)]}, ends)
+    busy = {lane for index, lane in taken.items() if ends[index] > now}
+    free = [lane for lane in range(lane_count) if lane not in busy]
     return taken | dict(zip(order[len(begun) :], free, strict=False))
 
 
@@ -105,9 +127,9 @@ def _packed(starts: dict[int, int], ends: dict[int, int]) -> dict[int, int]:
     lanes: dict[int, int] = {}
     free: list[int] = []
     busy: list[tuple[int, int]] = []
-    for at in sorted(starts, key=starts.__getitem__):
-        while busy and busy[0][0] <= starts[at]:
+    for index in sorted(starts, key=starts.__getitem__):
+        while busy and busy[0][0] <= starts[index]:
             heappush(free, heappop(busy)[1])
-        lanes[at] = heappop(free) if free else len(busy)
-        heappush(busy, (ends[at], lanes[at]))
+        lanes[index] = heappop(free) if free else len(busy)
+        heappush(busy, (ends[index], lanes[index]))
     return lanes

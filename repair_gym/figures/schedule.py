@@ -18,7 +18,7 @@ from .legend import wait_keys
 from .marks import label_waves, mark_repairs, name_last_orders
 from .rows import count_lines
 from .style import MUTED, styled
-from .timeline import Timeline
+from .timeline import TimelineSheet
 
 
 @styled()
@@ -75,12 +75,14 @@ def draw_schedule(
     waits = find_waits(scenario, repairs, done)
     # Up to the first wave that all the work is in time for, unless that would crush the repairs.
     horizon = next((wave.end for wave in scenario.waves if wave.start >= done), done)
-    room = 1.25 if scenario.shifts or scenario.has_packages else 4  # Details need more width.
-    horizon = done if 0 < room * done < horizon else horizon
+    has_details = bool(scenario.shifts) or scenario.has_packages
+    most_stretch = 1.25 if has_details else 4  # Details need more width.
+    if 0 < most_stretch * done < horizon:
+        horizon = done
     pairs = {(repair.aircraft, repair.trade) for repair in repairs}
-    sheet = Timeline(
+    sheet = TimelineSheet(
         scenario,
-        title=title or scenario.name,
+        title=title if title else scenario.name,
         horizon=horizon,
         lines={key: n for key, n in count_lines(scenario, repairs).items() if key in pairs},
         waits=wait_keys({wait.reason for own in waits for wait in own}),
@@ -88,10 +90,14 @@ def draw_schedule(
         keys=[Patch(color=MUTED, label="forecast to fly")] if len(coverage) else [],
     )
     name_last_orders(sheet, mark_repairs(sheet, repairs, waits, done))
-    shares, wanted = list(coverage[: len(sheet.waves)]), sheet.wanted
-    bars = [(*sheet.slot(place), 0, share * wanted[place]) for place, share in enumerate(shares)]
+    shares = list(coverage[: len(sheet.waves)])
+    wanted = sheet.wanted
+    bars = [(*sheet.slot(index), 0, share * wanted[index]) for index, share in enumerate(shares)]
     sheet.mark_boxes(sheet.wave_axes, bars, MUTED)
-    label_waves(sheet, [f"{share:.0%}" for share in shares] or list(map(str, wanted)))
+    if shares:
+        label_waves(sheet, [f"{share:.0%}" for share in shares])
+    else:
+        label_waves(sheet, list(map(str, wanted)))
     when = f"by {format_time(scenario, done)}" if scenario.now else f"at time {done:,}"
     summary = f"all repairs are done {when}" if repairs else "nothing to repair"
     sheet.heading(0.56, summary, color=MUTED, fontsize=9.5)
@@ -105,7 +111,8 @@ def _records(scenario: Scenario, schedule: Sequence[Mapping[str, Any]]) -> list[
     for repair in sorted(scenario.repairs, key=_turn):
         own_id = repair.id if repair.id in named else None
         backlogs[repair.aircraft, repair.trade, own_id].append(repair)
-    items, repairs, pieces, arrivals = sorted(schedule, key=itemgetter("start")), [], [], []
+    items = sorted(schedule, key=itemgetter("start"))
+    repairs, pieces, arrivals = [], [], []
     for item in items:
         backlog = backlogs[item["aircraft"], item["trade"], item.get("id")]
         if not backlog:
@@ -114,17 +121,29 @@ def _records(scenario: Scenario, schedule: Sequence[Mapping[str, Any]]) -> list[
                 f"{scenario.name} has no repair{which} of {item['aircraft']!r} in "
                 f"{item['trade']!r}, or fewer than the schedule has."
             )
-        # Rows are out of turn in a parallel trade, or where a flight has delayed a visit.
-        pieces.append([*map(list, item.get("pieces") or [(item["start"], item["end"])])])
-        worked = sum(until - since for since, until in pieces[-1])
-        alike = [r for r in backlog if r.crew == item.get("crew", r.crew)] or backlog
-        backlog.remove(repair := next((r for r in alike if r.duration == worked), alike[0]))
+        own_pieces = item.get("pieces")
+        if not own_pieces:
+            own_pieces = [(item["start"], item["end"])]
+        pieces.append([list(piece) for piece in own_pieces])
+        # Rows are out of turn in a parallel trade, or where a flight has delayed a visit. So the
+        # first repair with the row's crew and working time is preferred.
+        worked = sum(until - since for since, until in own_pieces)
+        alike = [r for r in backlog if r.crew == item.get("crew", r.crew)]
+        if not alike:
+            alike = backlog
+        repair = next((r for r in alike if r.duration == worked), alike[0])
+        backlog.remove(repair)
         repairs.append(repair)
-        arrivals.append(item.get("arrived", repair.due or repair.arrives or 0))
+        arrivals.append(item.get("arrived", repair.due if repair.due else _arrival(repair)))
     starts, ends = ([item[key] for item in items] for key in ("start", "end"))
     return scheduled_records(repairs, starts, ends, pieces, arrivals)
 
 
+def _arrival(repair: Repair) -> int:
+    return 0 if repair.arrives is None else repair.arrives
+
+
 def _turn(repair: Repair) -> tuple[bool, int]:
-    time = (repair.arrives or 0) if repair.not_before is None else repair.not_before
+    """Return a key that sorts work under way first, and the rest by when it may start."""
+    time = _arrival(repair) if repair.not_before is None else repair.not_before
     return not repair.is_under_way, time

@@ -26,14 +26,24 @@ from ..errors import InputError
 from ..folders import replace_file
 from ..terminal import printable
 
-INK, MUTED, GRID, PANEL = "#22262b", "#69717a", "#dfe3e7", "#f4f5f7"
+INK = "#22262b"
+MUTED = "#69717a"
+GRID = "#dfe3e7"
+PANEL = "#f4f5f7"
 
 # Things in the shop take Okabe and Ito's colours, and agents take Paul Tol's "muted" ones. Both
 # sets suit colour-blind readers, and no colour is in both.
 FAILURE = "#d55e00"
 TYPE_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#f0e442")
-_INDIGO, _CYAN, _TEAL, _GREEN, _OLIVE = "#332288", "#88ccee", "#44aa99", "#117733", "#999933"
-_SAND, _ROSE, _WINE, _PURPLE = "#ddcc77", "#cc6677", "#882255", "#aa4499"
+_INDIGO = "#332288"
+_CYAN = "#88ccee"
+_TEAL = "#44aa99"
+_GREEN = "#117733"
+_OLIVE = "#999933"
+_SAND = "#ddcc77"
+_ROSE = "#cc6677"
+_WINE = "#882255"
+_PURPLE = "#aa4499"
 _COLOURS = (_INDIGO, _CYAN, _TEAL, _GREEN, _OLIVE, _SAND, _ROSE, _WINE, _PURPLE)
 
 _AGENTS = {
@@ -67,6 +77,7 @@ _AGENTS = {
     "lowest-failure-rate": (_CYAN, "p"),
     "relaxed": (INK, "*"),
 }
+_USERS_MARKERS = "hHd8"  # For agents that are not built in.
 _POLICY_LINES = {"": "-", "p31": "-", "p11": "--", "p33": ":"}
 
 # For names in scripts that matplotlib's own font lacks: what Linux, Windows and macOS come with.
@@ -82,12 +93,15 @@ def agent_style(name: str) -> dict[str, Any]:
 
     The colour and marker stand for the method, and the line for its policy or options.
     """
-    base, rest = [*re.split("[:,]", name, maxsplit=1), ""][:2]
+    base, *rest = re.split("[:,]", name, maxsplit=1)
     if base in _AGENTS:
-        (colour, marker), line = _AGENTS[base], _POLICY_LINES.get(rest.lower(), "-.")
+        colour, marker = _AGENTS[base]
+        line = _POLICY_LINES.get("".join(rest).lower(), "-.")
     else:
         code = zlib.crc32(name.encode(errors="replace"))
-        colour, marker, line = _COLOURS[code % len(_COLOURS)], "hHd8"[code // 9 % 4], "-"
+        colour = _COLOURS[code % len(_COLOURS)]
+        marker = _USERS_MARKERS[code // len(_COLOURS) % len(_USERS_MARKERS)]
+        line = "-"
     return {"color": colour, "marker": marker, "linestyle": line}
 
 
@@ -101,12 +115,12 @@ def plain(text: str, longest: int = 40) -> str:
 
 
 def distinct_labels(names: Sequence[str], longest: int) -> list[str]:
-    """Return `plain` labels. Those that cutting made equal are numbered by their places."""
+    """Return `plain` labels. Those that cutting made equal are numbered by position."""
     labels = [plain(name, longest) for name in names]
     counts = Counter(labels)
     return [
-        label if counts[label] == 1 else f"{plain(name, longest - 4)} #{place}"
-        for place, (name, label) in enumerate(zip(names, labels, strict=True), 1)
+        label if counts[label] == 1 else f"{plain(name, longest - 4)} #{index}"
+        for index, (name, label) in enumerate(zip(names, labels, strict=True), 1)
     ]
 
 
@@ -118,7 +132,11 @@ def styled() -> Iterator[None]:
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
         # Many fallback fonts have only one weight, and that one will do.
         logger = logging.getLogger("matplotlib.font_manager")
-        logger.addFilter(quiet := lambda record: "font weight" not in record.getMessage())
+
+        def quiet(record: logging.LogRecord) -> bool:
+            return "font weight" not in record.getMessage()
+
+        logger.addFilter(quiet)
         try:
             yield
         finally:

@@ -1,5 +1,6 @@
 """An episode as text."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from statistics import fmean
@@ -12,7 +13,8 @@ from ..simulator.history.holdings import certain_trades, resources_held
 from ..simulator.history.records import History, RepairRecord
 from ..terminal import format_table, printable
 
-_BAR, _MOST_NAMES = 10, 8
+_BAR = 10  # The letters in the bar that shows how much of a crew is at work.
+_MOST_NAMES = 8
 
 
 def describe(history: History) -> str:
@@ -21,7 +23,8 @@ def describe(history: History) -> str:
     when = format_time(scenario, now) if scenario.now else f"time {now}"
     lines = [f"{printable(scenario.name)}, {when}: {len(waves)} of {len(scenario.waves)} waves"]
     if waves:
-        last, wanted = waves[-1], sum(scenario.waves[len(waves) - 1].needs.values())
+        last = waves[-1]
+        wanted = sum(scenario.waves[len(waves) - 1].needs.values())
         lines[0] += f", mean coverage {fmean(wave.coverage for wave in waves):.3f}"
         start = format_time(scenario, last.start)
         lines.append(f"Last wave, at {start}: {len(last.flown)} flew of {wanted} wanted")
@@ -37,7 +40,8 @@ def describe(history: History) -> str:
 
 
 def _due_lines(history: History) -> Iterator[str]:
-    scenario, arrived = history.scenario, {id(record.repair) for record in history.repairs}
+    scenario = history.scenario
+    arrived = {id(record.repair) for record in history.repairs}
     coming = {(r.due, r.aircraft) for r in scenario.repairs if r.due and id(r) not in arrived}
     early = {
         (due, record.aircraft)
@@ -60,7 +64,8 @@ def _holding_lines(history: History) -> Iterator[str]:
 
 
 def _trade_table(history: History) -> str:
-    scenario, now, duty = history.scenario, history.time, Duty(history.scenario)
+    scenario, now = history.scenario, history.time
+    duty = Duty(scenario)
     on_duty = {t.name: duty.crew_at(t.name, now) for t in scenario.trades}
     parallel = {trade.name for trade in scenario.trades if trade.parallel}
     is_certain = len(certain_trades(scenario)) == len(scenario.trades)
@@ -68,21 +73,30 @@ def _trade_table(history: History) -> str:
     running, waiting = defaultdict(list), defaultdict(list)
     all_waits = waits.find_waits(scenario, history.repairs, now + 1, history.ignore_capacity)
     for repair, own in zip(history.repairs, all_waits, strict=True):
-        name = repair.aircraft + f" {repair.id}" * bool(repair.id and repair.trade in parallel)
+        name = repair.aircraft
+        if repair.id and repair.trade in parallel:
+            name += f" {repair.id}"
         if repair.start is None:
             if own[-1].reason != waits.WORK_ORDER:
                 waiting[repair.trade].append(name + _cause(scenario, repair, own[-1]))
         elif repair.end is None:
             is_paused = history.is_paused(repair)
-            until = format_time(scenario, repair.start + repair.duration)
-            state = until if is_certain else _left(scenario, repair) + ", paused" * is_paused
+            if is_certain:
+                state = format_time(scenario, repair.start + repair.duration)
+            elif is_paused:
+                state = f"{_left(scenario, repair)}, paused"
+            else:
+                state = _left(scenario, repair)
             running[repair.trade].append(f"{name} ({state})")
-            busy[repair.trade] += 0 if is_paused else repair.crew
+            if not is_paused:
+                busy[repair.trade] += repair.crew
     rows = []
     for trade in scenario.trades:
-        name, filled = trade.name, min(-(-_BAR * busy[trade.name] // trade.capacity), _BAR)
+        name = trade.name
+        filled = min(math.ceil(_BAR * busy[name] / trade.capacity), _BAR)
         crew = f"{'#' * filled:.<{_BAR}} {busy[name]}/{on_duty[name]}"
-        crew += " off duty" * (not on_duty[name])
+        if on_duty[name] == 0:
+            crew += " off duty"
         rows.append([name, crew, _listed(running[name]), _listed(waiting[name])])
     started = "running (until)" if is_certain else "started (estimate left)"
     return format_table(["trade", "crew at work", started, "waiting"], rows, left=4)
@@ -94,7 +108,9 @@ def _left(scenario: Scenario, repair: RepairRecord) -> str:
 
 
 def _cause(scenario: Scenario, repair: RepairRecord, wait: waits.Wait) -> str:
-    pin = format_time(scenario, repair.repair.pin or 0) if repair.repair else ""
+    pin = ""
+    if repair.repair is not None and repair.repair.pin is not None:
+        pin = format_time(scenario, repair.repair.pin)
     causes = {
         waits.PARTS: f"parts at {format_time(scenario, repair.not_before)}",
         **dict.fromkeys((waits.TRADE, waits.LINK), f"after {wait.cause}"),

@@ -1,5 +1,6 @@
 """The time axis: plain numbers, or days and clock times for a dated scenario."""
 
+import math
 from datetime import datetime
 
 from matplotlib.axes import Axes
@@ -20,7 +21,7 @@ def label_time_axis(axes: Axes, scenario: Scenario, horizon: int) -> None:
         axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
         axes.set_xlabel("Time", labelpad=2)
         return
-    weeks = -(-horizon // (_MOST_TICKS * WEEK)) * WEEK
+    weeks = math.ceil(horizon / (_MOST_TICKS * WEEK)) * WEEK
     step = next((step for step in _STEPS if horizon <= _MOST_TICKS * step), weeks)
     # Ticks count from a Monday's midnight, so they fall on round hours, midnights or Mondays.
     into_week = scenario.now.weekday() * DAY + scenario.now.hour * 60 + scenario.now.minute
@@ -40,8 +41,10 @@ def _label(moment: datetime, previous: datetime | None, step: int) -> str:
     """Return two lines. The second is left out where it would repeat."""
     if step < DAY:
         is_new = previous is None or previous.date() != moment.date()
-        return f"{moment:%H:%M}" + f"\n{format_day(moment)}" * is_new
+        clock = f"{moment:%H:%M}"
+        return f"{clock}\n{format_day(moment)}" if is_new else clock
     if step < WEEK:
         return format_day(moment).replace(" ", "\n", 1)
     is_new = previous is None or previous.year != moment.year
-    return f"{moment.day} {moment:%b}" + f"\n{moment.year}" * is_new
+    day = f"{moment.day} {moment:%b}"
+    return f"{day}\n{moment.year}" if is_new else day

@@ -1,4 +1,4 @@
-"""The empty sheet of an episode or a schedule: waves, aircraft and pools over one time axis."""
+"""The empty sheet of an episode or a schedule: waves, aircraft and resources on one time axis."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
@@ -15,7 +15,7 @@ from ..simulator.history.holdings import resources_held
 from ..simulator.history.waits import CREW
 from .legend import OFF_DUTY, OFF_DUTY_KEY, date_keys
 from .lettering import Label, add_labels, width_of
-from .rows import Backlog, Rows
+from .rows import Backlog, FleetRows
 from .style import GRID, MUTED, PANEL, TYPE_COLOURS, distinct_labels, new_figure, plain
 from .time_axis import label_time_axis
 
@@ -26,10 +26,14 @@ _MOST_SHIFTS = 2_000  # In one trade. More would each be narrower than a pixel.
 
 # In inches.
 _WIDTH = 12.0
-_RIGHT, _HEAD, _FOOT, _LINKS, _GAP = 0.3, 1.1, 0.5, 0.28, 0.09
+_RIGHT = 0.3  # The margin.
+_HEAD = 1.1  # Above the waves, for the title and the legends.
+_FOOT = 0.5  # For the time axis.
+_LINKS = 0.28  # For the links from the waves' bars to their times.
+_GAP = 0.09  # Between panels.
 
 
-class Pool(NamedTuple):
+class Resource(NamedTuple):
     """A trade, the bays or a kind of equipment. `spans` are the (from, to, number available)."""
 
     kind: str
@@ -38,11 +42,11 @@ class Pool(NamedTuple):
     spans: list[tuple[int, int, int]]
 
 
-class Timeline:
+class TimelineSheet:
     """A figure with all that stays the same during an episode. `marks` holds what is drawn on it.
 
     The layout is worked out here, and not by matplotlib, so that marks know how large they are.
-    Waves stand evenly spaced, whatever their times, each with a link to its place on the axis.
+    Waves stand evenly spaced, whatever their times, each with a link to its time on the axis.
     `lines` holds the aircraft and trades to show, with the lines that each needs. The legend
     shows the `keys` and the `waits`, and says that what has a type's colour is `coloured`.
     """
@@ -59,23 +63,27 @@ class Timeline:
         coloured: str,
         height: float | None = None,
     ) -> None:
-        self.scenario, self.horizon = scenario, max(horizon, 1)
+        self.scenario = scenario
+        self.horizon = max(horizon, 1)
         self.waves = [wave for wave in scenario.waves if wave.start <= horizon]
         self.wanted = [sum(wave.needs.values()) for wave in self.waves]
         self.marks: list[Artist] = []
         types = {plane.name: plane.type for plane in scenario.aircraft}
-        order = {name: place for place, name in enumerate(sorted(scenario.types))}
+        order = {name: index for index, name in enumerate(sorted(scenario.types))}
         by_type = sorted(lines, key=lambda backlog: order[types[backlog[0]]])
         # In the paper's shop, an aircraft's repairs all wait and run alike, so one line will do.
-        self.rows = Rows({key: lines[key] for key in by_type}, by_trade=scenario.is_working)
-        self.pools = self._pools()
+        self.rows = FleetRows({key: lines[key] for key in by_type}, by_trade=scenario.is_working)
+        self.resources = self._resources()
         has_colours = len(order) <= len(TYPE_COLOURS)
-        self.colours = {name: TYPE_COLOURS[order[types[name]] * has_colours] for name in types}
+        if has_colours:
+            self.colours = {name: TYPE_COLOURS[order[types[name]]] for name in types}
+        else:
+            self.colours = dict.fromkeys(types, TYPE_COLOURS[0])
 
         self._lay_out(height)
         self._frame_waves()
         self._frame_fleet()
-        self._frame_pools()
+        self._frame_resources()
         title = plain(title, 70)
         size = min(13, 60 * (_WIDTH - self._left) / max(width_of(title), 1))
         self.heading(0.3, title, fontsize=size, fontweight="bold")
@@ -84,7 +92,8 @@ class Timeline:
             for colour, label in zip(TYPE_COLOURS, distinct_labels(list(order), 14), strict=False)
         ]
         wanted = Patch(facecolor="white", edgecolor=MUTED, linewidth=0.6, label="wanted")
-        self._legend([wanted, *keys, *[OFF_DUTY_KEY] * bool(scenario.shifts)], 0.44)
+        off_duty = [OFF_DUTY_KEY] if scenario.shifts else []
+        self._legend([wanted, *keys, *off_duty], 0.44)
         colours = [Patch(visible=False, label=f"{coloured}:"), *type_keys]
         if not has_colours:
             colours = [Patch(color=TYPE_COLOURS[0], label=coloured)]
@@ -106,7 +115,8 @@ class Timeline:
     def slot(self, wave: int) -> tuple[float, float]:
         """Return the left and right of a wave's bar."""
         pitch = self.horizon / len(self.waves)
-        middle, half = (wave + 0.5) * pitch, min(0.34 * pitch, self.horizon / 50)
+        middle = (wave + 0.5) * pitch
+        half = min(0.34 * pitch, self.horizon / 50)
         return middle - half, middle + half
 
     def mark_boxes(self, axes: Axes, boxes: Sequence[Box], colours: Any, **style: Any) -> None:
@@ -122,11 +132,14 @@ class Timeline:
         while self.marks:
             self.marks.pop().remove()
 
-    def _pools(self) -> list[Pool]:
-        shop, duty = self.scenario, Duty(self.scenario)
-        crews = [Pool(CREW, t.name, t.capacity, self._shifts_of(t, duty)) for t in shop.trades]
+    def _resources(self) -> list[Resource]:
+        shop = self.scenario
+        duty = Duty(shop)
+        crews = [Resource(CREW, t.name, t.capacity, self._shifts_of(t, duty)) for t in shop.trades]
         things = resources_held(shop, [], 0)
-        return crews + [Pool(kind, name, n, [(0, self.horizon, n)]) for kind, name, n, _ in things]
+        return crews + [
+            Resource(kind, name, n, [(0, self.horizon, n)]) for kind, name, n, _ in things
+        ]
 
     def _shifts_of(self, trade: Trade, duty: Duty) -> list[tuple[int, int, int]]:
         """Return the (from, to, crew on duty) of a trade, or its capacity if they cannot show."""
@@ -136,19 +149,31 @@ class Timeline:
         return duty.spans(trade.name, 0, self.horizon)
 
     def _lay_out(self, height: float | None) -> None:
-        pools = len(self.pools)
+        """Make the figure and its panels. Sizes are in inches, and `height` fixes the whole."""
+        panels = len(self.resources)
         self._trade_width = _widest([trade.name for trade in self.scenario.trades]) * 0.85 + 0.08
-        names = _widest([*self.rows.bands][:_MOST_NAMED]) + self._trade_width * self.rows.by_trade
-        self._left = 0.3 + max(0.6, _widest([pool.name for pool in self.pools]), names)
+        names = _widest([*self.rows.bands][:_MOST_NAMED])
+        if self.rows.by_trade:
+            names += self._trade_width
+        self._left = 0.3 + max(0.6, _widest([resource.name for resource in self.resources]), names)
+
         # The lines of parallel work are worth a longer sheet, unless it is a frame of a film.
-        extra = 0 if height else sum(b - a - 1 for a, b in self.rows.backlogs.values())
-        most = 5.5 + min(0.06 * extra, 3.5) if self.rows.by_trade else 3.6
-        fleet, each = max(min(0.17 * self.rows.height, most), 0.3), max(min(3.2 / pools, 1.2), 0.45)
-        sizes = (each if p.kind == CREW else min(each, 0.1 + 0.15 * p.capacity) for p in self.pools)
-        inches, gap = [1.0 if self.waves else 0.01, fleet, *sizes], _GAP * min(1, 8 / pools)
-        fixed = _HEAD + _LINKS + _FOOT + gap * pools + _GAP
-        height = height or fixed + sum(inches)
-        scale, top = (height - fixed) / sum(inches), height - _HEAD
+        extra_lines = 0.0
+        if height is None:
+            extra_lines = sum(bottom - top - 1 for top, bottom in self.rows.backlogs.values())
+        most = 5.5 + min(0.06 * extra_lines, 3.5) if self.rows.by_trade else 3.6
+        fleet = max(min(0.17 * self.rows.height, most), 0.3)
+        each = max(min(3.2 / panels, 1.2), 0.45)
+        sizes = (
+            each if p.kind == CREW else min(each, 0.1 + 0.15 * p.capacity) for p in self.resources
+        )
+        inches = [1.0 if self.waves else 0.01, fleet, *sizes]
+        gap = _GAP * min(1, 8 / panels)
+        fixed = _HEAD + _LINKS + _FOOT + gap * panels + _GAP
+        if height is None:
+            height = fixed + sum(inches)
+        scale = (height - fixed) / sum(inches)
+        top = height - _HEAD
         self.figure = new_figure(_WIDTH, height, layout=False)
 
         def panel(size: float, gap: float = 0) -> Axes:
@@ -161,27 +186,30 @@ class Timeline:
             axes.set(xlim=(0, self.horizon), xticks=[], yticks=[], frame_on=False)
             return axes
 
-        self.wave_axes, self._link_axes = panel(inches[0] * scale), panel(_LINKS)
+        self.wave_axes = panel(inches[0] * scale)
+        self._link_axes = panel(_LINKS)
         self.fleet_axes = panel(inches[1] * scale)
         top -= _GAP
-        self.pool_axes = [panel(size * scale, gap) for size in inches[2:]]
+        self.resource_axes = [panel(size * scale, gap) for size in inches[2:]]
 
     def _frame_waves(self) -> None:
         self.wave_axes.set_ylim(0, 1.25 * max([1, *self.wanted]))
         self._side_label(self.wave_axes, "waves" if self.waves else "", 0.4, 9)
-        bars = [(*self.slot(place), 0, count) for place, count in enumerate(self.wanted)]
-        edge = 0.6 if len(bars) <= 100 else 0
-        _add_boxes(self.wave_axes, bars, "white" if edge else GRID, edgecolor=MUTED, linewidth=edge)
+        bars = [(*self.slot(index), 0, count) for index, count in enumerate(self.wanted)]
+        are_few = len(bars) <= 100
+        edge = 0.6 if are_few else 0
+        fill = "white" if are_few else GRID
+        _add_boxes(self.wave_axes, bars, fill, edgecolor=MUTED, linewidth=edge)
         links = [
-            [*((x, 1) for x in self.slot(place)), (wave.end, 0), (wave.start, 0)]
-            for place, wave in enumerate(self.waves)
+            [*((x, 1) for x in self.slot(index)), (wave.end, 0), (wave.start, 0)]
+            for index, wave in enumerate(self.waves)
         ]
         funnels = PolyCollection(links, color=GRID, linewidth=edge)
         self._link_axes.add_collection(funnels, autolim=False)
         # Very many bands would hide the off-duty time.
-        banded = self.waves if edge or not self.scenario.shifts else []
+        banded = self.waves if are_few or not self.scenario.shifts else []
         bands = [(wave.start, wave.end, 0, 1) for wave in banded]
-        for axes in (self.fleet_axes, *self.pool_axes):
+        for axes in (self.fleet_axes, *self.resource_axes):
             across = axes.get_xaxis_transform()
             _add_boxes(axes, [(0, self.horizon, 0, 1)], PANEL, transform=across)
             _add_boxes(axes, bands, GRID, edgecolor=GRID, linewidth=edge, transform=across)
@@ -206,23 +234,29 @@ class Timeline:
             axes.hlines(inner, 0, 1, color="white", linewidth=0.8, transform=across, zorder=1)
         if rows.by_trade and pitch >= 5 * min(1, len(rows.backlogs) / rows.height):
             for (_, trade), (top, bottom) in rows.backlogs.items():
-                fit, middle = min(pitch * (bottom - top), 7), (top + bottom) / 2
+                fit = min(pitch * (bottom - top), 7)
+                middle = (top + bottom) / 2
                 if fit >= 4:
                     axes.text(right, middle, plain(trade, 20), size=fit, color=MUTED, **style)
             right -= self._trade_width / (_WIDTH - self._left - _RIGHT)
         for name, label in zip(rows.bands, distinct_labels(list(rows.bands), 20), strict=True):
             axes.text(right, rows.middle(name), label, size=size, **style)
 
-    def _frame_pools(self) -> None:
-        labels = distinct_labels([pool.name for pool in self.pools], 20)
-        for axes, pool, label in zip(self.pool_axes, self.pools, labels, strict=True):
-            axes.set_ylim(0, pool.capacity)
-            room = self.points(axes, 0, pool.capacity)[1]
-            count = f"{pool.capacity:,} {'crew' if pool.kind == CREW else 'in all'}"
-            self._side_label(axes, f"{label}\n{count}" if room > 20 else label, 0.5, min(8.5, room))
-            off = [(*span, pool.capacity) for span in pool.spans]
-            if off := [box for box in off if box[2] < box[3]]:
-                _add_boxes(axes, off, **OFF_DUTY)
+    def _frame_resources(self) -> None:
+        labels = distinct_labels([resource.name for resource in self.resources], 20)
+        for axes, resource, label in zip(self.resource_axes, self.resources, labels, strict=True):
+            axes.set_ylim(0, resource.capacity)
+            height = self.points(axes, 0, resource.capacity)[1]
+            count = f"{resource.capacity:,} {'crew' if resource.kind == CREW else 'in all'}"
+            text = f"{label}\n{count}" if height > 20 else label
+            self._side_label(axes, text, 0.5, min(8.5, height))
+            off_duty = [
+                (start, end, available, resource.capacity)
+                for start, end, available in resource.spans
+                if available < resource.capacity
+            ]
+            if off_duty:
+                _add_boxes(axes, off_duty, **OFF_DUTY)
         label_time_axis(axes, self.scenario, self.horizon)
 
     def _side_label(self, axes: Axes, text: str, up: float, size: float) -> None:

@@ -12,7 +12,9 @@ class Viewer:
     """Renders episodes as ``"rgb_array"``, ``"ansi"`` or ``"human"``."""
 
     def __init__(self, mode: str, fps: float) -> None:
-        self._mode, self._pause, self._camera = mode, 1 / fps, Camera()
+        self._mode = mode
+        self._pause = 1 / fps
+        self._camera = Camera()
         self._window: Any = None
         self._image: Any = None
 

@@ -9,7 +9,7 @@ from .explain.plan_changes import Difference
 from .forecast.estimates import FailureRates, Stay, WaveForecast
 from .forecast.priority_rules import Lead
 from .schedule.resources import Use
-from .schedule.work_orders import Order
+from .schedule.work_orders import PlannedOrder
 from .what_if.gains import Gain
 
 THRESHOLD = 0.5  # Flights.
@@ -21,7 +21,7 @@ class PlanContents:
 
     scenario: Scenario
     agent: str
-    schedule: list[Order]
+    schedule: list[PlannedOrder]
     forecast: list[WaveForecast]
     what_if: list[Gain] | None
     simulations: int
@@ -39,7 +39,7 @@ class PlanContents:
     forecast_method: str = ""
     readings: list[Reading] = field(default_factory=list)
 
-    def status(self, order: Order) -> str:
+    def status(self, order: PlannedOrder) -> str:
         """Return in a few words where an order stands."""
         if order["started"] and order["not_before"]:
             return "set aside"

@@ -139,7 +139,7 @@ def plan(
             f"The forecast stopped at {most:,} simulations, so its means are within {reached:g}, "
             f"not {tolerance:g}. To go on, give --tolerance, or in Python a higher max_simulations."
         ]
-    if work.is_relaxed:
+    if work.has_unlimited_crew:
         messages += [
             f"{ordering.label} ignores the trades' capacities, so its orders may not be possible."
         ]
@@ -187,8 +187,8 @@ def _ordering(shop: Scenario, agent: AgentSource | None, seed: int, jobs: int) -
     if agent is None and shop.has_packages and len(shop.repairs) > _LARGE_PACKAGE:
         return Ordering("search", None, False, seed)
     default = "index" if max(len(shop.repairs), len(shop.aircraft)) > _LARGE else "search"
-    [(label, entrant)] = enter([default if agent is None else agent], must_pickle=jobs > 1).items()
-    return Ordering(label, entrant.build, agent is not None, seed)
+    [(label, spec)] = enter([default if agent is None else agent], must_pickle=jobs > 1).items()
+    return Ordering(label, spec.build, agent is not None, seed)
 
 
 def _most_simulations(shop: Scenario, tolerance: float, given: int | None) -> float:

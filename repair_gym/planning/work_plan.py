@@ -34,7 +34,7 @@ class Plan(PlanContents):
         ``pieces``, the [from, to] in which it is worked on. ``waits_for`` says in words why it does
         not start now, and ``waits`` lists each wait's ``start``, ``end``, ``reason`` and ``cause``.
         ``why`` explains the orders that start in the next shift. ``arrives``, ``due``, ``pin``,
-        ``visit``, ``after`` and ``uses`` are as in the scenario. ``row`` is its place in the
+        ``visit``, ``after`` and ``uses`` are as in the scenario. ``row`` is its index in the
         scenario's repairs. ``began`` is the start, or below 0 for work under way. When crew is
         short, what began last pauses first.
     forecast

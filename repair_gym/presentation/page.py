@@ -40,6 +40,6 @@ _PAGES = jinja2.Environment(
 _PAGES.filters |= {
     "as_cell": as_cell,
     "colour": lambda agent: agent_style(agent)["color"],
-    "count": lambda number, noun: f"{number:,} {noun}{'s' * (number != 1)}",
+    "count": lambda number, noun: f"{number:,} {noun}{'' if number == 1 else 's'}",
     "data_address": _data_address,
 }

@@ -14,10 +14,12 @@ from ..scenarios.tables.cells import escape
 from ..terminal import printable
 from .table import Cell, Table, as_cell
 
-# Letters across a printed page, and in the narrowest column of text. Longer text wraps.
-_PAGE, _NARROWEST = 145, 14
-_LINE, _TALLEST = 15, 409  # Points. Excel allows no taller row.
-_BOLD, _SHADE = Font(name="Calibri", size=11, bold=True), PatternFill("solid", fgColor="DFE3E7")
+_PAGE = 145  # Letters across a printed page.
+_NARROWEST = 14  # Letters in the narrowest column of text. Longer text wraps.
+_LINE = 15  # Points.
+_TALLEST = 409  # Points. Excel allows no taller row.
+_BOLD = Font(name="Calibri", size=11, bold=True)
+_SHADE = PatternFill("solid", fgColor="DFE3E7")
 # Numbers stand on the left too, below their header. On its right is the button of its filter.
 _TOP = Alignment(wrap_text=True, horizontal="left", vertical="top")
 
@@ -48,7 +50,8 @@ def workbook_bytes(book: Workbook) -> bytes:
             lines = (textwrap.wrap(c.value, int(columns[c.column_letter].width)) for c in texts)
             if (most := max(map(len, lines), default=1)) > 1:
                 sheet.row_dimensions[number].height = min(most * _LINE, _TALLEST)
-    book.save(content := io.BytesIO())
+    content = io.BytesIO()
+    book.save(content)
     return content.getvalue()
 
 
@@ -61,10 +64,12 @@ def _fill(sheet: Any, table: Table) -> None:
         sheet.column_dimensions[get_column_letter(column)].width = width
     for label in sheet[1]:
         label.font, label.fill = _BOLD, _SHADE
-    sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
+    sheet.freeze_panes = "A2"
+    sheet.print_title_rows = "1:1"
     sheet.auto_filter.ref = sheet.dimensions
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
-    sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+    sheet.page_setup.orientation = "landscape"
+    sheet.page_setup.fitToHeight = 0  # To Excel, this means as many pages as it takes.
     sheet.page_margins = PageMargins(0.4, 0.4, 0.7, 0.7, header=0.35, footer=0.35)
     sheet.oddHeader.left.text = printable(table.title).replace("&", "&&")
     sheet.oddFooter.right.text = "&P of &N"

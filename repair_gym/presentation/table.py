@@ -71,8 +71,11 @@ def as_cell(cell: Cell | str | int) -> Cell:
 def number_cell(value: float, decimals: int, *, is_signed: bool = False) -> Cell:
     """Return a number that is shown rounded."""
     digits = f"0.{'0' * decimals}".rstrip(".")
-    shown = f"+{digits};-{digits};{digits}" if is_signed else digits
-    return Cell(f"{value:{'+' * is_signed}z.{decimals}f}", value=value, number_format=shown)
+    if is_signed:
+        text, number_format = f"{value:+z.{decimals}f}", f"+{digits};-{digits};{digits}"
+    else:
+        text, number_format = f"{value:z.{decimals}f}", digits
+    return Cell(text, value=value, number_format=number_format)
 
 
 def time_cell(scenario: Scenario, time: int) -> Cell:

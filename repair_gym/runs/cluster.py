@@ -17,7 +17,7 @@ with needs_extra("cluster", "Running on a cluster"):
     import distributed
 
 _CONNECT_SECONDS = 10
-_BACKLOG = 64
+_BACKLOG = 64  # Tasks that are submitted beyond two for each of the workers' threads.
 
 
 def run_on_cluster(tasks: Sequence[Task], address: str) -> Iterator[Record]:
@@ -28,7 +28,8 @@ def run_on_cluster(tasks: Sequence[Task], address: str) -> Iterator[Record]:
         raise InputError(
             f"Cannot reach a Dask scheduler at {address}: {error}. Start one with `dask scheduler`."
         ) from error
-    waiting, here = iter(tasks), versions()
+    waiting = iter(tasks)
+    here = versions()
     log = f"repair-gym-{client.id}"
     running: dict[Any, Task] = {}
     with client, _users_modules_by_value():
@@ -36,8 +37,8 @@ def run_on_cluster(tasks: Sequence[Task], address: str) -> Iterator[Record]:
         finished = distributed.as_completed(loop=client.loop, with_results=True, raise_errors=False)
 
         def feed() -> None:
-            room = _BACKLOG + 2 * client.scheduler_info()["total_threads"] - len(running)
-            for task in islice(waiting, max(room, 0)):
+            free_slots = _BACKLOG + 2 * client.scheduler_info()["total_threads"] - len(running)
+            for task in islice(waiting, max(free_slots, 0)):
                 future = client.submit(_run, task.packed(), here, log, pure=False)
                 running[future] = task
                 finished.add(future)
@@ -50,7 +51,8 @@ def run_on_cluster(tasks: Sequence[Task], address: str) -> Iterator[Record]:
             try:
                 yield outcome if isinstance(outcome, dict) else future.result()
             except distributed.KilledWorker as error:
-                worker, notes = error.last_worker.address, client.get_events(log)
+                worker = error.last_worker.address
+                notes = client.get_events(log)
                 raise _death(worker, notes, [task, *running.values()]) from None
             except (distributed.CancelledError, OSError) as error:
                 raise RunError(f"{task}: the connection to {address} was lost.") from error
@@ -64,7 +66,8 @@ def _run(task: Task, expected: dict[str, str], log: str) -> Record:
             "versions, so install the same ones."
         )
     # This waits for the scheduler, so the note is there even if the task kills its worker at once.
-    note, worker = distributed.get_client().log_event, distributed.get_worker().address
+    note = distributed.get_client().log_event
+    worker = distributed.get_worker().address
     note(log, [worker, str(task), True])
     try:
         return task()
@@ -73,7 +76,10 @@ def _run(task: Task, expected: dict[str, str], log: str) -> Record:
 
 
 def _death(worker: str, notes: Sequence[Any], unfinished: list[Task]) -> RunError:
-    """Dask fails all tasks that a dead worker had been sent, but only a running one can be why."""
+    """Return the error for a dead worker, with the tasks that may have killed it.
+
+    Dask fails all tasks that the worker had been sent, but only a running one can be the cause.
+    """
     is_running = {name: state for _, (address, name, state) in notes if address == worker}
     suspects = [task for task in unfinished if is_running.get(str(task))]
     if len(suspects) == 1:
@@ -99,7 +105,9 @@ def _users_modules_by_value() -> Iterator[None]:
 
 
 def _is_users(name: str, module: Any) -> bool:
-    package, file = name.partition(".")[0], getattr(module, "__dict__", {}).get("__file__")
+    """Tell whether a module lies in the working directory."""
+    package = name.partition(".")[0]
+    file = getattr(module, "__dict__", {}).get("__file__")
     if not file or package in ("__main__", "repair_gym") or module.__name__ != name:
         return False
     return any(Path(file).is_relative_to(Path.cwd() / top) for top in (package, f"{package}.py"))

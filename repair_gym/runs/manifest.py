@@ -41,7 +41,7 @@ def new_manifest(
     manifest |= {"versions": dict(versions()), "fingerprints": {}, "revisions": {}}
     for field, named in identities.items():
         for name, identity in named.items():
-            _enter(manifest, field, name, identity)
+            _note_identity(manifest, field, name, identity)
     return manifest | {"request": request}
 
 
@@ -94,7 +94,11 @@ def conflicts(
     for part in ("settings", "versions"):
         for name in sorted(earlier[part].keys() | now[part].keys()):
             old, new = earlier[part].get(name), now[part].get(name)
-            if _numbers(_releases(earlier)[-1]) > _numbers(new) if name == _PACKAGE else old != new:
+            if name == _PACKAGE:  # A later release may continue a run, and an earlier one may not.
+                is_conflict = _numbers(_releases(earlier)[-1]) > _numbers(new)
+            else:
+                is_conflict = old != new
+            if is_conflict:
                 yield f"{name} was {old} and is now {new}"
     for field, named in held.items():
         for name, identity in wanted.get(field, {}).items():
@@ -112,10 +116,10 @@ def carry_over(earlier: Manifest, now: Manifest, held: Identities) -> None:
     for field, named in held.items():
         for name, identity in named.items():
             if name not in now["fingerprints"].get(field, {}):
-                _enter(now, field, name, identity)
+                _note_identity(now, field, name, identity)
 
 
-def _enter(manifest: Manifest, field: str, name: str, identity: Identity) -> None:
+def _note_identity(manifest: Manifest, field: str, name: str, identity: Identity) -> None:
     manifest["fingerprints"].setdefault(field, {})[name] = identity.fingerprint
     if identity.revision:
         manifest["revisions"].setdefault(field, {})[name] = identity.revision

@@ -18,7 +18,8 @@ import psutil
 from .task import Record, Task
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-_FILES_FOR_A_WORKER, _SPARE_FILES = 8, 16
+_FILES_FOR_A_WORKER = 8
+_SPARE_FILES = 16
 
 
 def jobs_within_limits(jobs: int) -> int:
@@ -28,15 +29,16 @@ def jobs_within_limits(jobs: int) -> int:
     import resource
 
     limit = resource.getrlimit(resource.RLIMIT_NOFILE)[0]
-    room = max((limit - psutil.Process().num_fds() - _SPARE_FILES) // _FILES_FOR_A_WORKER, 1)
-    if limit == resource.RLIM_INFINITY or jobs <= room:
+    free_files = limit - psutil.Process().num_fds() - _SPARE_FILES
+    most_jobs = max(free_files // _FILES_FOR_A_WORKER, 1)
+    if limit == resource.RLIM_INFINITY or jobs <= most_jobs:
         return jobs
     warnings.warn(
-        f"Only {limit} files may be open at once, so this runs with {room} of {jobs} processes. "
-        "Raise the limit with `ulimit -n` to use all.",
+        f"Only {limit} files may be open at once, so this runs with {most_jobs} of {jobs} "
+        "processes. Raise the limit with `ulimit -n` to use all.",
         stacklevel=2,
     )
-    return room
+    return most_jobs
 
 
 def run_in_processes(tasks: Sequence[Task], jobs: int) -> Iterator[Record]:

@@ -60,7 +60,8 @@ def run_tasks(
     def identity(record: Record) -> tuple[Any, ...]:
         return tuple(record.get(field) for field in fields)
 
-    done = {identity(record): record for record in (store.records if store else ())}
+    saved = [] if store is None else store.records
+    done = {identity(record): record for record in saved}
     missing = [task for task in tasks if identity(task.key) not in done]
     results = closing(_results(merge_batches(missing), jobs, scheduler))
     with (
@@ -84,10 +85,12 @@ def _results(
 
         yield from run_on_cluster(tasks, scheduler)
         return
-    if (jobs := min(jobs, len(tasks))) > 1:
+    jobs = min(jobs, len(tasks))
+    if jobs > 1:
         from .processes import jobs_within_limits, run_in_processes
 
-        if (jobs := jobs_within_limits(jobs)) > 1:
+        jobs = jobs_within_limits(jobs)
+        if jobs > 1:
             yield from run_in_processes(tasks, jobs)
             return
     yield from (task() for task in tasks)

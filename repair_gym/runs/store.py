@@ -58,7 +58,8 @@ class Store:
         self.records: list[Record] = []
         self.manifest = new_manifest(file, settings, identities, request)
         self._identities = identities
-        self._path, self._outputs = self.folder / file, outputs
+        self._path = self.folder / file
+        self._outputs = outputs
 
     def __enter__(self) -> Self:
         with ExitStack() as stack:
@@ -68,7 +69,7 @@ class Store:
                 if self.records:
                     self._join(earlier)
             else:
-                self._refuse_strangers()
+                self._refuse_foreign_files()
             self._write_start()
             self._lock = stack.pop_all()
         return self
@@ -101,9 +102,12 @@ class Store:
         records: Files = {self._path: self._lines()}
         # The order matters if we are killed between the two. Old records must not be left under a
         # new revision, and a new folder must not be left without a manifest.
-        replace_files(records | manifest if self.records else manifest | records)
+        if self.records:
+            replace_files(records | manifest)
+        else:
+            replace_files(manifest | records)
 
-    def _refuse_strangers(self) -> None:
+    def _refuse_foreign_files(self) -> None:
         for name in (self._path.name, *self._outputs):
             if (self.folder / name).exists():
                 raise InputError(
@@ -112,6 +116,7 @@ class Store:
                 )
 
     def _join(self, earlier: Manifest) -> None:
+        """Take over an earlier run's records, or refuse them if they are not comparable."""
         held = held_identities(earlier, self.records, self._identities)
         renamed = set_aside_revised(held, self._identities, self.records)
         if reasons := list(conflicts(earlier, self.manifest, held, self._identities)):

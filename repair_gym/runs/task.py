@@ -59,7 +59,8 @@ def merge_batches(tasks: Sequence[Task]) -> list[Task]:
     """Return the tasks with each batch as one, whose record is opened by `records_in`."""
     groups = defaultdict(list)
     for task in tasks:
-        groups[id(task.batch or task)].append(task)
+        batch = task if task.batch is None else task.batch  # A task without one stands alone.
+        groups[id(batch)].append(task)
     return [group[0] if len(group) == 1 else _as_one(group) for group in groups.values()]
 
 
@@ -69,7 +70,8 @@ def records_in(record: Record) -> list[Record]:
 
 
 def _as_one(tasks: list[Task]) -> Task:
-    keys, items = [task.key for task in tasks], [task.item for task in tasks]
+    keys = [task.key for task in tasks]
+    items = [task.item for task in tasks]
     key = keys[0] | {"other episodes in its batch": len(tasks) - 1}
     return Task(key, partial(_call_batch, tasks[0].batch, keys, items))
 

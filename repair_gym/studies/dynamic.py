@@ -26,13 +26,14 @@ def run_dynamic_study(
 ) -> Study:
     """Evaluate the agents, and some again at each raised rate, each rate in a folder of its own."""
     agents = experiment.agents or []
-    if strangers := set(experiment.raised_agents) - set(agents):
-        raise InputError(f"raised_agents has {min(strangers)!r}. Add it to agents too.")
+    if unknown := set(experiment.raised_agents) - set(agents):
+        raise InputError(f"raised_agents has {min(unknown)!r}. Add it to agents too.")
     if len(set(agents)) < len(agents):
         raise InputError("An agent is given twice. Give each once.")
     if out is not None and not (out / "run.json").exists():
-        for name in filter(lambda name: (out / name).exists(), _OUTPUTS):
-            raise InputError(f"{out} holds a {name} from elsewhere. Choose another with --out.")
+        for name in _OUTPUTS:
+            if (out / name).exists():
+                raise InputError(f"{out} holds a {name} from elsewhere. Choose another with --out.")
 
     def play(shops: list[Scenario], names: list[str], folder: Path | None) -> Results:
         named = {name: _with_budget(name, experiment.budget) for name in names}
@@ -40,14 +41,12 @@ def run_dynamic_study(
         return evaluate(shops, named, out=folder, **settings, **how)
 
     results = play(scenarios, agents, out)
-    raised = {
-        rise: play(
-            [_raise_rates(shop, rise) for shop in scenarios],
-            experiment.raised_agents,
-            out and out / f"rates+{rise:g}",
-        )
-        for rise in (experiment.raised_rates if experiment.raised_agents else ())
-    }
+    raised = {}
+    if experiment.raised_agents:
+        for rise in experiment.raised_rates:
+            shops = [_raise_rates(shop, rise) for shop in scenarios]
+            folder = None if out is None else out / f"rates+{rise:g}"
+            raised[rise] = play(shops, experiment.raised_agents, folder)
     table = pd.concat([_table(run, rise) for rise, run in ({0.0: results} | raised).items()])
     findings = pd.DataFrame(dynamic_findings(results, raised))
     study = Study(table.reset_index(drop=True), findings, _text(table, results))
@@ -61,7 +60,10 @@ def run_dynamic_study(
 
 
 def _with_budget(agent: str, budget: float | None) -> str:
-    """The study's budget stands for the paper's time limit, so `lbbd` keeps its own."""
+    """Add the study's budget to the name of a published method that gives none.
+
+    The budget stands for the paper's time limit, so `lbbd` keeps its own.
+    """
     method = agent.replace(",", ":").partition(":")[0]
     is_published = method in AGENTS and AGENTS[method].is_method and method != "lbbd"
     if budget is None or not is_published or "budget" in agent:
@@ -77,10 +79,19 @@ def _raise_rates(scenario: Scenario, rise: float) -> Scenario:
     return scenario.model_copy(update={"aircraft": tuple(fleet)})
 
 
+def _waves_between_plans(agent: str) -> int:
+    """Return after how many waves an agent plans again. It is 1 for one that names no number."""
+    every = getattr(make_agent(agent), "every", None)
+    return every if every else 1
+
+
 def _table(results: Results, rise: float) -> pd.DataFrame:
-    """Add each episode's ρ to the results, and return their rows of Table 3."""
+    """Add each episode's ρ to the results, and return their rows of Table 3.
+
+    The paper's ρ is the mean share of aircraft that are ready, at the waves where a plan is made.
+    """
     episodes = results.episodes
-    every = {name: getattr(make_agent(name), "every", None) or 1 for name in results.agents}
+    every = {name: _waves_between_plans(name) for name in results.agents}
     pairs = zip(episodes["agent"], episodes["ready"], strict=True)
     episodes["rho"] = [np.mean(ready[:: every[agent]]) for agent, ready in pairs]
     for count in ("plans", "proved"):
@@ -98,9 +109,11 @@ def _table(results: Results, rise: float) -> pd.DataFrame:
 
 
 def _text(table: pd.DataFrame, results: Results) -> str:
-    header, rows = ["agent", "coverage", "variance", "ρ", "proved", "fell back", "a plan"], []
+    header = ["agent", "coverage", "variance", "ρ", "proved", "fell back", "a plan"]
+    rows = []
     for row in table.to_dict("records"):
-        rise, plans = row["rates_raised_by"], [""] * 3
+        rise = row["rates_raised_by"]
+        plans = ["", "", ""]
         name = f"{row['agent']}, rates + {rise:g}" if rise else row["agent"]
         if not math.isnan(row["proved"]):
             seconds = format_seconds(row["seconds_per_plan"])

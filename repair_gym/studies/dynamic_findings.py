@@ -1,4 +1,8 @@
-"""The comparisons that the summary of the paper's dynamic study rests on."""
+"""The comparisons that the summary of the paper's dynamic study rests on.
+
+All are paired under common random numbers. Each is written as a smooth function of means, so that
+`estimate` can give its interval by the delta method: a variance, for example, is E[x²] − E[x]².
+"""
 
 from collections.abc import Iterator
 
@@ -42,7 +46,8 @@ def _champions(scores: pd.DataFrame) -> Iterator[Finding]:
     rivals = [a for a in scores if split_policy(a)[0] in _PAPERS_METHODS and a not in _CHAMPIONS]
     for champion in _CHAMPIONS:
         if champion in scores and rivals:
-            best, steadiest = scores[rivals].mean().idxmax(), scores[rivals].var(ddof=0).idxmin()
+            best = scores[rivals].mean().idxmax()
+            steadiest = scores[rivals].var(ddof=0).idxmin()
             name = f"coverage of {champion} − the best of the paper's others ({best})"
             yield _difference(name, scores[[champion, best]], strata)
             name = f"coverage of {champion} over that best, %"

@@ -66,7 +66,8 @@ def run_experiment(
     if experiment.kind == "dynamic":
         return run_dynamic_study(experiment, scenarios, folder, **how)
     if experiment.kind == "static":
-        methods, run = experiment.methods or [], Run(out=folder, **how)
+        methods = experiment.methods or []
+        run = Run(out=folder, **how)
         return static_study(run_solves(scenarios, methods, experiment.time_limit, run), folder)
     how |= experiment.model_dump(include={"episodes", "seed", "first_waves"})
     # Given by name, the scenarios appear in the report's command.

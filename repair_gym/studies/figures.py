@@ -1,5 +1,7 @@
 """The paper's Figures 6 to 11."""
 
+import math
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -28,7 +30,9 @@ def draw_time_pairs(solves: pd.DataFrame) -> Figure:
     """Figure 6: each instance's time by one method against another."""
     seconds = solves.pivot(index="scenario", columns="method", values="seconds")
     methods = list(solves["method"].unique())
-    pairs = [pair for pair in _PAIRS if set(pair) <= set(methods)] or [(methods[0], methods[-1])]
+    pairs = [pair for pair in _PAIRS if set(pair) <= set(methods)]
+    if not pairs:
+        pairs = [(methods[0], methods[-1])]
     shown = seconds[sorted({method for pair in pairs for method in pair})].to_numpy()
     span = shown.min() / 2, shown.max() * 2
     figure, panels = _panels(len(pairs), columns=4, width=2.6, height=2.6)
@@ -89,7 +93,8 @@ def draw_distribution(results: Results) -> Figure:
     for axes, (policy, agents) in zip(panels, groups.items(), strict=True):
         for agent in agents:
             coverage = _coverage(results, agent).to_numpy()
-            coverage, levels = coverage[~np.isnan(coverage)], np.linspace(0, 1, 11)
+            coverage = coverage[~np.isnan(coverage)]
+            levels = np.linspace(0, 1, 11)
             shares = [100 * np.mean(coverage <= level + 1e-9) for level in levels]
             method = split_policy(agent)[0]
             axes.plot(levels, shares, label=plain(method), markersize=3, **agent_style(method))
@@ -103,8 +108,11 @@ def _grouped(agents: list[str], *, by_policy: bool) -> dict[str, list[str]]:
     groups: dict[str, list[str]] = {}
     for agent in agents:
         method, policy = split_policy(agent)
-        groups.setdefault(policy or agent if by_policy else method, []).append(agent)
-    return {name: group for name, group in groups.items() if len(group) > 1} or groups
+        policy_name = agent if policy is None else policy
+        name = policy_name if by_policy else method
+        groups.setdefault(name, []).append(agent)
+    larger = {name: group for name, group in groups.items() if len(group) > 1}
+    return larger if larger else groups
 
 
 def _coverage(results: Results, agent: str) -> pd.DataFrame:
@@ -128,7 +136,7 @@ def _panels(
 ) -> tuple[Figure, list[Axes]]:
     """Return a figure with so many panels, each of a size in inches, filled row by row."""
     columns = min(columns, count)
-    rows = -(-count // columns)
+    rows = math.ceil(count / columns)
     figure = new_figure(max(width * columns, 4.5), height * rows)
     panels = list(figure.subplots(rows, columns, sharey=share, squeeze=False).flat)
     for spare in panels[count:]:

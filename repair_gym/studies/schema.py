@@ -44,8 +44,8 @@ class Experiment(BaseModel):
 
     @model_validator(mode="after")
     def _check_keys_of_kind(self) -> Self:
-        if strangers := self.model_fields_set - _SHARED_KEYS - _KEYS[self.kind]:
-            raise ValueError(f"The kind {self.kind!r} takes no {min(strangers)}. Remove it.")
+        if unknown := self.model_fields_set - _SHARED_KEYS - _KEYS[self.kind]:
+            raise ValueError(f"The kind {self.kind!r} takes no {min(unknown)}. Remove it.")
         needed = "methods" if self.kind == "static" else "agents"
         if getattr(self, needed) is None:
             raise ValueError(f"The kind {self.kind!r} needs a list of {needed}.")
@@ -58,9 +58,9 @@ def load_experiment(config: str | Path, overrides: dict[str, object]) -> Experim
     experiment = read_document(path, Experiment)
     known = (_SHARED_KEYS - {"format", "kind"}) | _KEYS[experiment.kind]
     given = {key: value for key, value in overrides.items() if value is not None}
-    if strangers := given.keys() - known:
+    if unknown := given.keys() - known:
         raise InputError(
-            f"{config} is of the kind {experiment.kind!r}, which takes no {min(strangers)}. "
+            f"{config} is of the kind {experiment.kind!r}, which takes no {min(unknown)}. "
             f"It takes: {', '.join(sorted(known))}."
         )
     beside = [_beside(path, source) for source in experiment.scenarios]

@@ -49,7 +49,8 @@ def _frame(records: list[Record]) -> pd.DataFrame:
     """Add each solve's gap to the optimum, where some method proved one."""
     numbers = ["objective", "bound", "iterations", "master_seconds", "subproblem_seconds"]
     solves = pd.DataFrame(records).astype(dict.fromkeys(numbers, float))
-    solves["is_rule"], solves["proved"] = solves["bound"].isna(), solves["status"] == "optimal"
+    solves["is_rule"] = solves["bound"].isna()  # A priority rule proves no bound.
+    solves["proved"] = solves["status"] == "optimal"
     proved = solves["objective"].where(solves["proved"])
     optimum = proved.groupby(solves["scenario"]).transform("max")
     solves["gap"] = (optimum - solves["objective"]) / optimum.clip(lower=1)
@@ -76,28 +77,34 @@ def _row(method: str, solves: pd.DataFrame) -> dict[str, Any]:
 
 
 def _findings(solves: pd.DataFrame) -> Iterator[Finding]:
-    """The intervals resample instances, so they speak of the generator and not of one suite."""
+    """Yield the ratios of the methods' times, and the rules' gaps to the optimum.
+
+    All instances form one stratum, so the intervals speak of the generator and not of one suite.
+    """
     seconds = solves.pivot(index="scenario", columns="method", values="seconds")
     gaps = solves.pivot(index="scenario", columns="method", values="papers_gap")
-    pool = np.zeros(len(seconds))
+    one_stratum = np.zeros(len(seconds))
     for slow, fast in _TIME_RATIOS:
         if {slow, fast} <= set(seconds):
-            name, pair = f"time of {slow} ÷ {fast}", seconds[[slow, fast]]
-            yield finding(f"{name}, in total", pair, pool, _ratio, limits=_RATIO_LIMITS)
+            name = f"time of {slow} ÷ {fast}"
+            pair = seconds[[slow, fast]]
+            yield finding(f"{name}, in total", pair, one_stratum, _ratio, limits=_RATIO_LIMITS)
             logs = np.log(seconds[slow] / seconds[fast])
-            yield finding(f"{name}, geometric mean", logs, pool, np.exp)
+            yield finding(f"{name}, geometric mean", logs, one_stratum, np.exp)
     for rule in solves.loc[solves["is_rule"], "method"].unique():
         for column, how in (("gap", ""), ("papers_gap", " with each job due when it is ready")):
             if len(known := solves.loc[solves["method"] == rule, column].dropna()):
                 name = f"gap of {rule} to the optimum{how}, %"
-                yield finding(name, 100 * known, pool[: len(known)], highest=100, limits=(0, 100))
+                yield finding(
+                    name, 100 * known, one_stratum[: len(known)], highest=100, limits=(0, 100)
+                )
     if {"dispatch", "benders-mip-t"} <= set(seconds):
         found = gaps["dispatch"] == 0  # As the paper scores it
         if found.any() and not found.all():
             time = seconds["benders-mip-t"]
             yield finding(
                 "time of benders-mip-t where dispatch is optimal ÷ elsewhere",
-                np.column_stack([time * found, time * ~found]),
+                np.column_stack([time.where(found, 0), time.where(~found, 0)]),
                 found,  # Each stratum weighs the same, so the ratio is that of their means.
                 _ratio,
                 limits=_RATIO_LIMITS,

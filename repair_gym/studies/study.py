@@ -86,4 +86,7 @@ def finding(
 def split_policy(agent: str) -> tuple[str, str | None]:
     """Split ``mip:P31,left_shift=false`` into ``mip,left_shift=false`` and ``P31``."""
     match = _NAME.fullmatch(agent)
-    return (match[1] + (match[3] or ""), match[2]) if match else (agent, None)
+    if match is None:
+        return agent, None
+    method, policy, options = match.groups("")
+    return method + options, policy

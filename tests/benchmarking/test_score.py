@@ -40,7 +40,7 @@ def test_a_scale_with_no_length_gives_no_score():
 
 @pytest.mark.parametrize("members", [1, 5])
 def test_the_interval_holds_the_true_score_19_times_in_20(members):
-    """The agents share most of their luck, and a member is as good or bad on every suite."""
+    """The agents share most of their noise, and a member is as good or bad on every suite."""
     random, trials, held = np.random.default_rng(members), 400, 0
     suites = [(4, 8, [0.48, 0.56, 0.55]), (5, 5, [0.74, 0.79, 0.76]), (3, 20, [0.55, 0.61, 0.63])]
     truth = np.mean([score(np.array(means))[2] for *_, means in suites])

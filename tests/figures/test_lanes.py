@@ -1,7 +1,7 @@
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from repair_gym.figures.pools import Span, stack
+from repair_gym.figures.resource_panels import Span, stack
 
 spans = st.lists(
     st.builds(

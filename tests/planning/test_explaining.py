@@ -188,7 +188,7 @@ def test_the_quick_count_of_flights_is_the_mean_over_all_checks(shop, needs):
     scenario = shop(dict.fromkeys("ABCD", 0.1), [(5, needs)], [("A", "hull", 9, 1)])
     passes = np.exp(-0.4)
     mean = sum(
-        min(sum(luck), needs) * np.prod([passes if own else 1 - passes for own in luck])
-        for luck in product((0, 1), repeat=3)
+        min(sum(outcomes), needs) * np.prod([passes if own else 1 - passes for own in outcomes])
+        for outcomes in product((0, 1), repeat=3)
     )
     assert Flights(scenario).expected([Absence("A", 0, 9, [0])]) == pytest.approx(mean)

@@ -8,7 +8,7 @@ from repair_gym import InputError, Scenario, make_agent
 from repair_gym.planning import plan
 from repair_gym.planning.forecast import simulations
 from repair_gym.planning.forecast.estimates import forecast
-from repair_gym.planning.forecast.policy import ForecastPolicy, Futures, play_futures
+from repair_gym.planning.forecast.policy import ForecastPolicy, SimulatedFutures, play_futures
 from repair_gym.planning.forecast.priority_rules import PRIORITY_RULES
 from repair_gym.scenarios import InputWarning
 
@@ -23,7 +23,9 @@ class ThroughTheEnvironment:
 
 def futures_of(coverage):
     waves = coverage.shape[1]
-    return Futures(coverage, np.zeros((len(coverage), 1)), np.zeros((waves, 1)), np.zeros(waves))
+    return SimulatedFutures(
+        coverage, np.zeros((len(coverage), 1)), np.zeros((waves, 1)), np.zeros(waves)
+    )
 
 
 def test_the_forecast_matches_a_closed_form(shop):
@@ -150,7 +152,7 @@ def test_a_bad_option_is_named(option):
 
 @pytest.mark.parametrize("name", PRIORITY_RULES)
 @pytest.mark.parametrize("rules", [(), RULES, RULES + PACKAGE_RULES])
-def test_a_yardstick_plays_as_the_agent_of_its_name_does(name, rules):
+def test_a_priority_rule_plays_as_the_agent_of_its_name_does(name, rules):
     for seed in range(10):
         policy = ForecastPolicy(shop := random_working_shop(seed, rules), name, None)
         own, agents = (

@@ -163,7 +163,7 @@ def test_work_past_the_limit_of_shifts_is_refused(shop, duration):
 @pytest.mark.parametrize("seed", range(40))
 def test_a_worklist_gives_the_agents_own_episode(seed):
     scenario = random_working_shop(seed, ("shifts", "parts", "order", "orders", "visits"))
-    # Every ready aircraft flies and none fails, so no luck is left.
+    # Every ready aircraft flies and none fails, so nothing is left to chance.
     waves = [vars(wave) | {"needs": dict.fromkeys(scenario.types, 99)} for wave in scenario.waves]
     checks = {"pre_flight_factor": 0, "post_flight_factor": 0}
     scenario = scenario.model_copy(update={"waves": waves, "checks": checks})

@@ -8,7 +8,7 @@ from repair_gym.evaluation.play import make_env
 from repair_gym.planning import plan
 from repair_gym.planning.forecast.estimates import eight_of_ten, sample_futures
 from repair_gym.planning.forecast.paired_comparison import PairedComparison
-from repair_gym.planning.forecast.policy import ForecastPolicy, Futures
+from repair_gym.planning.forecast.policy import ForecastPolicy, SimulatedFutures
 from repair_gym.playing.episodes import play_on
 
 
@@ -20,7 +20,7 @@ class Coins:
 
     def play(self, policies, purpose):
         draws = (self.generator.random((len(own), len(self.chances))) for _, own in policies)
-        return [Futures(1.0 * (own < self.chances), own[:, :0], 0, 0) for own in draws]
+        return [SimulatedFutures(1.0 * (own < self.chances), own[:, :0], 0, 0) for own in draws]
 
 
 @pytest.mark.parametrize("chances", [[0.5], [0.5] * 20, [0.975, 0.9, 1]])

@@ -1,5 +1,6 @@
 """The report's figures."""
 
+import math
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -18,7 +19,9 @@ from ..statistics import Estimate
 from . import analysis
 
 _WIDTH = 4.6  # Inches: legible on a phone, and in one column of a paper.
-_LEGEND_FONT, _MOST_BANDS = 8, 6
+_LEGEND_FONT = 8  # Points.
+_MOST_BANDS = 6  # With more agents, shaded intervals would hide the curves.
+_MARKERS_ON_A_CURVE = 8
 
 
 class Chart(NamedTuple):
@@ -98,11 +101,12 @@ def _distribution(field: str, label: str) -> Callable[[Scores], Figure]:
 
 
 def _deciding_time(results: Scores) -> Figure:
-    axes, coverage = _axes(results), _summarised(results, "coverage")
+    axes = _axes(results)
+    coverage = _summarised(results, "coverage")
     seconds = results.summary["seconds_per_episode"].clip(lower=1e-6).to_numpy()
-    for place, style in enumerate(_styles(results)):
-        axes.vlines(seconds[place], coverage.low[place], coverage.high[place], style["color"])
-        axes.plot(seconds[place], coverage.value[place], **style, markersize=7)
+    for index, style in enumerate(_styles(results)):
+        axes.vlines(seconds[index], coverage.low[index], coverage.high[index], style["color"])
+        axes.plot(seconds[index], coverage.value[index], **style, markersize=7)
     powers = np.floor(np.log10(seconds.min()) - 0.1), np.ceil(np.log10(seconds.max()) + 0.1)
     axes.set_xlim(*np.power(10, powers))  # First, or equal times would give the scale no span.
     axes.set(xscale="log", ylabel="Mean coverage")
@@ -115,17 +119,24 @@ def _deciding_time(results: Scores) -> Figure:
 
 
 def _intervals(results: Scores, values: Estimate, label: str, even: float | None = None) -> Figure:
-    """Draw a row for each agent, best first. With `even`, the reference is a line, not a row."""
-    places = [place for place in analysis.ranking(results).index if place or even is None]
+    """Draw a row for each agent, best first.
+
+    `even` is the value that means no difference from the reference, which is agent 0. If it is
+    given, the reference is drawn as a line at that value, and has no row.
+    """
+    indices = list(analysis.ranking(results).index)
+    if even is not None:
+        indices.remove(0)
     figure = new_figure(_WIDTH, 0.9 + 0.26 * len(results.agents))
-    axes, styles, labels = figure.subplots(), _styles(results), _labels(results)
-    for row, place in enumerate(places):
-        axes.hlines(row, values.low[place], values.high[place], styles[place]["color"])
-        axes.plot(values.value[place], row, **styles[place], markersize=6.5)
+    axes = figure.subplots()
+    styles, labels = _styles(results), _labels(results)
+    for row, index in enumerate(indices):
+        axes.hlines(row, values.low[index], values.high[index], styles[index]["color"])
+        axes.plot(values.value[index], row, **styles[index], markersize=6.5)
     if even is not None:
         axes.axvline(even, color=styles[0]["color"], linewidth=1)
-    axes.set_yticks(range(len(places)), [labels[place] for place in places])
-    axes.set_ylim(len(places) - 0.4, -0.6)
+    axes.set_yticks(range(len(indices)), [labels[index] for index in indices])
+    axes.set_ylim(len(indices) - 0.4, -0.6)
     axes.set_xlabel(label, loc="right")  # Centred, a long one would run off the edge.
     axes.tick_params(axis="y", length=0)
     axes.locator_params(axis="x", nbins=5)
@@ -135,12 +146,13 @@ def _intervals(results: Scores, values: Estimate, label: str, even: float | None
 
 
 def _curves(results: Scores, curve: analysis.Curve, across: str, up: str, **line: Any) -> Axes:
-    axes, (value, low, high) = _axes(results), curve.coverage
-    gap = -(-len(curve.positions) // 8)
-    for place, style in enumerate(_styles(results)):
-        marked = place * gap // len(results.agents), gap  # Staggered, so that none hides another.
-        axes.plot(curve.positions, value[:, place], **style, **line, markevery=marked)
-        band = curve.positions, low[:, place].clip(0, 1), high[:, place].clip(0, 1)
+    axes = _axes(results)
+    value, low, high = curve.coverage
+    gap = math.ceil(len(curve.positions) / _MARKERS_ON_A_CURVE)
+    for index, style in enumerate(_styles(results)):
+        marked = index * gap // len(results.agents), gap  # Staggered, so that none hides another.
+        axes.plot(curve.positions, value[:, index], **style, **line, markevery=marked)
+        band = curve.positions, low[:, index].clip(0, 1), high[:, index].clip(0, 1)
         if gap == 1:
             axes.vlines(*band, style["color"], linewidth=1)
         elif len(results.agents) <= _MOST_BANDS:
@@ -150,7 +162,7 @@ def _curves(results: Scores, curve: analysis.Curve, across: str, up: str, **line
 
 
 def _axes(results: Scores) -> Axes:
-    legend_rows = -(-len(results.agents) // _legend_columns(results))
+    legend_rows = math.ceil(len(results.agents) / _legend_columns(results))
     axes = new_figure(_WIDTH, 2.9 + 0.18 * legend_rows).subplots()
     axes.locator_params(nbins=6)
     axes.grid(axis="y")
@@ -158,12 +170,13 @@ def _axes(results: Scores) -> Axes:
 
 
 def _with_legend(axes: Axes, results: Scores) -> Figure:
-    figure, order = axes.figure, analysis.ranking(results).index
+    figure = axes.figure
+    order = analysis.ranking(results).index
     assert isinstance(figure, Figure)
     styles, labels = _styles(results), _labels(results)
     figure.legend(
-        [Line2D([], [], **styles[place]) for place in order],
-        [labels[place] for place in order],
+        [Line2D([], [], **styles[index]) for index in order],
+        [labels[index] for index in order],
         loc="outside lower center",
         ncols=_legend_columns(results),
         fontsize=_LEGEND_FONT,
@@ -186,8 +199,10 @@ def _styles(results: Scores) -> list[dict[str, Any]]:
     """Return the agents' styles. Where two would look alike, the later gets a hollow marker."""
     styles: list[dict[str, Any]] = []
     for style in map(agent_style, results.agents):
-        twins = sum((s["color"], s["marker"]) == (style["color"], style["marker"]) for s in styles)
-        fill = ("full", "none", "left", "bottom", "right", "top")[twins % 6]
+        lookalikes = sum(
+            (s["color"], s["marker"]) == (style["color"], style["marker"]) for s in styles
+        )
+        fill = ("full", "none", "left", "bottom", "right", "top")[lookalikes % 6]
         styles.append(style | {"fillstyle": fill, "markerfacecoloralt": "white"})
     return styles
 
@@ -207,8 +222,8 @@ _CHARTS: dict[str, tuple[Callable[[Scores], Figure], str, str]] = {
     "improvement": (
         _improvement,
         "Probability of improvement",
-        "The share of episodes in which an agent beats the first, with the same luck. Ties count "
-        "half.",
+        "The share of episodes in which an agent beats the first, with the same random numbers. "
+        "Ties count half.",
     ),
     "coverage-by-wave": (
         _by_wave,

@@ -21,13 +21,15 @@ _COMPARISONS = {
     "Relative": ("relative", "+z.1%"),
     "Probability of improvement": ("chance", ".0%"),
 }
+_TIE = 1e-12  # Differences below this are rounding errors.
 
 
 def render_report(results: Scores) -> str:
     """Return the page."""
-    request, ranking = results.request, analysis.ranking(results)
+    request = results.request
+    ranking = analysis.ranking(results)
     chances = analysis.improvement(results)
-    names = {place: Cell(agent, style="agent") for place, agent in ranking["agent"].items()}
+    names = {index: Cell(agent, style="agent") for index, agent in ranking["agent"].items()}
     return render_page(
         "evaluation/report/report.html.jinja",
         results=results,
@@ -52,22 +54,30 @@ def _ranking(ranking: pd.DataFrame, names: dict[int, Cell], chances: Estimate) -
     chance = {key: part[ranking.index, 0] for key, part in chances.columns("chance").items()}
     ranks = ranking["coverage"].round(12).rank(method="min", ascending=False).astype(int)
     compared = _COMPARISONS if len(ranking) > 1 else {}
-    reference = [Cell("", "reference"), Cell(""), Cell("")][: len(compared)]
-    rows: list[Row] = [
-        [
-            *(row["rank"], names[place], interval_cell(row, "coverage", ".3f")),
-            *((interval_cell(row, *how) for how in compared.values()) if place else reference),
-            *(format_seconds(row["seconds_per_decision"]), row["fallbacks"]),
-        ]
-        for place, row in ranking.assign(rank=ranks, **chance).to_dict("index").items()
-    ]
+    rows: list[Row] = []
+    for index, row in ranking.assign(rank=ranks, **chance).to_dict("index").items():
+        is_reference = index == 0
+        if compared and is_reference:
+            comparisons = [Cell("", "reference"), Cell(""), Cell("")]
+        else:
+            comparisons = [interval_cell(row, *how) for how in compared.values()]
+        coverage = interval_cell(row, "coverage", ".3f")
+        seconds = format_seconds(row["seconds_per_decision"])
+        rows.append([row["rank"], names[index], coverage, *comparisons, seconds, row["fallbacks"]])
     return Table("", ["#", "Agent", "Coverage", *compared, "Deciding time", "Fallbacks"], rows, 2)
 
 
 def _pairs(names: dict[int, Cell], chances: Estimate, gaps: Estimate) -> Table:
+    """Return each agent's paired difference from each other, with the clear ones stressed."""
+
     def cell(row: int, column: int) -> Cell:
         gap, low, high = (part[row, column] for part in gaps)
-        style = "strong shaded" if low > 1e-12 else "strong" if high < -1e-12 else ""
+        if low > _TIE:
+            style = "strong shaded"
+        elif high < -_TIE:
+            style = "strong"
+        else:
+            style = ""
         return Cell(f"{gap:+z.3f}", f"{chances.value[row, column]:.0%}", style=style)
 
     rows: list[Row] = [[names[a], *("" if a == b else cell(a, b) for b in names)] for a in names]
@@ -77,8 +87,11 @@ def _pairs(names: dict[int, Cell], chances: Estimate, gaps: Estimate) -> Table:
 def _scenarios(results: Scores, names: dict[int, Cell]) -> Table:
     rows: list[Row] = []
     for name, scores in results.paired().iloc[:, list(names)].groupby(level="scenario", sort=False):
-        facts, means = results.request.scenarios[name], scores.mean().tolist()
-        cells = (Cell(f"{mean:.3f}", style="strong" * (mean == max(means))) for mean in means)
+        facts = results.request.scenarios[name]
+        means = scores.mean().tolist()
+        cells = (
+            Cell(f"{mean:.3f}", style="strong" if mean == max(means) else "") for mean in means
+        )
         rows.append(
             [Cell(name, facts.fingerprint), facts.aircraft, facts.waves, len(scores), *cells]
         )
@@ -88,7 +101,8 @@ def _scenarios(results: Scores, names: dict[int, Cell]) -> Table:
 def reproducing_command(request: Request, *, windows: bool = os.name == "nt") -> str:
     """Return a line for this system's shell, or Python if the scenarios were built in Python."""
     settings = {"episodes": request.episodes, "seed": request.seed}
-    settings |= {"first_waves": request.first_waves} if request.first_waves else {}
+    if request.first_waves:
+        settings["first_waves"] = request.first_waves
     if request.sources is None:
         arguments = ", ".join(f"{name}={value}" for name, value in settings.items())
         labelled = {agent: request.groups.get(agent, agent) for agent in request.agents}

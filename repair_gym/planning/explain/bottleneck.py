@@ -7,7 +7,7 @@ from ..forecast.estimates import WaveForecast
 from ..forecast.policy import can_fail
 from ..schedule.flight_estimate import Flights
 from ..schedule.priority_list import Mask, PriorityList
-from ..schedule.work_orders import Order, waits_between
+from ..schedule.work_orders import PlannedOrder, waits_between
 from ..wording import first_few
 
 _LEAST = 0.05  # Flights.
@@ -23,7 +23,7 @@ _SPENT = {
 }
 
 
-def bottleneck(work: PriorityList, orders: list[Order], forecast: list[WaveForecast]) -> str:
+def bottleneck(work: PriorityList, orders: list[PlannedOrder], forecast: list[WaveForecast]) -> str:
     """Return the causes of the forecast's missing flights, the greatest first."""
     flights, count = Flights(work.scenario), len(forecast)
     missing = sum(wave["wanted"] * (1 - wave["coverage"]) for wave in forecast)
@@ -44,7 +44,9 @@ def bottleneck(work: PriorityList, orders: list[Order], forecast: list[WaveForec
     return f"What limits the shop: {'; '.join(texts)}."
 
 
-def _known_work(work: PriorityList, orders: list[Order], flights: Flights, is_short: Mask) -> str:
+def _known_work(
+    work: PriorityList, orders: list[PlannedOrder], flights: Flights, is_short: Mask
+) -> str:
     """Name the aircraft that short waves lack, and say how their time in the shop is spent."""
     names, spent, queued = [], Counter[str](), Counter[str]()
     for absence in work.absences:
@@ -52,13 +54,13 @@ def _known_work(work: PriorityList, orders: list[Order], flights: Flights, is_sh
         if not (missed & is_short[:, flights.types[absence.aircraft]]).any():
             continue
         names.append(absence.aircraft)
-        own, time = [orders[place] for place in absence.repairs], absence.arrived
+        own, time = [orders[index] for index in absence.repairs], absence.arrived
         for order in own:
             turns = (wait for wait in order["waits"] if wait["reason"] == "work order")
             queued[order["trade"]] += sum(wait["end"] - wait["start"] for wait in turns)
-        pieces = sorted((*piece, place) for place, o in enumerate(own) for piece in o["pieces"])
-        for start, end, place in pieces:
-            for wait in waits_between(own[place], time, start) if time < start else ():
+        pieces = sorted((*piece, index) for index, o in enumerate(own) for piece in o["pieces"])
+        for start, end, index in pieces:
+            for wait in waits_between(own[index], time, start) if time < start else ():
                 use = _SPENT.get(wait.reason, "waiting for their turn")
                 spent[use] += min(wait.end, start) - max(wait.start, time)
             spent[_SPENT["work"]] += max(end - max(start, time), 0)

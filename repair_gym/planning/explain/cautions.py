@@ -9,7 +9,7 @@ from ...model.defaults import default_durations_warning
 from ...model.times import format_time
 from ..forecast.estimates import FailureRates
 from ..schedule.previous_plan import Previous, Setting
-from ..schedule.work_orders import Order
+from ..schedule.work_orders import PlannedOrder
 from ..wording import first_few, name_of
 
 _KEYS = ("pre_flight_factor", "post_flight_factor", "wear_percent")
@@ -47,13 +47,13 @@ def failures_text(failures: FailureRates) -> str:
     return f"Expect about {now} failures for each 100 flights now, and {at_end} at the end."
 
 
-def overtaking(scenario: Scenario, orders: list[Order]) -> Iterator[str]:
+def overtaking(scenario: Scenario, orders: list[PlannedOrder]) -> Iterator[str]:
     """Warn if an order starts before an earlier row that it may have been meant to follow.
 
     That cannot be so in a parallel trade, or where a link or a separate visit sets the order.
     """
     is_parallel = {trade.name: trade.parallel for trade in scenario.trades}
-    latest: dict[tuple[object, ...], Order] = {}
+    latest: dict[tuple[object, ...], PlannedOrder] = {}
     linked: dict[str, set[str | None]] = defaultdict(set)
     for order in orders:
         linked[order["aircraft"]] |= {*order["after"], order["id"]} if order["after"] else set()
@@ -77,7 +77,7 @@ def overtaking(scenario: Scenario, orders: list[Order]) -> Iterator[str]:
         )
 
 
-def stale_rows(scenario: Scenario, orders: list[Order], previous: Previous) -> Iterator[str]:
+def stale_rows(scenario: Scenario, orders: list[PlannedOrder], previous: Previous) -> Iterator[str]:
     """Warn of the rows that look as if nobody has updated them since an earlier plan."""
     setting = previous.saved.setting
     ended, begun, unchanged = [], [], []

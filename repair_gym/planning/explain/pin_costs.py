@@ -4,7 +4,7 @@ from ...model import Scenario
 from ...model.times import format_time
 from ..forecast.paired_comparison import PairedComparison
 from ..schedule.ordering import Ordering
-from ..schedule.work_orders import Named, Order, named, wait_text, waits_between
+from ..schedule.work_orders import Named, PlannedOrder, named, wait_text, waits_between
 from ..what_if.candidates import with_repair
 from ..wording import first_few, name_of
 
@@ -21,14 +21,16 @@ class Pin(Named):
     high: float
 
 
-def weigh_pins(ordering: Ordering, orders: list[Order], comparison: PairedComparison) -> list[Pin]:
+def weigh_pins(
+    ordering: Ordering, orders: list[PlannedOrder], comparison: PairedComparison
+) -> list[Pin]:
     """Return each pin, with the flights that the plan would gain without it."""
     scenario = ordering.work.scenario
-    pins = sorted((r.pin, place) for place, r in enumerate(scenario.repairs) if r.pin is not None)
-    policies = [ordering.course_in(with_repair(scenario, at, pin=None), at) for _, at in pins]
+    pins = sorted((r.pin, index) for index, r in enumerate(scenario.repairs) if r.pin is not None)
+    policies = [ordering.policy_in(with_repair(scenario, at, pin=None), at) for _, at in pins]
     return [
         Pin(
-            **named(order := orders[place]),
+            **named(order := orders[index]),
             pin=pin,
             start=order["start"],
             kept=order["start"] == pin,
@@ -37,11 +39,11 @@ def weigh_pins(ordering: Ordering, orders: list[Order], comparison: PairedCompar
             low=gains.flights.low,
             high=gains.flights.high,
         )
-        for (pin, place), gains in zip(pins, comparison.gains(policies, "Pins"), strict=True)
+        for (pin, index), gains in zip(pins, comparison.gains(policies, "Pins"), strict=True)
     ]
 
 
-def _obstacle(scenario: Scenario, order: Order, pin: int, orders: list[Order]) -> str:
+def _obstacle(scenario: Scenario, order: PlannedOrder, pin: int, orders: list[PlannedOrder]) -> str:
     """Return what the order waits for after its pin, with the work that holds it."""
     arrived = order["arrived"]
     texts = [f"its visit, from {format_time(scenario, arrived)}"] if arrived > pin else []

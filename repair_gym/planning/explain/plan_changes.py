@@ -8,7 +8,7 @@ from ...simulator.history.duty import Duty
 from ...simulator.history.waits import Wait
 from ..schedule.previous_plan import OldOrder, Previous
 from ..schedule.replanning import Move
-from ..schedule.work_orders import Named, Order, named, wait_text, waits_between
+from ..schedule.work_orders import Named, PlannedOrder, named, wait_text, waits_between
 from ..wording import first_few, name_of
 
 _FOR_PINS = "it makes room for pinned work"
@@ -26,15 +26,15 @@ class Difference(Named):
 
 
 def differences(
-    scenario: Scenario, orders: list[Order], previous: Previous, moves: list[Move]
+    scenario: Scenario, orders: list[PlannedOrder], previous: Previous, moves: list[Move]
 ) -> list[Difference]:
     """Return each order that is new, has other times, or has gone before its time."""
     pairs = list(zip(orders, previous.orders, strict=True))
     causes = _Causes(scenario, [(order, old) for order, old in pairs if _change(order, old)])
-    moved = {place: move for move in moves for place in move.moved.nonzero()[0].tolist()}
+    moved = {index: move for move in moves for index in move.moved.nonzero()[0].tolist()}
     rows = [
-        _row(order, old, change, causes.of(order, old, moved.get(place)))
-        for place, (order, old) in enumerate(pairs)
+        _row(order, old, change, causes.of(order, old, moved.get(index)))
+        for index, (order, old) in enumerate(pairs)
         if (change := _change(order, old))
     ]
     early = "it is done early, or left out of the file"
@@ -42,7 +42,7 @@ def differences(
     return sorted(rows, key=lambda row: row["start"] or 0) + gone
 
 
-def _row(order: Order | None, old: OldOrder | None, change: str, cause: str) -> Difference:
+def _row(order: PlannedOrder | None, old: OldOrder | None, change: str, cause: str) -> Difference:
     return Difference(
         **named(order or vars(old)),
         change=change,
@@ -54,7 +54,7 @@ def _row(order: Order | None, old: OldOrder | None, change: str, cause: str) -> 
     )
 
 
-def _change(order: Order, old: OldOrder | None) -> str:
+def _change(order: PlannedOrder, old: OldOrder | None) -> str:
     if old is None:
         return "new"
     start = max(old.start, 0) if order["started"] else old.start
@@ -67,11 +67,13 @@ def _change(order: Order, old: OldOrder | None) -> str:
 class _Causes:
     """Says why an order has changed, given all those that have."""
 
-    def __init__(self, scenario: Scenario, changed: list[tuple[Order, OldOrder | None]]) -> None:
+    def __init__(
+        self, scenario: Scenario, changed: list[tuple[PlannedOrder, OldOrder | None]]
+    ) -> None:
         self._scenario, self._changed, self._duty = scenario, changed, Duty(scenario)
         self._time = partial(format_time, scenario)
 
-    def of(self, order: Order, old: OldOrder | None, move: Move | None) -> str:
+    def of(self, order: PlannedOrder, old: OldOrder | None, move: Move | None) -> str:
         if old is None:
             return "it is new in the file"
         if _change(order, old).startswith("ends"):
@@ -81,7 +83,7 @@ class _Causes:
             return own or self._obstacle(order, max(old.start, 0))
         return "; ".join(filter(None, [own, _gain(order, move)]))
 
-    def _other_end(self, order: Order, old: OldOrder) -> str:
+    def _other_end(self, order: PlannedOrder, old: OldOrder) -> str:
         if more := order["duration"] - old.work_left:
             amount = format_work(self._scenario, abs(more))
             return f"it has {amount} {'more' if more > 0 else 'less'} work left than was planned"
@@ -93,7 +95,7 @@ class _Causes:
             return "it has crew at a time when it was to pause"
         return "it pauses while the crew on duty is on work that began before it"
 
-    def _own_news(self, order: Order, old: OldOrder) -> str:
+    def _own_news(self, order: PlannedOrder, old: OldOrder) -> str:
         """Return what has changed in the order's own row, if that explains its move."""
         start, pin = old.start, order["pin"]
         if order["started"] and not order["start"]:
@@ -109,7 +111,7 @@ class _Causes:
             return "its time has passed, and it is not marked as started"
         return ""
 
-    def _obstacle(self, order: Order, start: int) -> str:
+    def _obstacle(self, order: PlannedOrder, start: int) -> str:
         """Return what stands in the way at the old start."""
         if order["start"] < start and order["pin"] is not None:
             return "it can now start nearer to its pin"
@@ -146,7 +148,7 @@ class _Causes:
         return f"it waits for {text}"
 
 
-def _blocks(other: Order, order: Order, wait: Wait) -> bool:
+def _blocks(other: PlannedOrder, order: PlannedOrder, wait: Wait) -> bool:
     """Return whether one order can be what another waits for."""
     is_own = other["aircraft"] == order["aircraft"]
     match wait.reason:
@@ -159,7 +161,7 @@ def _blocks(other: Order, order: Order, wait: Wait) -> bool:
     return other["trade"] == order["trade"]
 
 
-def _gain(order: Order, move: Move) -> str:
+def _gain(order: PlannedOrder, move: Move) -> str:
     if move.gain is None:
         return _FOR_PINS
     gain = f"which gains {move.gain:.1f} flights"

@@ -9,11 +9,11 @@ from ...simulator.history.duty import Duty
 from ..output.shift_board import shift_around, shift_edges
 from ..schedule.flight_estimate import Absence, Flights
 from ..schedule.priority_list import PriorityList, reach
-from ..schedule.work_orders import Order
+from ..schedule.work_orders import PlannedOrder
 from ..wording import first_few, name_of
 
 
-def explain(work: PriorityList, orders: list[Order]) -> None:
+def explain(work: PriorityList, orders: list[PlannedOrder]) -> None:
     """Fill in `why` for the orders that start by the end of their trade's next shift."""
     scenario, flights = work.scenario, Flights(work.scenario)
     spare, duty = flights.spare(work.absences), Duty(scenario)
@@ -24,7 +24,7 @@ def explain(work: PriorityList, orders: list[Order]) -> None:
             followers[order["aircraft"], id].append(name_of(order))
     for absence in work.absences:
         purpose = _purpose(scenario, flights, spare, absence)
-        for order in (orders[place] for place in absence.repairs):
+        for order in (orders[index] for index in absence.repairs):
             is_under_way = order["started"] and not order["start"]
             if order["start"] < ends[order["trade"]] and not is_under_way:
                 waiting = followers.get((order["aircraft"], order["id"] or ""), [])
@@ -40,7 +40,7 @@ def _end_of_next_shift(scenario: Scenario, trade: str, duty: Duty) -> int:
     return shift_around(edges, time, max(take_off, time + 1))[1]
 
 
-def _own_reasons(scenario: Scenario, order: Order, waiting: list[str]) -> list[str]:
+def _own_reasons(scenario: Scenario, order: PlannedOrder, waiting: list[str]) -> list[str]:
     reasons = []
     if order["pin"] is not None:
         reasons.append("You pinned it.")

@@ -1,4 +1,9 @@
-"""Each coming wave's coverage and each aircraft's ready time, from enough simulations."""
+"""Monte Carlo estimates of each coming wave's coverage and of each aircraft's ready time.
+
+Sampling is sequential. It stops once all the waves' means are within the tolerance with 95%
+confidence, by Student's t and the Bonferroni bound. The ranges that hold 8 futures of 10 are
+distribution-free tolerance intervals, made from order statistics.
+"""
 
 import math
 from typing import Any, TypedDict
@@ -11,7 +16,7 @@ from ...arrays import Floats
 from ...model import Scenario
 from ..schedule.flight_estimate import Flights
 from ..schedule.priority_list import PriorityList
-from .policy import ForecastPolicy, Futures, joined
+from .policy import ForecastPolicy, SimulatedFutures, joined
 from .simulations import Simulations
 
 _ENOUGH_FLIGHTS = 5_000  # Simulated ones, to count a rate of failures over.
@@ -51,7 +56,7 @@ class Stay(TypedDict):
 
 def sample_futures(
     policy: ForecastPolicy, simulations: Simulations, tolerance: float, most: float = math.inf
-) -> tuple[Futures, float]:
+) -> tuple[SimulatedFutures, float]:
     """Simulate until we are 95% sure that all means are within the tolerance, all at once.
 
     Also return that tolerance, or the wider one that the `most` simulations have reached.
@@ -81,12 +86,12 @@ def eight_of_ten(samples: NDArray[Any], held: ArrayLike) -> tuple[NDArray[Any], 
     return np.minimum(ordered[tail], held), np.maximum(ordered[-1 - tail], held)
 
 
-def forecast(scenario: Scenario, futures: Futures) -> list[WaveForecast]:
+def forecast(scenario: Scenario, futures: SimulatedFutures) -> list[WaveForecast]:
     """Return the means, each with a range that is widened to hold it."""
     count = len(futures.coverage)
     means = futures.coverage.mean(axis=0).clip(futures.coverage.min(0), futures.coverage.max(0))
     lows, highs = eight_of_ten(futures.coverage, means)
-    places = {name: place for place, name in enumerate(scenario.types)}
+    type_indices = {name: index for index, name in enumerate(scenario.types)}
     return [
         WaveForecast(
             start=wave.start,
@@ -96,7 +101,7 @@ def forecast(scenario: Scenario, futures: Futures) -> list[WaveForecast]:
             high=float(high),
             end=wave.end,
             shortfall={
-                name: int(need * count - flown[places[name]]) / count
+                name: int(need * count - flown[type_indices[name]]) / count
                 for name, need in wave.needs.items()
             },
         )
@@ -106,7 +111,7 @@ def forecast(scenario: Scenario, futures: Futures) -> list[WaveForecast]:
     ]
 
 
-def ready_times(work: PriorityList, futures: Futures) -> list[Stay]:
+def ready_times(work: PriorityList, futures: SimulatedFutures) -> list[Stay]:
     """Return each stay that the known repairs cause, the first to end first."""
     flights, stays = Flights(work.scenario), []
     for absence, times in zip(work.absences, futures.ready.T, strict=True):
@@ -128,7 +133,7 @@ def ready_times(work: PriorityList, futures: Futures) -> list[Stay]:
     return sorted(stays, key=lambda stay: stay["ready"])
 
 
-def failure_rates(scenario: Scenario, futures: Futures) -> FailureRates | None:
+def failure_rates(scenario: Scenario, futures: SimulatedFutures) -> FailureRates | None:
     """Count over the first and the last take-offs that follow a landing. With none, return None."""
     starts, ends = np.array([(w.start, w.end) for w in scenario.waves[: len(futures.flights)]]).T
     flown, count = futures.flights.sum(axis=1), len(starts)
@@ -161,6 +166,6 @@ def _least_simulations(tolerance: float) -> int:
 
 
 def _risk(spread: Floats, simulations: int, tolerance: float) -> float:
-    """Return a bound on the chance that any mean is further off than the tolerance."""
+    """Return the Bonferroni bound on the chance that any mean misses by more than the tolerance."""
     errors = spread[spread > 0] / math.sqrt(simulations)
     return float(2 * stdtr(simulations - 1, -tolerance / errors).sum())

@@ -1,4 +1,9 @@
-"""What a change gains in the forecast's own futures, with a 95% interval."""
+"""Paired comparison under common random numbers: what a change gains in the forecast's futures.
+
+A changed shop or policy plays the same numbered futures as the plan did. The differences, future by
+future, give a paired t interval of 95%. Sampling has two stages: a pilot sample estimates the
+variance of the differences, from which follows how many more futures are needed.
+"""
 
 import math
 from collections.abc import Sequence
@@ -15,7 +20,7 @@ from .simulations import Simulations
 _UNSEEN = 2  # Futures, each a flight apart from the rest, that are allowed for besides those seen.
 
 
-class Estimate(NamedTuple):
+class MeanInterval(NamedTuple):
     """A mean, with its 95% interval."""
 
     mean: float
@@ -26,16 +31,17 @@ class Estimate(NamedTuple):
 class Gains(NamedTuple):
     """The rise in the mean coverage, and in the number of flights."""
 
-    coverage: Estimate
-    flights: Estimate
+    coverage: MeanInterval
+    flights: MeanInterval
 
 
 @dataclass
 class PairedComparison:
-    """Replays the futures that gave `coverage`, of shape (futures, waves), on other courses.
+    """Replays the futures that gave `coverage`, of shape (futures, waves), under other policies.
 
-    With the same luck, differences vary far less than coverage does. So a course gets only as many
-    futures as bring its interval within a quarter of the tolerance, and never more than exist.
+    With common random numbers, differences vary far less than coverage does. So a policy gets only
+    as many futures as bring its interval within a quarter of the tolerance, and never more than the
+    forecast has.
     """
 
     simulations: Simulations
@@ -43,18 +49,18 @@ class PairedComparison:
     tolerance: float
 
     def gains(self, policies: Sequence[ForecastPolicy], purpose: str) -> list[Gains]:
-        """Return what each course gains over the plan."""
+        """Return what each policy gains over the plan."""
         first = range(min(math.ceil(2 / self.tolerance), len(self.coverage)))
         played = self.simulations.play([(policy, first) for policy in policies], purpose)
         rises = [futures.coverage - self.coverage[first] for futures in played]
         more = {}
-        for place, own in enumerate(rises):
+        for index, own in enumerate(rises):
             needed = len(own) * (_margin(own.mean(axis=1), 0) / (self.tolerance / 4)) ** 2
             if numbers := range(len(own), min(math.ceil(needed), len(self.coverage))):
-                more[place] = policies[place], numbers
+                more[index] = policies[index], numbers
         played = self.simulations.play(list(more.values()), f"{purpose}, refining")
-        for (place, (_, numbers)), futures in zip(more.items(), played, strict=True):
-            rises[place] = np.vstack([rises[place], futures.coverage - self.coverage[numbers]])
+        for (index, (_, numbers)), futures in zip(more.items(), played, strict=True):
+            rises[index] = np.vstack([rises[index], futures.coverage - self.coverage[numbers]])
         return list(map(_gains, policies, rises))
 
 
@@ -66,10 +72,10 @@ def _gains(policy: ForecastPolicy, rises: Floats) -> Gains:
     return Gains(coverage, _estimate(flights, flight, limit=float(wanted.sum())))
 
 
-def _estimate(values: Floats, flight: float, limit: float) -> Estimate:
+def _estimate(values: Floats, flight: float, limit: float) -> MeanInterval:
     """Return the mean gain. No gain or loss can exceed the `limit`, so neither do the ends."""
     mean, margin = float(values.mean()), _margin(values, flight)
-    return Estimate(mean, max(mean - margin, -limit), min(mean + margin, limit))
+    return MeanInterval(mean, max(mean - margin, -limit), min(mean + margin, limit))
 
 
 def _margin(values: Floats, flight: float) -> float:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...agent import Agent
+from ...agent import Agent, asks_for_unlimited_crew
 from ...arrays import Floats, Integers
 from ...environments.source import open_episode
 from ...model import Scenario
@@ -25,7 +25,7 @@ from ..schedule.priority_list import PriorityList
 RULES = {"fifo": "oldest-first", "least-work": "least-work-first"}
 
 
-class Futures(NamedTuple):
+class SimulatedFutures(NamedTuple):
     """What happened in some simulations of one shop.
 
     Attributes
@@ -47,11 +47,11 @@ class Futures(NamedTuple):
     failures: Integers
 
 
-def joined(parts: Sequence[Futures]) -> Futures:
+def joined(parts: Sequence[SimulatedFutures]) -> SimulatedFutures:
     """Return several sets of futures as one."""
     coverage, ready, flights, failures = zip(*parts, strict=True)
     totals = (reduce(np.add, counts) for counts in (flights, failures))
-    return Futures(np.concatenate(coverage), np.concatenate(ready), *totals)
+    return SimulatedFutures(np.concatenate(coverage), np.concatenate(ready), *totals)
 
 
 class ForecastPolicy(NamedTuple):
@@ -60,15 +60,15 @@ class ForecastPolicy(NamedTuple):
     Attributes
     ----------
     build_agent
-        The agent decides once something has failed. Without one, the board always does, and new
-        failures come first.
-    board
+        The agent decides once something has failed. Without one, the priority list always does, and
+        new failures come first.
+    priority_list
         The orders that are followed until then. Without them, the agent decides from the start.
     watched
         The orders whose ready times are wanted. A future then goes on until all are done.
-    room
-        Whose layout the agent's shop has. The board needs the wide one, so less is compiled with
-        that, but a user's agent may not take it.
+    layout
+        The layout of the agent's shop. A priority list needs the order-table layout, so less is
+        compiled if the agent has that too, but a user's agent may not accept it.
     """
 
     scenario: Scenario
@@ -87,7 +87,7 @@ class ForecastPolicy(NamedTuple):
 
     @property
     def repeats(self) -> bool:
-        """Whether all its futures are the same, which they may not be by an agent's own dice."""
+        """Whether all its futures are the same, which an agent that draws at random may prevent."""
         return self.is_certain and (self.priority_list is not None or self.label in RULES)
 
     @property
@@ -102,11 +102,6 @@ class ForecastPolicy(NamedTuple):
         return f"The futures follow these orders until a failure, and then {self.label} decides."
 
 
-def is_relaxed(agent: Agent | None) -> bool:
-    """Return whether an agent asks for a shop with unlimited crew."""
-    return getattr(agent, "ignore_capacity", False) is True
-
-
 def can_fail(scenario: Scenario) -> bool:
     """Return whether any check can find a failure."""
     factors = scenario.checks.pre_flight_factor + scenario.checks.post_flight_factor
@@ -115,7 +110,7 @@ def can_fail(scenario: Scenario) -> bool:
 
 def play_futures(
     policy: ForecastPolicy, agent: Agent | None, seeds: Sequence[int], waves: int
-) -> Futures:
+) -> SimulatedFutures:
     """Play futures until this many waves have taken off. The agent still sees the later ones."""
     lists = policy.priority_list and _lists(policy.priority_list)
     facts = block_from_scenario(
@@ -125,7 +120,7 @@ def play_futures(
     futures = []
     for seed in seeds:
         block, priority_list, stop = facts.copy(), lists, waves
-        open_episode(block, key_from_seed(seed), False, is_relaxed(agent))
+        open_episode(block, key_from_seed(seed), False, asks_for_unlimited_crew(agent))
         if agent is not None:
             agent.reset(seed=derive_agent_seed(seed))
         while True:
@@ -140,7 +135,7 @@ def play_futures(
         shop, ready = open_shop(block), watch.finish(block) if watch else np.zeros(0, np.int64)
         records, flights = shop.waves[:waves], shop.flights[:waves].astype(np.int64)
         failures = records["failures"].astype(np.int64)
-        futures.append(Futures(records["coverage"][None], ready[None], flights, failures))
+        futures.append(SimulatedFutures(records["coverage"][None], ready[None], flights, failures))
     return joined(futures)
 
 
@@ -155,7 +150,7 @@ class _Watch:
 
     def __init__(self, work: PriorityList) -> None:
         self._lists, stays = _lists(work), [absence.repairs for absence in work.absences]
-        self._rows = work.rows[[place for stay in stays for place in stay]]
+        self._rows = work.rows[[index for stay in stays for index in stay]]
         self._aircraft = work.observation["order_aircraft"][self._rows]
         self._firsts = np.cumsum([0, *map(len, stays)])[:-1]
 

@@ -1,4 +1,4 @@
-"""How the plan compares with two simple rules in the same futures."""
+"""How the plan compares with two priority rules, under common random numbers."""
 
 from dataclasses import replace
 from typing import Any, TypedDict

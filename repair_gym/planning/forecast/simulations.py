@@ -12,7 +12,7 @@ from ...playing.compiled_agents import can_play_compiled
 from ...progress import progress_bar
 from ...runs import Record, Task, run_tasks
 from ...seeds import derive_seed
-from .policy import ForecastPolicy, Futures, joined, play_futures
+from .policy import ForecastPolicy, SimulatedFutures, joined, play_futures
 
 _BATCH = 20  # Futures in one task, for an agent that plays in compiled code.
 _WORTH_WORKERS = 8.0  # Seconds of work. Less is done sooner than new processes can start.
@@ -20,20 +20,22 @@ _WORTH_WORKERS = 8.0  # Seconds of work. Less is done sooner than new processes 
 
 @dataclass
 class Simulations:
-    """Plays numbered futures. A number means the same luck on any course."""
+    """Plays numbered futures. A number gives the same random numbers under every policy."""
 
     waves: int
     seed: int
     jobs: int
     progress: bool
 
-    def play(self, policies: Sequence[tuple[ForecastPolicy, range]], purpose: str) -> list[Futures]:
-        """Return the futures with the given numbers, for each course."""
+    def play(
+        self, policies: Sequence[tuple[ForecastPolicy, range]], purpose: str
+    ) -> list[SimulatedFutures]:
+        """Return the futures with the given numbers, for each policy."""
         agents = [policy.build_agent and policy.build_agent() for policy, _ in policies]
         is_compiled = all(agent is None or can_play_compiled(agent) for agent in agents)
         groups = [
-            self._tasks(place, policy, agents[place] if is_compiled else None, numbers, is_compiled)
-            for place, (policy, numbers) in enumerate(policies)
+            self._tasks(index, policy, agents[index] if is_compiled else None, numbers, is_compiled)
+            for index, (policy, numbers) in enumerate(policies)
         ]
         run = self._run_in_threads if is_compiled else self._run_in_processes
         tasks = [task for group in groups for task in group]
@@ -45,7 +47,7 @@ class Simulations:
 
     def _tasks(
         self,
-        place: int,
+        index: int,
         policy: ForecastPolicy,
         agent: Agent | None,
         numbers: range,
@@ -54,7 +56,7 @@ class Simulations:
         played, size = numbers[:1] if policy.repeats else numbers, _BATCH if is_compiled else 1
         seeds = [derive_seed("future", self.seed, number) for number in played]
         # Records are told apart by their keys, and changed shops share their name and their seeds.
-        key = {"scenario": policy.scenario.name, "agent": policy.label, "variant": place}
+        key = {"scenario": policy.scenario.name, "agent": policy.label, "variant": index}
         return [
             Task(
                 key | {"seed": seeds[first]},

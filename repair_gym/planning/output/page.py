@@ -20,11 +20,11 @@ _OPEN_DAYS, _OPEN_LINES = 7, 300  # Days beyond either are folded, and print onl
 
 
 def plan_page(plan: PlanContents, chart: "Figure") -> str:
-    """Return the board: the aircraft and the waves, each day's shifts, and the chart."""
+    """Return the shift board: the aircraft and the waves, each day's shifts, and the chart."""
     scenario, board = plan.scenario, shift_board(plan.scenario, plan.schedule)
     days = [(day, list(own)) for day, own in groupby(board, partial(_day, scenario))]
     return render_page(
-        "planning/board.html.jinja",
+        "planning/output/page.html.jinja",
         heading=partial(_heading, scenario),
         span=partial(_span, scenario),
         plan=plan,

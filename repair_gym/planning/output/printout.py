@@ -11,7 +11,7 @@ from ...simulator.history.duty import Duty
 from ...terminal import printable
 from ..contents import PlanContents
 from ..schedule.previous_plan import FORMAT, Setting
-from ..schedule.work_orders import Order
+from ..schedule.work_orders import PlannedOrder
 from ..wording import counted
 from .summaries import leading_tables, readings_tables, spans_text, summary_tables, why_tables
 
@@ -96,15 +96,15 @@ def _trade_text(plan: PlanContents, trade: Trade, duty: Duty) -> str:
     return "\n".join(lines)
 
 
-def _order_rows(plan: PlanContents, order: Order) -> Iterator[list[str]]:
+def _order_rows(plan: PlanContents, order: PlannedOrder) -> Iterator[list[str]]:
     """Yield a row for each piece of an order. The last of many stands for all the rest."""
     pieces, status = order["pieces"], plan.status(order)
     text = " ".join((order["description"] or "").split())
     cut = text if len(text) <= _LONGEST_DESCRIPTION else f"{text[: _LONGEST_DESCRIPTION - 1]}…"
-    for place, (start, end) in enumerate(pieces[:_MOST_PIECES]):
-        more = len(pieces) - _MOST_PIECES if place == _MOST_PIECES - 1 else 0
+    for index, (start, end) in enumerate(pieces[:_MOST_PIECES]):
+        more = len(pieces) - _MOST_PIECES if index == _MOST_PIECES - 1 else 0
         times = [format_time(plan.scenario, t) for t in (start, order["end"] if more else end)]
-        if place == 0:
+        if index == 0:
             names = order["id"] or "", order["aircraft"]
             yield [*names, status, *times, str(order["crew"]), order["waits_for"], cut]
         else:

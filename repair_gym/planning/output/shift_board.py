@@ -9,7 +9,7 @@ from ...model import Scenario
 from ...model.parsing.dates import DAY
 from ...model.times import format_time
 from ...simulator.history.duty import Duty
-from ..schedule.work_orders import Order
+from ..schedule.work_orders import PlannedOrder
 from ..wording import first_few, name_of
 
 Edges = list[tuple[int, int | None]]
@@ -21,7 +21,7 @@ class Line(NamedTuple):
 
     start: int
     end: int
-    order: Order
+    order: PlannedOrder
     waits_for: str
     progress: str
 
@@ -36,7 +36,7 @@ class ShiftWork(NamedTuple):
     lines: list[Line]
 
 
-def shift_board(scenario: Scenario, schedule: list[Order]) -> list[ShiftWork]:
+def shift_board(scenario: Scenario, schedule: list[PlannedOrder]) -> list[ShiftWork]:
     """Return the shifts by their starts. Without repeating shifts, a dated trade's are days."""
     duty = Duty(scenario)
     done = max((order["end"] for order in schedule), default=0)
@@ -45,8 +45,8 @@ def shift_board(scenario: Scenario, schedule: list[Order]) -> list[ShiftWork]:
         edges, shifts = shift_edges(scenario, trade.name), defaultdict(list)
         for order in (order for order in schedule if order["trade"] == trade.name):
             parts = list(islice(_parts(order, edges, done), _MOST_LINES))
-            for place, (shift, start, end) in enumerate(parts):
-                waits_for = "" if place else order["waits_for"]
+            for index, (shift, start, end) in enumerate(parts):
+                waits_for = "" if index else order["waits_for"]
                 progress = _progress(scenario, order, start, end)
                 shifts[shift].append(Line(start, end, order, waits_for, progress))
         for (start, end), lines in shifts.items():
@@ -88,7 +88,9 @@ def shift_around(edges: Edges, time: int, last: int) -> tuple[int, int]:
     return since, min((edge for edge in near if edge > time), default=last)
 
 
-def _parts(order: Order, edges: Edges, done: int) -> Iterator[tuple[tuple[int, int], int, int]]:
+def _parts(
+    order: PlannedOrder, edges: Edges, done: int
+) -> Iterator[tuple[tuple[int, int], int, int]]:
     """Yield each shift in which an order is worked on, with the time that it takes there."""
     for start, end in order["pieces"]:
         while start < end:
@@ -97,7 +99,7 @@ def _parts(order: Order, edges: Edges, done: int) -> Iterator[tuple[tuple[int, i
             start = until
 
 
-def _progress(scenario: Scenario, order: Order, start: int, end: int) -> str:
+def _progress(scenario: Scenario, order: PlannedOrder, start: int, end: int) -> str:
     """Return whether a line takes over work that has begun, and whether it hands work on."""
     is_first = start == order["start"] and not order["started"]
     if end == order["end"]:

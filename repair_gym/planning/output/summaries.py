@@ -11,7 +11,7 @@ from ..explain.cautions import failures_text
 from ..forecast.estimates import WaveForecast
 from ..forecast.policy import RULES
 from ..forecast.priority_rules import Lead
-from ..schedule.work_orders import Named, Order
+from ..schedule.work_orders import Named, PlannedOrder
 from ..what_if.gains import helps
 from ..wording import counted, first_few
 
@@ -36,7 +36,7 @@ def orders_table(plan: PlanContents) -> Table:
     return Table("Work orders", header, rows, len(header), name="Orders")
 
 
-def _pauses(order: Order) -> list[tuple[int, int]]:
+def _pauses(order: PlannedOrder) -> list[tuple[int, int]]:
     return [(wait["start"], wait["end"]) for wait in order["waits"] if wait["reason"] == "paused"]
 
 
@@ -64,7 +64,7 @@ def why_tables(plan: PlanContents) -> list[Table]:
 
 
 def readings_tables(plan: PlanContents) -> list[Table]:
-    """Return how the scenario's dates, pins and long durations were read, if any left room."""
+    """Return how the scenario's dates, pins and long durations were read, if any was ambiguous."""
     rows: list[Row] = [
         [f"{r['table']}: {r['key']}", r["written"], r["meaning"], first_few(r["rows"], 3)]
         for r in plan.readings
@@ -142,12 +142,12 @@ def _waves_table(plan: PlanContents) -> Table:
     short = [f"short: {name}" for name in types] if len(types) <= _MOST_TYPES else ["short"]
     rows: list[Row] = [
         [
-            *(place, time_cell(plan.scenario, wave["start"]), wave["wanted"]),
+            *(index, time_cell(plan.scenario, wave["start"]), wave["wanted"]),
             number_cell(wave["coverage"] * wave["wanted"], 1),
             *(number_cell(share, 2) for share in (wave["coverage"], wave["low"], wave["high"])),
             *_shortfall_cells(wave, types),
         ]
-        for place, wave in enumerate(waves, 1)
+        for index, wave in enumerate(waves, 1)
     ]
     notes = [
         *outlook(plan),

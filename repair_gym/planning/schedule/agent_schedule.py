@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...agent import Agent
+from ...agent import Agent, asks_for_unlimited_crew
 from ...environments.source import open_episode
 from ...model import Scenario
 from ...model.facts import Layout
@@ -16,7 +16,6 @@ from ...simulator.history.records import History, log_size
 from ...simulator.random_numbers import key_from_seed
 from ...simulator.state.layout import open_shop
 from ...simulator.state.loading import block_from_scenario
-from ..forecast.policy import is_relaxed
 from .priority_list import PriorityList
 
 
@@ -24,7 +23,8 @@ def ask_agent(
     scenario: Scenario, label: str, agent: Agent, seed: int, layout: Layout
 ) -> PriorityList:
     """Return the agent's starts. What it never starts comes after the last take-off."""
-    work, repairs = PriorityList.of(scenario, is_relaxed(agent)), scenario.repairs
+    work = PriorityList.of(scenario, asks_for_unlimited_crew(agent))
+    repairs = scenario.repairs
     key = {"scenario": scenario.name, "agent": label}
     history = Task(key, lambda: {"history": _play(scenario, agent, seed, layout)})()["history"]
     records = {id(record.repair): record for record in history.repairs}
@@ -32,15 +32,15 @@ def ask_agent(
     starts = [None if record is None else record.start for record in played]
     last_take_off = scenario.waves[-1].start
     release = np.array([last_take_off if start is None else start for start in starts], np.int64)
-    rest = [place for place, start in enumerate(starts) if start is None]
-    rest.sort(key=lambda place: repairs[place].duration * repairs[place].crew)
+    rest = [index for index, start in enumerate(starts) if start is None]
+    rest.sort(key=lambda index: repairs[index].duration * repairs[index].crew)
     priority, arrivals = release.copy(), work.arrivals.copy()
     priority[rest] += np.arange(len(rest))
-    for place, repair in enumerate(repairs):
+    for index, repair in enumerate(repairs):
         if repair.arrives is not None:  # It waits for its aircraft to land.
             flights = (wave for wave in history.waves if wave.start < repair.arrives < wave.end)
             landings = [wave.end for wave in flights if repair.aircraft in wave.flown]
-            arrivals[place] = max([arrivals[place], *landings])
+            arrivals[index] = max([arrivals[index], *landings])
     return replace(work, arrivals=arrivals, priority=priority, release=release)
 
 
@@ -50,9 +50,8 @@ def _play(scenario: Scenario, agent: Agent, seed: int, layout: Layout) -> Histor
     events = log_size(open_shop(facts).sizes)
     block = with_log(facts, events)
     heads(block)["is_certain"] = True
-    open_episode(
-        block, key_from_seed(derive_seed("orders", seed)), False, is_relaxed(agent), events
-    )
+    rng_key = key_from_seed(derive_seed("orders", seed))
+    open_episode(block, rng_key, False, asks_for_unlimited_crew(agent), events)
     agent.reset(seed=derive_agent_seed(seed))
     play_on(block, agent, len(scenario.waves), history)
     return history

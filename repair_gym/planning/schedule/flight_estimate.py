@@ -1,4 +1,8 @@
-"""A quick count of the flights that a timetable fills, by which two plans are compared."""
+"""A closed-form estimate of the flights that a timetable fills, by which two plans are compared.
+
+For each wave and type, the number of aircraft that pass their checks is taken to be binomial.
+Nothing is simulated, so the estimate is quick and has no noise.
+"""
 
 from typing import NamedTuple
 
@@ -11,7 +15,7 @@ from ...model import Scenario
 
 
 class Absence(NamedTuple):
-    """One aircraft's unbroken time in the shop, with its repairs' places in the scenario."""
+    """One aircraft's unbroken time in the shop, with its repairs' indices in the scenario."""
 
     aircraft: str
     arrived: int
@@ -32,13 +36,13 @@ class Flights:
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario, fleet, checks = scenario, scenario.aircraft, scenario.checks
-        places = {name: place for place, name in enumerate(scenario.types)}
-        self.types = {plane.name: places[plane.type] for plane in fleet}
+        type_indices = {name: index for index, name in enumerate(scenario.types)}
+        self.types = {plane.name: type_indices[plane.type] for plane in fleet}
         self.starts, self._ends = np.array([(w.start, w.end) for w in scenario.waves]).T
-        self.needs = np.zeros((len(self.starts), len(places)), np.int64)
+        self.needs = np.zeros((len(self.starts), len(type_indices)), np.int64)
         for row, wave in zip(self.needs, scenario.waves, strict=True):
-            row[[places[name] for name in wave.needs]] = list(wave.needs.values())
-        landed = np.zeros((len(self.starts) + 1, len(places)), np.int64)
+            row[[type_indices[name] for name in wave.needs]] = list(wave.needs.values())
+        landed = np.zeros((len(self.starts) + 1, len(type_indices)), np.int64)
         np.add.at(landed, np.searchsorted(self.starts, self._ends), self.needs)
         self._in_the_air = (self.needs - landed[:-1]).cumsum(axis=0) - self.needs
         factor = checks.pre_flight_factor + checks.post_flight_factor

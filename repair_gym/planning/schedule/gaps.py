@@ -1,4 +1,4 @@
-"""Fitting work into the gaps of a plan without delaying the rest, and making room for pins."""
+"""Left shifts of work into a plan's gaps that delay nothing else, and clearing the way for pins."""
 
 from dataclasses import replace
 
@@ -54,15 +54,15 @@ def _culprit(work: PriorityList, eager: PriorityList, victim: int) -> int | None
     moved = np.flatnonzero(is_moved & (table.starts < before.ends[victim]))
     needs = needs_of(work.scenario, repairs[victim])
 
-    def suspicion(place: int) -> tuple[bool | int, ...]:
-        is_rival = not needs.isdisjoint(needs_of(work.scenario, repairs[place]))
-        is_running = table.ends[place] > before.starts[victim]
-        return is_rival, is_running, table.starts[place], before.starts[place]
+    def suspicion(index: int) -> tuple[bool | int, ...]:
+        is_rival = not needs.isdisjoint(needs_of(work.scenario, repairs[index]))
+        is_running = table.ends[index] > before.starts[victim]
+        return is_rival, is_running, table.starts[index], before.starts[index]
 
     return max(moved.tolist(), key=suspicion, default=None)
 
 
-def make_room(work: PriorityList) -> PriorityList:
+def clear_way_for_pins(work: PriorityList) -> PriorityList:
     """Delay the work that would be in a pin's way, and hasten what the pin must follow."""
     starts, last = work.table.starts, work.end
     if not work.pin_delay or 3 * last > reach(work.scenario):
@@ -84,13 +84,13 @@ def _needed(work: PriorityList) -> Mask:
     """Mark the pinned repairs, those under way, and all that a pinned one must follow."""
     shop, repairs, is_needed = work.observation, work.scenario.repairs, work.have("pin")
     aircraft, trades = shop["order_aircraft"][work.rows], shop["order_trade"][work.rows]
-    open_places = is_needed.nonzero()[0].tolist()
-    while open_places:
-        later = open_places.pop()
+    open_indices = is_needed.nonzero()[0].tolist()
+    while open_indices:
+        later = open_indices.pop()
         is_there = work.arrived <= work.table.starts[later]
         is_before = is_there & (shop["after"][trades[later], trades] > 0)
-        for place in np.flatnonzero((aircraft == aircraft[later]) & ~is_needed).tolist():
-            if is_before[place] or repairs[place].id in repairs[later].after:
-                is_needed[place] = True
-                open_places.append(place)
+        for index in np.flatnonzero((aircraft == aircraft[later]) & ~is_needed).tolist():
+            if is_before[index] or repairs[index].id in repairs[later].after:
+                is_needed[index] = True
+                open_indices.append(index)
     return is_needed | [repair.is_under_way for repair in repairs]

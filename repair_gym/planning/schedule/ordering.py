@@ -11,7 +11,7 @@ from ...model.facts import Layout
 from ..forecast.policy import ForecastPolicy, can_fail
 from .agent_schedule import ask_agent
 from .flight_estimate import Flights
-from .gaps import make_room, use_idle_crew
+from .gaps import clear_way_for_pins, use_idle_crew
 from .previous_plan import Previous
 from .priority_list import PriorityList
 from .replanning import Move, improve, keep, unchanged
@@ -65,7 +65,7 @@ class Ordering:
             work.scenario, self.label, self.build_agent, priority_list, work, self._layout
         )
 
-    def course_in(self, shop: Scenario, freed: int | None = None) -> ForecastPolicy:
+    def policy_in(self, shop: Scenario, freed: int | None = None) -> ForecastPolicy:
         """Return how the futures of a changed shop are played."""
         work = self.orders_in(shop, freed).loosened if self._is_followed else None
         return ForecastPolicy(shop, self.label, self.build_agent, work, layout=self._layout)
@@ -73,16 +73,16 @@ class Ordering:
     def orders_in(self, shop: Scenario, freed: int | None = None) -> PriorityList:
         """Return the plan's own list in a changed shop, unless the change allows a better one.
 
-        `freed` is the place of a repair whose time the change has opened. It starts as soon as it
+        `freed` is the index of a repair whose time the change has opened. It starts as soon as it
         can, unless its planned start fills more flights, as that of a visit between waves may.
         """
         own, flights = self.work.loosened, Flights(shop)
-        plain = PriorityList.of(shop, own.is_relaxed)
+        plain = PriorityList.of(shop, own.has_unlimited_crew)
         lists = []
         for start in (0,) if freed is None else (0, own.table.starts[freed]):
             release = np.where(np.arange(len(own.release)) == freed, start, own.release)
             work = replace(plain, arrivals=own.arrivals, priority=own.priority, release=release)
-            lists.append(make_room(work))
+            lists.append(clear_way_for_pins(work))
         same = max(lists, key=lambda work: round(flights.expected(work.absences), 6))
         fresh = self._from_scratch(shop, _EFFORT_FOR_A_CHANGE, same)
         fresh = replace(fresh, arrivals=own.arrivals)
@@ -96,7 +96,7 @@ class Ordering:
         if self.build_agent is not None:
             agent = self.build_agent()
             asked = ask_agent(shop, self.label, agent, self.seed, self._layout)
-            seed = make_room(use_idle_crew(asked))
+            seed = clear_way_for_pins(use_idle_crew(asked))
             # Where all that is to choose is whose turn it is, the search has already weighed
             # readiness, and against the risks too. That spares compiling the scheduler.
             is_settled = self.label == "search" and can_fail(shop) and not shop.has_packages
@@ -116,9 +116,9 @@ def _scheduled(
         return work
     given = None if start is None else work.by_row(work.table.starts, -1)
     better = work.at(order_work(work.shop(), given, effort=effort, seed=seed)[work.rows])
-    return better if start is None else max(start, better, key=_merit)
+    return better if start is None else max(start, better, key=_objective)
 
 
-def _merit(work: PriorityList) -> tuple[int, float, int]:
+def _objective(work: PriorityList) -> tuple[int, float, int]:
     flights = Flights(work.scenario).expected(work.absences)
     return -work.pin_delay, round(flights, 6), -sum(absence.ready for absence in work.absences)

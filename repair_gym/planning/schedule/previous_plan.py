@@ -122,7 +122,7 @@ class Previous:
     elapsed
         The time from its `now` to today's. Without dates it is 0.
     shop, rows
-        Today's scenario with its repairs in their earlier turns, and each one's place in the file.
+        Today's scenario with its repairs in their earlier turns, and each one's index in the file.
     orders
         The earlier order for each of that shop's repairs, or None for a new one.
     gone
@@ -173,20 +173,20 @@ def _match(
     """Pair by aircraft, trade and ID. Among namesakes, those that look most alike go first."""
     found: list[OldOrder | None] = [None] * len(repairs)
     left = dict(enumerate(sorted(old, key=lambda order: (order.end <= 0, order.start))))
-    looks: list[Callable[[Repair | OldOrder, int], Any]] = [
+    match_keys: list[Callable[[Repair | OldOrder, int], Any]] = [
         lambda job, work: (job.description, job.crew, work),
         lambda job, _: (job.description, job.crew),
         lambda job, _: job.id or job.description,
     ]
-    for look in looks:
+    for match_key in match_keys:
         waiting: dict[object, deque[int]] = defaultdict(deque)
-        for place, order in left.items():
-            key = order.aircraft, order.trade, order.id, look(order, order.work_left)
-            waiting[key].append(place)
-        for place, repair in enumerate(repairs):
-            key = repair.aircraft, repair.trade, repair.id, look(repair, repair.duration)
-            if found[place] is None and waiting[key]:
-                found[place] = left.pop(waiting[key].popleft())
+        for index, order in left.items():
+            key = order.aircraft, order.trade, order.id, match_key(order, order.work_left)
+            waiting[key].append(index)
+        for index, repair in enumerate(repairs):
+            key = repair.aircraft, repair.trade, repair.id, match_key(repair, repair.duration)
+            if found[index] is None and waiting[key]:
+                found[index] = left.pop(waiting[key].popleft())
     return found, list(left.values())
 
 

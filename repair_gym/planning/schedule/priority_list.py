@@ -1,4 +1,8 @@
-"""A scenario's repairs in an order, and the times that the shop's rules then give them."""
+"""A priority list of a scenario's repairs, and the schedule that list scheduling makes of it.
+
+Each repair has a priority and a release time. The simulator follows the list under all the shop's
+rules, so every schedule that comes of it is feasible. The planner changes lists, and never times.
+"""
 
 from collections import defaultdict, deque
 from dataclasses import dataclass, replace
@@ -32,7 +36,7 @@ class PriorityList:
     Attributes
     ----------
     observation
-        The shop at time 0, laid out wide.
+        The shop at time 0, in the order-table layout.
     rows
         Each repair's row of the simulator's orders.
     arrivals
@@ -51,12 +55,12 @@ class PriorityList:
     @classmethod
     def of(cls, scenario: Scenario, ignore_capacity: bool = False) -> "PriorityList":
         """Return the list that takes the repairs as in the file."""
-        places: dict[tuple[str, str], deque[int]] = defaultdict(deque)
+        free_rows: dict[tuple[str, str], deque[int]] = defaultdict(deque)
         for row, repair in enumerate(order_rows(scenario)):
             if repair:
-                places[repair.aircraft, repair.trade].append(row)
+                free_rows[repair.aircraft, repair.trade].append(row)
         repairs = scenario.repairs
-        rows = np.array([places[r.aircraft, r.trade].popleft() for r in repairs], np.int64)
+        rows = np.array([free_rows[r.aircraft, r.trade].popleft() for r in repairs], np.int64)
         lands_at = {plane.name: plane.lands_at or 0 for plane in scenario.aircraft}
         planned = [r.arrives if r.due is None else r.due for r in repairs]
         arrivals = [
@@ -68,7 +72,7 @@ class PriorityList:
         return cls(scenario, observation, rows, np.array(arrivals, np.int64), now, now)
 
     @property
-    def is_relaxed(self) -> bool:
+    def has_unlimited_crew(self) -> bool:
         """Whether the trades have unlimited crew."""
         return bool(self.observation["ignore_capacity"][0])
 
@@ -131,10 +135,10 @@ class PriorityList:
         owners = [repair.aircraft for repair in self.scenario.repairs]
         times = zip(owners, self.arrived.tolist(), self.table.ends.tolist(), strict=True)
         found: list[Absence] = []
-        for place, (aircraft, arrived, end) in sorted(enumerate(times), key=lambda pair: pair[1]):
+        for index, (aircraft, arrived, end) in sorted(enumerate(times), key=lambda pair: pair[1]):
             if not found or found[-1].aircraft != aircraft or arrived >= found[-1].ready:
                 found.append(Absence(aircraft, arrived, end, []))
-            found[-1].repairs.append(place)
+            found[-1].repairs.append(index)
             found[-1] = found[-1]._replace(ready=max(found[-1].ready, end))
         return found
 

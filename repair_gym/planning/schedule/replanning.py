@@ -1,4 +1,8 @@
-"""Keeping work where an earlier plan had it, unless the rules or a real gain say otherwise."""
+"""Rescheduling for stability: work stays put, unless the rules or a real gain say otherwise.
+
+`keep` repairs the earlier schedule so that it is feasible today. `improve` then takes over those
+parts of a fresh plan that each gain more flights than a threshold.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -10,7 +14,7 @@ from ...arrays import Integers
 from ...model.limits import MAX_TIME
 from ...simulator.history.holdings import equipment_of
 from .flight_estimate import Flights
-from .gaps import fill_gaps, make_room
+from .gaps import clear_way_for_pins, fill_gaps
 from .previous_plan import Previous, Setting
 from .priority_list import Mask, PriorityList, reach
 
@@ -45,21 +49,21 @@ def keep(fresh: PriorityList, previous: Previous) -> PriorityList:
     eager = replace(work, priority=turns, release=earliest)
     last = eager.end
     if not is_free.any() or 3 * last > reach(work.scenario):
-        return make_room(eager)
+        return clear_way_for_pins(eager)
     deferred = replace(eager, release=np.where(is_free, last, earliest))
     # What can only follow a free order is free too.
-    return make_room(fill_gaps(deferred, deferred.table.starts >= last, earliest) or eager)
+    return clear_way_for_pins(fill_gaps(deferred, deferred.table.starts >= last, earliest) or eager)
 
 
 def _carried_over(fresh: PriorityList, previous: Previous) -> PriorityList:
     """Take over what the scenario cannot say: which started repair pauses first, and who flies."""
     arrivals, started = fresh.arrivals.copy(), fresh.observation["order_started"].copy()
-    for place, repair in enumerate(fresh.scenario.repairs):
-        old = previous.orders[place]
+    for index, repair in enumerate(fresh.scenario.repairs):
+        old = previous.orders[index]
         if old and repair.is_under_way and old.began is not None:
-            started[fresh.rows[place]] = np.clip(old.began, -MAX_TIME, -1)
+            started[fresh.rows[index]] = np.clip(old.began, -MAX_TIME, -1)
         if old and repair.arrives and old.arrives == repair.arrives:
-            arrivals[place] = old.arrived
+            arrivals[index] = old.arrived
     observation = fresh.observation | {"order_started": started}
     return replace(fresh, observation=observation, arrivals=arrivals)
 

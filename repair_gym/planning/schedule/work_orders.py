@@ -15,7 +15,7 @@ from .previous_plan import Previous
 from .priority_list import PriorityList
 
 
-class Order(TypedDict):
+class PlannedOrder(TypedDict):
     """One repair. The docstring of `Plan` describes the keys."""
 
     aircraft: str
@@ -56,38 +56,38 @@ def named(order: Mapping[str, Any]) -> Named:
     return Named(id=order["id"], aircraft=order["aircraft"], trade=order["trade"])
 
 
-def work_orders(work: PriorityList, previous: Previous | None = None) -> list[Order]:
+def work_orders(work: PriorityList, previous: Previous | None = None) -> list[PlannedOrder]:
     """Return an order for each of the scenario's repairs, in their order."""
     scenario, (starts, ends, pieces) = work.scenario, work.table
     begun = work.observation["order_started"][work.rows]
-    waits = find_waits(scenario, work.records, work.end, work.is_relaxed)
+    waits = find_waits(scenario, work.records, work.end, work.has_unlimited_crew)
     orders = [
-        Order(
+        PlannedOrder(
             aircraft=repair.aircraft,
             trade=repair.trade,
-            start=int(starts[place]),
-            end=int(ends[place]),
+            start=int(starts[index]),
+            end=int(ends[index]),
             crew=repair.crew,
             started=repair.started,
             id=repair.id,
             description=repair.description,
             duration=repair.duration,
-            arrived=work.records[place].arrived,
-            not_before=work.records[place].not_before,
-            pieces=pieces[place],
-            waits=[wait._asdict() for wait in waits[place]],
+            arrived=work.records[index].arrived,
+            not_before=work.records[index].not_before,
+            pieces=pieces[index],
+            waits=[wait._asdict() for wait in waits[index]],
             waits_for="",
             why="",
-            began=int((begun if repair.is_under_way else starts)[place]),
+            began=int((begun if repair.is_under_way else starts)[index]),
             arrives=repair.arrives,
             due=repair.due,
             visit=repair.visit,
             pin=repair.pin,
             after=list(repair.after),
             uses=dict(equipment_of(scenario, repair.trade, repair)),
-            row=previous.rows[place] if previous else place,
+            row=previous.rows[index] if previous else index,
         )
-        for place, repair in enumerate(scenario.repairs)
+        for index, repair in enumerate(scenario.repairs)
     ]
     duty = Duty(scenario)
     for _, own in groupby(in_turn(scenario, orders), lambda order: order["trade"]):
@@ -98,18 +98,18 @@ def work_orders(work: PriorityList, previous: Previous | None = None) -> list[Or
     return orders
 
 
-def in_turn(scenario: Scenario, orders: list[Order]) -> list[Order]:
+def in_turn(scenario: Scenario, orders: list[PlannedOrder]) -> list[PlannedOrder]:
     """Return orders by trade, and then by start."""
-    trades = {trade.name: place for place, trade in enumerate(scenario.trades)}
+    trades = {trade.name: index for index, trade in enumerate(scenario.trades)}
     return sorted(orders, key=lambda o: (trades[o["trade"]], o["start"], not o["started"]))
 
 
-def waits_between(order: Order, start: int, end: int) -> list[Wait]:
+def waits_between(order: PlannedOrder, start: int, end: int) -> list[Wait]:
     """Return those of an order's waits that reach into a span of time."""
     return [Wait(**wait) for wait in order["waits"] if wait["start"] < end and wait["end"] > start]
 
 
-def wait_text(scenario: Scenario, order: Order, wait: Wait) -> str:
+def wait_text(scenario: Scenario, order: PlannedOrder, wait: Wait) -> str:
     """Return what an order waits for, in words that can follow "waits for"."""
     match wait.reason:
         case "parts":
@@ -134,11 +134,11 @@ def wait_text(scenario: Scenario, order: Order, wait: Wait) -> str:
 class _Queue:
     """One trade's orders, by their starts."""
 
-    def __init__(self, orders: list[Order], duty: Duty) -> None:
+    def __init__(self, orders: list[PlannedOrder], duty: Duty) -> None:
         self.orders, self._duty = orders, duty
         self._free: dict[int, int] = {}
 
-    def rival(self, order: Order, time: int) -> Order | None:
+    def rival(self, order: PlannedOrder, time: int) -> PlannedOrder | None:
         """Return the first order that would find too little crew if this one started at a time."""
         first = bisect_right(self.orders, time, key=lambda other: other["start"])
         for other in islice(self.orders, first, None):
@@ -159,7 +159,9 @@ class _Queue:
         return self._free[time]
 
 
-def _reasons(scenario: Scenario, order: Order, queue: _Queue, is_kept: bool) -> Iterator[str]:
+def _reasons(
+    scenario: Scenario, order: PlannedOrder, queue: _Queue, is_kept: bool
+) -> Iterator[str]:
     """Yield in words what keeps an order from starting now. Of many holds, the first counts."""
     firsts: dict[tuple[str, str | None], Wait] = {}
     for wait in waits_between(order, 0, order["start"]):
@@ -182,7 +184,7 @@ def _reasons(scenario: Scenario, order: Order, queue: _Queue, is_kept: bool) -> 
             yield wait_text(scenario, order, wait)
 
 
-def _purpose(scenario: Scenario, order: Order) -> str:
+def _purpose(scenario: Scenario, order: PlannedOrder) -> str:
     if order["uses"]:
         return f"to keep the {' and '.join(order['uses'])} free for other work"
     if scenario.bays and any(t.needs_bay for t in scenario.trades if t.name == order["trade"]):

@@ -9,7 +9,7 @@ from ...model.parsing.dates import DAY, WEEK
 from ...model.roster import Repeating, peak_crew
 from ...model.times import format_work
 from ..schedule.resources import needs_of
-from ..schedule.work_orders import Order
+from ..schedule.work_orders import PlannedOrder
 from ..wording import name_of
 
 _WORKING_WEEK = 40 * 60  # Minutes that one person works, in a dated shop with shifts.
@@ -28,7 +28,7 @@ class Change(NamedTuple):
     people
         The working time that is added, counted in people.
     repair
-        The place of the repair that is set aside, if one is.
+        The index of the repair that is set aside, if one is.
     """
 
     subject: str
@@ -40,7 +40,7 @@ class Change(NamedTuple):
     repair: int | None = None
 
 
-def all_changes(scenario: Scenario, orders: list[Order]) -> Iterator[Change]:
+def all_changes(scenario: Scenario, orders: list[PlannedOrder]) -> Iterator[Change]:
     """Yield every change that is worth a try, given the orders for the scenario's repairs."""
     for trade in scenario.trades:
         yield from changes_to(scenario, trade)
@@ -54,24 +54,24 @@ def all_changes(scenario: Scenario, orders: list[Order]) -> Iterator[Change]:
     yield from _set_aside(scenario, orders)
 
 
-def _set_aside(scenario: Scenario, orders: list[Order]) -> Iterator[Change]:
+def _set_aside(scenario: Scenario, orders: list[PlannedOrder]) -> Iterator[Change]:
     """Yield the shop with a started repair among the waiting ones, if other work waits for it."""
     repairs, lacking = scenario.repairs, set()
     for repair, order in zip(repairs, orders, strict=True):
         reasons = {wait["reason"] for wait in order["waits"]}
         lacking |= {need for need in needs_of(scenario, repair) if need[0] in reasons}
-    started = [place for place, repair in enumerate(repairs) if repair.is_under_way]
-    started = [place for place in started if lacking & needs_of(scenario, repairs[place])]
+    started = [index for index, repair in enumerate(repairs) if repair.is_under_way]
+    started = [index for index in started if lacking & needs_of(scenario, repairs[index])]
     capacities = {trade.name: trade.capacity for trade in scenario.trades}
-    for place in sorted(started, key=lambda place: -repairs[place].duration)[:_MOST_SET_ASIDE]:
-        trade, shop = repairs[place].trade, with_repair(scenario, place, not_before=1)
-        text = f"set {name_of(orders[place])} aside"
-        yield Change(trade, capacities[trade], "set aside", text, shop, repair=place)
+    for index in sorted(started, key=lambda index: -repairs[index].duration)[:_MOST_SET_ASIDE]:
+        trade, shop = repairs[index].trade, with_repair(scenario, index, not_before=1)
+        text = f"set {name_of(orders[index])} aside"
+        yield Change(trade, capacities[trade], "set aside", text, shop, repair=index)
 
 
-def with_repair(scenario: Scenario, place: int, **keys: Any) -> Scenario:
+def with_repair(scenario: Scenario, index: int, **keys: Any) -> Scenario:
     """Return a shop in which one repair has other values."""
-    rows = [vars(r) | keys if at == place else r for at, r in enumerate(scenario.repairs)]
+    rows = [vars(r) | keys if at == index else r for at, r in enumerate(scenario.repairs)]
     return scenario.model_copy(update={"repairs": rows})
 
 
@@ -136,7 +136,7 @@ def _on_duty(week: list[Repeating], time: int) -> int:
 
 
 def _free_after(shift: Repeating, week: list[Repeating], most: int) -> int:
-    """Return how long a shift can go on until the next begins, on the day with the most room."""
+    """Return how long a shift can go on until the next begins, on the day with the longest gap."""
     turns = min(max(other.every for other in week) // shift.every, _MOST_TURNS)
     ends = (shift.end + turn * shift.every for turn in range(turns))
     gaps = [min((s.start - end) % s.every for s in week) for end in ends if not _on_duty(week, end)]

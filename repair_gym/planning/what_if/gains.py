@@ -7,7 +7,7 @@ from ...model.times import format_time
 from ..forecast.paired_comparison import Gains, PairedComparison
 from ..forecast.policy import ForecastPolicy
 from ..schedule.ordering import Ordering
-from ..schedule.work_orders import Order
+from ..schedule.work_orders import PlannedOrder
 from ..wording import first_few, name_of
 from .candidates import Change, all_changes
 
@@ -28,10 +28,10 @@ class Gain(TypedDict):
 
 
 def weigh_changes(
-    ordering: Ordering, orders: list[Order], comparison: PairedComparison
+    ordering: Ordering, orders: list[PlannedOrder], comparison: PairedComparison
 ) -> list[Gain]:
     """Return the changes with their gains. The most for each person or piece comes first."""
-    tried = list(_courses(ordering, orders))
+    tried = list(_changed_policies(ordering, orders))
     gains = comparison.gains([policy for _, policy in tried], "What if")
     rows = [_gain(change, own) for (change, _), own in zip(tried, gains, strict=True)]
     best: dict[tuple[str, str], Gain] = {}
@@ -46,10 +46,12 @@ def helps(row: Gain) -> bool:
     return row["low"] > 0 and row["flights"] >= 0.05
 
 
-def _courses(ordering: Ordering, orders: list[Order]) -> Iterator[tuple[Change, ForecastPolicy]]:
+def _changed_policies(
+    ordering: Ordering, orders: list[PlannedOrder]
+) -> Iterator[tuple[Change, ForecastPolicy]]:
     for change in all_changes(ordering.work.scenario, orders):
         if change.repair is None:
-            yield change, ordering.course_in(change.shop)
+            yield change, ordering.policy_in(change.shop)
             continue
         starts = ordering.orders_in(change.shop, change.repair).table.starts
         resumes = int(starts[change.repair])
@@ -60,7 +62,7 @@ def _courses(ordering: Ordering, orders: list[Order]) -> Iterator[tuple[Change, 
         ]
         if ahead:
             text = f" until {format_time(change.shop, resumes)}, and do {first_few(ahead, 2)} first"
-            policy = ordering.course_in(change.shop, change.repair)
+            policy = ordering.policy_in(change.shop, change.repair)
             yield change._replace(description=change.description + text), policy
 
 

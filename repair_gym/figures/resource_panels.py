@@ -1,4 +1,9 @@
-"""The lower panels of a timeline: who has each trade's crew, the bays and the equipment."""
+"""The lower panels of a timeline: who has each trade's crew, the bays and the equipment.
+
+Each panel is a resource profile, as in project scheduling. A *lane* is one unit of the resource,
+such as one member of a crew, and a repair is drawn as boxes over the lanes that it holds. The
+simulator counts only amounts, so the lanes are chosen here, by best fit in the order of the starts.
+"""
 
 import math
 from bisect import bisect_right
@@ -13,23 +18,23 @@ from ..simulator.history.records import RepairRecord
 from ..simulator.history.waits import BAY, CREW
 from .lettering import Label, box_label
 from .style import INK
-from .timeline import Box, Timeline
+from .timeline import Box, TimelineSheet
 
 
-def mark_pools(
-    sheet: Timeline, repairs: Sequence[RepairRecord], work: list[Holding], now: int
+def mark_resources(
+    sheet: TimelineSheet, repairs: Sequence[RepairRecord], work: list[Holding], now: int
 ) -> None:
     """Stack all that is held. Where one aircraft has all the work, its orders are named instead."""
-    resources = resources_held(sheet.scenario, repairs, now)
-    held = defaultdict(list, {(kind, name): own for kind, name, _, own in resources})
+    holdings = resources_held(sheet.scenario, repairs, now)
+    held = defaultdict(list, {(kind, name): own for kind, name, _, own in holdings})
     for piece in work:
         held[CREW, piece.repair.trade].append(piece)
-    for pool, axes in zip(sheet.pools, sheet.pool_axes, strict=True):
-        stacked = list(_stacked(held[pool.kind, pool.name], pool.spans))
-        top = max([pool.capacity, *(box[3] for _, box in stacked)])
+    for resource, axes in zip(sheet.resources, sheet.resource_axes, strict=True):
+        stacked = list(_stacked(held[resource.kind, resource.name], resource.spans))
+        top = max([resource.capacity, *(box[3] for _, box in stacked)])
         axes.set_ylim(0, top)
         across, up = sheet.points(axes)
-        by_id = len(sheet.rows.bands) == 1 and pool.kind != BAY
+        by_id = len(sheet.rows.bands) == 1 and resource.kind != BAY
         colours, edges = [], []
         labels: list[Label] = []
         for repair, box in stacked:
@@ -40,8 +45,8 @@ def mark_pools(
         boxes = [box for _, box in stacked]
         sheet.mark_boxes(axes, boxes, colours, edgecolor="white", linewidth=edges)
         sheet.mark_labels(axes, labels)
-        if top > pool.capacity:  # Only in the relaxed shop.
-            sheet.marks.append(axes.axhline(pool.capacity, color=INK, linewidth=0.8, ls="--"))
+        if top > resource.capacity:  # Only in the relaxed shop.
+            sheet.marks.append(axes.axhline(resource.capacity, color=INK, linewidth=0.8, ls="--"))
 
 
 def _stacked(
@@ -50,13 +55,13 @@ def _stacked(
     """Stack each shift's work by itself, so that it stays within the crew on duty."""
     parts: dict[int, list[tuple[RepairRecord, Span]]] = defaultdict(list)
     for repair, start, end, amount in held:
-        place = bisect_right(shifts, start, key=itemgetter(1))
-        while place < len(shifts) and shifts[place][0] < end:
-            since, until, _ = shifts[place]
-            parts[place].append((repair, Span(max(start, since), min(end, until), amount)))
-            place += 1
-    for place, own in parts.items():
-        lanes = stack([span for _, span in own], shifts[place][2])
+        shift_index = bisect_right(shifts, start, key=itemgetter(1))
+        while shift_index < len(shifts) and shifts[shift_index][0] < end:
+            since, until, _ = shifts[shift_index]
+            parts[shift_index].append((repair, Span(max(start, since), min(end, until), amount)))
+            shift_index += 1
+    for shift_index, own in parts.items():
+        lanes = stack([span for _, span in own], shifts[shift_index][2])
         for (repair, span), runs in zip(own, lanes, strict=True):
             yield from ((repair, (span.start, span.end, run.start, run.stop)) for run in runs)
 
@@ -94,16 +99,17 @@ def stack(spans: Sequence[Span], capacity: int) -> list[list[range]]:
 
 
 def _take(held: list[_Held], crew: int, capacity: int) -> Iterator[range]:
+    """Yield free lanes for a crew: the smallest gap that fits it, or else the largest gaps."""
     needed = crew + sum(run.high - run.low for run in held)
     top = max(capacity, needed, held[-1].high if held else 0)
     walled = [_Held(0, 0, math.inf), *held, _Held(top, top, math.inf)]
     gaps = [(above.low - below.high, below, above) for below, above in pairwise(walled)]
-    while crew:
+    while crew > 0:
         fitting = [gap for gap in gaps if gap[0] >= crew]
         gap = min(fitting) if fitting else max(gaps)
         gaps.remove(gap)
-        room, below, above = gap
-        taken = min(room, crew)
+        free_lanes, below, above = gap
+        taken = min(free_lanes, crew)
         # Leaning on the neighbour that stays longer keeps the free lanes together.
         low = below.high if below.end >= above.end else above.low - taken
         yield range(low, low + taken)
