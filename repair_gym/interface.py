@@ -1,7 +1,8 @@
 """All that our agents and baselines may use of a shop's state. It is not public.
 
 An agent sees observations. From one it may build a shop of its own, or a `Simulator`. Modules that
-hold no state, such as the compiler and the table of the waiting work, are imported directly.
+hold no state, such as `jit` and the work table, are imported directly. So no agent can read the
+random numbers of the episode that it plays. ``tests/project/test_imports.py`` checks the imports.
 """
 
 # ruff: noqa: F401

@@ -16,7 +16,7 @@ from ..simulator.state.layout import Block, new_blocks
 from .info import outcome, uniform_outcome
 from .observations.padding import Padding
 from .options import check_argument_names, checked_flag, scenario_option
-from .source import Choice, Scenarios, Source, next_key, reseed_shop
+from .source import Choice, EpisodeSource, Scenarios, next_key, reseed_shop
 from .specs import PlainSpec
 from .views import View
 
@@ -48,15 +48,15 @@ class ShopEnv(gymnasium.Env[Observation, Action]):
         self.render_mode = render_mode
         self.history: History | None = None
         self._uniform_info = checked_flag("uniform_info", uniform_info)
-        kind = self._view_class
-        check_argument_names(kind.env_id, options, kind.option_names, ShopEnv.__init__)
-        self._source = Source(
-            scenario, aircraft, reward, ignore_capacity, pad_to, kind.required_layout(options)
-        )
-        self._view: Any = kind(self._source.sizes, 1, **options)
+        view_class = self._view_class
+        check_argument_names(view_class.env_id, options, view_class.option_names, ShopEnv.__init__)
+        layout = view_class.required_layout(options)
+        self._source = EpisodeSource(scenario, aircraft, reward, ignore_capacity, pad_to, layout)
+        self._view: Any = view_class(self._source.sizes, 1, **options)
         self.observation_space = cast(Any, self._view.observation_space)
         self.action_space = self._view.action_space
-        self._log_size = log_size(self._source.sizes) if keep_history or render_mode else 0
+        needs_history = keep_history or render_mode is not None
+        self._log_size = log_size(self._source.sizes) if needs_history else 0
         self._block = new_blocks(self._source.sizes, log=self._log_size)
         self._episode: tuple[RngKey, Choice] | None = None
         self._is_running = False
@@ -100,8 +100,8 @@ class ShopEnv(gymnasium.Env[Observation, Action]):
         Parameters
         ----------
         seed
-            A whole number from 0. Copies that get the same seed share their luck. No seed brings
-            back the real future, not even the one that the episode began with.
+            A whole number from 0. Copies that get the same seed have common random numbers. No
+            seed brings back the real future, not even the one that the episode began with.
 
         Raises
         ------
@@ -141,9 +141,10 @@ class ShopEnv(gymnasium.Env[Observation, Action]):
             self._viewer = None
 
     def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"_viewer": None}
+        return self.__dict__ | {"_viewer": None}  # A window cannot be copied.
 
-    def _present(self) -> tuple[Block, View]:
+    def _blocks_and_view(self) -> tuple[Block, View]:
+        """Return the shop as a batch of one, and its view, for `Simulator` to copy."""
         self._current_episode()
         return self._block[np.newaxis], self._view
 
@@ -153,26 +154,32 @@ class ShopEnv(gymnasium.Env[Observation, Action]):
         return self._episode
 
     def _start(self, seed: int | None, options: dict[str, Any] | None) -> None:
-        choice = self._source.choice(scenario_option(options))
+        """Begin an episode, and run the checks at time 0."""
+        requested = self._source.requested(scenario_option(options))
         if isinstance(seed, np.integer):
             seed = int(seed)
         super().reset(seed=seed)
-        if seed is None and self._episode is not None:
+        if seed is not None:
+            key = key_from_seed(seed)
+        elif self._episode is not None:
             key = np.uint64(next_key(self._block))
         else:
-            key = key_from_seed(int(self.np_random.integers(2**63)) if seed is None else seed)
-        choice = self._source.settled(choice, key)
-        choice = self._source.start(self._block, key, choice, self._log_size)
-        self._episode, self._is_running = (key, choice), True
-        if self._log_size:
+            key = key_from_seed(int(self.np_random.integers(2**63)))
+        choice = self._source.choose(key, requested)
+        self._source.start(self._block, key, choice, self._log_size)
+        self._episode = key, choice
+        self._is_running = True
+        if self._log_size > 0:
             self.history = History(self.scenario)
 
     def _refuse_step(self) -> ResetNeeded:
         state = "has not begun" if self._episode is None else "is over"
         return ResetNeeded(f"The episode {state}. Call reset() before step().")
 
-    def _recorded(self, history: History, step: Callable[..., Any], *arguments: Any) -> Any:
-        """Take a compiled step, and add its events to the history."""
+    def _step_with_history(
+        self, history: History, step: Callable[..., Any], *arguments: Any
+    ) -> Any:
+        """Take a compiled step, and add its events to the history. Return the step's result."""
         self._block, result = run_with_log(self._block, step, *arguments)
         self._record(history)
         return result

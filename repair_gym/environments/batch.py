@@ -18,17 +18,19 @@ from ..simulator.state.layout import Block, new_blocks
 from .info import row_of, uniform_outcomes
 from .observations.padding import Padding
 from .options import check_argument_names, checked_flag, scenario_option
-from .source import DRAWN, Choice, Scenarios, Source, next_key, reseed_shop, score
+from .source import Choice, EpisodeSource, Scenarios, next_key, reseed_shop, score
 from .specs import PlainSpec
-from .threads import share
+from .threads import share_among_threads
 from .views import Columns, Steps, View
 
-Start = tuple[int, RngKey, Choice]  # A row, and the episode that begins in it.
-Step = tuple[Observation, NDArray[np.float64], Flags, Flags, dict[str, Any]]
+EpisodeStart = tuple[int, RngKey, Choice]  # A row, and the episode that begins in it.
+StepResult = tuple[Observation, NDArray[np.float64], Flags, Flags, dict[str, Any]]
 
 
 class ShopVectorEnv(VectorEnv[Observation, Any, Any]):
-    """The base of all. Shop i, reset with seed s, plays a single environment's seed s + i.
+    """The base of the native vector environments.
+
+    After ``reset(seed=s)``, shop i plays the episodes of a single environment with the seed s + i.
 
     Parameters
     ----------
@@ -71,20 +73,22 @@ class ShopVectorEnv(VectorEnv[Observation, Any, Any]):
         self.autoreset_mode = _checked_mode(autoreset_mode)
         self.metadata = self.metadata | {"autoreset_mode": self.autoreset_mode}
         self._uniform_info = checked_flag("uniform_info", uniform_info)
-        kind = self._view_class
-        check_argument_names(kind.env_id, options, kind.option_names, ShopVectorEnv.__init__)
-        self._source = Source(
-            scenario, aircraft, reward, ignore_capacity, pad_to, kind.required_layout(options)
+        view_class = self._view_class
+        check_argument_names(
+            view_class.env_id, options, view_class.option_names, ShopVectorEnv.__init__
         )
-        self._view = kind(self._source.sizes, num_envs, **options)
+        layout = view_class.required_layout(options)
+        self._source = EpisodeSource(scenario, aircraft, reward, ignore_capacity, pad_to, layout)
+        self._view = view_class(self._source.sizes, num_envs, **options)
         self.single_observation_space = self._view.observation_space
         self.single_action_space = self._view.action_space
         self.observation_space = batch_space(self.single_observation_space, num_envs)
         self.action_space = batch_space(self.single_action_space, num_envs)
-        self._limits = np.full(num_envs, MAX_WAVES)
+        self._limits = np.full(num_envs, MAX_WAVES)  # Every shop plays all its waves.
         self._blocks = new_blocks(self._source.sizes, num_envs)
         self._over = np.zeros(num_envs, np.bool_)
-        self._all, self._rows = ~self._over, np.arange(num_envs)
+        self._all_true = np.ones(num_envs, np.bool_)
+        self._all_rows = np.arange(num_envs)
         self._has_begun = False
 
     def reset(
@@ -100,33 +104,37 @@ class ShopVectorEnv(VectorEnv[Observation, Any, Any]):
         if options and "reset_mask" in options:
             raise InputError('To reset some shops only, give make_vec vectorization_mode="sync".')
         wanted = self._for_each_shop("scenario", scenario_option(options))
-        choices = [self._source.choice(own) for own in wanted]
+        requested = [self._source.requested(own) for own in wanted]
         keys = self._keys_for(seed)
-        choices = list(map(self._source.settled, choices, keys))
+        choices = list(map(self._source.choose, keys, requested))
         self._has_begun = True
         self._over[:] = False
         out = self._view.new_steps()
         self._begin(list(zip(range(self.num_envs), keys, choices, strict=True)), out)
         return self._view.show(self._blocks, out), self._info(self._view.columns(out))
 
-    def step(self, actions: ArrayLike) -> Step:
+    def step(self, actions: ArrayLike) -> StepResult:
         """Step every shop."""
         self._check_begun("step")
         view = self._view
         out = self._advance(view.checked(actions, (self.num_envs,)))
         rewards, over = out.rewards, out.over
         self._over = over.copy()
-        info, rows = self._info(view.columns(out)), over.nonzero()[0]
-        if len(rows) and not self._uniform_info:
-            info["score"], info["_score"] = np.zeros(self.num_envs), over.copy()
-            info["score"][rows] = [score(self._blocks[row]) for row in rows]
-        if len(rows) and self.autoreset_mode is AutoresetMode.SAME_STEP:
-            final = _final(view.show(self._blocks, out), info, over)
+        info = self._info(view.columns(out))
+        ended = over.nonzero()[0]
+        if len(ended) > 0 and not self._uniform_info:
+            info["score"] = np.zeros(self.num_envs)
+            info["score"][ended] = [score(self._blocks[row]) for row in ended]
+            info["_score"] = over.copy()
+        if len(ended) > 0 and self.autoreset_mode is AutoresetMode.SAME_STEP:
+            final = _final_entries(view.show(self._blocks, out), info, over)
+            # The new episodes overwrite their rows of `out`, but this step's results must stay.
             out = out._replace(rewards=rewards.copy(), over=over.copy())
-            self._begin(self._next_episodes(rows), out)
+            self._begin(self._next_episodes(ended), out)
             self._over[:] = False
             info = self._info(view.columns(out)) | final
-        return view.show(self._blocks, out), rewards, over, ~self._all, info
+        truncated = np.zeros(self.num_envs, np.bool_)
+        return view.show(self._blocks, out), rewards, over, truncated, info
 
     def state(self) -> Observation:
         """Return the whole public state: the observation of ``RepairShop-v0``, a row a shop."""
@@ -136,10 +144,12 @@ class ShopVectorEnv(VectorEnv[Observation, Any, Any]):
     def reseed(self, seed: int) -> None:
         """Give shop i the future that a single environment gets from ``reseed(seed + i)``."""
         self._check_begun("reseed")
-        for own, block in enumerate(self._blocks, check_whole_number("seed", seed, 0)):
-            reseed_shop(block, own)
+        first_seed = check_whole_number("seed", seed, 0)
+        for row, block in enumerate(self._blocks):
+            reseed_shop(block, first_seed + row)
 
-    def _present(self) -> tuple[Block, View]:
+    def _blocks_and_view(self) -> tuple[Block, View]:
+        """Return the shops and their view, for `Simulator` to copy."""
         self._check_begun("Simulator")
         return self._blocks, self._view
 
@@ -148,6 +158,7 @@ class ShopVectorEnv(VectorEnv[Observation, Any, Any]):
             raise ResetNeeded(f"The episodes have not begun. Call reset() before {method}().")
 
     def _for_each_shop(self, name: str, given: Any) -> list[Any]:
+        """Return an argument that is one value for all shops, or one for each, as a list."""
         if not isinstance(given, list | tuple | range | np.ndarray):
             return [given] * self.num_envs
         if len(given) != self.num_envs:
@@ -155,6 +166,7 @@ class ShopVectorEnv(VectorEnv[Observation, Any, Any]):
         return list(given)
 
     def _keys_for(self, seed: int | Sequence[int | None] | None) -> list[RngKey]:
+        """Return each shop's key. Without a seed, it follows from the shop's last episode."""
         if isinstance(seed, int | np.integer):
             super().reset(seed=int(seed))
             seed = range(seed, seed + self.num_envs)
@@ -166,27 +178,32 @@ class ShopVectorEnv(VectorEnv[Observation, Any, Any]):
             for block, own in zip(self._blocks, seeds, strict=True)
         ]
 
-    def _next_episodes(self, rows: Integers) -> list[Start]:
-        """Settle them all before any shop changes, since a curriculum may fail."""
-        keys = {row: np.uint64(next_key(self._blocks[row])) for row in rows.tolist()}
-        return [(row, key, self._source.settled(DRAWN, key)) for row, key in keys.items()]
+    def _next_episodes(self, rows: Integers) -> list[EpisodeStart]:
+        """Choose these rows' next episodes. No shop changes yet, since a curriculum may fail."""
+        starts = []
+        for row in rows.tolist():
+            key = np.uint64(next_key(self._blocks[row]))
+            starts.append((row, key, self._source.choose(key)))
+        return starts
 
     def _advance(self, actions: NDArray[Any]) -> Steps:
         """Begin new episodes where one is over, while any other threads step the other shops."""
-        starts, out = self._next_episodes(self._over.nonzero()[0]), self._view.new_steps()
-        going = (~self._over).nonzero()[0] if starts else self._rows
+        starts = self._next_episodes(self._over.nonzero()[0])
+        running = (~self._over).nonzero()[0] if starts else self._all_rows
+        out = self._view.new_steps()
 
         def step(rows: Integers) -> None:
             self._view.step(self._blocks, actions, rows, self._limits, out)
 
         if self.threads == 1:
             self._begin(starts, out)
-            step(going)
+            step(running)
         else:
-            share(step, going, self.threads, lambda: self._begin(starts, out))
+            share_among_threads(step, running, self.threads, lambda: self._begin(starts, out))
         return out
 
-    def _begin(self, starts: list[Start], out: Steps) -> None:
+    def _begin(self, starts: list[EpisodeStart], out: Steps) -> None:
+        """Begin these episodes, and write their first observations."""
         for row, key, choice in starts:
             self._source.start(self._blocks[row], key, choice)
         if starts:
@@ -199,7 +216,7 @@ class ShopVectorEnv(VectorEnv[Observation, Any, Any]):
         if self._uniform_info:
             info |= uniform_outcomes(self._blocks, self._source.sizes.waves)
         for key in list(info):
-            info[f"_{key}"] = self._all.copy()
+            info[f"_{key}"] = self._all_true.copy()
         return info
 
 
@@ -214,7 +231,7 @@ def _checked_mode(mode: object) -> AutoresetMode:
     )
 
 
-def _final(observation: Observation, info: dict[str, Any], over: Flags) -> dict[str, Any]:
+def _final_entries(observation: Observation, info: dict[str, Any], over: Flags) -> dict[str, Any]:
     """Return what Gymnasium's same-step autoreset adds to the info."""
     final_obs = np.full(len(over), None, object)
     for row in over.nonzero()[0].tolist():

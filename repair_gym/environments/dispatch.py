@@ -6,7 +6,6 @@ import numpy as np
 
 from ..agent import Observation
 from ..arrays import Flags
-from ..simulator.state.tables import NOBODY
 from .base import ShopEnv
 from .observations.public_state import shapes_of
 from .source import Scenarios
@@ -63,7 +62,8 @@ class RepairShopDispatchEnv(ShopEnv[int]):
         )
         self._wait = self._view.wait
         self._shapes = shapes_of(self._view.feature_space(self._source.sizes))
-        self._mask = np.arange(self._wait + 1) == self._wait
+        self._mask = np.zeros(self._wait + 1, np.bool_)
+        self._mask[self._wait] = True
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
@@ -74,13 +74,14 @@ class RepairShopDispatchEnv(ShopEnv[int]):
         list, or any `Scenario` that fits the spaces.
         """
         self._start(seed, options)
-        observation, *_, info = self._advance(int(NOBODY))
+        observation, *_, info = self._advance(self._wait, has_action=False)
         return observation, info
 
     def step(self, action: int) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
         """Start a repair or wait, and run to the next pick. An illegal pick counts as waiting."""
         if not self._is_running:
             raise self._refuse_step()
+        # A plain integer in range skips the full check, which goes through NumPy.
         if type(action) not in (int, np.int64) or not 0 <= action <= self._wait:
             action = int(self._view.checked(action, ()))
         return self._advance(int(action))
@@ -89,31 +90,43 @@ class RepairShopDispatchEnv(ShopEnv[int]):
         """Return which actions are legal. Waiting always is."""
         return self._mask.copy()
 
-    def _advance(self, action: int) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
-        observation, reward, over, illegal = self._take(action)
+    def _advance(
+        self, action: int, has_action: bool = True
+    ) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
+        """Return what `step` does. Without `has_action`, only run to the first pick."""
+        observation, reward, over, illegal = self._run_step(action, has_action)
         info: dict[str, Any] = {"action_mask": self._mask.copy(), "illegal_action": illegal}
         if self._uniform_info:
             # Not np.bool_, which Gymnasium's vector environments would batch as objects.
             info["illegal_action"] = np.array(illegal)
         if over or self._uniform_info:
             info |= self._report(over)
-        if not self._view.is_plain:
-            observation = self._view.dressed(observation, self._block, self._mask)
+        if self._view.has_extras:
+            observation = self._view.with_extras(observation, self._block, self._mask)
         return observation, reward, over, False, info
 
-    def _take(self, action: int) -> tuple[Observation, float, bool, bool]:
-        """Return the features, the reward, whether it is over, and whether the pick was illegal."""
-        shapes, mask = self._shapes, self._mask
-        aircraft, shop = np.empty(shapes["aircraft"], _FLOAT), np.empty(shapes["shop"], _FLOAT)
+    def _run_step(self, action: int, has_action: bool) -> tuple[Observation, float, bool, bool]:
+        """Return the features, the reward, whether it is over, and whether the pick was illegal.
+
+        This calls the compiled step directly, since a batch of one in the view would be slower.
+        """
+        shapes = self._shapes
+        aircraft = np.empty(shapes["aircraft"], _FLOAT)
+        shop = np.empty(shapes["shop"], _FLOAT)
         trade = np.empty(shapes["trade"], _FLOAT)
         if self.history is None:
-            reward, over, illegal = step_dispatch(self._block, action, aircraft, shop, trade, mask)
+            reward, over, illegal = step_dispatch(
+                self._block, action, has_action, aircraft, shop, trade, self._mask
+            )
         else:
-            arguments = action, aircraft, shop, trade, mask
-            reward, over, illegal = self._recorded(self.history, step_dispatch, *arguments)
+            reward, over, illegal = self._step_with_history(
+                self.history, step_dispatch, action, has_action, aircraft, shop, trade, self._mask
+            )
         observation = {"aircraft": aircraft, "shop": shop, "trade": trade}
         if "shop_working" in shapes:
-            rows = observation["aircraft_working"] = np.empty(shapes["aircraft_working"], _FLOAT)
-            shop_row = observation["shop_working"] = np.empty(shapes["shop_working"], _FLOAT)
-            observe_working(self._block, rows, shop_row)
+            aircraft_working = np.empty(shapes["aircraft_working"], _FLOAT)
+            shop_working = np.empty(shapes["shop_working"], _FLOAT)
+            observe_working(self._block, aircraft_working, shop_working)
+            observation["aircraft_working"] = aircraft_working
+            observation["shop_working"] = shop_working
         return observation, reward, over, illegal

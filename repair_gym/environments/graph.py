@@ -11,7 +11,9 @@ from .dispatch import RepairShopDispatchEnv
 from .vector import RepairShopDispatchVectorEnv
 from .views import GraphView, Steps
 
-_FIRST, _NO_LIMIT = np.zeros(1, np.int64), np.full(1, np.iinfo(np.int64).max)
+# The single environment steps as a batch of one shop, which plays all its waves.
+_ONLY_ROW = np.zeros(1, np.int64)
+_NO_LIMIT = np.full(1, np.iinfo(np.int64).max)
 
 
 class RepairShopGraphEnv(RepairShopDispatchEnv):
@@ -41,18 +43,19 @@ class RepairShopGraphEnv(RepairShopDispatchEnv):
 
     _view_class = GraphView
 
-    def _take(self, action: int) -> tuple[Observation, float, bool, bool]:
-        out, actions = self._view.new_steps(), np.array([action])
+    def _run_step(self, action: int, has_action: bool) -> tuple[Observation, float, bool, bool]:
+        out = self._view.new_steps()
+        actions = np.array([action])
         if self.history is None:
-            self._step(self._block, actions, out)
+            self._run_batch(self._block, actions, has_action, out)
         else:
-            self._recorded(self.history, self._step, actions, out)
+            self._step_with_history(self.history, self._run_batch, actions, has_action, out)
         self._mask = self._view.masks[0]
         features = {key: rows[0] for key, rows in out.features.items()}
         return features, float(out.rewards[0]), bool(out.over[0]), bool(out.illegal[0])
 
-    def _step(self, block: Block, actions: NDArray[Any], out: Steps) -> None:
-        self._view.step(block[np.newaxis], actions, _FIRST, _NO_LIMIT, out)
+    def _run_batch(self, block: Block, actions: NDArray[Any], has_action: bool, out: Steps) -> None:
+        self._view.run(block[np.newaxis], actions, has_action, _ONLY_ROW, _NO_LIMIT, out)
 
 
 class RepairShopGraphVectorEnv(RepairShopDispatchVectorEnv):

@@ -23,10 +23,16 @@ def uniform_outcome(block: Block, most_waves: int) -> dict[str, Any]:
 
 
 def uniform_outcomes(blocks: Block, most_waves: int) -> dict[str, NDArray[Any]]:
-    """Return the `uniform_outcome` of a batch, with a row for each shop."""
+    """Return the `uniform_outcome` of a batch.
+
+    ``score`` and ``waves`` have the shape (shops,), and ``coverage`` and ``ready`` have the shape
+    (shops, most_waves).
+    """
     count = len(blocks)
-    scores, waves = np.empty(count), np.empty(count, np.int64)
-    coverage, ready = np.zeros((count, most_waves)), np.zeros((count, most_waves))
+    scores = np.empty(count)
+    waves = np.empty(count, np.int64)
+    coverage = np.zeros((count, most_waves))
+    ready = np.zeros((count, most_waves))
     _write_outcomes(blocks, scores, coverage, ready, waves)
     return {"score": scores, "coverage": coverage, "ready": ready, "waves": waves}
 
@@ -41,13 +47,15 @@ def _write_outcomes(
 ) -> None:
     """Fill in each shop's row. `coverage` and `ready` must hold zeros, which waves to come keep."""
     for row in range(len(blocks)):
-        shop, total = open_shop(blocks[row]), 0.0
+        shop = open_shop(blocks[row])
+        total = 0.0
         for index in range(shop.head.next_wave):
             wave = shop.waves[index]
             coverage[row, index] = wave.coverage
             ready[row, index] = wave.ready / len(shop.aircraft)
             total += wave.coverage
-        scores[row], waves[row] = total / len(shop.waves), len(shop.waves)
+        scores[row] = total / len(shop.waves)
+        waves[row] = len(shop.waves)
 
 
 def row_of(batch: Mapping[str, Any], row: int) -> dict[str, Any]:

@@ -10,9 +10,12 @@ import numpy as np
 
 from ..errors import InputError, suggest
 
+# Given as options of `reset`, these were plainly meant as arguments of the environment.
 _ARGUMENTS = ("aircraft", "reward", "epochs", "ignore_capacity", "pad_to", "render_mode", "seed")
-_OF_WRAPPERS = ("minari_autoseed",)
-_OF_OTHER_ENVIRONMENTS = {
+# Options of `reset` that well-known wrappers read, and then pass down.
+_WRAPPER_OPTIONS = ("minari_autoseed",)
+# What to say of an argument that only another form of the environments takes.
+_ADVICE = {
     "epochs": "It is for RepairShop-v0.",
     "actions": "It is for RepairShop-v0.",
     "keep_history": 'It is for single environments, or make_vec with vectorization_mode="sync".',
@@ -32,7 +35,7 @@ def check_argument_names(
     known = [*named, *view_options]
     for name in given:
         if name not in known:
-            advice = _OF_OTHER_ENVIRONMENTS.get(name) or suggest(name, known)
+            advice = _ADVICE[name] if name in _ADVICE else suggest(name, known)
             raise InputError(f"{env_id} takes no argument {name!r}. {advice}")
 
 
@@ -54,7 +57,7 @@ def scenario_option(options: Mapping[str, Any] | None) -> Any:
     if not isinstance(options, Mapping):
         raise InputError(f"The options of reset must be a dict, not {options!r}.")
     for name in options:
-        if name == "scenario" or name in _OF_WRAPPERS:
+        if name == "scenario" or name in _WRAPPER_OPTIONS:
             continue
         message = f"reset has no option {name!r}. Its only option is 'scenario'."
         if name in _ARGUMENTS or get_close_matches(str(name).lower(), ["scenario"]):

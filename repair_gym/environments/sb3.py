@@ -67,7 +67,9 @@ def make_sb3_vec_env(
     """
     check_choice("environment", env_id, VIEWS)
     for name, advice in _REFUSED.items():
-        if settings.get(name) and settings[name] != "vector_entry_point":
+        value = settings.get(name)
+        # Empty values ask for nothing, and "vector_entry_point" asks for what is made anyway.
+        if value and value != "vector_entry_point":
             raise InputError(f"make_sb3_vec_env takes no {name}. {advice}")
     settings["autoreset_mode"] = "SameStep"
     shops = gymnasium.make_vec(env_id, num_envs, **settings)
@@ -78,19 +80,24 @@ def make_sb3_vec_env(
 
 
 class ShopVecEnv(VecEnv):
-    """Resets on the same step, and leaves the last observation in ``terminal_observation``."""
+    """A native vector environment with same-step autoreset, behind the interface of a ``VecEnv``.
+
+    It also counts each episode's return and length, as Stable-Baselines3's ``Monitor`` would.
+    """
 
     def __init__(self, shops: ShopVectorEnv) -> None:
         self.shops = shops
         self._returns = np.zeros(shops.num_envs)
-        self._first_steps = np.zeros(shops.num_envs, np.int64)
-        self._steps, self._began = 0, time.monotonic()
+        self._steps = 0
+        self._first_steps = np.zeros(shops.num_envs, np.int64)  # When each episode began.
+        self._began = time.monotonic()
         super().__init__(shops.num_envs, shops.single_observation_space, shops.single_action_space)
 
     def reset(self) -> Any:
         options = {"scenario": [scenario_option(own) for own in self._options]}
         observation, _ = self.shops.reset(seed=self._seeds, options=options)
-        self._returns[:], self._first_steps[:] = 0, self._steps
+        self._returns[:] = 0
+        self._first_steps[:] = self._steps
         self._reset_seeds()
         self._reset_options()
         return observation
@@ -103,8 +110,9 @@ class ShopVecEnv(VecEnv):
         infos: list[dict[str, Any]] = [{} for _ in range(self.num_envs)]
         self._returns += rewards
         self._steps += 1
-        for row in np.flatnonzero(info.get("illegal_action", ())).tolist():
-            infos[row]["illegal_action"] = True
+        if "illegal_action" in info:
+            for row in np.flatnonzero(info["illegal_action"]).tolist():
+                infos[row]["illegal_action"] = True
         if "final_info" in info:
             for row in over.nonzero()[0].tolist():
                 infos[row] = self._finish(info, row)
@@ -151,5 +159,6 @@ class ShopVecEnv(VecEnv):
         }
         if "illegal_action" in final and final["illegal_action"][row]:
             last["illegal_action"] = True
-        self._returns[row], self._first_steps[row] = 0, self._steps
+        self._returns[row] = 0
+        self._first_steps[row] = self._steps
         return last

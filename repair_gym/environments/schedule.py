@@ -67,7 +67,8 @@ class RepairShopEnv(ShopEnv[Values]):
     ) -> None:
         refuse_dispatch_arguments(settings)
         super().__init__(scenario, epochs=epochs, **settings)
-        self._until_failure, self._buffer = self._view.until_news, self._view.buffer
+        self._until_news = self._view.until_news
+        self._buffer = self._view.buffer
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
@@ -84,15 +85,15 @@ class RepairShopEnv(ShopEnv[Values]):
         return self._buffer.copy_first(), self._report(False)
 
     def step(self, action: Values) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
-        """Place the waiting repairs by their values, and run to the agent's next decision."""
+        """Schedule the waiting repairs by their values, and run to the agent's next decision."""
         if not self._is_running:
             raise self._refuse_step()
         values = self._view.checked(action, ())
-        arguments = values, self._until_failure, self._buffer.words, self._buffer.changing, 0
+        arguments = values, self._until_news, self._buffer.words, self._buffer.changing, 0
         if self.history is None:
             reward, over = step_schedule(self._block, *arguments)
         else:
-            reward, over = self._recorded(self.history, step_schedule, *arguments)
+            reward, over = self._step_with_history(self.history, step_schedule, *arguments)
         return self._buffer.copy_first(), reward, over, False, self._report(over)
 
 

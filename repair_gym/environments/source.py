@@ -1,9 +1,17 @@
-"""Where an environment's episodes come from: its arguments, checked and made ready to compile."""
+"""Where an environment's episodes come from, and how one begins.
+
+An episode is a scenario and a *key*, the 64-bit number from which all its random numbers follow.
+The key comes from the seed, or from the key of the episode before. It also decides which scenario
+is drawn, so a seed gives the same episode in every form of an environment.
+
+Scenarios come from one of three sources: a fixed list, a curriculum (a user's function that returns
+one at each reset), or the paper's dynamic generator.
+"""
 
 import copy
 import weakref
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +19,7 @@ from numpy.typing import NDArray
 from ..errors import InputError, check_choice, check_signature, check_whole_number
 from ..jit import compiled
 from ..model import Scenario
-from ..model.facts import Layout
+from ..model.facts import Layout, Sizes
 from ..model.limits import MAX_AIRCRAFT
 from ..seeds import derive_seed
 from ..simulator.random_numbers import (
@@ -26,7 +34,6 @@ from ..simulator.rules.checks import run_checks
 from ..simulator.setup import prepare, set_rng_key
 from ..simulator.state.layout import Block, keep_log, new_blocks, open_shop
 from ..simulator.state.loading import block_from_scenario, sizes_of
-from ..simulator.state.tables import NOBODY
 from ..suites import ScenarioSource, load_scenarios
 from ..suites.generators import draw_dynamic, paper_sizes
 from ..suites.paper import scenario_from_block
@@ -36,14 +43,28 @@ from .specs import with_scenarios_restored
 
 Curriculum: TypeAlias = Callable[[np.random.Generator], Scenario]
 Scenarios: TypeAlias = ScenarioSource | Mapping[str, Any] | Curriculum
-Choice: TypeAlias = int | Scenario  # An index into the source, DRAWN, or a scenario of its own.
-DRAWN = int(NOBODY)
+# An episode's scenario: an index into the source's list or fleet sizes, or a scenario of its own.
+Choice: TypeAlias = int | Scenario
+
 PAPER_FLEETS = (10, 15, 20, 25, 30)
+# The counter of the random number that draws an episode's scenario. Released episodes depend on it.
+_SCENARIO_DRAW = cast(int, np.int64(-1))
 _LOADED: dict[int, Block] = {}  # The facts of scenarios that are still in use, by their identity.
 
 
-class Source:
-    """The arguments that all environments share. See `RepairShopEnv` for their meaning."""
+class EpisodeSource:
+    """The arguments that all environments share, checked. `RepairShopEnv` describes them.
+
+    A reset calls `requested`, `choose` and `start` in turn. Only the first two can fail, and only
+    the last changes a shop, so a refused reset leaves the episode as it was.
+
+    Attributes
+    ----------
+    sizes
+        The sizes of the spaces, which hold every scenario of the source.
+    scenarios
+        The fixed list. It is empty for a curriculum and for the generator.
+    """
 
     def __init__(
         self,
@@ -52,35 +73,39 @@ class Source:
         reward: str,
         ignore_capacity: bool,
         pad_to: Padding,
-        least: Layout = Layout.COMPACT,
+        required_layout: Layout = Layout.COMPACT,
     ) -> None:
         check_choice("reward", reward, ("coverage", "expected"))
-        self._settings = reward == "expected", checked_flag("ignore_capacity", ignore_capacity)
+        self.pays_expected = reward == "expected"
+        self._ignore_capacity = checked_flag("ignore_capacity", ignore_capacity)
         if scenario is not None and aircraft is not None:
             raise InputError("aircraft= sizes generated instances, so it cannot go with scenario=.")
-        self._curriculum = scenario if callable(scenario) else None
-        if self._curriculum:
-            check_signature("scenario", self._curriculum, "generator")
         self.scenarios: list[Scenario] = []
-        if scenario is not None and not self._curriculum:
+        self._curriculum: Curriculum | None = None
+        self._generated_sizes: list[Sizes] = []
+        if scenario is None:
+            self._generated_sizes = [paper_sizes(fleet) for fleet in _fleets(aircraft)]
+            shops = self._generated_sizes
+        elif callable(scenario):
+            check_signature("scenario", scenario, "generator")
+            self._curriculum = scenario
+            shops = [sizes_of(_ask(scenario, np.uint64(0)))]  # One sample sizes the spaces.
+        else:
             self.scenarios = load_scenarios(with_scenarios_restored(scenario))
-        shown = [_ask(self._curriculum, np.uint64(0))] if self._curriculum else self.scenarios
-        drawn = [paper_sizes(fleet) for fleet in _fleets(aircraft)] if scenario is None else []
-        shops = [*drawn, *map(sizes_of, shown)]
-        self.sizes = padded([shop.in_layout(least) for shop in shops], pad_to)
-        self._drawn = drawn
-        self._stored = [block_from_scenario(s, self.sizes.layout) for s in self.scenarios]
+            shops = [sizes_of(listed) for listed in self.scenarios]
+        self.sizes = padded([shop.in_layout(required_layout) for shop in shops], pad_to)
+        self._stored = [block_from_scenario(listed, self.sizes.layout) for listed in self.scenarios]
 
-    def __deepcopy__(self, memo: dict[int, Any]) -> "Source":
+    def __deepcopy__(self, memo: dict[int, Any]) -> "EpisodeSource":
         """Copies share the scenarios, which never change. A curriculum may have a state."""
         other = copy.copy(self)
         other._curriculum = copy.deepcopy(self._curriculum, memo)
         return other
 
-    def choice(self, wanted: Any) -> Choice:
-        """Check the option ``scenario`` of a reset, and return what it asks for."""
+    def requested(self, wanted: Any) -> Choice | None:
+        """Check the option ``scenario`` of a reset, and return what it asks for, if anything."""
         if wanted is None:
-            return DRAWN
+            return None
         if isinstance(wanted, Scenario):
             check_fits(wanted, self.sizes)
             return wanted
@@ -95,30 +120,33 @@ class Source:
             return names.index(wanted)
         return check_whole_number("The option 'scenario'", wanted, 0, len(self.scenarios) - 1)
 
-    def settled(self, choice: Choice, key: RngKey) -> Choice:
-        """Return a choice that `start` can take: the curriculum's, if there is one to ask."""
-        if self._curriculum and choice == DRAWN:
-            return self.choice(_ask(self._curriculum, key))
-        return choice
+    def choose(self, key: RngKey, requested: Choice | None = None) -> Choice:
+        """Return the scenario of the episode with this key: the requested one, or a draw."""
+        if requested is not None:
+            return requested
+        if self._curriculum is not None:
+            scenario = _ask(self._curriculum, key)
+            check_fits(scenario, self.sizes)
+            return scenario
+        count = len(self.scenarios) if self.scenarios else len(self._generated_sizes)
+        return _draw_index(key, count)
 
-    def start(self, block: Block, key: RngKey, choice: Choice, log_size: int = 0) -> Choice:
-        """Begin an episode in a block. Return the choice, which is no longer DRAWN."""
+    def start(self, block: Block, key: RngKey, choice: Choice, log_size: int = 0) -> None:
+        """Begin an episode in a block, which then logs up to `log_size` events."""
+        self._write_facts(block, key, choice)
+        open_episode(block, key, self.pays_expected, self._ignore_capacity, log_size)
+
+    def _write_facts(self, block: Block, key: RngKey, choice: Choice) -> None:
         if isinstance(choice, Scenario):
             shop = block_from_scenario(choice, self.sizes.layout)
             block[: len(shop)] = shop
+        elif self.scenarios:
+            shop = self._stored[choice]
+            block[: len(shop)] = shop
         else:
-            count = len(self.scenarios or self._drawn)
-            choice = _draw_index(key, count) if choice == DRAWN else choice
-            self._fill(block, key, choice)
-        open_episode(block, key, *self._settings, log_size)
-        return choice
-
-    def _fill(self, block: Block, key: RngKey, index: int) -> None:
-        if self.scenarios:
-            block[: len(self._stored[index])] = self._stored[index]
-        else:
-            aircraft, trades, _, waves, *_ = self._drawn[index]
-            draw_dynamic(block, np.uint64(_instance_key(key)), aircraft, trades, waves)
+            sizes = self._generated_sizes[choice]
+            instance_key = np.uint64(_instance_key(key))
+            draw_dynamic(block, instance_key, sizes.aircraft, sizes.trades, sizes.waves)
 
     def scenario(self, key: RngKey, choice: Choice) -> Scenario:
         """Return the scenario of the episode that `start` began with this key."""
@@ -126,15 +154,18 @@ class Source:
             return choice
         if self.scenarios:
             return self.scenarios[choice]
-        block, aircraft = new_blocks(self.sizes), self._drawn[choice].aircraft
-        self._fill(block, key, choice)
-        return scenario_from_block(block, f"dynamic-{aircraft}")
+        block = new_blocks(self.sizes)
+        self._write_facts(block, key, choice)
+        return scenario_from_block(block, f"dynamic-{self._generated_sizes[choice].aircraft}")
 
 
 def begin_episode(
     scenario: Scenario, seed: int, *, pay_expected: bool = False, ignore_capacity: bool = False
 ) -> Block:
-    """Return the shop that ``reset(seed=seed)`` begins. It has its luck, so no agent may see it."""
+    """Return the shop that ``reset(seed=seed)`` begins.
+
+    It holds the key of the episode's random numbers, so no agent may see it.
+    """
     if id(scenario) not in _LOADED:
         _LOADED[id(scenario)] = block_from_scenario(scenario)
         weakref.finalize(scenario, _LOADED.pop, id(scenario), None)  # Two threads may get here.
@@ -144,7 +175,7 @@ def begin_episode(
 
 
 def _ask(curriculum: Curriculum, key: RngKey) -> Scenario:
-    """Call the user's function, with a generator from which the episode's luck cannot be read."""
+    """Call the user's function, with a generator that does not reveal the episode's key."""
     scenario = curriculum(np.random.default_rng(derive_seed("curriculum", int(key))))
     if not isinstance(scenario, Scenario):
         raise InputError(
@@ -184,7 +215,7 @@ def _run_first_checks(block: Block, key: RngKey) -> None:
 
 @compiled
 def _draw_index(key: RngKey, count: int) -> int:
-    return whole_number(fold_in(key, INSTANCE), NOBODY, 0, count - 1)
+    return whole_number(fold_in(key, INSTANCE), _SCENARIO_DRAW, 0, count - 1)
 
 
 @compiled
@@ -194,9 +225,9 @@ def _instance_key(key: RngKey) -> RngKey:
 
 @compiled
 def give_keys(blocks: Block, rows: NDArray[np.int64], keys: NDArray[np.uint64]) -> None:
-    """Let all that is not yet known in the shops of these rows follow from a key for each."""
-    for place, row in enumerate(rows):
-        set_rng_key(open_shop(blocks[row]), keys[place])
+    """Give the shop in each of `rows` a new key, from which all that is not yet known follows."""
+    for index, row in enumerate(rows):
+        set_rng_key(open_shop(blocks[row]), keys[index])
 
 
 @compiled
@@ -208,13 +239,15 @@ def next_key(block: Block) -> RngKey:
 @compiled
 def score(block: Block) -> float:
     """Return the mean coverage of a finished episode."""
-    waves, total = open_shop(block).waves, 0.0
+    waves = open_shop(block).waves
+    total = 0.0
     for wave in waves:
         total += wave.coverage
     return total / len(waves)
 
 
 def _fleets(aircraft: Any) -> list[int]:
+    """Return the fleet sizes that the argument `aircraft` stands for."""
     if aircraft is None:
         return list(PAPER_FLEETS)
     is_list = isinstance(aircraft, list | tuple | range | np.ndarray) and len(aircraft) > 0

@@ -21,10 +21,13 @@ class PlainSpec:
         return None if env is None else vars(env).get("spec")
 
     def __set__(self, env: object, spec: EnvSpec | None) -> None:
-        kwargs = _plain(spec.kwargs) if spec else {}
+        if spec is None:
+            vars(env)["spec"] = None
+            return
+        kwargs = _plain(spec.kwargs)
         if isinstance(kwargs.get("scenario"), list):
             kwargs["scenario"] = _SharedList(kwargs["scenario"])
-        vars(env)["spec"] = spec and dataclasses.replace(spec, kwargs=kwargs)
+        vars(env)["spec"] = dataclasses.replace(spec, kwargs=kwargs)
 
 
 class _SharedList(list[Any]):
@@ -47,6 +50,7 @@ def with_scenarios_restored(source: Any) -> Any:
 
 
 def _plain(value: Any) -> Any:
+    """Return a value in the types of JSON. One that has no such form is left as it is."""
     match value:
         case Scenario():
             return value.model_dump(mode="json", exclude_none=True)

@@ -1,9 +1,11 @@
 """Views: what an environment shows of some shops, and how it takes their actions.
 
-The vector environments, `Simulator` and the stand-ins of `from_policy` all step through a view.
-So a new environment is a new view, and needs no loop of its own.
+A view holds an environment's spaces and its compiled step, but no shop and no episode. The vector
+environments, `Simulator` and the `PolicyEnv` of `from_policy` all step their shops through one.
+So a new environment is a new view in `VIEWS`, and needs no loop of its own.
 
-The view of each environment, by its ID.
+A caller gets arrays from `new_steps`, has them filled in by `observe` (after a reset) or by `step`,
+and turns them into observations with `show`.
 """
 
 from collections.abc import Mapping
@@ -19,7 +21,6 @@ from ..arrays import Flags, Integers
 from ..errors import check_choice
 from ..model.facts import Layout, Sizes
 from ..simulator.state.layout import Block
-from ..simulator.state.tables import NOBODY
 from .actions import checked_picks, checked_values
 from .observations.buffer import ObservationBuffer
 from .observations.feature_names import feature_space
@@ -34,7 +35,7 @@ Columns = dict[str, NDArray[Any]]  # Entries of the info, with a row for each sh
 class Steps(NamedTuple):
     """The arrays that one step fills in, each with a row for every shop."""
 
-    features: Observation
+    features: Observation  # Empty for `ScheduleView`, which writes to its buffer.
     rewards: NDArray[np.float64]
     over: Flags
     illegal: Flags
@@ -49,8 +50,7 @@ class View:
 
     env_id: ClassVar[str]
     option_names: ClassVar[tuple[str, ...]]  # The environment's arguments that its view takes.
-    no_action: ClassVar[Any] = 1  # What a shop that is over is given.
-    options: dict[str, Any]
+    options: dict[str, Any]  # Their values.
 
     def __init__(self, sizes: Sizes, count: int) -> None:
         self.sizes, self.count = sizes, count
@@ -62,7 +62,7 @@ class View:
 
     @classmethod
     def required_layout(cls, options: Mapping[str, Any]) -> Layout:
-        """Return the room whose layout even a paper shop must have."""
+        """Return the layout that these options need even of a paper shop."""
         return Layout.ORDER_TABLE if options.get("actions") == "orders" else Layout.COMPACT
 
     @classmethod
@@ -72,17 +72,17 @@ class View:
 
     @cached_property
     def observation_space(self) -> spaces.Dict:
-        """That of one shop."""
+        """The observation space of one shop."""
         return observation_space(self.sizes)
 
     @cached_property
     def action_space(self) -> spaces.Space[Any]:
-        """That of one shop."""
+        """The action space of one shop."""
         raise NotImplementedError
 
     @cached_property
     def buffer(self) -> ObservationBuffer:
-        """Room for the shops' whole public state."""
+        """The arrays into which the shops' whole public state is written."""
         return ObservationBuffer(self.sizes, self.count)
 
     def state(self, blocks: Block) -> Observation:
@@ -98,12 +98,12 @@ class View:
         count = self.count
         return Steps({}, np.zeros(count), np.zeros(count, np.bool_), np.zeros(count, np.bool_))
 
-    def checked(self, actions: ArrayLike, rows: tuple[int, ...]) -> NDArray[Any]:
-        """Return an action, or with `rows` a batch of them, as `step` takes it."""
+    def checked(self, actions: ArrayLike, batch_shape: tuple[int, ...]) -> NDArray[Any]:
+        """Return actions as `step` takes them. `batch_shape` is (shops,), or () for one action."""
         raise NotImplementedError
 
     def observe(self, blocks: Block, rows: Integers, limits: Integers, out: Steps) -> None:
-        """Bring shops that have just been filled in to their first decision."""
+        """Run the shops of these rows to a decision, without an action, and observe them."""
         raise NotImplementedError
 
     def step(
@@ -121,14 +121,15 @@ class View:
         return _first(self.show(blocks, out))
 
     def columns(self, out: Steps) -> Columns:
-        """Return what the infos hold."""
+        """Return the entries of the info, each with a row for every shop."""
         return {}
 
 
 class ScheduleView(View):
     """``RepairShop-v0``: the whole public state, and a value for every repair."""
 
-    env_id, option_names = "RepairShop-v0", ("epochs", "actions")
+    env_id = "RepairShop-v0"
+    option_names = ("epochs", "actions")
 
     def __init__(
         self, sizes: Sizes, count: int, epochs: str = "checks", actions: str = "entries"
@@ -136,15 +137,18 @@ class ScheduleView(View):
         super().__init__(sizes, count)
         check_choice("epochs", epochs, ("checks", "failures"))
         check_choice("actions", actions, ("entries", "orders"))
-        self.options, self.until_news = {"epochs": epochs, "actions": actions}, epochs == "failures"
+        self.options = {"epochs": epochs, "actions": actions}
+        self.until_news = epochs == "failures"
 
     @cached_property
     def action_space(self) -> spaces.Space[Any]:
-        by_orders = self.options["actions"] == "orders"
-        return spaces.Box(-1, 1, (self.sizes.orders,) if by_orders else self.sizes[:2], np.float32)
+        if self.options["actions"] == "orders":
+            return spaces.Box(-1, 1, (self.sizes.orders,), np.float32)
+        return spaces.Box(-1, 1, (self.sizes.aircraft, self.sizes.trades), np.float32)
 
-    def checked(self, actions: ArrayLike, rows: tuple[int, ...]) -> NDArray[Any]:
-        return checked_values(actions, (*rows, *self.sizes[:2]), self.sizes.orders)
+    def checked(self, actions: ArrayLike, batch_shape: tuple[int, ...]) -> NDArray[Any]:
+        shape = (*batch_shape, self.sizes.aircraft, self.sizes.trades)
+        return checked_values(actions, shape, self.sizes.orders)
 
     def observe(self, blocks: Block, rows: Integers, limits: Integers, out: Steps) -> None:
         self.buffer.write_rows(blocks, rows)
@@ -169,13 +173,11 @@ class ScheduleView(View):
 class PickView(View):
     """Features, and one pick at a time under a mask. The last action waits.
 
-    A subclass gives `picks`, `picked`, `feature_space` and `step`, in which the action NOBODY only
-    runs to the next pick.
+    A subclass gives the class attributes below, `feature_space` and `run`.
     """
 
     option_names = ("mask_in_observation", "state_in_observation")
-    no_action = NOBODY
-    picks: ClassVar[str]  # The axis along which it picks.
+    picks: ClassVar[str]  # The axis of `Sizes` that an action indexes: "aircraft" or "orders".
     picked: ClassVar[str]  # What one pick is, for messages.
     feature_axes: ClassVar[tuple[str, ...]]  # The axes on whose lengths the features depend.
 
@@ -189,10 +191,12 @@ class PickView(View):
         super().__init__(sizes, count)
         self._with_mask = checked_flag("mask_in_observation", mask_in_observation)
         self._with_state = checked_flag("state_in_observation", state_in_observation)
-        flags = self._with_mask, self._with_state
-        self.options = dict(zip(self.option_names, flags, strict=True))
-        self.is_plain = not any(flags)
-        self.wait: int = getattr(sizes.with_order_table(), self.picks)
+        self.options = {
+            "mask_in_observation": self._with_mask,
+            "state_in_observation": self._with_state,
+        }
+        self.has_extras = self._with_mask or self._with_state
+        self.wait: int = getattr(sizes.with_order_table(), self.picks)  # The action that waits.
         self.masks = np.zeros((count, self.wait + 1), np.bool_)
         self.masks[:, -1] = True
         self._arrays = _feature_arrays(self.feature_space, sizes, count)
@@ -222,20 +226,39 @@ class PickView(View):
 
     def new_steps(self) -> Steps:
         features = {key: np.empty(shape, dtype) for key, shape, dtype in self._arrays}
-        flags = np.empty(self.count, np.bool_), np.empty(self.count, np.bool_)
-        return Steps(features, np.empty(self.count), *flags)
+        count = self.count
+        return Steps(
+            features, np.empty(count), np.empty(count, np.bool_), np.empty(count, np.bool_)
+        )
 
-    def checked(self, actions: ArrayLike, rows: tuple[int, ...]) -> NDArray[Any]:
-        return checked_picks(actions, rows, self.wait, self.picked)
+    def checked(self, actions: ArrayLike, batch_shape: tuple[int, ...]) -> NDArray[Any]:
+        return checked_picks(actions, batch_shape, self.wait, self.picked)
 
     def observe(self, blocks: Block, rows: Integers, limits: Integers, out: Steps) -> None:
-        self.step(blocks, np.full(self.count, NOBODY), rows, limits, out)
+        self.run(blocks, np.zeros(self.count, np.int64), False, rows, limits, out)
+
+    def step(
+        self, blocks: Block, actions: NDArray[Any], rows: Integers, limits: Integers, out: Steps
+    ) -> None:
+        self.run(blocks, actions, True, rows, limits, out)
+
+    def run(
+        self,
+        blocks: Block,
+        actions: NDArray[Any],
+        has_actions: bool,
+        rows: Integers,
+        limits: Integers,
+        out: Steps,
+    ) -> None:
+        """Call the compiled step, which ignores `actions` unless `has_actions`."""
+        raise NotImplementedError
 
     def show(self, blocks: Block, out: Steps) -> dict[str, Any]:
-        return self.dressed(out.features, blocks, self.masks)
+        return self.with_extras(out.features, blocks, self.masks)
 
-    def dressed(self, features: Observation, blocks: Block, mask: Flags) -> dict[str, Any]:
-        """Return the features of one shop or of a batch, with what was asked for beside them."""
+    def with_extras(self, features: Observation, blocks: Block, mask: Flags) -> dict[str, Any]:
+        """Return the features of one shop or of a batch, with the state and the mask if asked."""
         shown = {**features, "state": self.state(blocks)} if self._with_state else features
         return {"mask": mask.copy(), "obs": shown} if self._with_mask else shown
 
@@ -246,34 +269,66 @@ class PickView(View):
 class DispatchView(PickView):
     """``RepairShopDispatch-v0``: each trade in turn picks an aircraft."""
 
-    env_id, picks, feature_axes = "RepairShopDispatch-v0", "aircraft", ("aircraft", "trades")
+    env_id = "RepairShopDispatch-v0"
+    picks = "aircraft"
     picked = "an aircraft"
+    feature_axes = ("aircraft", "trades")
     feature_space = staticmethod(feature_space)
 
-    def step(
-        self, blocks: Block, actions: NDArray[Any], rows: Integers, limits: Integers, out: Steps
+    def run(
+        self,
+        blocks: Block,
+        actions: NDArray[Any],
+        has_actions: bool,
+        rows: Integers,
+        limits: Integers,
+        out: Steps,
     ) -> None:
         features = out.features
-        shown: Any = features["aircraft"], features["shop"], features["trade"]
-        shown += features.get("aircraft_working"), features.get("shop_working"), self.masks
-        step_dispatches(blocks, actions, rows, limits, *shown + out[1:])
+        step_dispatches(
+            blocks,
+            actions,
+            has_actions,
+            rows,
+            limits,
+            features["aircraft"],
+            features["shop"],
+            features["trade"],
+            features.get("aircraft_working"),
+            features.get("shop_working"),
+            self.masks,
+            out.rewards,
+            out.over,
+            out.illegal,
+        )
 
 
 class GraphView(PickView):
     """``RepairShopGraph-v0``: one pick among all the orders."""
 
-    env_id, picks, picked = "RepairShopGraph-v0", "orders", "an order"
+    env_id = "RepairShopGraph-v0"
+    picks = "orders"
+    picked = "an order"
     feature_axes = ("aircraft", "trades", "orders", "links", "equipment")
     feature_space = staticmethod(graph_space)
 
-    def step(
-        self, blocks: Block, actions: NDArray[Any], rows: Integers, limits: Integers, out: Steps
+    def run(
+        self,
+        blocks: Block,
+        actions: NDArray[Any],
+        has_actions: bool,
+        rows: Integers,
+        limits: Integers,
+        out: Steps,
     ) -> None:
-        step_graphs(blocks, actions, rows, limits, Graphs(**out.features), self.masks, *out[1:])
+        graphs = Graphs(**out.features)
+        results = out.rewards, out.over, out.illegal
+        step_graphs(blocks, actions, has_actions, rows, limits, graphs, self.masks, *results)
 
 
 @lru_cache(maxsize=256)
 def _feature_arrays(space_of: Any, sizes: Sizes, count: int) -> list[tuple[str, Any, Any]]:
+    """Return the key, shape and type of each array in a batch of features."""
     space = space_of(sizes)
     return [(key, (count, *shape), space[key].dtype) for key, shape in shapes_of(space).items()]
 
@@ -282,6 +337,7 @@ def _first(batch: Mapping[str, Any]) -> dict[str, Any]:
     return {key: _first(rows) if isinstance(rows, dict) else rows[0] for key, rows in batch.items()}
 
 
+# The view of each environment, by its ID.
 VIEWS: dict[str, type[View]] = {
     view.env_id: view for view in (DispatchView, GraphView, ScheduleView)
 }

@@ -1,9 +1,15 @@
 """Agents whose decisions are compiled, so that a whole episode can be one call.
 
-Each kind has one loop, which keeps the episode's random numbers from it. A `CompiledDispatcher`
-picks one repair at a time, and is shown only features. A `CompiledScheduler` is shown a shop that
-is built anew, at each decision, from the public facts alone. The loop also serves `act`, by
-stopping at the first decision, so an agent is compiled only once.
+There are two kinds, and neither is shown the episode's random numbers:
+
+- A `CompiledScheduler` gives a value to every repair at once. At each decision it is shown a shop
+  that is built anew from the public facts alone.
+- A `CompiledDispatcher` picks one repair at a time, and is shown only the features of the dispatch
+  or the graph environment.
+
+An agent's class holds its loop, which `scheduler_loop` or `dispatcher_loop` compiles around the
+agent's own function. The same loop plays whole episodes and serves `act`, as its mode says, so an
+agent is compiled only once.
 """
 
 from collections.abc import Callable, Iterable
@@ -21,57 +27,67 @@ from ..environments.observations.feature_names import (
     Features,
 )
 from ..environments.observations.features import write_features
+from ..environments.observations.graph_features import write_graph
 from ..environments.observations.graph_names import Graphs, new_graphs
 from ..environments.observations.public_state import block_from_observation
 from ..environments.observations.working_features import write_working_features
-from ..environments.steps import write_graph
 from ..jit import compiled, inner
-from ..model.facts import Sizes
+from ..model.facts import Sizes, codes
 from ..simulator.copies import copy_public_facts, public_bits
 from ..simulator.drivers.dispatching import find_pick_before_epoch, pass_to_next_epoch, pick
 from ..simulator.drivers.scheduling import Values, run_to_next_epoch
 from ..simulator.setup import prepare_shop
-from ..simulator.state.layout import Block, Shop, open_shop
+from ..simulator.state.layout import WORD, Block, Shop, open_shop
 from ..simulator.state.tables import NOBODY
 from .loop import Blocks, Effort, FastAgent, clock, is_fast_agent
 
-_DECIDE = -1  # In place of a number of waves, this stops a loop after one decision.
+# The modes of a loop:
+# - _PLAY plays a real shop on until a number of waves have taken off, and counts the decisions.
+# - _ONE_ACTION fills in the action of RepairShop-v0 for the present decision, and stops.
+# - _ONE_PICK returns a dispatcher's next pick without making it.
+_PLAY, _ONE_ACTION, _ONE_PICK = codes(3)
 
 
 class CompiledAgent(FastAgent):
-    """What all kinds share. An agent's memory holds all that its compiled code reads or keeps."""
+    """The base of both kinds.
+
+    An agent's *memory* is a named tuple with all that its compiled code reads or keeps: weights,
+    scratch arrays, the last plan. It is made on first use, and anew after a reset or in a shop of
+    other sizes.
+    """
 
     values_orders = False  # Whether its action has a value for each order in a shop with packages.
     _loop: Callable[..., Any]
-    _kept: tuple[Sizes, Any] | None = None
+    _kept: tuple[Sizes, Any] | None = None  # The memory, and the sizes that it was made for.
 
     def reset(self, seed: int | None = None) -> None:
         self._kept = None
 
     def act(self, observation: Observation) -> Values:
         block = block_from_observation(observation)
-        real = self.new_action(open_shop(block))
-        self.decide(block, real)
-        padded_like = observation["order_mask" if real.ndim == 1 else "duration"]
-        action = np.ones(np.shape(padded_like), np.float32)
-        action[tuple(map(slice, real.shape))] = real
+        unpadded = self.new_action(open_shop(block))
+        self.decide(block, unpadded)
+        key_with_shape = "order_mask" if unpadded.ndim == 1 else "duration"
+        action = np.ones(np.shape(observation[key_with_shape]), np.float32)
+        action[tuple(slice(length) for length in unpadded.shape)] = unpadded
         return action
 
     def new_action(self, shop: Shop) -> Values:
         """Return an action of all ones, of the kind that the agent gives in this shop."""
-        by_orders = self._for(shop)._by_orders(shop)
-        return np.ones(shop.sizes.orders if by_orders else shop.sizes[:2], np.float32)
+        if self._for(shop)._by_orders(shop):
+            return np.ones(shop.sizes.orders, np.float32)
+        return np.ones((shop.sizes.aircraft, shop.sizes.trades), np.float32)
 
     def decide(self, block: Block, action: Values) -> None:
         """Fill in a `new_action`, given the agent's own copy of the shop."""
         shop = open_shop(block)
         if shop.head["next_wave"] < shop.sizes.waves:  # The rules all look at the next wave.
-            self._for(shop)._run(block, _DECIDE, action)
+            self._for(shop)._run(block, _ONE_ACTION, action)
 
     def play(self, block: Block, waves: int) -> int:
         """Play a real shop on until this many waves have taken off, and count the decisions."""
         shop = open_shop(block)
-        return self._for(shop)._run(block, waves, self.new_action(shop))
+        return self._for(shop)._run(block, _PLAY, self.new_action(shop), waves)
 
     def play_all(self, blocks: Blocks, seeds: Iterable[int], limits: Integers) -> list[Effort]:
         efforts: list[Effort] = []
@@ -80,11 +96,16 @@ class CompiledAgent(FastAgent):
             if not efforts:
                 self.play(block, 0)  # Loading the compiled code is no part of deciding.
             began = clock()  # The simulator's share cannot be told apart here.
-            efforts.append(Effort(self.play(block, limit), clock() - began, {}))
+            decisions = self.play(block, limit)
+            efforts.append(Effort(decisions, clock() - began, {}))
         return efforts
 
     def first_pick(self, block: Block, among_orders: bool) -> int | None:
-        """Return what it picks now in its own copy, if it acts by picks of this kind."""
+        """Return the agent's next pick, given its own copy of the shop.
+
+        The pick is an order if `among_orders`, and otherwise an aircraft. An agent that does not
+        act by such picks returns None.
+        """
         return None
 
     def _for(self, shop: Shop) -> "CompiledAgent":
@@ -94,7 +115,8 @@ class CompiledAgent(FastAgent):
     def _by_orders(self, shop: Shop) -> bool:
         return self.values_orders and bool(shop.sizes.packages)
 
-    def _run(self, block: Block, waves: int, action: Values) -> int:
+    def _run(self, block: Block, mode: int, action: Values, waves: int = 0) -> int:
+        """Call the loop in one of its modes, of which only _PLAY reads `waves`."""
         raise NotImplementedError
 
     def _memory(self, shop: Shop) -> Any:
@@ -113,11 +135,11 @@ class CompiledAgent(FastAgent):
 class CompiledScheduler(CompiledAgent):
     """Gives a value to every repair at once."""
 
-    def _run(self, block: Block, waves: int, action: Values) -> int:
+    def _run(self, block: Block, mode: int, action: Values, waves: int = 0) -> int:
         shop = open_shop(block)
         public = public_bits(shop.sizes)
         copy = np.empty_like(public)
-        return type(self)._loop(block, self._memory(shop), waves, public, copy, action)
+        return type(self)._loop(block, self._memory(shop), mode, waves, public, copy, action)
 
 
 def can_play_compiled(agent: object) -> TypeGuard[CompiledAgent]:
@@ -130,24 +152,22 @@ def scheduler_loop(plan: Callable[[Shop, Any, Values], None]) -> Callable[..., A
 
     @compiled
     def schedule(
-        block: Block, memory: Any, waves: int, public: Block, copy: Block, action: Values
+        block: Block, memory: Any, mode: int, waves: int, public: Block, copy: Block, action: Values
     ) -> int:
-        shop, decisions = open_shop(block), 0
-        while shop.head.next_wave < waves or waves == _DECIDE:
+        shop = open_shop(block)
+        decisions = 0
+        while mode == _ONE_ACTION or shop.head.next_wave < waves:
             action.fill(1)
-            seen = copy_public_facts(block, public, copy)
-            prepare_shop(seen)
-            plan(seen, memory, action)
-            if waves == _DECIDE:
+            public_shop = copy_public_facts(block, public, copy)
+            prepare_shop(public_shop)
+            plan(public_shop, memory, action)
+            if mode == _ONE_ACTION:
                 break
             run_to_next_epoch(shop, action)
             decisions += 1
         return decisions
 
     return schedule
-
-
-_PICK = -2  # In place of a number of waves, this stops the loop at the first pick.
 
 
 class DispatchFeatures(NamedTuple):
@@ -159,88 +179,111 @@ class DispatchFeatures(NamedTuple):
     shop_working: Features
 
 
-def _new_seen(sizes: Sizes) -> DispatchFeatures:
-    names = AIRCRAFT_FEATURES, SHOP_FEATURES, AIRCRAFT_WORKING_FEATURES, SHOP_WORKING_FEATURES
-    row, shop, working_row, working_shop = map(len, names)
-    shapes = (sizes.aircraft, row), shop, (sizes.aircraft, working_row), working_shop
-    return DispatchFeatures(*(np.zeros(shape, np.float32) for shape in shapes))
+def _new_features(sizes: Sizes) -> DispatchFeatures:
+    return DispatchFeatures(
+        aircraft=np.zeros((sizes.aircraft, len(AIRCRAFT_FEATURES)), np.float32),
+        shop=np.zeros(len(SHOP_FEATURES), np.float32),
+        aircraft_working=np.zeros((sizes.aircraft, len(AIRCRAFT_WORKING_FEATURES)), np.float32),
+        shop_working=np.zeros(len(SHOP_WORKING_FEATURES), np.float32),
+    )
 
 
 @inner
-def _look_at_features(shop: Shop, seen: DispatchFeatures) -> None:
-    write_features(shop, seen.aircraft, seen.shop)
-    write_working_features(shop, seen.aircraft_working, seen.shop_working)
+def _observe_features(shop: Shop, out: DispatchFeatures) -> None:
+    write_features(shop, out.aircraft, out.shop)
+    write_working_features(shop, out.aircraft_working, out.shop_working)
 
 
 @inner
-def _look_at_graph(shop: Shop, seen: Graphs) -> None:
-    write_graph(shop, seen, 0)
+def _observe_graph(shop: Shop, out: Graphs) -> None:
+    write_graph(shop, out, 0)
 
 
 class Observer(NamedTuple):
-    """An environment of picks, as compiled code is shown it."""
+    """How compiled code gets the observations of the dispatch or the graph environment."""
 
-    among_orders: bool
-    new_seen: Callable[[Sizes], Any]  # Returns room for one shop's observation.
-    observe: Callable[[Shop, Any], None]  # Fills that in.
+    among_orders: bool  # Whether a pick is an order, and not an aircraft in the asking trade.
+    new_seen: Callable[[Sizes], Any]  # Returns the arrays for one shop's observation.
+    observe: Callable[[Shop, Any], None]  # Fills them in.
 
 
-FEATURES = Observer(False, _new_seen, _look_at_features)  # RepairShopDispatch-v0
-GRAPH = Observer(True, new_graphs, _look_at_graph)  # RepairShopGraph-v0
+FEATURES = Observer(False, _new_features, _observe_features)  # RepairShopDispatch-v0
+GRAPH = Observer(True, new_graphs, _observe_graph)  # RepairShopGraph-v0
 
 
 class CompiledDispatcher(CompiledAgent):
-    """Picks by what its `observer` writes into its memory's `seen`, and remembers nothing."""
+    """Picks one repair at a time, by the observation that `observer` writes to `memory.seen`.
+
+    It remembers nothing between picks, so one memory can serve many shops in turn.
+    """
 
     values_orders = True
     observer: Observer
 
     def play_all(self, blocks: Blocks, seeds: Iterable[int], limits: Integers) -> list[Effort]:
-        """One call can play many copies of a shop."""
-        if not isinstance(blocks, np.ndarray) or not self._plays_alike(blocks):
+        """Play shops of equal sizes in one compiled call, and any others one by one."""
+        if not isinstance(blocks, np.ndarray) or not self._can_share_memory(blocks):
             return super().play_all(blocks, seeds, limits)
-        counts = self._run_all(blocks, limits, self.new_action(open_shop(blocks[0])))
+        counts = self._run_all(blocks, _PLAY, self.new_action(open_shop(blocks[0])), limits)
         return [Effort(count, 0.0, {}) for count in counts.tolist()]
 
     def first_pick(self, block: Block, among_orders: bool) -> int | None:
         shop = open_shop(block)
-        is_its_kind = self._for(shop) is self and self.observer.among_orders == among_orders
-        return self._run(block, _PICK, self.new_action(shop)) if is_its_kind else None
+        if self._for(shop) is not self or self.observer.among_orders != among_orders:
+            return None
+        return self._run(block, _ONE_PICK, self.new_action(shop))
 
-    def _plays_alike(self, blocks: Block) -> bool:
-        sizes = blocks[:, : 4 * len(Sizes._fields)]
+    def _can_share_memory(self, blocks: Block) -> bool:
+        """Return whether the shops have equal sizes, and the agent acts in them itself."""
+        sizes = blocks[:, : WORD.itemsize * len(Sizes._fields)]  # A block begins with its sizes.
         return bool((sizes == sizes[0]).all()) and self._for(open_shop(blocks[0])) is self
 
-    def _run(self, block: Block, waves: int, action: Values) -> int:
-        return int(self._run_all(block[np.newaxis], np.array([waves]), action)[0])
+    def _run(self, block: Block, mode: int, action: Values, waves: int = 0) -> int:
+        return int(self._run_all(block[np.newaxis], mode, action, np.array([waves]))[0])
 
-    def _run_all(self, blocks: Block, limits: Integers, action: Values) -> Integers:
-        counts, memory = np.zeros(len(blocks), np.int64), self._memory(open_shop(blocks[0]))
-        type(self)._loop(blocks, memory, limits, action.ravel(), action.ndim == 1, counts)
-        return counts
+    def _run_all(self, blocks: Block, mode: int, action: Values, limits: Integers) -> Integers:
+        """Call the loop. Return each shop's number of decisions, or for _ONE_PICK its pick."""
+        results = np.zeros(len(blocks), np.int64)
+        memory = self._memory(open_shop(blocks[0]))
+        by_orders = action.ndim == 1
+        type(self)._loop(blocks, memory, mode, limits, action.ravel(), by_orders, results)
+        return results
 
 
 def dispatcher_loop(observer: Observer, choose: Callable[[Any], int]) -> Callable[..., Any]:
-    """Return the loop of a `CompiledDispatcher`, whose `choose` gives an action for its memory."""
+    """Return the loop of a `CompiledDispatcher`. `choose` is given its memory, and returns a pick.
+
+    The loop also notes each pick in a flat `action`, as the value that starts the same repair at
+    the same time in ``RepairShop-v0``. That is how a dispatcher answers `act`.
+    """
     among_orders, _, observe = observer
 
     @inner
-    def play(shop: Shop, memory: Any, waves: int, action: Values, by_orders: bool) -> int:
-        head, decisions = shop.head, 0
-        while head.next_wave < waves or waves < 0:
-            now, gap, picks = head.time, head.next_check - head.time, 0
+    def play(
+        shop: Shop, memory: Any, mode: int, waves: int, action: Values, by_orders: bool
+    ) -> int:
+        head = shop.head
+        decisions = 0
+        while mode != _PLAY or head.next_wave < waves:
+            now = head.time
+            time_to_check = head.next_check - now
+            picks = 0
             while find_pick_before_epoch(shop, among_orders):
                 observe(shop, memory.seen)
                 choice = choose(memory)
-                if waves == _PICK:
+                if mode == _ONE_PICK:
                     return choice
                 row = pick(shop, choice, among_orders)
-                if row != NOBODY and by_orders:  # Picks of one moment keep their order.
-                    action[row], picks = picks / len(action) - 1, picks + 1
-                elif row != NOBODY:
+                if row == NOBODY:
+                    continue
+                if by_orders:  # Values below 0 start at once, the lowest first.
+                    action[row] = picks / len(action) - 1
+                    picks += 1
+                else:
                     task = shop.tasks[row]
-                    action[task.aircraft * len(shop.trades) + task.trade] = (head.time - now) / gap
-            if waves < 0:
+                    entry = task.aircraft * len(shop.trades) + task.trade
+                    action[entry] = (head.time - now) / time_to_check
+            if mode != _PLAY:  # Nothing is left to pick, so the answer is the pick that waits.
                 return len(shop.tasks) if among_orders else len(shop.aircraft)
             pass_to_next_epoch(shop, by_orders)
             decisions += 1
@@ -250,12 +293,14 @@ def dispatcher_loop(observer: Observer, choose: Callable[[Any], int]) -> Callabl
     def dispatch(
         blocks: Block,
         memory: Any,
+        mode: int,
         limits: Integers,
         action: Values,
         by_orders: bool,
-        counts: Integers,
+        results: Integers,
     ) -> None:
         for row in range(len(blocks)):
-            counts[row] = play(open_shop(blocks[row]), memory, limits[row], action, by_orders)
+            shop = open_shop(blocks[row])
+            results[row] = play(shop, memory, mode, limits[row], action, by_orders)
 
     return dispatch

@@ -8,7 +8,9 @@ from ..simulator.state.layout import Block, keep_log, open_shop
 from .compiled_agents import can_play_compiled
 from .loop import play_by_acting
 
-_PAUSES = 2**20  # Room for so many between two waves. The memory is not touched until it is used.
+# The log's further entries in a shop with shifts, for repairs that pause and resume between two
+# waves. The memory is not touched until it is used.
+_LOG_FOR_PAUSES = 2**20
 
 
 def play_on(block: Block, agent: Agent, waves: int, history: History | None = None) -> None:
@@ -20,19 +22,27 @@ def play_on(block: Block, agent: Agent, waves: int, history: History | None = No
     shop = open_shop(block)
     waves = min(waves, shop.sizes.waves)
     if history is None:
-        return _play(block, agent, waves)
-    if len(shop.log):
+        _play(block, agent, waves)
+    else:
+        _play_with_history(block, agent, waves, history)
+
+
+def _play_with_history(block: Block, agent: Agent, waves: int, history: History) -> None:
+    """Play a copy that has a long log, and empty the log into the history after each wave."""
+    shop = open_shop(block)
+    if len(shop.log) > 0:
         history.read_log(block)
-    room = 4 * log_size(shop.sizes) + _PAUSES * bool(shop.sizes.shifts)
-    logged = with_log(block, room)
+    log_capacity = 4 * log_size(shop.sizes)
+    if shop.sizes.shifts > 0:
+        log_capacity += _LOG_FOR_PAUSES
+    copy = with_log(block, log_capacity)
     for wave in range(int(shop.head["next_wave"]), waves):
-        _play(logged, agent, wave + 1)
-        if heads(logged)["logged"] > room:
+        _play(copy, agent, wave + 1)
+        if heads(copy)["logged"] > log_capacity:
             raise InputError("The repairs pause too often between two waves to keep a history.")
-        history.read_log(logged)
-    keep_log(logged, len(shop.log))
-    block[:] = logged[: len(block)]
-    return None
+        history.read_log(copy)
+    keep_log(copy, len(shop.log))
+    block[:] = copy[: len(block)]
 
 
 def _play(block: Block, agent: Agent, waves: int) -> None:

@@ -1,4 +1,8 @@
-"""Playing shops on with any agent. `play_through` is the one loop in Python."""
+"""Playing shops on with any agent.
+
+`play_all` is the way in. Our own agents (`FastAgent`) play whole shops by themselves. Any other
+agent is asked through `act`, in `play_through`, which is the one loop in Python.
+"""
 
 import time
 from collections.abc import Callable, Hashable, Iterable, Sequence
@@ -33,7 +37,7 @@ class Effort(NamedTuple):
 
 
 class FastAgent:
-    """An agent of ours that plays whole shops faster than through `act`, to the same end."""
+    """An agent of ours that plays whole shops faster than through `act`, with the same result."""
 
     batched = False  # Whether it plays different shops faster together.
     reward: str | None = None  # The kind that its shops must pay, if it is shown rewards.
@@ -55,44 +59,56 @@ def is_fast_agent(agent: object) -> TypeGuard[FastAgent]:
     """
     if not isinstance(agent, FastAgent):
         return False
-    return not overridden(agent, our_class(agent) or FastAgent)
+    base = our_class(agent)
+    return not overridden(agent, FastAgent if base is None else base)
 
 
 def play_through(env: Any, policy: Policy, seed: Any = None) -> tuple[Effort, dict[str, Any]]:
     """Play an environment, single or vector, to its end. Return the effort and the last info."""
     observation, info = env.reset(seed=seed)
-    steps, seconds = 0, 0.0
+    steps = 0
+    seconds = 0.0
     while True:
         began = clock()
         action = policy(observation, info)
-        steps, seconds = steps + 1, seconds + clock() - began
+        seconds += clock() - began
+        steps += 1
         observation, _, terminated, truncated, info = env.step(action)
-        if (ends := terminated | truncated) is not False and np.all(ends):
+        ends = terminated | truncated  # A bool, or an array with one for each shop.
+        if ends is not False and np.all(ends):  # The first test spares most steps a call to NumPy.
             return Effort(steps, seconds, {}), info
 
 
 def play_all(
-    agent: Agent, blocks: Blocks, seeds: Iterable[int], limits: Integers, room: Sizes | None = None
+    agent: Agent,
+    blocks: Blocks,
+    seeds: Iterable[int],
+    limits: Integers,
+    space_sizes: Sizes | None = None,
 ) -> list[Effort]:
     """Play each shop on, in place, until as many waves have taken off as its limit says.
 
-    The agent is reset for each, with its seed. What a shop earns is left unpaid in it. `room` is
-    the padding of the observations.
+    The agent is reset for each, with its seed. What a shop earns is left unpaid in it. The
+    observations are padded to `space_sizes`, if they are given.
     """
     if is_fast_agent(agent):
         return agent.play_all(blocks, seeds, limits)
     efforts = []
     for block, seed, limit in zip(blocks, seeds, limits.tolist(), strict=True):
         agent.reset(seed=seed)
-        efforts.append(play_by_acting(agent, block, limit, room))
+        efforts.append(play_by_acting(agent, block, limit, space_sizes))
     return efforts
 
 
-def play_by_acting(agent: Agent, block: Block, waves: int, room: Sizes | None = None) -> Effort:
+def play_by_acting(
+    agent: Agent, block: Block, waves: int, space_sizes: Sizes | None = None
+) -> Effort:
     """Play a shop on through the agent's `act`, until this many waves have taken off."""
     effort = Effort(0, 0.0, {})
     if heads(block)["next_wave"] < waves:
-        view = ScheduleView(room or padded([open_shop(block).sizes], None), 1)
+        if space_sizes is None:
+            space_sizes = padded([open_shop(block).sizes], None)
+        view = ScheduleView(space_sizes, 1)
         shops = Shops(block[np.newaxis], view, np.array([waves]))
         effort, _ = play_through(PolicyEnv(shops), lambda observation, _: agent.act(observation))
         shops.put_back_earnings()
@@ -102,5 +118,6 @@ def play_by_acting(agent: Agent, block: Block, waves: int, room: Sizes | None = 
 def counts_of(agent: Agent) -> dict[str, int]:
     """Return the whole numbers that an agent has counted in its episode."""
     counts = getattr(agent, "counts", None)
-    counts = counts if isinstance(counts, dict) else {}
+    if not isinstance(counts, dict):
+        return {}
     return {str(name): int(count) for name, count in counts.items() if isinstance(count, Integral)}

@@ -16,8 +16,9 @@ def coverages(before: Observation | None, after: Observation) -> list[float]:
     An aircraft that began the episode in the air, and lands with a wave that takes off at time 0,
     cannot be told from that wave's own.
     """
-    now, taken_off = after["time"][0], after["next_wave"][0]
-    waves = np.flatnonzero(after["wave_start"][:taken_off] == now)
+    now = after["time"][0]
+    past_starts = after["wave_start"][: after["next_wave"][0]]
+    waves = np.flatnonzero(past_starts == now)
     if not len(waves):
         return []
     took_off = after["status"] == FLYING
@@ -27,11 +28,16 @@ def coverages(before: Observation | None, after: Observation) -> list[float]:
 
 
 def _claim_flyers(observation: Observation, wave: int, unclaimed: Any) -> float:
-    """Of waves that take off and land together, the earlier one gets its aircraft first."""
-    needs, flown = observation["needs"][wave], 0
+    """Return a wave's coverage, and clear the aircraft that fly it from the mask `unclaimed`.
+
+    Of waves that take off and land together, the earlier one gets its aircraft first.
+    """
+    needs = observation["needs"][wave]
     candidates = unclaimed & (observation["lands_at"] == observation["wave_end"][wave])
-    for kind, wanted in enumerate(needs):
-        flyers = np.flatnonzero(candidates & (observation["aircraft_type"] == kind))[:wanted]
+    flown = 0
+    for aircraft_type, wanted in enumerate(needs):
+        is_of_type = observation["aircraft_type"] == aircraft_type
+        flyers = np.flatnonzero(candidates & is_of_type)[:wanted]
         unclaimed[flyers] = False
         flown += len(flyers)
     return flown / int(needs.sum()) if needs.any() else 1.0
@@ -55,8 +61,10 @@ class UnknownReward(float):
 
 def check_no_unknown_reward(shown: Any) -> None:
     """Refuse an observation or an info that was computed from an `UnknownReward`."""
-    if isinstance(shown, dict | tuple | list):
-        for part in shown.values() if isinstance(shown, dict) else shown:
+    if isinstance(shown, dict):
+        shown = list(shown.values())
+    if isinstance(shown, tuple | list):
+        for part in shown:
             check_no_unknown_reward(part)
     elif _holds_nan(shown):
         raise _refusal()
@@ -73,5 +81,5 @@ def _refusal() -> InputError:
 def _holds_nan(value: Any) -> bool:
     if isinstance(value, np.ndarray) and value.dtype.kind != "f":
         return False
-    differs = value != value  # This holds for tensors too.
+    differs = value != value  # Only NaN does. Unlike `np.isnan`, this takes tensors too.
     return bool(differs.any() if hasattr(differs, "any") else differs)

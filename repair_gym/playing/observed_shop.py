@@ -28,7 +28,12 @@ Exchange = Callable[[Values], Observation]
 
 
 class ObservedShop(Shops):
-    """Picks are made in a copy of the shop, and are sent on together at the next epoch."""
+    """A batch of one shop, which is rebuilt from each observation of the real one.
+
+    In a view with picks, the picks are made in the rebuilt copy, and are collected in one action
+    of ``RepairShop-v0``. Once the copy has run up to the real shop's next decision epoch, that
+    action is sent, and the copy is replaced. So nothing that the copy draws at random is shown.
+    """
 
     def __init__(
         self,
@@ -42,11 +47,13 @@ class ObservedShop(Shops):
         sizes = own_sizes(block)
         view = new_view([sizes])
         super().__init__(block[np.newaxis], view, np.array([sizes.waves]))
-        self._exchange, self._pays_expected = exchange, pays_expected
+        self._exchange = exchange
+        self._pays_expected = pays_expected
+        self._counts = counts
         self._unpaid = coverages(None, observation)
-        self._counts, self._asks_at_events = counts, bool(heads(block)["is_working"])
+        self._is_working = bool(heads(block)["is_working"])
         self._adopt(observation, widened_to(block, view.sizes.layout))
-        if isinstance(view, ScheduleView) and view.until_news and self._asks_at_events:
+        if isinstance(view, ScheduleView) and view.until_news and self._is_working:
             raise InputError(
                 'In a working shop, epochs="failures" also asks after events that observations do '
                 "not always show, so act cannot reproduce it. Give the agent to evaluate, or train "
@@ -63,62 +70,86 @@ class ObservedShop(Shops):
         return bool(after_step(block, action).head["time"] == observation["next_check"][0])
 
     def observe(self) -> Steps:
-        return self._caught_up(super().observe())
+        return self._catch_up(super().observe())
 
     def step(self, actions: NDArray[Any]) -> Steps:
         if isinstance(self.view, PickView):
-            self._note(self.view, int(actions[0]))
+            self._add_pick(self.view, int(actions[0]))
             first = super().step(actions)
             self._counts.update(picks=1, illegal_picks=int(first.illegal[0]))
-            out = self._caught_up(first)._replace(illegal=first.illegal)
+            out = self._catch_up(first)._replace(illegal=first.illegal)
         else:
             self._send_values(actions[0])
             out = super().observe()
-        reward, unpaid, self._unpaid = 0.0, self._unpaid, []
-        for coverage in unpaid:  # As the simulator adds them: `sum` would round otherwise.
-            reward += coverage
-        out.rewards[0] = np.nan if unpaid and self._pays_expected else reward
+        out.rewards[0] = self._take_reward()
         return out
 
-    def _note(self, view: PickView, pick: int) -> None:
-        """Add a legal pick to the action that is to be sent."""
+    def _take_reward(self) -> float:
+        """Pay for the waves since the last step. An expected coverage is unknown, and so NaN."""
+        unpaid = self._unpaid
+        self._unpaid = []
+        if unpaid and self._pays_expected:
+            return np.nan
+        reward = 0.0
+        for coverage in unpaid:  # As the simulator adds them: `sum` would round otherwise.
+            reward += coverage
+        return reward
+
+    def _add_pick(self, view: PickView, pick: int) -> None:
+        """Add a legal pick to the action that is to be sent, as a value that starts it on time."""
         if pick == view.wait or not view.masks[0, pick]:
             return
-        shop, seen = open_shop(self.blocks[0]), self._observation
-        row = pick
-        if view.picks == "aircraft":
-            row = pick * shop.sizes.trades + shop.trades["asked"][shop.head["turn"]]
-        now, gap = seen["time"][0], max(seen["next_check"][0] - seen["time"][0], 1)
-        value = (shop.head["time"] - now) / gap
-        if self._action.ndim == 2:
-            self._action[divmod(row, shop.sizes.trades)] = value
-            return
-        row = pick if view.picks == "orders" else shop.backlogs["order"].flat[row]
-        made = np.count_nonzero(self._action < 1)  # Picks of one moment keep their order.
-        self._action[row] = value or made / len(self._action) - 1
+        shop = open_shop(self.blocks[0])
+        epoch = self._observation["time"][0]
+        time_to_check = max(self._observation["next_check"][0] - epoch, 1)
+        value = (shop.head["time"] - epoch) / time_to_check
+        is_by_orders = self._action.ndim == 1
+        if is_by_orders and value == 0:  # Values below 0 start at once, the lowest first.
+            value = np.count_nonzero(self._action < 1) / len(self._action) - 1
 
-    def _caught_up(self, out: Steps) -> Steps:
-        """Send the picks on for as long as the copy has run past the real shop's next epoch."""
-        while True:
-            time, seen = heads(self.blocks)["time"][0], self._observation
-            epoch = seen["time"][0] + 1 if self._asks_at_events else seen["next_check"][0]
-            if not isinstance(self.view, PickView) or (time < epoch and not self.over[0]):
-                return out
+        index: Any
+        if view.picks == "aircraft":
+            entry = pick, shop.trades["asked"][shop.head["turn"]]
+            index = shop.backlogs["order"][entry] if is_by_orders else entry
+        elif is_by_orders:
+            index = pick
+        else:  # A paper shop's orders are its aircraft's trades, one aircraft after the other.
+            index = divmod(pick, shop.sizes.trades)
+        self._action[index] = value
+
+    def _catch_up(self, out: Steps) -> Steps:
+        """Send the picks on for as long as the copy has reached the real shop's next epoch."""
+        while isinstance(self.view, PickView) and self._has_reached_next_epoch():
             self._send(self._action)
             out = super().observe()
+        return out
+
+    def _has_reached_next_epoch(self) -> bool:
+        if self.over[0]:
+            return True
+        time = heads(self.blocks)["time"][0]
+        if self._is_working:  # An event may come at any later time.
+            return bool(time > self._observation["time"][0])
+        return bool(time >= self._observation["next_check"][0])
 
     def _send_values(self, given: Values) -> None:
-        sizes, seen = open_shop(self.blocks[0]).sizes, self._observation
-        if given.ndim == 1 and "order_mask" not in seen:
-            given = given[: sizes.orders].reshape(sizes[:2])
-        values = np.zeros(seen["order_mask" if given.ndim == 1 else "duration"].shape, np.float32)
-        real = slice(sizes.orders) if given.ndim == 1 else tuple(map(slice, sizes[:2]))
-        values[real] = given[real]
+        """Send an action in the view's spaces, in the shape that the real shop's spaces have."""
+        sizes = open_shop(self.blocks[0]).sizes
+        if given.ndim == 1 and "order_mask" not in self._observation:
+            given = given[: sizes.orders].reshape(sizes.aircraft, sizes.trades)
+        if given.ndim == 1:
+            values = np.zeros(self._observation["order_mask"].shape, np.float32)
+            values[: sizes.orders] = given[: sizes.orders]
+        else:
+            values = np.zeros(self._observation["duration"].shape, np.float32)
+            unpadded = slice(sizes.aircraft), slice(sizes.trades)
+            values[unpadded] = given[unpadded]
         self._send(values)
         while self.view.options["epochs"] == "failures" and not _shows_failure(self._observation):
             self._send(values)
 
     def _send(self, action: Values) -> None:
+        """Let the real shop take an action, and rebuild the copy from what it then shows."""
         observation = self._exchange(action)
         self._unpaid += coverages(self._observation, observation)
         block = block_from_observation(observation, open_shop(self.blocks[0]).sizes.layout)
@@ -127,10 +158,12 @@ class ObservedShop(Shops):
         self._adopt(observation, block)
 
     def _adopt(self, observation: Observation, block: Block) -> None:
-        self._observation, self.blocks = observation, block[np.newaxis]
+        """Make a rebuilt shop the copy, and begin a new action that holds every repair back."""
+        self._observation = observation
+        self.blocks = block[np.newaxis]
         heads(block)["pay_expected"] = self._pays_expected
         picks_orders = isinstance(self.view, PickView) and self.view.picks == "orders"
-        has_packages = observation.get("has_packages", [0])[0]
+        has_packages = "has_packages" in observation and observation["has_packages"][0]
         by_orders = has_packages or (picks_orders and "order_mask" in observation)
         shape = observation["order_mask" if by_orders else "duration"].shape
         self._action = np.ones(shape, np.float32)
@@ -138,7 +171,11 @@ class ObservedShop(Shops):
 
 
 def _recall_progress(before: Any, block: Block) -> None:
-    """A paper shop's observation has only the time left. Its orders also show their past."""
+    """Restore how far the running orders have come, from the table of orders `before` a step.
+
+    An observation in the compact layout has only the time that a repair has left, but a view with
+    an order table also shows when it started and how long it takes in all.
+    """
     shop = open_shop(block)
     orders, now = shop.orders, shop.head["time"]
     rows = orders["status"] == RUNNING

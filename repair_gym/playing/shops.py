@@ -14,7 +14,8 @@ from ..simulator.state.layout import Block
 class Shops:
     """Each row of `blocks` runs until as many waves have taken off as its limit says.
 
-    It then stays as it is, whatever its actions are, and earns nothing more.
+    It then stays as it is, whatever its actions are, and earns nothing more. The blocks are changed
+    in place. `limits` and `over` have an entry for each shop.
     """
 
     def __init__(self, blocks: Block, view: View, limits: Integers) -> None:
@@ -32,12 +33,14 @@ class Shops:
 
     def step(self, actions: NDArray[Any]) -> Steps:
         """Take a batch of actions that the view has checked, and run to the next decisions."""
-        out, was_over = self.view.new_steps(), self.over
+        out = self.view.new_steps()
+        was_over = self.over
         if not was_over.any():
             self.view.step(self.blocks, actions, self._rows, self.limits, out)
         else:
-            actions[was_over] = self.view.no_action
-            self.view.step(self.blocks, actions, self._rows, self.limits, out)
+            self.view.step(self.blocks, actions, self._rows[~was_over], self.limits, out)
+            self.view.observe(self.blocks, self._rows[was_over], self.limits, out)
+            # A shop that ended on the way to its first decision has not been paid yet.
             out.rewards[:] += self.take_unpaid()
             out.over[was_over] = True
         self.over = out.over.copy()
@@ -56,5 +59,6 @@ class Shops:
     def take_unpaid(self) -> NDArray[np.float64]:
         """Return what each shop has earned since it was last paid, and count that as paid."""
         unpaid = heads(self.blocks)["unpaid"]
-        earned, unpaid[:] = unpaid.copy(), 0
+        earned = unpaid.copy()
+        unpaid[:] = 0
         return earned

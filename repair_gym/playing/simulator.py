@@ -12,7 +12,7 @@ from gymnasium import spaces
 from gymnasium.vector.utils import batch_space
 from numpy.typing import ArrayLike, NDArray
 
-from ..agent import Agent, Observation
+from ..agent import Agent, Observation, asks_for_unlimited_crew
 from ..arrays import Flags, Integers
 from ..environments.observations.padding import padded
 from ..environments.source import give_keys
@@ -38,8 +38,8 @@ class Saved:
     """What `Simulator.save` returns. Indexing it gives the states of some of its copies."""
 
     _blocks: Block
-    _waves: Integers
-    _form: tuple[Any, ...]
+    _waves: Integers  # The number of waves in each shop.
+    _form: tuple[Any, ...]  # What must be equal in a simulator that is to restore it.
 
     def __len__(self) -> int:
         return len(self._blocks)
@@ -55,7 +55,7 @@ class Saved:
 class Simulator:
     """Copies of a shop at one moment, each with a future of its own, for looking ahead.
 
-    It holds only the public state, and never the luck of the episode that it comes from.
+    It holds only the public state, and never the random numbers of the episode that it comes from.
 
     Parameters
     ----------
@@ -68,7 +68,7 @@ class Simulator:
         second, and so on.
     seed
         A number, of which copy i gets ``seed + i``, or a seed for each copy. Copies with one seed
-        share their future, so their choices can be compared with little noise.
+        have common random numbers, so their choices can be compared with little noise.
     env_id
         The environment whose observations and actions it has. By default, the source's.
     **options
@@ -110,28 +110,30 @@ class Simulator:
         **options: Any,
     ) -> None:
         copies = check_whole_number("copies", copies, 1)
-        blocks, kind, room, inherited = present_of(source)
+        blocks, view_class, sizes, inherited = present_of(source)
         if env_id is not None:
             check_choice("env_id", env_id, VIEWS)
-            kind = VIEWS[env_id]
-        known = ("reward", "pad_to", *kind.option_names)
-        if unknown := next((name for name in options if name not in known), None):
-            raise InputError(
-                f"A simulator of {kind.env_id} takes no option {unknown!r}. "
-                f"{suggest(unknown, known)}"
-            )
+            view_class = VIEWS[env_id]
+        known = ("reward", "pad_to", *view_class.option_names)
+        for name in options:
+            if name not in known:
+                raise InputError(
+                    f"A simulator of {view_class.env_id} takes no option {name!r}. "
+                    f"{suggest(name, known)}"
+                )
         options = {name: inherited[name] for name in known if name in inherited} | options
         self._reward = options.pop("reward", "coverage")
         check_choice("reward", self._reward, ("coverage", "expected"))
-        room = _room(blocks, room, kind.required_layout(options), options.pop("pad_to", None))
-        blocks = [widened_to(block, room.layout) for block in blocks]
+        layout = view_class.required_layout(options)
+        sizes = _space_sizes(blocks, sizes, layout, options.pop("pad_to", None))
+        blocks = [widened_to(block, sizes.layout) for block in blocks]
         waves = np.repeat([open_shop(block).sizes.waves for block in blocks], copies)
         rows = np.repeat(stacked(blocks), copies, axis=0)
         heads(rows)["pay_expected"] = self._reward == "expected"
         self.num_envs = len(rows)
-        self._shops = Shops(rows, kind(room, self.num_envs, **options), waves)
-        self._form = rows.dtype, rows.shape[1], room, self._reward
-        self._is_at_decision = False
+        self._shops = Shops(rows, view_class(sizes, self.num_envs, **options), waves)
+        self._form = rows.dtype, rows.shape[1], sizes, self._reward
+        self._is_at_decision = False  # Whether every copy has run to a decision, and been observed.
         self.reseed(seed)
 
     @property
@@ -160,8 +162,9 @@ class Simulator:
         A copy in which there is nothing to pick runs on until there is, and its next `step` or
         `play` pays what it earns on the way.
         """
-        shops, self._is_at_decision = self._shops, True
+        shops = self._shops
         out = shops.observe()
+        self._is_at_decision = True
         return shops.view.show(shops.blocks, out), shops.info(out)
 
     def step(
@@ -177,7 +180,8 @@ class Simulator:
             shops.observe()
             self._is_at_decision = True
         out = shops.step(checked)
-        shown, truncated = shops.view.show(shops.blocks, out), np.zeros(self.num_envs, np.bool_)
+        shown = shops.view.show(shops.blocks, out)
+        truncated = np.zeros(self.num_envs, np.bool_)
         return shown, out.rewards, out.over, truncated, shops.info(out)
 
     def action_masks(self) -> Flags:
@@ -185,7 +189,9 @@ class Simulator:
         view = self._shops.view
         if not isinstance(view, PickView):
             raise InputError(f"In {view.env_id} every action is legal, so there are no masks.")
-        return view.masks.copy() if self._is_at_decision else self.observe()[1]["action_mask"]
+        if not self._is_at_decision:
+            self.observe()
+        return view.masks.copy()
 
     def state(self) -> Observation:
         """Return the whole public state: the observation of ``RepairShop-v0``, a row a copy."""
@@ -210,7 +216,8 @@ class Simulator:
         count = self.num_envs if copies is None else len(rows)
         if len(saved) not in (1, count):
             raise InputError(f"Give one saved state, or {count}; not {len(saved)}.")
-        self._shops.blocks[rows], self._shops.limits[rows] = saved._blocks, saved._waves
+        self._shops.blocks[rows] = saved._blocks
+        self._shops.limits[rows] = saved._waves
         self._is_at_decision = False
 
     def reseed(self, seed: Seeds = None, copies: Chosen = None) -> None:
@@ -245,7 +252,8 @@ class Simulator:
         """
         blocks, view, limits = self._shops.blocks, self._shops.view, self._shops.limits
         if waves is not None:
-            limits = np.minimum(limits, heads(blocks)["next_wave"] + _waves(waves, self.num_envs))
+            further_waves = _checked_waves(waves, self.num_envs)
+            limits = np.minimum(limits, heads(blocks)["next_wave"] + further_waves)
         self._is_at_decision = False
         if callable(agent) and not hasattr(agent, "act") and not isinstance(agent, type):
             check_signature("policy", agent, "observations", "info")
@@ -254,16 +262,17 @@ class Simulator:
             shops.put_back_earnings()
         else:
             seeds = (derive_agent_seed(int(key)) for key in heads(blocks)["key"])
-            play_all(self._checked(agent), blocks, seeds, limits, view.sizes)
+            play_all(self._checked_agent(agent), blocks, seeds, limits, view.sizes)
         return self._shops.take_unpaid()
 
-    def _checked(self, given: Any) -> Agent:
+    def _checked_agent(self, given: Any) -> Agent:
+        """Return the agent that a name or an object stands for, if it can play these shops."""
         if isinstance(given, type):
             raise InputError(f"Give an agent, such as {given.__name__}(), and not its class.")
         is_name = isinstance(given, str | os.PathLike)
         agent = make_agent(given) if is_name else checked_agent(given, type(given).__name__)
-        is_relaxed = getattr(agent, "ignore_capacity", False) is True
-        if is_relaxed and not heads(self._shops.blocks)["ignore_capacity"].all():
+        has_unlimited_crew = heads(self._shops.blocks)["ignore_capacity"].all()
+        if asks_for_unlimited_crew(agent) and not has_unlimited_crew:
             raise InputError("This agent needs a source that was made with ignore_capacity=True.")
         if is_fast_agent(agent) and agent.reward not in (None, self._reward):
             raise InputError(
@@ -272,34 +281,41 @@ class Simulator:
             )
         return agent
 
-    def _present(self) -> tuple[Block, View]:
+    def _blocks_and_view(self) -> tuple[Block, View]:
         return self._shops.blocks, self._shops.view
 
 
 def blocks_of(simulator: Simulator) -> Block:
     """Return a simulator's own shops, for compiled code to read."""
-    return simulator._present()[0]
+    return simulator._blocks_and_view()[0]
 
 
-def _room(blocks: list[Block], room: Sizes, least: Layout, pad_to: Any) -> Sizes:
-    if pad_to is None and room.in_layout(least) == room:
-        return room
-    shops = [room] if pad_to is None else [own_sizes(block) for block in blocks]
-    return padded([shop.in_layout(least) for shop in shops], pad_to)
+def _space_sizes(blocks: list[Block], source_sizes: Sizes, layout: Layout, pad_to: Any) -> Sizes:
+    """Return the sizes of a simulator's spaces. They are the source's, unless `pad_to` is given."""
+    if pad_to is None and source_sizes.in_layout(layout) == source_sizes:
+        return source_sizes
+    shops = [source_sizes] if pad_to is None else [own_sizes(block) for block in blocks]
+    return padded([shop.in_layout(layout) for shop in shops], pad_to)
 
 
 def _rows(copies: Chosen, count: int) -> Integers:
+    """Return the indices of the chosen ones among `count` copies."""
     rows = np.arange(count)
-    if copies is None or isinstance(copies, slice):
-        return rows[copies or slice(None)]
+    if copies is None:
+        return rows
+    if isinstance(copies, slice):
+        return rows[copies]
     with suppress(IndexError, ValueError):
-        if (chosen := np.atleast_1d(copies)).ndim == 1:
-            return rows[chosen] if len(chosen) else rows[:0]
+        chosen = np.atleast_1d(copies)
+        if chosen.ndim == 1:
+            # An empty list becomes an array of floats, which cannot index.
+            return rows[chosen] if len(chosen) > 0 else rows[:0]
     raise InputError(f"copies must be indices below {count}, or a mask, not {copies!r:.60}.")
 
 
-def _waves(waves: Any, count: int) -> Any:
-    if not np.ndim(waves):
+def _checked_waves(waves: Any, count: int) -> Any:
+    """Return one number of waves or `count` of them, capped so that adding them cannot overflow."""
+    if np.ndim(waves) == 0:
         return min(check_whole_number("waves", waves, 0), MAX_WAVES)
     each = np.asarray(waves)
     if each.shape != (count,) or each.dtype.kind not in "iu" or each.min() < 0:
@@ -308,10 +324,14 @@ def _waves(waves: Any, count: int) -> Any:
 
 
 def _keys(seed: Seeds, count: int) -> NDArray[np.uint64]:
-    """A seed is used as the key. An episode's key is a hash of its seed, and so is another."""
+    """Return the keys of `count` copies' random numbers.
+
+    Here a seed is itself the key. An environment hashes its seed, so giving a simulator the seed of
+    the real episode does not bring back the real future.
+    """
     if seed is None:
         return np.random.default_rng().integers(2**64, size=count, dtype=np.uint64)
-    if not isinstance(seed, list | tuple | range) and not np.ndim(seed):
+    if not isinstance(seed, list | tuple | range) and np.ndim(seed) == 0:
         first = check_whole_number("seed", seed, 0, 2**64 - 1)
         return np.arange(count, dtype=np.uint64) + np.uint64(first)
     seeds: Any = seed

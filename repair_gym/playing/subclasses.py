@@ -9,7 +9,7 @@ import inspect
 from ..errors import InputError
 
 # These have no effect on an episode.
-_DISPLAY = {"render", "close", "metadata", "render_mode", "spec"}
+_DISPLAY_ATTRIBUTES = {"render", "close", "metadata", "render_mode", "spec"}
 
 
 def our_class(instance: object) -> type | None:
@@ -37,7 +37,7 @@ def check_reproducible(env: object) -> type:
     base = our_class(env)
     if base is None:
         cause = "it is not one of ours"
-    elif names := overridden(env, base) - _DISPLAY:
+    elif names := overridden(env, base) - _DISPLAY_ATTRIBUTES:
         cause = f"it overrides {', '.join(sorted(names))}, which a copy of the shop would not call"
     else:
         return base

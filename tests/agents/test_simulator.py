@@ -69,7 +69,7 @@ def test_its_mean_is_that_of_real_episodes_from_the_same_state(shop, env_id):
 
 @each_shop
 @pytest.mark.parametrize("env_id", VIEWS)
-def test_episodes_that_differ_only_in_their_luck_give_the_same_simulator(shop, env_id):
+def test_episodes_that_differ_only_in_their_random_numbers_give_the_same_simulator(shop, env_id):
     env, _ = after_steps(env_id, shop, 1)
     other = copy.deepcopy(env)
     other.unwrapped.reseed(5)

@@ -41,7 +41,7 @@ def test_values_give_the_order_and_the_earliest_starts(values, starts):
     assert starts_after(shop, lambda _: np.array(values)[:, None]) == starts
 
 
-def test_a_repair_placed_after_the_check_still_holds_back_those_that_follow_it():
+def test_a_repair_scheduled_after_the_check_still_holds_back_those_that_follow_it():
     shop = queue((12, 1), (1, 2), (13, 1), (12, 1))
     assert starts_after(shop, lambda _: np.array([[-1], [-0.9], [-0.8], [-0.7]])) == [
         0,

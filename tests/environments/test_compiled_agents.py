@@ -13,7 +13,7 @@ from repair_gym.environments.observations.public_state import block_from_observa
 from repair_gym.environments.source import begin_episode
 from repair_gym.evaluation.play import make_env, play, play_episodes, play_scenario
 from repair_gym.model.facts import FACTS, HIDDEN
-from repair_gym.playing.compiled_agents import can_play_compiled
+from repair_gym.playing.compiled_agents import _PLAY, can_play_compiled
 from repair_gym.simulator.copies import public_bits
 from repair_gym.simulator.state.layout import open_shop
 
@@ -93,7 +93,7 @@ def test_playing_fewer_waves_gives_the_start_of_the_episode():
     assert start.tolist() == [*whole[:4], *[0] * (len(whole) - 4)]
 
 
-def test_a_planners_copy_is_built_from_the_observation_alone():
+def test_a_schedulers_copy_is_built_from_the_observation_alone():
     trades = [{"name": "engine", "capacity": 2, "duration_spread": 0.3}]
     repair = {"trade": "engine", "duration": 500, "crew": 1}
     repairs = [{"aircraft": "A", "started": True, **repair}, {"aircraft": "B", **repair}]
@@ -104,7 +104,7 @@ def test_a_planners_copy_is_built_from_the_observation_alone():
         real_ends.add(int(real.orders["end"][0]))
         public, action = public_bits(real.sizes), np.empty((2, 1), np.float32)
         copy = np.full_like(public, -1)
-        assert Fifo._loop(block, agent._memory(real), 1, public, copy, action) == 1
+        assert Fifo._loop(block, agent._memory(real), _PLAY, 1, public, copy, action) == 1
         observation, _ = make_env(scenario, agent).reset(seed=seed)
         assert copy.tobytes() == block_from_observation(observation).tobytes()
         assert open_shop(copy).orders["end"][0] == 500
@@ -112,7 +112,7 @@ def test_a_planners_copy_is_built_from_the_observation_alone():
 
 
 @each_kind
-def test_no_bit_of_a_hidden_fact_is_copied_for_a_planner(kind):
+def test_no_bit_of_a_hidden_fact_is_copied_for_a_scheduler(kind):
     bits = open_shop(public_bits(open_shop(begin_episode(SHOPS[kind][0], 0)).sizes))
     hidden = [fact for fact in FACTS if fact.key is HIDDEN]
     assert not any(np.any(getattr(bits, fact.table)[fact.field]) for fact in hidden)

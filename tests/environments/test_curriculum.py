@@ -1,4 +1,4 @@
-"""Scenarios that are chosen as training goes on, and new luck for copies."""
+"""Scenarios that are chosen as training goes on, and new random numbers for copies."""
 
 import copy
 

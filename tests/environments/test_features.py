@@ -20,7 +20,6 @@ from repair_gym.environments.observations.feature_names import (
 )
 from repair_gym.environments.steps import observe_working, step_dispatch
 from repair_gym.simulator.copies import public_copy
-from repair_gym.simulator.state.tables import NOBODY
 
 NAMES = {
     "aircraft": AIRCRAFT_FEATURES,
@@ -251,7 +250,8 @@ def test_a_shop_that_is_rebuilt_from_the_public_state_has_the_same_features(seed
     while not is_over:
         rebuilt = {key: np.empty_like(array) for key, array in live.items()}
         block, mask = public_copy(env.unwrapped._block), ~info["action_mask"]
-        step_dispatch(block, NOBODY, rebuilt["aircraft"], rebuilt["shop"], rebuilt["trade"], mask)
+        features = rebuilt["aircraft"], rebuilt["shop"], rebuilt["trade"]
+        step_dispatch(block, 0, False, *features, mask)
         if "shop_working" in rebuilt:
             observe_working(block, rebuilt["aircraft_working"], rebuilt["shop_working"])
         assert mask.tolist() == info["action_mask"].tolist()

@@ -105,7 +105,7 @@ def test_every_pick_outside_the_mask_is_illegal(number):
 
 
 @each_shop
-def test_the_graph_holds_nothing_of_the_luck(number):
+def test_the_graph_holds_nothing_of_the_random_numbers(number):
     env, act = gymnasium.make(GRAPH, scenario=SHOPS[number]).unwrapped, picker(number)
     (graph, _), is_over = env.reset(seed=number), False
     while not is_over:

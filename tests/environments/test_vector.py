@@ -94,8 +94,8 @@ def test_autoreset_and_the_options_are_as_in_gymnasiums_own_vector(name, mode, i
     shops = [random_shop(seed) for seed in range(30)]
     settings = {"scenario": [shop for shop in shops if len(shop.waves) == len(shops[0].waves)]}
     if is_rich:
-        room = {"aircraft": 12, "trades": 8, "types": 12, "waves": 30}
-        settings = {"scenario": lambda rng: shops[rng.integers(30)], "pad_to": room}
+        pad_to = {"aircraft": 12, "trades": 8, "types": 12, "waves": 30}
+        settings = {"scenario": lambda rng: shops[rng.integers(30)], "pad_to": pad_to}
         settings["uniform_info"] = True
         if "Dispatch" in name:
             settings |= {"mask_in_observation": True, "state_in_observation": True}

@@ -14,7 +14,7 @@ from working_shops import random_working_shop, worked_example
 from repair_gym import InputError
 
 pytestmark = pytest.mark.parametrize("name", ["RepairShop-v0", "RepairShopDispatch-v0"])
-ROOM = {"aircraft": 12, "trades": 5, "types": 4, "waves": 9, "orders": 150, "shifts": 12}
+PAD_TO = {"aircraft": 12, "trades": 5, "types": 4, "waves": 9, "orders": 150, "shifts": 12}
 
 
 def episode(env, seed, options=None):
@@ -55,7 +55,7 @@ def test_gymnasiums_checker_passes_without_a_warning(name):
 def test_a_shop_plays_the_same_among_larger_ones_of_both_kinds(name, shop):
     shops = [shop(seed) for seed in range(25)]
     others = [random_shop(25), random_working_shop(26)]
-    mixed = gymnasium.make(name, scenario=shops + others, pad_to=ROOM, keep_history=True)
+    mixed = gymnasium.make(name, scenario=shops + others, pad_to=PAD_TO, keep_history=True)
     for index, scenario in enumerate(shops):
         alone = gymnasium.make(name, scenario=scenario, keep_history=True)
         assert_only_padded(episode(mixed, index, {"scenario": index}), episode(alone, index))
@@ -63,7 +63,7 @@ def test_a_shop_plays_the_same_among_larger_ones_of_both_kinds(name, shop):
         assert mixed.unwrapped.history.failures == alone.unwrapped.history.failures
 
 
-def test_room_for_orders_gives_generated_shops_the_working_keys_and_the_same_episodes(name):
+def test_padding_orders_gives_generated_shops_the_working_keys_and_the_same_episodes(name):
     roomy = gymnasium.make(name, aircraft=10, pad_to={"shifts": 2})
     padded, plain = episode(roomy, 3), episode(gymnasium.make(name, aircraft=10), 3)
     assert_only_padded(padded, plain)

@@ -1,6 +1,10 @@
 """Copying the public facts of shops into the arrays of their observations.
 
-One compiled loop does it for every fact, in 32-bit words, by a table that says where each lies.
+An observation of ``RepairShop-v0`` has dozens of small arrays. So that a compiled step need not
+take each as an argument, they all lie in one buffer of 32-bit words, which one loop fills.
+The loop follows a table of *copies*, each of which says where one fact lies in a shop's block and
+where it goes in the buffer. The table depends only on the sizes of the spaces. A shop's own sizes
+and offsets are read from its block's header, so one table serves every shop that fits.
 """
 
 import math
@@ -21,12 +25,17 @@ from .public_state import facts_by_key, observation_space
 
 Words = NDArray[np.uint32]
 
+_WORD_BYTES = WORD.itemsize
+_ONE = AXIS_ENTRY["one"]  # The header's entry that holds 1: the length of an axis that is absent.
+_HEADER = 0  # As a copy's table: the words come from the header itself.
+
+# One row of the table of copies. Sizes and offsets count words.
 _COPY = np.dtype(
     [
         (name, np.uint32)
         for name in (
-            "table",  # The header's entry with the table's offset, or 0 for the header itself.
-            "field",  # The fact's place in a record.
+            "table",  # The header's entry with the table's offset in bytes, or _HEADER.
+            "field",  # The fact's offset in a record.
             "record",  # The size of a record.
             "width",  # The size of the fact.
             "rows",  # The header's entries with the lengths of the two axes.
@@ -34,17 +43,21 @@ _COPY = np.dtype(
             "target",  # Where the first shop's array begins in the buffer.
             "target_shop",  # The sizes of one shop's array, and of a row in it.
             "target_row",
-            "changes",
+            "changes",  # Whether the fact can change during an episode.
         )
     ]
 )
 
 
 class ObservationBuffer:
-    """The observations of some shops, as `arrays` with a leading axis, all within `words`."""
+    """The observations of some shops.
+
+    `arrays` has each key's array, with a leading axis for the shops. They are views of `words`.
+    `changing` is the table of the copies that a step must repeat, for `write_facts`.
+    """
 
     def __init__(self, sizes: Sizes, shops: int) -> None:
-        self._places, self._every, self.changing, length = _layout(sizes, shops)
+        self._locations, self._every, self.changing, length = _layout(sizes, shops)
         self.words = np.zeros(length, WORD)
         self._find_arrays()
 
@@ -71,25 +84,32 @@ class ObservationBuffer:
     def _find_arrays(self) -> None:
         self.arrays: Observation = {
             key: np.ndarray(shape, dtype, self.words.data, offset)
-            for key, (shape, dtype, offset) in self._places.items()
+            for key, (shape, dtype, offset) in self._locations.items()
         }
         self._first = [(key, array[0]) for key, array in self.arrays.items()]
 
 
 @lru_cache(maxsize=256)
 def _layout(sizes: Sizes, shops: int) -> tuple[dict[str, tuple[Any, ...]], Words, Words, int]:
-    """Return each array's place, the tables of all copies and of the changing, and the length."""
-    places, copies, length = {}, [], 0
+    """Lay out a buffer.
+
+    Return each array's shape, type and offset in bytes; the table of all copies; the table of the
+    copies whose facts change; and the buffer's length in words.
+    """
+    locations = {}
+    copies = []
+    length = 0
     for key, (shape, dtype) in _arrays_of(sizes).items():
-        places[key] = (shops, *shape), dtype, length * WORD.itemsize
-        width = dtype.itemsize // WORD.itemsize
+        locations[key] = (shops, *shape), dtype, length * _WORD_BYTES
+        width = dtype.itemsize // _WORD_BYTES
         size = math.prod(shape) * width
         for entry, (source, axes, changes) in enumerate(_sources(key, sizes)):
             target = length + entry * width, size, size // shape[0]
             copies.append((*source, width, *axes, *target, changes))
-        length += (shops * size + 1) // 2 * 2  # Reals stay aligned.
+        length += shops * size
+        length += length % 2  # An even number of words keeps 64-bit floats aligned.
     table = np.array(copies, _COPY)
-    return places, view(table, WORD), view(table[table["changes"] > 0], WORD), length
+    return locations, view(table, WORD), view(table[table["changes"] > 0], WORD), length
 
 
 @lru_cache(maxsize=256)
@@ -98,23 +118,25 @@ def _arrays_of(sizes: Sizes) -> dict[str, tuple[Any, Any]]:
 
 
 def _sources(key: str, sizes: Sizes) -> Iterator[tuple[Any, ...]]:
-    """Yield where each entry of a key lies in a block, its two axes, and whether it changes."""
-    one = AXIS_ENTRY["one"]
+    """Yield a copy's (table, field, record), (rows, columns) and changes for each fact of a key."""
     for axis in public_axes(sizes):
-        if key == MASKS[axis]:  # The header holds a 1, which is copied to each real entry.
-            yield (0, one, 0), (AXIS_ENTRY[axis], one), False
+        if key == MASKS[axis]:  # Records of size 0 copy the header's 1 to each real entry.
+            yield (_HEADER, _ONE, 0), (AXIS_ENTRY[axis], _ONE), False
     for fact in facts_by_key(sizes).get(key, ()):
         record: Any = TABLES[fact.table].dtype
         field = record.fields[fact.field][1] if record.fields else 0
-        source = TABLE_ENTRY[fact.table], field // WORD.itemsize, record.itemsize // WORD.itemsize
-        yield source, [*map(AXIS_ENTRY.get, AXES[fact.table]), one, one][:2], fact.changes
+        source = TABLE_ENTRY[fact.table], field // _WORD_BYTES, record.itemsize // _WORD_BYTES
+        axes = [AXIS_ENTRY[axis] for axis in AXES[fact.table]]
+        yield source, [*axes, _ONE, _ONE][:2], fact.changes
 
 
 @compiled
 def _write_all(block: Block, out: Words, copies: Words, shop: int) -> None:
     for copy in view(copies, _COPY):
         start = copy.target + shop * copy.target_shop
-        out[start : start + (copy.target_shop if copy.rows != _ONE else copy.width)] = 0
+        # A fact without an axis shares its array with others, and clears only its own entry.
+        size = copy.width if copy.rows == _ONE else copy.target_shop
+        out[start : start + size] = 0
     write_facts(block, out, copies, shop)
 
 
@@ -124,16 +146,15 @@ def _write_rows(blocks: Block, rows: NDArray[np.int64], out: Words, copies: Word
         _write_all(blocks[row], out, copies, row)
 
 
-_ONE = AXIS_ENTRY["one"]
-
-
 @inner
 def write_facts(block: Block, out: Words, copies: Words, shop: int) -> None:
-    """Write the facts that a table of copies names, for the shop with this place in a buffer."""
-    tables, words = open_shop(block), view(block, WORD)
-    update_progress(tables)
+    """Write the facts that a table of copies names, for the shop with this index in a buffer."""
+    update_progress(open_shop(block))
+    words = view(block, WORD)
     for copy in view(copies, _COPY):
-        source = np.uint64(copy.field + (words[copy.table] // 4 if copy.table else 0))
+        table_start = 0 if copy.table == _HEADER else words[copy.table] // _WORD_BYTES
+        # Unsigned indices spare the loop numba's test for negative ones.
+        source = np.uint64(copy.field + table_start)
         target = np.uint64(copy.target + shop * copy.target_shop)
         rows, columns = np.uint64(words[copy.rows]), np.uint64(words[copy.columns])
         if columns * copy.width == copy.target_row:  # Without padding, all rows are one run.
@@ -141,6 +162,6 @@ def write_facts(block: Block, out: Words, copies: Words, shop: int) -> None:
         for row in range(rows):
             for word in range(copy.width):
                 start = source + row * columns * copy.record + word
-                place = target + row * copy.target_row + word
+                out_start = target + row * copy.target_row + word
                 for column in range(columns):
-                    out[place + column * copy.width] = words[start + column * copy.record]
+                    out[out_start + column * copy.width] = words[start + column * copy.record]

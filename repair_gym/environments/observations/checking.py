@@ -52,15 +52,19 @@ def read_observation(observation: Any) -> tuple[Observation, Block]:
         )
     has_visits = "order_visit" in observation
     has_packages = has_visits or "has_packages" in observation
-    keys = _keys(has_packages or "order_mask" in observation, has_packages, has_visits)
+    has_orders = has_packages or "order_mask" in observation
+    keys = _keys(has_orders, has_packages, has_visits)
     arrays, shapes, is_canonical = _arrays(observation, keys)
     seen = dict(zip(keys.names, arrays, strict=True))
     template, copies, sizes = _layout(keys, shapes, *_counts(seen, keys))
 
-    block, values = template.copy(), np.concatenate(arrays, axis=None, dtype=np.float64)
-    bad_copy, position, has_clean_padding = _copy_facts(values, copies, block.view(np.uint8))
-    if bad_copy >= 0:
-        _refuse_entry(seen, keys, position, copies.view(_COPY)[bad_copy])
+    block = template.copy()
+    values = np.concatenate(arrays, axis=None, dtype=np.float64)
+    is_valid, has_clean_padding, bad_copy, bad_position = _copy_facts(
+        values, copies, block.view(np.uint8)
+    )
+    if not is_valid:
+        _refuse_entry(seen, keys, bad_position, copies.view(_COPY)[bad_copy])
     if not (is_canonical and has_clean_padding):
         seen = {key: _without_padding(seen[key], keys.specs[key], sizes) for key in seen}
     for rule, *entry in _violations(seen, block, sizes):
@@ -90,6 +94,7 @@ class _Keys:
     """The keys of one kind of observation: the paper's, a working shop's, or one with packages."""
 
     def __init__(self, kind: Sizes) -> None:
+        """Only which of the sizes are 0 matters, and not how large the others are."""
         self.axes = public_axes(kind)
         self.specs = {MASKS[axis]: _Spec((axis,), np.dtype(np.int32), []) for axis in self.axes}
         self.masks = tuple(self.specs)
@@ -139,8 +144,8 @@ def _as_array(key: str, value: Any) -> NDArray[Any]:
     # JSON has no NaN, so many writers put null in its place.
     for index, entry in np.ndenumerate(np.asarray(value, object)):
         if not isinstance(entry, int | float):
-            place = f"{key}{list(index) if index else ''}"
-            raise InputError(f"The observation's {place} is {entry!r:.40}, which is not a number.")
+            name = f"{key}{list(index)}" if index else key
+            raise InputError(f"The observation's {name} is {entry!r:.40}, which is not a number.")
     try:
         return array.astype(np.float64)
     except OverflowError:
@@ -153,7 +158,7 @@ def _counts(seen: Observation, keys: _Keys) -> list[Any]:
     if "has_packages" in seen and np.count_nonzero(seen["has_packages"]):
         orders = counts[keys.axes.index("orders")]
         has_visits = "order_visit" in seen and seen["order_visit"].ravel()[:orders].any()
-        return [*counts, 1, has_visits]
+        return [*counts, 1, has_visits]  # The fields `packages` and `named_visits`.
     return counts
 
 
@@ -170,7 +175,7 @@ def _check_shapes(keys: _Keys, shapes: dict[str, tuple[int, ...]]) -> None:
                 )
             continue
         masks = [MASKS[axis] for axis in spec.axes]
-        wanted = tuple(shapes[mask][0] for mask in masks) or (len(spec.facts),)
+        wanted = tuple(shapes[mask][0] for mask in masks) if masks else (len(spec.facts),)
         if shapes[key] != wanted:
             source = f", to match {' and '.join(masks)}" if masks else ""
             raise InputError(
@@ -195,7 +200,7 @@ def _check_sizes(sizes: Sizes, keys: _Keys) -> None:
 # One mask or fact, as a part of all the observation's entries laid end to end.
 _COPY = np.dtype(
     [
-        ("first", np.int64),
+        ("first", np.int64),  # The position of its first entry among them.
         ("padded_rows", np.int64),
         ("padded_columns", np.int64),
         ("rows", np.int64),  # Without the padding.
@@ -204,7 +209,7 @@ _COPY = np.dtype(
         ("high", np.float64),
         ("is_whole", np.int64),
         ("is_mask", np.int64),
-        ("is_stored", np.int64),  # Whether the block has a place for it.
+        ("is_stored", np.int64),  # Whether the block has a field for it.
         ("target", np.int64),  # The byte of its first entry there, and the bytes to each next one.
         ("stride", np.int64),
     ]
@@ -217,23 +222,32 @@ def _layout(keys: _Keys, shapes: Shapes, *counts: int) -> tuple[Block, NDArray[n
     _check_shapes(keys, dict(zip(keys.names, shapes, strict=True)))
     sizes = Sizes(*map(int, counts))
     _check_sizes(sizes, keys)
-    block, stored = block_from_facts({}, sizes), public_facts(sizes)
-    copies, first = [], 0
+    block = block_from_facts({}, sizes)
+    stored_facts = public_facts(sizes)
+    not_stored = False, 0, 0  # is_stored, target, stride
+    copies: list[tuple[Any, ...]] = []
+    first = 0
     for spec, shape in zip(keys.specs.values(), shapes, strict=True):
-        padded = (*shape, 1)[:2] if spec.axes else (1, 1)
-        real = (*(getattr(sizes, axis) for axis in spec.axes), 1, 1)[:2]
-        if not spec.facts:
-            copies.append((first, *padded, *real, 1, 1, True, True, False, 0, 0))
+        padded = _rows_and_columns(shape if spec.axes else ())
+        real = _rows_and_columns(tuple(getattr(sizes, axis) for axis in spec.axes))
+        if not spec.facts:  # A mask, whose real entries must all be 1.
+            checks = 1, 1, True, True  # low, high, is_whole, is_mask
+            copies.append((first, *padded, *real, *checks, *not_stored))
         for entry, fact in enumerate(spec.facts):
-            # A shop without work packages has no place for their facts, even if its spaces do.
-            place = (True, *_place_in(block, fact)) if fact in stored else (False, 0, 0)
-            bounds = fact.low, fact.high, fact.dtype is not REAL
-            copies.append((first + entry, *padded, *real, *bounds, False, *place))
+            # A shop without work packages does not store their facts, even if its spaces have them.
+            storage = (True, *_location_in(block, fact)) if fact in stored_facts else not_stored
+            bounds = fact.low, fact.high, fact.dtype is not REAL, False
+            copies.append((first + entry, *padded, *real, *bounds, *storage))
         first += prod(shape)
     return block, np.array(copies, _COPY).view(np.int64), sizes
 
 
-def _place_in(block: Block, fact: Fact) -> tuple[int, int]:
+def _rows_and_columns(shape: tuple[int, ...]) -> tuple[int, ...]:
+    """Return a shape of up to two axes as that of a matrix."""
+    return (*shape, 1, 1)[:2]
+
+
+def _location_in(block: Block, fact: Fact) -> tuple[int, int]:
     """Return the byte at which a fact begins in a block, and the size of its table's records."""
     record = TABLES[fact.table].dtype
     field = record.fields[fact.field][1] if record.fields else 0
@@ -243,13 +257,14 @@ def _place_in(block: Block, fact: Fact) -> tuple[int, int]:
 @compiled
 def _copy_facts(
     values: NDArray[np.float64], copies: NDArray[np.int64], block: Block
-) -> tuple[int, int, bool]:
+) -> tuple[bool, bool, int, int]:
     """Copy the entries into a block, up to the first that is out of bounds.
 
-    Return that entry's row of the copies and its position in `values`, or −1 for both. The last
-    result tells whether all the padding was zero.
+    Return whether all were within their bounds, and whether all the padding was zero. If an entry
+    was not, the last two results are its row of the copies and its position in `values`.
     """
-    wholes, reals, table = view(block, np.int32), view(block, np.float64), view(copies, _COPY)
+    wholes, reals = view(block, np.int32), view(block, np.float64)
+    table = view(copies, _COPY)
     has_clean_padding = True
     for index in range(len(table)):
         copy = table[index]
@@ -258,9 +273,10 @@ def _copy_facts(
             for column in range(copy.padded_columns):
                 value = values[position]
                 if row >= copy.rows or column >= copy.columns:
-                    has_clean_padding &= value == 0
+                    if value != 0:
+                        has_clean_padding = False
                 elif not copy.low <= value <= copy.high or (copy.is_whole and value != int(value)):
-                    return index, position, False
+                    return False, False, index, position
                 elif copy.is_stored and copy.is_whole:
                     wholes[target // 4] = value
                     target += copy.stride
@@ -268,7 +284,7 @@ def _copy_facts(
                     reals[target // 8] = value
                     target += copy.stride
                 position += 1
-    return -1, -1, has_clean_padding
+    return True, has_clean_padding, 0, 0
 
 
 def _refuse_entry(seen: Observation, keys: _Keys, position: int, copy: Any) -> NoReturn:
@@ -303,7 +319,8 @@ def _violations(seen: Observation, block: Block, sizes: Sizes) -> Iterator[Viola
         peaks = _regular_peaks(seen, sizes)
         for trade, peak in peaks.items():
             # With shifts, started orders pause while too few are on duty.
-            most_crew[trade], free_crew[trade] = peak, UNLIMITED
+            most_crew[trade] = peak
+            free_crew[trade] = UNLIMITED
     if seen["ignore_capacity"][0]:
         free_crew[:] = UNLIMITED
     yield invariants.check_waves_and_fleet(block, most_crew)
@@ -317,7 +334,8 @@ def _violations(seen: Observation, block: Block, sizes: Sizes) -> Iterator[Viola
         yield invariants.check_packages(block)
     if sizes.links:
         yield invariants.check_links(block)
-        yield invariants.check_precedence(block, np.zeros((5, sizes.orders + 1), np.int64))
+        scratch = np.zeros((5, sizes.orders + 1), np.int64)
+        yield invariants.check_precedence(block, scratch)
 
 
 _SHIFT_KEYS = ("shift_trade", "shift_start", "shift_end", "shift_crew", "shift_every")
@@ -341,7 +359,10 @@ class _BadShiftError(Exception):
 
 @lru_cache(maxsize=256)
 def _peaks_of(shifts: bytes, capacities: bytes) -> dict[int, int]:
-    """Shifts stay the same throughout an episode, so they are checked once."""
+    """Do the work of `_regular_peaks`, on arrays that are given as bytes so as to be cached.
+
+    Shifts stay the same throughout an episode, so they are checked only once.
+    """
     rows = np.frombuffer(shifts, np.int32).reshape(len(_SHIFT_KEYS) + 1, -1).T.tolist()
     capacity = np.frombuffer(capacities, np.int32).tolist()
     weeks: dict[int, list[Repeating]] = {}
@@ -367,7 +388,8 @@ def _peaks_of(shifts: bytes, capacities: bytes) -> dict[int, int]:
         if peak is None:
             cause = "but the trade's shifts then take too long to repeat together"
             raise _BadShiftError("shift_every", _last_row_of(rows, trade), cause)
-        if (peak_crew(shift for shift in week if shift.crew > 0) or 0) > capacity[trade]:
+        peak_before_absences = peak_crew(shift for shift in week if shift.crew > 0)
+        if peak_before_absences is not None and peak_before_absences > capacity[trade]:
             raise _BadShiftError("capacity", trade, "but the trade's shifts add up to more")
         peaks[trade] = peak
     return peaks
@@ -375,4 +397,8 @@ def _peaks_of(shifts: bytes, capacities: bytes) -> dict[int, int]:
 
 def _last_row_of(rows: list[list[int]], trade: int) -> int:
     """Return the last of a trade's repeating shifts."""
-    return max(index for index, row in enumerate(rows) if row[0] == trade and row[4])
+    return max(
+        index
+        for index, (shift_trade, _start, _end, _crew, every, _absent) in enumerate(rows)
+        if shift_trade == trade and every > 0
+    )

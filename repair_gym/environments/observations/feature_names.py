@@ -3,6 +3,15 @@
 Every feature lies in [0, 1]. None depends on the order of the aircraft, types or trades, or on
 the time unit: times count in mean gaps between take-offs. A quantity with no upper end is
 squashed as x / (1 + x).
+
+Some terms recur:
+
+- The *asking trade* is the one whose turn it is to pick.
+- *Work* is duration × crew, as a share of what the whole trade can do between two take-offs.
+- An aircraft's *life* is the expected number of its flights before it fails, with later flights
+  discounted.
+- A type's *supply* is the expected number of its aircraft that will pass a take-off check with no
+  further decision.
 """
 
 import numpy as np
@@ -18,9 +27,9 @@ AIRCRAFT_FEATURES = (
     "legal",  # Its repair in the asking trade waits, and fits the free crew.
     "ready",
     "flying",
-    "passes_pre",  # Its probabilities of passing the two checks.
+    "passes_pre",  # Its probabilities of passing the checks before and after a flight.
     "passes_post",
-    "life",  # Its flights before it fails.
+    "life",
     "work",  # Its waiting work, with busier trades weighing more.
     "type_supply",  # Its type's aircraft that need no further decision, against the mean needs.
     # The rest describe starting its repair now, and are 0 unless that is legal.

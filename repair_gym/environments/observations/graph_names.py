@@ -119,45 +119,57 @@ class Graphs(NamedTuple):
 
 def graph_space(sizes: Sizes) -> spaces.Dict:
     """Return the observation space."""
-    return spaces.Dict({key: spaces.Box(0, *part) for key, part in _parts(sizes).items()})
+    boxes: dict[str, Any] = {
+        key: spaces.Box(0, high, shape, dtype)
+        for key, (high, shape, dtype) in _array_specs(sizes).items()
+    }
+    return spaces.Dict(boxes)
 
 
 def new_graphs(sizes: Sizes) -> Graphs:
-    """Return room for a batch of one observation."""
-    return Graphs(**{key: np.zeros((1, *part[1]), part[2]) for key, part in _parts(sizes).items()})
+    """Return the arrays for a batch of one observation."""
+    specs = _array_specs(sizes)
+    return Graphs(**{key: np.zeros((1, *shape), dtype) for key, (_, shape, dtype) in specs.items()})
 
 
-def _parts(sizes: Sizes) -> dict[str, tuple[int, tuple[int, ...], Any]]:
-    """Return each array's bound, shape and type. None is empty, which some libraries refuse."""
+def _array_specs(sizes: Sizes) -> dict[str, tuple[int, tuple[int, ...], Any]]:
+    """Return each array's upper bound, shape and type.
+
+    Some libraries refuse an empty array, so every kind of node and edge has at least one entry.
+    """
     orders = sizes.with_order_table().orders
     nodes = {
         "order": (orders, len(ORDER_FEATURES)),
         "aircraft": (sizes.aircraft, len(AIRCRAFT_NODE_FEATURES)),
         "trade": (sizes.trades, len(TRADE_FEATURES)),
         "wave": (COMING_WAVES, len(WAVE_FEATURES)),
-        "equipment": (sizes.equipment or 1, len(EQUIPMENT_FEATURES)),
+        "equipment": (max(sizes.equipment, 1), len(EQUIPMENT_FEATURES)),
     }
     edges = {
         "order_to_aircraft": orders,
         "order_to_trade": orders,
-        "order_to_order": sizes.links or 1,
-        "order_to_equipment": orders * sizes.equipment or 1,
-        "trade_to_trade": sizes.trades * (sizes.trades - 1) // 2 or 1,
+        "order_to_order": max(sizes.links, 1),
+        "order_to_equipment": max(orders * sizes.equipment, 1),
+        "trade_to_trade": max(sizes.trades * (sizes.trades - 1) // 2, 1),
         "aircraft_to_wave": sizes.aircraft * COMING_WAVES,
     }
-    parts: dict[str, Any] = {"shop": (1, (len(GRAPH_FEATURES),), np.float32)}
-    for key, shape in nodes.items():
-        parts |= {key: (1, shape, np.float32), f"{key}_mask": (1, shape[:1], np.bool_)}
+    specs: dict[str, Any] = {"shop": (1, (len(GRAPH_FEATURES),), np.float32)}
+    for key, (count, features) in nodes.items():
+        specs[key] = 1, (count, features), np.float32
+        specs[f"{key}_mask"] = 1, (count,), np.bool_
     for key, count in edges.items():
-        highest = max(1, *(nodes[end][0] - 1 for end in key.split("_to_")))
-        parts |= {key: (highest, (2, count), np.int32), f"{key}_mask": (1, (count,), np.bool_)}
-    return parts | {"action_mask": (1, (orders + 1,), np.bool_)}
+        source, target = key.split("_to_")
+        highest_index = max(nodes[source][0], nodes[target][0]) - 1
+        specs[key] = max(highest_index, 1), (2, count), np.int32
+        specs[f"{key}_mask"] = 1, (count,), np.bool_
+    specs["action_mask"] = 1, (orders + 1,), np.bool_
+    return specs
 
 
 def graph_sizes(shapes: Mapping[str, tuple[int, ...]]) -> dict[str, int]:
     """Return the ``pad_to`` that gives an observation these shapes."""
     nodes = {"orders": "order", "aircraft": "aircraft", "trades": "trade"}
     sizes = {axis: shapes[key][0] for axis, key in nodes.items()}
-    if shapes["order_to_equipment"][1] > 1:
+    if shapes["order_to_equipment"][1] > 1:  # Without work packages, it has one entry of padding.
         sizes |= {"links": shapes["order_to_order"][1], "equipment": shapes["equipment"][0]}
     return sizes

@@ -22,32 +22,42 @@ from ...suites.generators import paper_sizes
 
 Padding: TypeAlias = int | Mapping[str, int] | Sequence[int] | None
 LARGEST_SIZES = Sizes(
-    *(MAX_AIRCRAFT, MAX_TRADES, MAX_TYPES, MAX_WAVES),
-    *(MAX_ORDERS, MAX_SHIFTS, MAX_LINKS, MAX_EQUIPMENT, 1, 1),
+    aircraft=MAX_AIRCRAFT,
+    trades=MAX_TRADES,
+    types=MAX_TYPES,
+    waves=MAX_WAVES,
+    orders=MAX_ORDERS,
+    shifts=MAX_SHIFTS,
+    links=MAX_LINKS,
+    equipment=MAX_EQUIPMENT,
+    packages=1,
+    named_visits=1,
 )
 
 
 def padded(shops: Sequence[Sizes], pad_to: Any) -> Sizes:
     """Return the sizes of the spaces that hold these shops.
 
-    Room for orders or shifts makes them wide. Room for links, equipment or named visits adds
-    the keys of work packages too.
+    Any orders or shifts, in a shop or in `pad_to`, give them the order-table layout. Any links,
+    equipment or named visits add the keys of work packages too. No axis that they then have is
+    left empty, since not every library takes an empty array.
     """
     largest = Sizes(*map(max, zip(*shops, strict=True)))
     wanted = sizes_by_axis(largest, pad_to)
     sizes = largest._replace(**wanted)
     if sizes.packages or sizes.links or sizes.equipment or sizes.named_visits:
-        # Not every library takes an empty array.
-        sizes = sizes._replace(links=sizes.links or 1, equipment=sizes.equipment or 1, packages=1)
+        sizes = sizes._replace(
+            links=max(sizes.links, 1), equipment=max(sizes.equipment, 1), packages=1
+        )
     if not (sizes.orders or sizes.shifts or sizes.packages):
         return sizes
     needed = max(shop.with_order_table().orders for shop in shops)
-    if wanted.get("orders"):
+    if wanted.get("orders", 0) > 0:
         check_whole_number("pad_to's orders", sizes.orders, needed, MAX_ORDERS)
     else:  # Each added aircraft and trade needs its rows for failures.
         added = sizes.aircraft * sizes.trades - largest.aircraft * largest.trades
         sizes = sizes._replace(orders=needed + added)
-    return sizes._replace(shifts=sizes.shifts or 1)
+    return sizes._replace(shifts=max(sizes.shifts, 1))
 
 
 def sizes_by_axis(largest: Sizes, pad_to: Any) -> dict[str, int]:
@@ -73,13 +83,14 @@ def sizes_by_axis(largest: Sizes, pad_to: Any) -> dict[str, int]:
     return {name: int(size) for name, size in pad_to.items()}
 
 
-def check_fits(scenario: Scenario, room: Sizes) -> None:
+def check_fits(scenario: Scenario, space_sizes: Sizes) -> None:
     """Refuse a scenario that is larger than the spaces on some axis."""
-    sizes = sizes_of(scenario)
-    needed = sizes.in_layout(room.layout)._asdict()
-    if beyond := {axis: size for axis, size in needed.items() if size > getattr(room, axis)}:
+    needed = sizes_of(scenario).in_layout(space_sizes.layout)._asdict()
+    held = space_sizes._asdict()
+    beyond = {axis: size for axis, size in needed.items() if size > held[axis]}
+    if beyond:
         excess = ", ".join(
-            f"{size} {axis} where they hold {getattr(room, axis)}" for axis, size in beyond.items()
+            f"{size} {axis} where they hold {held[axis]}" for axis, size in beyond.items()
         )
         raise InputError(
             f"The scenario {scenario.name!r} does not fit the environment's spaces: it has "

@@ -7,13 +7,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from ...agent import Observation
 from ...model import Scenario
-from ...model.facts import FLYING, PLANNED, READY, Layout
+from ...model.facts import FLYING, PLANNED, READY, Layout, Sizes
 from ...model.limits import MAX_TIME
 from ...simulator.drivers.list_scheduling import follow_list
 from ...simulator.history.records import log_size, run_with_log
 from ...simulator.rules.shifts import list_spans
 from ...simulator.setup import prepare
-from ...simulator.state.layout import keep_log, open_shop
+from ...simulator.state.layout import Block, keep_log, open_shop
 from ...simulator.state.loading import block_from_facts, block_from_scenario, sizes_of
 from ...simulator.state.tables import ENDED, PAUSED, RESUMED, STARTED
 from .buffer import ObservationBuffer
@@ -35,21 +35,21 @@ class Timetable(NamedTuple):
 
 def observe(scenario: Scenario) -> Observation:
     """Return a scenario's observation at time 0, before the checks and arrivals of that instant."""
-    block, buffer = (
-        block_from_scenario(scenario),
-        ObservationBuffer(padded([sizes_of(scenario)], None), 1),
-    )
+    block = block_from_scenario(scenario)
     prepare(block)
-    buffer.write_all(block, 0)
-    return buffer.copy_first()
+    return _observation_of(block, sizes_of(scenario))
 
 
 def with_order_table(observation: Observation) -> Observation:
-    """Return an observation as a source with working shops gives it, even for the paper's shop."""
+    """Return an observation in the order-table layout, even if it is of the paper's shop."""
     if "order_mask" in observation:
         return observation
     block = block_from_observation(observation, Layout.ORDER_TABLE)
-    buffer = ObservationBuffer(padded([open_shop(block).sizes], None), 1)
+    return _observation_of(block, open_shop(block).sizes)
+
+
+def _observation_of(block: Block, sizes: Sizes) -> Observation:
+    buffer = ObservationBuffer(padded([sizes], None), 1)
     buffer.write_all(block, 0)
     return buffer.copy_first()
 
@@ -69,9 +69,10 @@ def follow(
 ) -> Timetable:
     """Play the known repairs on their estimates, with nothing else happening, until all have ended.
 
-    Each starts as soon as the shop's rules allow and its release has come. Where several could,
-    the lowest priority goes first. A planned repair arrives at its time, or at its aircraft's
-    landing if that is in the air now. One with a due time is brought forward from its release on.
+    This is list scheduling. Each repair starts as soon as the shop's rules allow and its release
+    time has come. Where several could, the lowest priority goes first. A planned repair arrives at
+    its time, or at its aircraft's landing if that is in the air now. One with a due time is brought
+    forward from its release on.
 
     Parameters
     ----------
@@ -84,34 +85,51 @@ def follow(
         The time at which to give up.
     """
     facts, sizes = observed_facts(observation)
-    if sizes.orders:
-        lands_at = facts["aircraft.lands_at"][facts["orders.aircraft"]]
-        is_planned = facts["orders.status"] == PLANNED
-        lands_at = lands_at * is_planned  # Until then, it is not brought forward either.
-        release = np.maximum(np.ravel(release), lands_at)
-        for place in {"orders.arrives", "orders.due", "orders.pin"} & facts.keys():
-            facts[place] = np.maximum(facts[place], np.where(facts[place] < 0, -1, lands_at))
+    if sizes.has_order_table:
+        release = np.maximum(np.ravel(release), _delay_plans_until_landing(facts))
+    # Nothing else is to happen, so all aircraft have landed and the next check is at the very end.
     status = facts["aircraft.status"]
     facts["aircraft.status"] = np.where(status == FLYING, READY, status)
-    facts["aircraft.lands_at"], facts["head.next_check"] = 0, until
+    facts["aircraft.lands_at"] = 0
+    facts["head.next_check"] = until
     sizes = sizes.with_order_table()
     block = block_from_facts(facts, sizes, log_size(sizes))
     keep_log(block, log_size(sizes))
     prepare(block)
     ranks = np.broadcast_to(np.ravel(priority), sizes.orders).astype(np.float64)
     times = np.broadcast_to(np.ravel(release), sizes.orders).clip(0, MAX_TIME).astype(np.int64)
-    shop = open_shop(run_with_log(block, follow_list, np.nan_to_num(ranks), times)[0])
+    block, _ = run_with_log(block, follow_list, np.nan_to_num(ranks), times)
+    shop = open_shop(block)
     return _read_timetable(shop.log[: shop.head["logged"]], sizes.orders)
 
 
+def _delay_plans_until_landing(facts: dict[str, Any]) -> NDArray[Any]:
+    """Keep planned orders from arriving before their aircraft lands, by changing `facts`.
+
+    Return each order's earliest release: that landing for a planned one, and otherwise 0.
+    """
+    lands_at = facts["aircraft.lands_at"][facts["orders.aircraft"]]
+    earliest = np.where(facts["orders.status"] == PLANNED, lands_at, 0)
+    for name in ("orders.arrives", "orders.due", "orders.pin"):
+        if name in facts:
+            times = facts[name]  # −1 stands for none.
+            facts[name] = np.where(times >= 0, np.maximum(times, earliest), times)
+    return earliest
+
+
 def _read_timetable(events: Any, rows: int) -> Timetable:
+    """Return the timetable that the events of a shop's log describe."""
     table = Timetable(np.full(rows, -1), np.full(rows, -1), [[] for _ in range(rows)])
     for kind, time, row in events[["kind", "time", "order"]].tolist():
         pieces = table.pieces[row]
         if kind in (STARTED, RESUMED):
             pieces.append([time, MAX_TIME])
         elif kind in (PAUSED, ENDED):
-            pieces[-1:] = [[pieces[-1][0], time]] if pieces[-1][0] < time else []
-        if kind in (STARTED, ENDED):
-            (table.starts if kind == STARTED else table.ends)[row] = time
+            began, _ = pieces.pop()
+            if began < time:  # A piece of no length is dropped.
+                pieces.append([began, time])
+        if kind == STARTED:
+            table.starts[row] = time
+        elif kind == ENDED:
+            table.ends[row] = time
     return table

@@ -34,8 +34,10 @@ def observation_space(sizes: Sizes) -> spaces.Dict:
         MASKS[axis]: spaces.Box(0, 1, (getattr(sizes, axis),), np.int32)
         for axis in public_axes(sizes)
     }
-    for key, (fact, *others) in facts_by_key(sizes).items():
-        shape = [getattr(sizes, axis) for axis in AXES[fact.table]] or [1 + len(others)]
+    for key, facts in facts_by_key(sizes).items():
+        fact = facts[0]  # Facts that share a key have the same type and bounds.
+        axes = AXES[fact.table]
+        shape = [getattr(sizes, axis) for axis in axes] if axes else [len(facts)]
         dtype: Any = np.float64 if fact.dtype is REAL else np.int32
         boxes[key] = spaces.Box(fact.low, fact.high, shape, dtype)
     return spaces.Dict(boxes)
@@ -56,21 +58,27 @@ def observed_sizes(observation: Observation) -> Sizes:
 
 
 def observed_facts(observation: Observation) -> tuple[dict[str, Any], Sizes]:
-    """Return a checked observation's facts by their places, without the padding, and the sizes."""
+    """Return a checked observation's facts without the padding, and the shop's sizes.
+
+    The facts are named by their table and field in a block, as in ``"aircraft.status"``.
+    """
     sizes = observed_sizes(observation)
-    real = {table: tuple(slice(getattr(sizes, a)) for a in axes) for table, axes in AXES.items()}
-    facts = {
-        fact.place: observation[key][real[fact.table] or entry]
-        for key, sharing in facts_by_key(sizes).items()
-        for entry, fact in enumerate(sharing)
+    unpadded = {
+        table: tuple(slice(getattr(sizes, axis)) for axis in axes) for table, axes in AXES.items()
     }
+    facts = {}
+    for key, facts_of_key in facts_by_key(sizes).items():
+        for entry, fact in enumerate(facts_of_key):
+            index = unpadded[fact.table] if AXES[fact.table] else entry
+            facts[fact.place] = observation[key][index]
     return facts, sizes
 
 
 def block_from_observation(observation: Observation, layout: Layout = Layout.COMPACT) -> Block:
     """Check an observation, and return an agent's own copy of the shop.
 
-    The copy holds nothing of the episode's luck.
+    The copy holds none of the episode's random numbers. It has the observation's own layout, unless
+    `layout` asks for the order table.
     """
     observation, block = read_observation(observation)
     if layout is Layout.ORDER_TABLE and "order_mask" not in observation:

@@ -80,7 +80,8 @@ def to_pyg(observation: Mapping[str, Any], *, reverse_edges: bool = True) -> "He
     edge_counts: dict[EdgeType, Tensor] = {}
     for kind in _EDGE_KINDS:
         source, target = kind.split("_to_")
-        edge_index, counts = _joined_edges(tensors, kind), tensors[f"{kind}_mask"].sum(dim=1)
+        edge_index = _joined_edges(tensors, kind)
+        counts = tensors[f"{kind}_mask"].sum(dim=1)
         data[source, "to", target].edge_index = edge_index
         edge_counts[source, "to", target] = counts
         if reverse_edges:
@@ -155,7 +156,8 @@ def _mark_graphs(batch: "HeteroData", edge_counts: Mapping[EdgeType, "Tensor"]) 
     import torch
 
     graphs, device = len(batch.shop), batch.shop.device
-    rows, unshifted = torch.arange(graphs + 1), torch.zeros(graphs, dtype=torch.long)
+    rows = torch.arange(graphs + 1)
+    unshifted = torch.zeros(graphs, dtype=torch.long)
     slices: dict[Any, Any] = {"shop": rows, "action_mask": rows}
     shifts: dict[Any, Any] = {"shop": unshifted, "action_mask": unshifted}
     first_nodes = {}

@@ -14,7 +14,7 @@ _ONE, _BYTE = float32(1), np.dtype(np.uint8)
 
 @inlined
 def clear(values: Features, count: int) -> None:
-    """With a constant count this is a few stores, which is faster than `fill`."""
+    """Set the first entries to 0. A constant count compiles to a few stores, unlike `fill`."""
     for index in range(count):
         values[index] = 0
 

@@ -1,4 +1,9 @@
-"""The features that only working shops have. `feature_names` says what each one means."""
+"""The features of ``RepairShopDispatch-v0`` that only working shops have.
+
+A working shop has rules that the paper's lacks, such as shifts, parts, precedence and planned
+visits. `feature_names` says what each feature means. As in `features`, trained networks depend on
+the values to the last bit.
+"""
 
 from typing import Any
 
@@ -19,9 +24,11 @@ _ROW, _SHOP = record_of(AIRCRAFT_WORKING_FEATURES), record_of(SHOP_WORKING_FEATU
 
 @inner
 def write_working_features(shop: Shop, aircraft_out: Features, shop_out: Features) -> None:
-    """Fill contiguous arrays with a row for each aircraft or more, and with one for the shop.
+    """Write the working features of the aircraft and of the shop, which are 0 in a paper shop.
 
-    `write_features` must come first.
+    The arrays are contiguous, of the shapes (aircraft, AIRCRAFT_WORKING_FEATURES), with any rows of
+    padding, and (SHOP_WORKING_FEATURES,). `write_features` must come first, since it leaves each
+    aircraft's `next_end` and `next_ready`.
     """
     flat = view(aircraft_out, np.float32)
     clear(flat, len(flat))
@@ -32,12 +39,14 @@ def write_working_features(shop: Shop, aircraft_out: Features, shop_out: Feature
     if shop.head.next_arrival < NEVER:
         for aircraft, visit in enumerate(shop.visits):
             rows[aircraft].visit_soon = 1 - time_until(shop, visit.next_arrival)
-    trade, held = asking_trade(shop), 0
+    trade = asking_trade(shop)
     if trade == NOBODY:
         return
+    held = 0
     for aircraft in waiting_in(shop, trade):
         if shop.repairs[aircraft, trade].is_held:
-            rows[aircraft].held, held = 1, held + 1
+            rows[aircraft].held = 1
+            held += 1
         elif may_start(shop, aircraft, trade):
             _describe_repair(shop, aircraft, trade, rows[aircraft])
     summary.held = squash(held / 4)
@@ -51,25 +60,38 @@ def time_until(shop: Shop, time: int) -> Any:
 
 
 @inlined
+def comes_after(trade_row: Any, earlier: int) -> bool:
+    """Return whether a trade's work on an aircraft must wait for that of the trade `earlier`."""
+    return ((trade_row.follows >> earlier) & 1) == 1
+
+
+@inlined
 def _describe_repair(shop: Shop, aircraft: int, trade: int, row: Any) -> None:
-    now, repair = shop.head.time, shop.repairs[aircraft, trade]
-    end, ready = shop.aircraft[aircraft].next_end, shop.aircraft[aircraft].next_ready
-    row.time_to_end, row.pauses = squash_time(shop, end - now), end > now + repair.duration
+    """Describe starting an aircraft's next repair in the asking trade now."""
+    now = shop.head.time
+    plane = shop.aircraft[aircraft]
+    row.time_to_end = squash_time(shop, plane.next_end - now)
+    row.pauses = plane.next_end > now + shop.repairs[aircraft, trade].duration
     row.later_orders = squash(shop.backlogs[aircraft, trade].waiting - 1)
-    row.time_to_ready = squash_time(shop, ready - now)
-    later_work, parts = 0.0, now
-    for other, pool in enumerate(shop.trades):
+    row.time_to_ready = squash_time(shop, plane.next_ready - now)
+    later_work = 0.0
+    last_parts = now
+    for other, trade_row in enumerate(shop.trades):
         backlog = shop.backlogs[aircraft, other]
-        later_work += backlog.area * pool.work_scale * (pool.follows >> trade & 1)
-        parts = max(parts, backlog.not_before * (shop.repairs[aircraft, other].status == WAITING))
-    row.holds_up, row.parts_wait = squash(2 * later_work), squash_time(shop, parts - now)
+        if comes_after(trade_row, trade):
+            later_work += backlog.area * trade_row.work_scale
+        if shop.repairs[aircraft, other].status == WAITING:
+            last_parts = max(last_parts, backlog.not_before)
+    row.holds_up = squash(2 * later_work)
+    row.parts_wait = squash_time(shop, last_parts - now)
 
 
 @inlined
 def _describe_trade(shop: Shop, trade: int, summary: Any) -> None:
     paused = 0
     for row in running_in(shop, trade):
-        paused += shop.orders[row].paused
+        if shop.orders[row].paused:
+            paused += 1
     summary.paused = squash(paused)
     summary.time_to_parts = time_until(shop, shop.trades[trade].next_parts)
     describe_shifts(shop, trade, summary)
@@ -78,15 +100,16 @@ def _describe_trade(shop: Shop, trade: int, summary: Any) -> None:
 @inlined
 def describe_shifts(shop: Shop, trade: int, summary: Any) -> None:
     """Describe a trade's crew now and next, and the spread of its durations."""
-    pool, change, next_crew = shop.trades[trade], int(NEVER), shop.trades[trade].on_duty
-    for place in range(len(shop.rosters[trade]) - 1):
-        if shop.rosters[trade, place + 1].crew != pool.on_duty:
-            change, next_crew = (
-                shop.rosters[trade, place].until,
-                shop.rosters[trade, place + 1].crew,
-            )
+    trade_row = shop.trades[trade]
+    change = int(NEVER)
+    next_crew = trade_row.on_duty
+    for span in range(len(shop.rosters[trade]) - 1):
+        if shop.rosters[trade, span + 1].crew != trade_row.on_duty:
+            change = shop.rosters[trade, span].until
+            next_crew = shop.rosters[trade, span + 1].crew
             break
-    summary.on_duty, summary.next_crew = pool.on_duty / pool.capacity, next_crew / pool.capacity
-    summary.mean_crew = min(pool.mean_crew / pool.capacity, 1.0)
+    summary.on_duty = trade_row.on_duty / trade_row.capacity
+    summary.next_crew = next_crew / trade_row.capacity
+    summary.mean_crew = min(trade_row.mean_crew / trade_row.capacity, 1.0)
     summary.time_to_shift_end = time_until(shop, change)
-    summary.spread = squash(2 * pool.duration_spread)
+    summary.spread = squash(2 * trade_row.duration_spread)

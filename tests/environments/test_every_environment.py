@@ -156,7 +156,7 @@ def test_an_unknown_argument_is_refused_with_advice(name, make, argument, advice
         make(name, **{argument: 3})
 
 
-def test_an_argument_of_another_form_is_refused_with_its_place(name):
+def test_an_argument_of_another_form_is_refused_with_where_it_belongs(name):
     with pytest.raises(InputError, match="for single environments"):
         gymnasium.make_vec(name, 2, keep_history=True)
     with pytest.raises(InputError, match="for the native vector form"):
