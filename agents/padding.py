@@ -27,10 +27,10 @@ def check_fits(sizes: Sizes, model: Sizes) -> None:
             "The model was trained without repairs that name their visit, so it cannot see those "
             "of this shop. Train it on such shops, or use ppo, which fits any."
         )
-    for name, size, room in zip(Sizes._fields, sizes, model, strict=True):
-        if size > room:
+    for name, size, most in zip(Sizes._fields, sizes, model, strict=True):
+        if size > most:
             raise InputError(
-                f"The model was trained for at most {room} {name}, and this shop has {size}. Train "
+                f"The model was trained for at most {most} {name}, and this shop has {size}. Train "
                 "it on a shop this large or with pad_to, or use a policy that fits any size, such "
                 "as ppo."
             )

@@ -1,7 +1,7 @@
 """Clones LBBD into a small network, and compares the clone with it.
 
-The teacher plays the first round. In the later ones the clone plays, and the teacher labels the
-states that the clone gets into. That method is known as DAgger.
+The teacher plays the first round, which is behaviour cloning. In the later ones the clone plays,
+and the teacher labels the states that the clone gets into. That method is known as DAgger.
 
 Usage: python clone_lbbd.py [ROUNDS] [EPISODES IN A ROUND] [EPISODES TO EVALUATE]
 """
@@ -24,6 +24,7 @@ class Clone(nn.Module):
         self.wait = nn.Sequential(nn.Linear(shop, 64), nn.ReLU(), nn.Linear(64, 1))
 
     def forward(self, aircraft: Tensor, shop: Tensor, mask: Tensor) -> Tensor:
+        # The features lie in [0, 1], and 4x - 1 roughly centres them.
         logits = torch.cat([self.pick(4 * aircraft - 1)[..., 0], self.wait(4 * shop - 1)], dim=-1)
         return logits.masked_fill(~mask, -1e8)
 
@@ -53,15 +54,17 @@ def main(rounds: int = 3, episodes_in_a_round: int = 3, episodes: int = 10) -> N
     torch.manual_seed(0)
     env = gymnasium.make("RepairShopDispatch-v0", aircraft=20)
     clone = Clone(*(env.observation_space[key].shape[-1] for key in ("aircraft", "shop")))
-    teacher, labelled = repair_gym.Teacher("lbbd:P31"), []
+    teacher = repair_gym.Teacher("lbbd:P31")
+    labelled = []
     env.reset(seed=0)
-    for number in range(rounds):
+    for round_number in range(rounds):
         for _ in range(episodes_in_a_round):
-            (observation, info), is_over = env.reset(), False
+            observation, info = env.reset()
+            is_over = False
             while not is_over:
                 label = teacher.pick(env)
                 labelled.append([*as_tensors(observation, info), torch.tensor(label)])
-                action = clone.policy(observation, info) if number else label
+                action = label if round_number == 0 else clone.policy(observation, info)
                 observation, _, is_over, _, info = env.step(action)
         print(f"{len(labelled):,} labels, of which the clone fits {fit(clone, labelled):.0%}")
 

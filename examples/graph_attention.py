@@ -27,13 +27,16 @@ class Attention(nn.Module):
         self.features_dim = space["action_mask"].shape[0] + 1
         kinds = "order", "aircraft", "trade", "shop"
         self.embed = nn.ModuleDict({k: nn.Linear(space[k].shape[-1], WIDTH) for k in kinds})
-        self.attend, self.score = nn.Linear(WIDTH, 3 * WIDTH), nn.Linear(WIDTH, 1)
+        self.attend = nn.Linear(WIDTH, 3 * WIDTH)
+        self.score = nn.Linear(WIDTH, 1)
         self.wait_and_value = nn.Linear(WIDTH, 2)
 
     def forward(self, graph: dict[str, Tensor]) -> Tensor:
         nodes = {kind: layer(4 * graph[kind] - 1) for kind, layer in self.embed.items()}
-        orders, real = nodes["order"], graph["order_mask"].bool()  # They come as floats.
+        orders = nodes["order"]
+        real = graph["order_mask"].bool()  # Stable-Baselines3 turns every array into floats.
         batch = torch.arange(len(orders))[:, None]
+        # The attention mask, (batch, orders, orders).
         related = torch.zeros(*real.shape, real.shape[1], dtype=torch.bool)
         before, after = graph["order_to_order"].long().unbind(1)
         related[batch, before, after] = graph["order_to_order_mask"].bool()
@@ -42,13 +45,16 @@ class Attention(nn.Module):
             orders = orders + nodes[kind][batch, owner]
             related |= (owner[:, :, None] == owner[:, None]) & real[:, None]
         queries, keys, values = self.attend(orders.relu()).chunk(3, -1)
-        heard = nn.functional.scaled_dot_product_attention(queries, keys, values, related)
-        scores = self.score((orders + heard).relu())[..., 0]
+        attended = nn.functional.scaled_dot_product_attention(queries, keys, values, related)
+        scores = self.score((orders + attended).relu())[..., 0]
         wait, value = self.wait_and_value(nodes["shop"].relu()).T
+        # Waiting is seldom right, so its logit starts low.
         return torch.cat([scores, wait[:, None] - 2, value[:, None]], 1)
 
 
 class Columns(nn.Module):
+    """Passes on some columns of its input."""
+
     def __init__(self, columns: slice) -> None:
         super().__init__()
         self.columns = columns

@@ -7,6 +7,8 @@ import numpy as np
 
 import repair_gym
 
+WAITING = 1  # The status of a repair that has not started.
+
 
 class CheapAndReliable:
     """Repairs first the aircraft that give the most flights for the least work."""
@@ -15,7 +17,7 @@ class CheapAndReliable:
         pass
 
     def act(self, observation: dict[str, np.ndarray]) -> np.ndarray:
-        waiting = observation["repair_status"] == 1
+        waiting = observation["repair_status"] == WAITING
         work = observation["duration"].astype(float) * observation["crew"] * waiting
         cost = work.sum(axis=1) * (observation["failure_rate"] + 0.1)
         priority = cost / (cost.max() + 1) - 1  # From -1, first, to 0, last.

@@ -1,7 +1,7 @@
 """One agent for each trade, through PettingZoo. The trades take turns, and share the reward.
 
-Each learns a linear rule of its own by REINFORCE. An episode is played several times with the same
-failures, and each play is judged against the others. It needs `pip install pettingzoo`.
+Each learns a linear rule of its own by REINFORCE. An episode is played several times under common
+random numbers, and the mean return is the baseline. It needs `pip install pettingzoo`.
 
 Usage: python pettingzoo_trades.py [TRAINING EPISODES] [EPISODES]
 """
@@ -16,7 +16,8 @@ from pettingzoo import AECEnv
 
 import repair_gym
 
-PLAYS, LEARNING_RATE = 4, 0.5
+PLAYS = 4  # Of each episode.
+LEARNING_RATE = 0.5
 
 
 class Trades(AECEnv):
@@ -38,7 +39,7 @@ class Trades(AECEnv):
         return self._spaces[1]
 
     def observe(self, agent: str) -> dict:
-        mask = self._mask * (agent == self.agent_selection)
+        mask = self._mask if agent == self.agent_selection else np.zeros_like(self._mask)
         return {"observation": self._features, "action_mask": mask.astype(np.int8)}
 
     def reset(self, seed: int | None = None, options: dict | None = None) -> None:
@@ -66,23 +67,26 @@ class Trades(AECEnv):
 def play(env: Trades, rules: np.ndarray, seed: int, generator: np.random.Generator) -> tuple:
     """Return the episode's return, and the gradient of the log-probability of all its picks."""
     env.reset(seed=seed)
-    total, gradient = 0.0, np.zeros_like(rules)
+    total = 0.0
+    gradient = np.zeros_like(rules)
     for agent in env.agent_iter():
         seen, _, is_over, _, _ = env.last()
         if is_over:
             break
-        trade, (legal,) = env.possible_agents.index(agent), seen["action_mask"][:-1].nonzero()
+        trade = env.possible_agents.index(agent)
+        legal = np.flatnonzero(seen["action_mask"][:-1])  # These rules never wait.
         rows = seen["observation"]["aircraft"][legal]
-        chances = scipy.special.softmax(rows @ rules[trade])
-        choice = generator.choice(len(legal), p=chances)
-        gradient[trade] += rows[choice] - chances @ rows
+        probabilities = scipy.special.softmax(rows @ rules[trade])
+        choice = generator.choice(len(legal), p=probabilities)
+        gradient[trade] += rows[choice] - probabilities @ rows
         env.step(int(legal[choice]))
         total += env.rewards[agent]
     return total, gradient
 
 
 def train(episodes: int) -> np.ndarray:
-    env, generator = Trades(aircraft=20, reward="expected"), np.random.default_rng(0)
+    env = Trades(aircraft=20, reward="expected")
+    generator = np.random.default_rng(0)
     features = env.shop.observation_space
     rules = np.zeros((len(env.possible_agents), features["aircraft"].shape[1]))
     for seed in range(episodes // PLAYS):

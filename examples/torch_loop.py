@@ -15,11 +15,16 @@ from torch.distributions import Categorical
 
 import repair_gym
 
-SHOPS, HORIZON, BATCH, EPOCHS = 128, 64, 1024, 2
-DISCOUNT, GAE_LAMBDA, CLIP = 0.99, 0.95, 0.2
+SHOPS = 128  # The number of environments.
+HORIZON = 64  # The steps of each in a rollout.
+BATCH = 1024
+EPOCHS = 2
+DISCOUNT = 0.99
+GAE_LAMBDA = 0.95
+CLIP = 0.2
 
 
-def layers(inputs: int) -> nn.Module:
+def mlp(inputs: int) -> nn.Module:
     return nn.Sequential(nn.Linear(inputs, 32), nn.ReLU(), nn.Linear(32, 1))
 
 
@@ -28,9 +33,10 @@ class Agent(nn.Module):
 
     def __init__(self, row: int, shop: int) -> None:
         super().__init__()
-        self.pick, self.wait, self.critic = layers(row), layers(shop), layers(shop)
+        self.pick, self.wait, self.critic = mlp(row), mlp(shop), mlp(shop)
 
     def forward(self, aircraft: Tensor, shop: Tensor, mask: Tensor) -> tuple[Categorical, Tensor]:
+        # The features lie in [0, 1], and 4x - 1 roughly centres them.
         logits = torch.cat([self.pick(4 * aircraft - 1)[..., 0], self.wait(4 * shop - 1)], dim=1)
         return Categorical(logits=logits.masked_fill(~mask, -1e8)), self.critic(4 * shop - 1)[:, 0]
 
@@ -45,7 +51,8 @@ def train(steps: int) -> Agent:
     envs = gymnasium.make_vec(
         "repair_gym:RepairShopDispatch-v0", SHOPS, aircraft=20, reward="expected"
     )
-    state, was_over = as_tensors(*envs.reset(seed=0)), torch.zeros(SHOPS, dtype=torch.bool)
+    state = as_tensors(*envs.reset(seed=0))
+    was_over = torch.zeros(SHOPS, dtype=torch.bool)
     agent = Agent(state[0].shape[-1], state[1].shape[-1])
     optimiser = torch.optim.Adam(agent.parameters(), lr=3e-3)
     scores: list[float] = []
@@ -57,31 +64,43 @@ def train(steps: int) -> Agent:
                 policy, value = agent(*state)
                 action = policy.sample()
                 observation, reward, terminated, _, info = envs.step(action.numpy())
-                outcome = torch.tensor(reward, dtype=torch.float32), torch.from_numpy(terminated)
-                rollout.append((*state, action, policy.log_prob(action), value, *outcome, was_over))
-                state, was_over = as_tensors(observation, info), outcome[1]
-                scores += list(info["score"][terminated]) if terminated.any() else []
-            *states, actions, logs, values, rewards, ends, resets = map(
+                reward = torch.tensor(reward, dtype=torch.float32)
+                is_over = torch.from_numpy(terminated)
+                log_prob = policy.log_prob(action)
+                rollout.append((*state, action, log_prob, value, reward, is_over, was_over))
+                state = as_tensors(observation, info)
+                was_over = is_over
+                if terminated.any():
+                    scores.extend(info["score"][terminated])
+            *states, actions, log_probs, values, rewards, ends, resets = map(
                 torch.stack, zip(*rollout, strict=True)
             )
 
-            advantages, running, next_value = torch.zeros_like(rewards), 0, agent(*state)[1]
+            # Generalised advantage estimation.
+            advantages = torch.zeros_like(rewards)
+            next_advantage = 0
+            _, next_value = agent(*state)
             for step in reversed(range(HORIZON)):
-                carried = DISCOUNT * ~ends[step] * (next_value + GAE_LAMBDA * running)
-                running, next_value = rewards[step] + carried - values[step], values[step]
-                advantages[step] = running
+                discount = torch.where(ends[step], 0.0, DISCOUNT)
+                future = discount * (next_value + GAE_LAMBDA * next_advantage)
+                advantages[step] = rewards[step] + future - values[step]
+                next_advantage = advantages[step]
+                next_value = values[step]
+            returns = advantages + values
 
         # The step after an episode's end only resets its shop, so it is left out.
-        data = [part[~resets] for part in (*states, actions, logs, advantages, advantages + values)]
+        data = [part[~resets] for part in (*states, actions, log_probs, advantages, returns)]
         for _ in range(EPOCHS):
             for rows in torch.randperm(len(data[0])).tensor_split(SHOPS * HORIZON // BATCH):
-                *inputs, action, old_log, advantage, target = (part[rows] for part in data)
+                *inputs, action, old_log_prob, advantage, target = (part[rows] for part in data)
                 policy, value = agent(*inputs)
-                ratio = (policy.log_prob(action) - old_log).exp()
+                ratio = (policy.log_prob(action) - old_log_prob).exp()
                 advantage = (advantage - advantage.mean()) / (advantage.std() + 1e-8)
-                gain = torch.min(ratio * advantage, ratio.clamp(1 - CLIP, 1 + CLIP) * advantage)
+                clipped = ratio.clamp(1 - CLIP, 1 + CLIP)
+                policy_loss = -torch.min(ratio * advantage, clipped * advantage).mean()
+                value_loss = (value - target).square().mean()
                 optimiser.zero_grad()
-                (0.5 * (value - target).square().mean() - gain.mean()).backward()
+                (policy_loss + 0.5 * value_loss).backward()
                 optimiser.step()
         if len(scores) >= SHOPS:
             print(f"{update * SHOPS * HORIZON:>9,} steps: coverage {np.mean(scores):.3f}")

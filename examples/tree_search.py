@@ -11,11 +11,11 @@ import repair_gym
 
 FUTURES, WAVES = 32, 5  # Each leaf is played on by `index`, in so many futures of so many waves.
 DEPTH = 2  # The most picks in a branch. It ends sooner when time moves on.
-DOUBT = 1.0  # A pick must beat that of `index` by so many standard errors.
+MARGIN = 1.0  # A pick must beat that of `index` by so many standard errors.
 
 
 class TreeSearch:
-    """A policy that tries the picks of this moment, all in the same futures."""
+    """A policy that tries the picks of this moment, all under common random numbers."""
 
     def __init__(self) -> None:
         self.rule = repair_gym.make_agent("index")
@@ -35,12 +35,15 @@ class TreeSearch:
         branches = self.branches(DEPTH)
         usual = self.teacher.pick(self.env)
         gains = {pick: coverage - branches[usual] for pick, coverage in branches.items()}
-        sure = {pick: g.mean() - DOUBT * g.std() / FUTURES**0.5 for pick, g in gains.items()}
-        return max([usual, *sure], key=sure.get)
+        lower_bounds = {
+            pick: gain.mean() - MARGIN * gain.std() / FUTURES**0.5 for pick, gain in gains.items()
+        }
+        return max([usual, *lower_bounds], key=lower_bounds.get)  # A tie goes to the usual pick.
 
     def branches(self, depth: int) -> dict[int, np.ndarray]:
         """Return the mean coverage in each future, for the best branch below each legal pick."""
-        simulator, found = self.simulator, {}
+        simulator = self.simulator
+        found = {}
         node = simulator.save()
         for pick in np.flatnonzero(simulator.action_masks()[0]).tolist():
             simulator.restore(node)
@@ -50,9 +53,8 @@ class TreeSearch:
                 found[pick] = max(self.branches(depth - 1).values(), key=np.mean)
                 continue
             flown = state["next_wave"][:, 0] - self.root["next_wave"]
-            waves = np.maximum(
-                flown, min(WAVES, len(state["needs"][0]) - self.root["next_wave"][0])
-            )
+            waves_left = len(state["needs"][0]) - self.root["next_wave"][0]
+            waves = np.maximum(flown, min(WAVES, waves_left))
             found[pick] = (earned + simulator.play(self.rule, waves - flown)) / np.maximum(waves, 1)
         return found
 

@@ -1,4 +1,8 @@
-"""The policy network: in torch for training, and on plain arrays for acting."""
+"""The actor-critic network: in torch for training, and on plain arrays for acting.
+
+`layers` describes the architecture. `inputs` and `graph_inputs` say what it reads, `inference` is
+its compiled forward pass, and `storage` the format of its weights.
+"""
 
 from typing import Any
 

@@ -37,10 +37,17 @@ def check_features(arrays: Arrays) -> None:
             )
         if array.dtype.kind == "f" and not np.isfinite(array).all():
             _refuse(key, array, ~np.isfinite(array), "which is not a finite number")
-    for key in _EDGES if is_graph else ():
+    if is_graph:
+        _check_edges(arrays)
+
+
+def _check_edges(arrays: Arrays) -> None:
+    for key in _EDGES:
         edges = arrays[key]
-        nodes = np.array([[shapes[end][1]] for end in key.split("_to_")])
-        if (is_outside := (edges < 0) | (edges >= nodes)).any():
+        # (2, 1): the numbers of nodes of the sources' kind, and of the targets'.
+        node_counts = np.array([[arrays[end].shape[1]] for end in key.split("_to_")])
+        is_outside = (edges < 0) | (edges >= node_counts)
+        if is_outside.any():
             _refuse(key, edges, is_outside, "which is not the index of a node")
 
 

@@ -1,4 +1,7 @@
-"""Plain PPO's network for ``RepairShop-v0``, on plain arrays."""
+"""The actor that plain PPO trains on ``RepairShop-v0``, on plain arrays.
+
+It is a multilayer perceptron with a Gaussian policy, and acts with the Gaussian's mean.
+"""
 
 import numpy as np
 from gymnasium import spaces
@@ -21,7 +24,9 @@ INPUT_SCALE = 0.2  # Inputs are this times log(1 + x), since times run into the 
 
 def plain_shapes(sizes: tuple[int, ...], width: int) -> dict[str, tuple[int, ...]]:
     """Return the names and shapes of the arrays, as Stable-Baselines3 has them."""
-    inputs, outputs = spaces.flatdim(observation_space(Sizes(*sizes))), sizes[0] * sizes[1]
+    aircraft, trades = sizes[:2]
+    inputs = spaces.flatdim(observation_space(Sizes(*sizes)))
+    outputs = aircraft * trades
     layers = {"action_net": (outputs, width), "value_net": (1, width)}
     for side in ("policy_net", "value_net"):
         layers[f"mlp_extractor.{side}.0"] = width, inputs
@@ -33,10 +38,11 @@ def plain_shapes(sizes: tuple[int, ...], width: int) -> dict[str, tuple[int, ...
 
 
 class PlainPolicy:
-    """Two tanh layers over the flattened observation. It keeps the sizes of its training."""
+    """Two tanh layers over the flattened observation. It fits shops up to its training's sizes."""
 
     def __init__(self, sizes: tuple[int, ...], weights: Weights) -> None:
-        self._sizes, self._weights = Sizes(*sizes), weights
+        self._sizes = Sizes(*sizes)
+        self._weights = weights
         self._space = observation_space(self._sizes)
         self.weights_fingerprint = fingerprint(weights)
 
@@ -49,9 +55,8 @@ class PlainPolicy:
         if self._sizes.has_order_table:
             observation = with_order_table(observation)
         arrays = [array.ravel() for array in repadded(observation, self._space).values()]
-        values = np.float32(INPUT_SCALE) * np.log1p(
-            np.concatenate(arrays, dtype=np.float32).clip(0)
-        )
+        flattened = np.concatenate(arrays, dtype=np.float32)
+        values = np.float32(INPUT_SCALE) * np.log1p(flattened.clip(0))
         for layer in ("mlp_extractor.policy_net.0", "mlp_extractor.policy_net.2"):
             values = np.tanh(self._apply(layer, values))
         action = self._apply("action_net", values).clip(-1, 1).reshape(self._sizes[:2])

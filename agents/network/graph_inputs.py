@@ -1,7 +1,16 @@
-"""The graph network's inputs: a row for each legal order, and a summary.
+"""The inputs of the network for ``RepairShopGraph-v0``: a row for each legal order, and a summary.
 
-A row joins the order's features to those of its aircraft and its trade, to the ones that `inputs`
-derives, and to its place in the `sketch` of all the waiting work.
+The network passes no messages along the edges. They are used here, to join to each order:
+
+- the features of its aircraft and of its trade;
+- the derived inputs of `inputs`, which compare it with the other legal orders of its trade;
+- what the `workload_forecast` says of it. That module defines a job and a backlog.
+
+An order's *rivals* are the other jobs that reach its trade while it would run, and that it may
+therefore delay.
+
+Stored weights were trained on exactly these numbers, so their order and their formulas, with every
+scale factor, are part of the format of a trained agent.
 """
 
 import math
@@ -25,64 +34,87 @@ from repair_gym.environments.observations.scaling import squash
 from repair_gym.jit import by_reference, compiled, float32, inlined, inner, view
 from repair_gym.simulator.sorting import pack, rank_of, sort, unpack
 
-from .inputs import DERIVED, derive, odds, signed
+from .inputs import CREW_TOLERANCE, DERIVED, softsign, unsquash, write_derived
 from .workload_forecast import (
-    AIRCRAFT,
-    ORDER,
+    AIRCRAFT_RECORD,
+    END_OF_SEQUENCE,
+    ORDER_RECORD,
+    TARGET,
     WorkloadForecast,
     forecast_workload,
+    has_predecessor,
     job_of,
+    priority_of,
     ready_time,
 )
 
-_FEATURES = (
+_ROW_FEATURES = (
     *ORDER_FEATURES,
-    *AIRCRAFT_NODE_FEATURES,
+    *AIRCRAFT_NODE_FEATURES,  # Here its `priority` is set against the best order of the trade.
     *(f"trade_{name}" for name in TRADE_FEATURES),
-    *("fleet_priority", "best_crew", "best_wait"),
+    "fleet_priority",  # The aircraft's priority as observed, against the whole fleet's best.
+    "best_crew",  # The crew of the trade's best order.
+    "best_wait",  # The time until that crew is free.
 )
-_SKETCHED = (
-    "turn",  # The work that is ahead of it in its trade.
-    "queue",  # All the work in its trade, and that which is planned.
-    "coming",
-    "after",  # Its job's work in later trades, and how soon the hungriest of those runs dry.
-    "feeds",
-    "room",  # How long its backlog could wait without delaying the job.
-    "tail",  # The chain of orders from it on, as a share of the job's longest.
-    "log_backlog",
-    "log_length",
+_FROM_FORECAST = (
+    "work_ahead",  # The work that is ahead of it in its trade.
+    "log_queue",  # All the present work in its trade.
+    "coming_work",  # The planned work in its trade.
+    "later_work",  # The longest chain of its job's work in later trades.
+    "starvation",  # High if one of those trades soon runs out of work.
+    "total_float",  # How long its backlog could wait without delaying the job.
+    "criticality",  # The chain of work from it on, as a share of the job's critical path.
+    "log_backlog",  # The length of its backlog.
+    "log_length",  # The length of its job.
     "log_cost",  # Its job's work, weighted by the queues that it meets.
-    "log_bulk",
-    "log_ready",  # When the job ends if it goes first here.
-    "fits",  # How long before the next take-off that is.
-    "margin",  # How long before the first that it makes.
-    "missed",  # What the coming waves lose without its aircraft, if it goes first here,
-    "missed_later",  # if it goes when the trade's next order ends,
-    "missed_in_turn",  # and if it takes its turn, or for planned work, comes when it is due.
-    "log_due",  # The time until then, in the job's lengths.
-    "takes_bay",
-    "harm",  # How much it is in the way of the jobs that reach its trade while it runs.
-    "rival",  # The priority of the best of those beside its own, when that comes,
-    "rival_wait",
-    "rival_overlap",  # how long it then still runs, and what crew is left beside both.
-    "rival_room",
+    "log_bulk",  # The same for its job's bulk.
+    "log_ready",  # When the job ends if it goes first in this trade.
+    "next_wave_margin",  # How long before the next take-off that is.
+    "first_wave_margin",  # How long before the first take-off that it makes.
+    "loss_if_first",  # What the coming waves lose without its aircraft, if it goes first.
+    "loss_if_next",  # What more they lose if it starts when the trade's next order ends.
+    "loss_in_turn",  # What more they lose if it takes its turn, or if planned, comes when due.
+    "log_due",  # For planned work, the time until it is due, in lengths of the job.
+    "takes_bay",  # Its job needs a bay, and has none yet.
+    "harm_to_rivals",  # How much it delays all its rivals, weighted by their priorities.
+    "rival_priority",  # The priority of the first rival, against its own.
+    "rival_nearness",  # High if that rival arrives soon.
+    "rival_overlap",  # How long it then still runs.
+    "rival_spare_crew",  # The crew that is left beside both.
 )
-_MOST_RIVALS, _HORIZONS = 16, (0.5, 1.5, 5.0)
-_POOLED = (
-    *(f"{kind}_{horizon}" for kind in ("life", "needed") for horizon in range(len(_HORIZONS))),
-    *("ready_life", "flying_life", "leaving_life", "longest_queue", "longest_coming"),
-    *("bay_wait", "bay_queue", "bay_coming"),
+_MOST_RIVALS = 16  # Only so many of the first jobs are considered.
+_HORIZONS = (0.5, 1.5, 5.0)  # In gaps between take-offs.
+_NEVER = 1e6  # A time later than any other.
+_FORECAST_SUMMARY = (
+    # The life that returns from the shop within about each horizon: all, and that of scarce types.
+    *(f"{name}_{index}" for name in ("life", "needed") for index in range(len(_HORIZONS))),
+    "ready_life",
+    "flying_life",
+    "leaving_life",  # The life that planned work will soon take out of service.
+    "longest_queue",  # The most present work in any trade.
+    "longest_coming",  # The most planned work in any trade.
+    "bay_wait",  # The time until a bay is free.
+    "bay_queue",  # The present work that waits for a bay.
+    "bay_coming",  # The planned work that will need one.
 )
-_ROW, _POOL = record_of((*_FEATURES, *DERIVED, *_SKETCHED)), record_of(_POOLED)
-_SHOP, _WAVE = record_of(GRAPH_FEATURES), record_of(WAVE_FEATURES)
-_LOAD, _SHORTAGES = TRADE_FEATURES.index("load"), AIRCRAFT_NODE_FEATURES.index("shortage_1")
-ROW, ROW_INPUTS = len(_FEATURES), len(_FEATURES + DERIVED + _SKETCHED)
-SHOP = len(GRAPH_FEATURES + COMING_WAVES * WAVE_FEATURES + AIRCRAFT_NODE_FEATURES + TRADE_FEATURES)
-SUMMARY_INPUTS = SHOP + len(_POOLED)
+
+ROW_FEATURE_COUNT = len(_ROW_FEATURES)
+ROW_INPUTS = len(_ROW_FEATURES + DERIVED + _FROM_FORECAST)
+SUMMARY_FEATURE_COUNT = len(
+    GRAPH_FEATURES + COMING_WAVES * WAVE_FEATURES + AIRCRAFT_NODE_FEATURES + TRADE_FEATURES
+)
+SUMMARY_INPUTS = SUMMARY_FEATURE_COUNT + len(_FORECAST_SUMMARY)
+
+_ROW_RECORD = record_of((*_ROW_FEATURES, *DERIVED, *_FROM_FORECAST))
+_FORECAST_SUMMARY_RECORD = record_of(_FORECAST_SUMMARY)
+_SHOP_RECORD = record_of(GRAPH_FEATURES)
+_WAVE_RECORD = record_of(WAVE_FEATURES)
+_LOAD_COLUMN = TRADE_FEATURES.index("load")
+_FIRST_SHORTAGE_COLUMN = AIRCRAFT_NODE_FEATURES.index("shortage_1")
 
 
-class _Queue(NamedTuple):
-    """What `derive` must know of an order's trade."""
+class _TradeQueue(NamedTuple):
+    """What `write_derived` must know of a trade."""
 
     best_crew: float
     best_wait: np.float32
@@ -91,201 +123,314 @@ class _Queue(NamedTuple):
 
 
 @inner
-def write_inputs(
-    seen: Graphs,
-    n: int,
-    sketch: WorkloadForecast,
+def write_graph_inputs(
+    graphs: Graphs,
+    sample: int,
+    forecast: WorkloadForecast,
     legal: NDArray[np.int64],
     rows: Float32s,
     summary: Float32s,
 ) -> int:
-    """Fill in the legal orders of observation `n`, their rows and the summary. Count the orders.
+    """Fill in the inputs for one observation of a batch, and return the number of legal orders.
 
-    They go trade by trade, and by falling priority.
+    `legal` (orders,) gets those orders, trade by trade and by falling priority, and `rows`
+    (orders, ROW_INPUTS) a row for each of them. `summary` has the shape (SUMMARY_INPUTS,).
     """
-    forecast_workload(seen, n, sketch)
-    _write_summary(seen, n, sketch, summary)
-    owners, trades = seen.order_to_aircraft[n, 1], seen.order_to_trade[n, 1]
-    planes, count = view(seen.aircraft[n], AIRCRAFT), 0
-    for order in range(len(owners)):
-        if seen.action_mask[n, order]:
-            rank = rank_of(2.0 * trades[order] - planes[owners[order]].priority)
-            legal[count], count = pack(rank, order), count + 1
-    sort(legal[:count])
-    inputs, first = view(rows, _ROW), 0
-    for place in range(count):
-        order = legal[place] = unpack(legal[place])[1]
-        column = _copy(seen.order[n, order], rows[place], 0)
-        column = _copy(seen.aircraft[n, owners[order]], rows[place], column)
-        _copy(seen.trade[n, trades[order]], rows[place], column)
-        _place_in_sketch(seen, n, sketch, order, inputs[place])
-        _meet_rivals(seen, n, sketch, order, inputs[place])
+    forecast_workload(graphs, sample, forecast)
+    _write_summary(graphs, sample, forecast, summary)
+    count = _list_legal_orders(graphs, sample, legal)
+    aircraft_of = graphs.order_to_aircraft[sample, TARGET]
+    trade_of = graphs.order_to_trade[sample, TARGET]
+    records = view(rows, _ROW_RECORD)
+    for index in range(count):
+        order = legal[index]
+        column = _copy(graphs.order[sample, order], rows[index], 0)
+        column = _copy(graphs.aircraft[sample, aircraft_of[order]], rows[index], column)
+        _copy(graphs.trade[sample, trade_of[order]], rows[index], column)
+        _write_forecast(graphs, sample, forecast, order, records[index])
+        _write_rivals(graphs, sample, forecast, order, records[index])
+    first = 0
     for end in range(1, count + 1):
-        if end == count or trades[legal[end]] != trades[legal[first]]:
-            best = sketch.pools[trades[legal[first]]].best - 1
-            _compare(seen, n, legal[first] if best < 0 else best, inputs[first:end])
+        trade = trade_of[legal[first]]
+        if end == count or trade_of[legal[end]] != trade:
+            trade_load = forecast.trades[trade]
+            best_order = trade_load.best_order if trade_load.has_best_order else legal[first]
+            _compare_within_trade(graphs, sample, best_order, records[first:end])
             first = end
     return count
 
 
 @inlined
-def _compare(seen: Graphs, n: int, best: int, queue: Any) -> None:
-    """Add what follows from comparing a trade's legal orders, and the best that waits for crew."""
-    highest = view(seen.aircraft[n], AIRCRAFT)[seen.order_to_aircraft[n, 1, best]].priority
-    crew, check = view(seen.order[n], ORDER)[best].crew, view(seen.shop[n], _SHOP)[0].time_to_check
-    wait = _time_of_room(seen, n, seen.order_to_trade[n, 1, best], crew, queue[0].trade_free)
-    for row in queue:
-        row.fleet_priority, row.best_crew, row.best_wait = row.priority, crew, wait
-        row.priority = min(row.priority / max(highest, float32(1e-6)), float32(1))
-    derive(queue, _Queue(crew, wait, check, queue[0].trade_time_to_end))
+def _list_legal_orders(graphs: Graphs, sample: int, legal: NDArray[np.int64]) -> int:
+    """Sort the legal orders by trade and then by falling priority, and count them."""
+    trade_of = graphs.order_to_trade[sample, TARGET]
+    count = 0
+    for order in range(len(trade_of)):
+        if graphs.action_mask[sample, order]:
+            # A priority lies in [0, 1], so the keys of two trades never overlap.
+            sort_key = 2.0 * trade_of[order] - priority_of(graphs, sample, order)
+            legal[count] = pack(rank_of(sort_key), order)
+            count += 1
+    sort(legal[:count])
+    for index in range(count):
+        legal[index] = unpack(legal[index])[1]
+    return count
 
 
 @inlined
-def _time_of_room(seen: Graphs, n: int, trade: int, crew: float, free: Any) -> np.float32:
-    """Return the first end of a running order after which this much crew is free."""
+def _compare_within_trade(graphs: Graphs, sample: int, best_order: int, rows: Any) -> None:
+    """Set a trade's legal orders against each other, and against its best, which may not fit."""
+    best_priority = priority_of(graphs, sample, best_order)
+    best_crew = view(graphs.order[sample], ORDER_RECORD)[best_order].crew
+    trade = graphs.order_to_trade[sample, TARGET, best_order]
+    best_wait = _time_until_free(graphs, sample, trade, best_crew, rows[0].trade_free)
+    for row in rows:
+        row.fleet_priority = row.priority
+        row.priority = min(row.priority / max(best_priority, float32(1e-6)), float32(1))
+        row.best_crew = best_crew
+        row.best_wait = best_wait
+    time_to_check = view(graphs.shop[sample], _SHOP_RECORD)[0].time_to_check
+    write_derived(rows, _TradeQueue(best_crew, best_wait, time_to_check, rows[0].trade_time_to_end))
+
+
+@inlined
+def _time_until_free(graphs: Graphs, sample: int, trade: int, crew: float, free: Any) -> np.float32:
+    """Return the first end of a running order after which this much crew is free.
+
+    The time is squashed like a feature, so 1 means never.
+    """
     time = float32(0)
-    while free + 1e-4 < crew and time < 1:
-        after, time, freed = time, float32(1), float32(0)
-        for order, own in enumerate(view(seen.order[n], ORDER)):
-            is_rival = own.running and seen.order_to_trade[n, 1, order] == trade
-            if is_rival and after < own.time_to_end <= time:
-                freed = own.crew + (freed if own.time_to_end == time else float32(0))
-                time = own.time_to_end
+    while free + CREW_TOLERANCE < crew and time < 1:
+        # Move on to the trade's next end, and free the crews of all the orders that end then.
+        previous_end = time
+        time = float32(1)
+        freed = float32(0)
+        for order, features in enumerate(view(graphs.order[sample], ORDER_RECORD)):
+            if not features.running or graphs.order_to_trade[sample, TARGET, order] != trade:
+                continue
+            if features.time_to_end == time:
+                freed = freed + features.crew
+            elif previous_end < features.time_to_end < time:
+                freed = features.crew
+                time = features.time_to_end
         free += freed
     return time
 
 
 @inlined
-def _place_in_sketch(seen: Graphs, n: int, sketch: WorkloadForecast, order: int, row: Any) -> None:
-    number, trade = job_of(seen, n, order), seen.order_to_trade[n, 1, order]
-    job, backlog, pool = sketch.jobs[number], sketch.backlogs[number, trade], sketch.pools[trade]
-    ready, cost, dry = ready_time(sketch, number, trade), 0.0, 1e6
+def _write_forecast(
+    graphs: Graphs, sample: int, forecast: WorkloadForecast, order: int, row: Any
+) -> None:
+    """Fill in what the forecast says of an order's trade, backlog and job."""
+    job_index = job_of(graphs, sample, order)
+    trade = graphs.order_to_trade[sample, TARGET, order]
+    job = forecast.jobs[job_index]
+    backlog = forecast.backlogs[job_index, trade]
+    ready_if_first = ready_time(forecast, job_index, True, trade)
+
+    cost = 0.0
     bulk = 0.0
-    for other, own in enumerate(sketch.backlogs[number]):
-        pressure = squash(0.5 * sketch.pools[other].queue)
-        cost, bulk = cost + own.area * pressure, bulk + own.bulk * pressure
-        if own.length and sketch.pools[other].follows >> trade & 1:
-            dry = min(dry, sketch.pools[other].at_hand)
-    row.turn, row.queue, row.coming = signed(backlog.turn), _log(pool.queue), signed(pool.coming)
-    row.after, row.feeds = signed(backlog.after), 2 - signed(dry)
-    row.room = signed(max(ready - backlog.length - backlog.after, 0))
-    row.tail = 2 * min((sketch.tails[order] + backlog.after) / (job.length + 1e-6), 1)
-    row.log_backlog, row.log_length = _log(backlog.length), _log(job.length)
-    row.log_cost, row.log_bulk, row.log_ready = _log(4 * cost), _log(4 * bulk), _log(ready)
-    due = odds(1 - row.due_soon) * row.planned
-    row.log_due = math.log(due / (job.length + 0.01) + 0.1) * row.planned
+    least_at_hand = _NEVER  # In the later trades in which the job has work.
+    for other, other_backlog in enumerate(forecast.backlogs[job_index]):
+        other_load = forecast.trades[other]
+        congestion = squash(0.5 * other_load.queue)
+        cost += other_backlog.work * congestion
+        bulk += other_backlog.bulk * congestion
+        if other_backlog.length and has_predecessor(other_load, trade):
+            least_at_hand = min(least_at_hand, other_load.at_hand)
+
+    row.work_ahead = softsign(backlog.work_ahead)
+    row.log_queue = _log_time(forecast.trades[trade].queue)
+    row.coming_work = softsign(forecast.trades[trade].coming)
+    row.later_work = softsign(backlog.tail)
+    row.starvation = 2 - softsign(least_at_hand)
+    row.total_float = softsign(max(ready_if_first - backlog.length - backlog.tail, 0))
+    chain = forecast.order_tails[order] + backlog.tail
+    row.criticality = 2 * min(chain / (job.length + 1e-6), 1)
+    row.log_backlog = _log_time(backlog.length)
+    row.log_length = _log_time(job.length)
+    row.log_cost = _log_time(4 * cost)
+    row.log_bulk = _log_time(4 * bulk)
+    row.log_ready = _log_time(ready_if_first)
     row.takes_bay = 2 * job.needs_bay * (1 - row.has_bay)
-    later = max(ready, odds(row.trade_time_to_end) + backlog.length + backlog.after)
-    in_turn = due + job.length if row.planned else job.ready
-    row.missed = row.missed_later = row.missed_in_turn = 0
-    row.fits = row.margin = -2
-    shortages = seen.aircraft[n, seen.order_to_aircraft[n, 1, order], _SHORTAGES:]
+
+    if row.planned:
+        due = unsquash(1 - row.due_soon)
+        row.log_due = math.log(due / (job.length + 0.01) + 0.1)
+        ready_in_turn = due + job.length
+    else:
+        due = 0.0
+        row.log_due = -0.0  # The sign that stored networks were trained on.
+        ready_in_turn = job.ready
+    next_end = unsquash(row.trade_time_to_end)
+    ready_if_next = max(ready_if_first, next_end + backlog.length + backlog.tail)
+    _write_waves(graphs, sample, order, row, ready_if_first, ready_if_next, ready_in_turn, due)
+
+
+@inlined
+def _write_waves(
+    graphs: Graphs,
+    sample: int,
+    order: int,
+    row: Any,
+    ready_if_first: float,
+    ready_if_next: float,
+    ready_in_turn: float,
+    due: float,
+) -> None:
+    """Fill in the margins, and what the coming waves lose for each of the job's three ends."""
+    aircraft = graphs.order_to_aircraft[sample, TARGET, order]
+    shortages = graphs.aircraft[sample, aircraft, _FIRST_SHORTAGE_COLUMN:]
+    row.loss_if_first = row.loss_if_next = row.loss_in_turn = 0
+    row.first_wave_margin = -2  # The least that `softsign` gives, for a job that makes no wave.
+    # The last wave comes first, so that each margin is left by the earliest wave that sets it.
     for ahead in range(COMING_WAVES - 1, -1, -1):
-        wave = view(seen.wave[n], _WAVE)[ahead]
-        start, pay = odds(wave.time_to_start) + 1e-3, 4 * wave.worth * shortages[ahead]
-        row.fits = signed(4 * (start - ready))
-        row.margin = signed(start - ready) if start >= ready else row.margin
-        row.missed += pay * _chance_to_miss(start, ready)
-        row.missed_later += pay * _chance_to_miss(start, later)
-        is_hit = start + odds(wave.length) > due + 2e-3
-        row.missed_in_turn += pay * _chance_to_miss(start, in_turn) * is_hit
-    row.missed_later, row.missed_in_turn = (
-        2 * (row.missed_later - row.missed),
-        row.missed_in_turn - row.missed,
-    )
+        wave = view(graphs.wave[sample], _WAVE_RECORD)[ahead]
+        take_off = unsquash(wave.time_to_start) + 1e-3
+        row.next_wave_margin = softsign(4 * (take_off - ready_if_first))
+        if take_off >= ready_if_first:
+            row.first_wave_margin = softsign(take_off - ready_if_first)
+        at_stake = 4 * wave.worth * shortages[ahead]
+        row.loss_if_first += at_stake * _chance_to_miss(take_off, ready_if_first)
+        row.loss_if_next += at_stake * _chance_to_miss(take_off, ready_if_next)
+        lands_after_due = take_off + unsquash(wave.length) > due + 2e-3
+        if lands_after_due:
+            row.loss_in_turn += at_stake * _chance_to_miss(take_off, ready_in_turn)
+    row.loss_if_next = 2 * (row.loss_if_next - row.loss_if_first)
+    row.loss_in_turn = row.loss_in_turn - row.loss_if_first
 
 
 @inlined
-def _meet_rivals(seen: Graphs, n: int, sketch: WorkloadForecast, order: int, row: Any) -> None:
-    planes, trade = view(seen.aircraft[n], AIRCRAFT), seen.order_to_trade[n, 1, order]
-    own, end = seen.order_to_aircraft[n, 1, order], odds(row.time_to_end)
-    row.harm = row.rival = row.rival_wait = row.rival_overlap = row.rival_room = 0
-    for job in sketch.turns[:_MOST_RIVALS]:
-        if not 0 <= job < len(planes):
+def _write_rivals(
+    graphs: Graphs, sample: int, forecast: WorkloadForecast, order: int, row: Any
+) -> None:
+    """Fill in how an order would delay the present jobs that reach its trade while it runs."""
+    planes = view(graphs.aircraft[sample], AIRCRAFT_RECORD)
+    trade = graphs.order_to_trade[sample, TARGET, order]
+    aircraft = graphs.order_to_aircraft[sample, TARGET, order]
+    end = unsquash(row.time_to_end)
+    row.harm_to_rivals = 0
+    row.rival_priority = row.rival_nearness = row.rival_overlap = row.rival_spare_crew = 0
+    for job in forecast.job_sequence[:_MOST_RIVALS]:
+        if job == END_OF_SEQUENCE or job >= len(planes):  # The planned jobs come last.
             break
-        backlog = sketch.backlogs[job, trade]
-        if job != own and backlog.length and 0 < backlog.arrives < end:
+        backlog = forecast.backlogs[job, trade]
+        if job != aircraft and backlog.length and 0 < backlog.arrival < end:
             weight = 2 * planes[job].priority / (planes[job].priority + row.priority + 1e-6)
-            room, overlap = row.trade_on_duty - row.crew - backlog.crew, end - backlog.arrives
-            row.harm += weight * weight * squash(2 * overlap) * (1.0 if room < -1e-4 else row.crew)
-            if not row.rival:
-                row.rival, row.rival_wait = weight, 2 - signed(backlog.arrives)
-                row.rival_overlap, row.rival_room = signed(overlap), signed(4 * room + 0.1)
-    row.harm = math.log1p(row.harm)
+            spare_crew = row.trade_on_duty - row.crew - backlog.crew
+            overlap = end - backlog.arrival
+            obstruction = 1.0 if spare_crew < -CREW_TOLERANCE else row.crew
+            row.harm_to_rivals += weight * weight * squash(2 * overlap) * obstruction
+            if row.rival_priority == 0:
+                row.rival_priority = weight
+                row.rival_nearness = 2 - softsign(backlog.arrival)
+                row.rival_overlap = softsign(overlap)
+                row.rival_spare_crew = softsign(4 * spare_crew + 0.1)
+    row.harm_to_rivals = math.log1p(row.harm_to_rivals)
 
 
 @inlined
-def _log(time: float) -> float:
+def _log_time(time: float) -> float:
     return math.log(time + 0.05)
 
 
 @inlined
 def _chance_to_miss(take_off: float, ready: float) -> float:
+    """Return a ramp from 0 to 1 around the take-off, which is wider for a later forecast."""
     return min(max(0.7 + (ready - take_off) / (0.02 + 0.3 * ready), 0.0), 1.0)
 
 
 @inner
-def _write_summary(seen: Graphs, n: int, sketch: WorkloadForecast, out: Float32s) -> None:
-    """Fill in the shop, the waves, the mean aircraft, the mean trade by load, and the sketch."""
-    out.fill(0)
-    column = _copy(seen.shop[n], out, 0)
+def _write_summary(
+    graphs: Graphs, sample: int, forecast: WorkloadForecast, summary: Float32s
+) -> None:
+    """Fill in the shop, the waves, the mean aircraft, the mean trade by load, and the forecast."""
+    summary.fill(0)
+    column = _copy(graphs.shop[sample], summary, 0)
     for wave in range(COMING_WAVES):
-        column = _copy(seen.wave[n, wave], out, column)
-    column = _add_mean(seen.aircraft[n], seen.aircraft_mask[n], out, column)
-    _add_mean(seen.trade[n], seen.trade[n, :, _LOAD], out, column)
-    pooled, planes = view(out[SHOP:], _POOL)[0], view(seen.aircraft[n], AIRCRAFT)
-    fleet, bay_wait = float32(0), float32(1e6)
+        column = _copy(graphs.wave[sample, wave], summary, column)
+    column = _write_mean(graphs.aircraft[sample], graphs.aircraft_mask[sample], summary, column)
+    _write_mean(graphs.trade[sample], graphs.trade[sample, :, _LOAD_COLUMN], summary, column)
+    _summarise_forecast(graphs, sample, forecast, summary[SUMMARY_FEATURE_COUNT:])
+
+
+@inlined
+def _summarise_forecast(
+    graphs: Graphs, sample: int, forecast: WorkloadForecast, columns: Float32s
+) -> None:
+    """Fill in the columns of `_FORECAST_SUMMARY`, which must be 0 beforehand."""
+    record = view(columns, _FORECAST_SUMMARY_RECORD)[0]
+    planes = view(graphs.aircraft[sample], AIRCRAFT_RECORD)
+    fleet_size = float32(0)
+    bay_wait = float32(_NEVER)
     for aircraft, plane in enumerate(planes):
-        job, planned = sketch.jobs[aircraft], sketch.jobs[len(planes) + aircraft]
-        life, fleet = float32(12) * plane.life, fleet + seen.aircraft_mask[n, aircraft]
-        for place, horizon in enumerate(_HORIZONS):
-            lasting = life * job.is_open * float32(horizon) / (float32(horizon) + job.ready)
-            out[SHOP + place] += lasting
-            out[SHOP + len(_HORIZONS) + place] += lasting * (float32(1) - plane.type_supply)
-        pooled.ready_life += life * plane.ready
-        pooled.flying_life += life * plane.flying * plane.passes_post
-        pooled.leaving_life += 4 * life * plane.visit_soon * squash(planned.length)
-        pooled.bay_queue += 8 * job.needs_bay * (1 - plane.has_bay) * squash(job.length)
-        pooled.bay_coming += 16 * planned.needs_bay * plane.visit_soon
-        bay_wait = min(bay_wait, job.ready) if plane.has_bay else bay_wait
-    for column in range(SHOP, SUMMARY_INPUTS):
-        out[column] /= fleet
-    pooled.bay_wait = signed(bay_wait) * (view(seen.shop[n], _SHOP)[0].free_bays == 0)
-    for pool in sketch.pools:
-        pooled.longest_queue = max(pooled.longest_queue, math.log1p(pool.queue))
-        pooled.longest_coming = max(pooled.longest_coming, signed(pool.coming))
+        job = forecast.jobs[aircraft]
+        planned_job = forecast.jobs[len(planes) + aircraft]
+        if graphs.aircraft_mask[sample, aircraft]:
+            fleet_size += float32(1)
+        life = float32(12) * plane.life
+        if job.is_open:
+            for index, horizon in enumerate(_HORIZONS):
+                returning = life * float32(horizon) / (float32(horizon) + job.ready)
+                columns[index] += returning
+                columns[len(_HORIZONS) + index] += returning * (float32(1) - plane.type_supply)
+        record.ready_life += life * plane.ready
+        record.flying_life += life * plane.flying * plane.passes_post
+        record.leaving_life += 4 * life * plane.visit_soon * squash(planned_job.length)
+        record.bay_coming += 16 * planned_job.needs_bay * plane.visit_soon
+        if plane.has_bay:
+            bay_wait = min(bay_wait, job.ready)
+        else:
+            record.bay_queue += 8 * job.needs_bay * squash(job.length)
+    for column in range(len(columns)):
+        columns[column] /= fleet_size
+    if view(graphs.shop[sample], _SHOP_RECORD)[0].free_bays == 0:
+        record.bay_wait = softsign(bay_wait)
+    for trade_load in forecast.trades:
+        record.longest_queue = max(record.longest_queue, math.log1p(trade_load.queue))
+        record.longest_coming = max(record.longest_coming, softsign(trade_load.coming))
 
 
 @inlined
 def _copy(features: Float32s, out: Float32s, start: int) -> int:
+    """Copy features into `out` from a column on, and return the column after them."""
     for column in range(len(features)):
         out[start + column] = features[column]
     return start + len(features)
 
 
 @inlined
-def _add_mean(nodes: Float32s, weights: Any, out: Float32s, start: int) -> int:
-    total, mean = float32(1e-6), out[start : start + nodes.shape[1]]
+def _write_mean(nodes: Float32s, weights: Any, out: Float32s, start: int) -> int:
+    """Write the nodes' weighted mean over zeros in `out`, and return the column after it."""
+    mean = out[start : start + nodes.shape[1]]
+    total_weight = float32(1e-6)
     for node in range(len(nodes)):
-        total += float32(weights[node])
+        total_weight += float32(weights[node])
         for column in range(len(mean)):
             mean[column] += float32(weights[node]) * nodes[node, column]
     for column in range(len(mean)):
-        mean[column] /= total
+        mean[column] /= total_weight
     return start + len(mean)
 
 
 @compiled
 def write_graph_batch(
     batch: Graphs,
-    sketch: WorkloadForecast,
+    scratch: WorkloadForecast,
     legal: NDArray[np.int64],
     counts: NDArray[np.int64],
     rows: Float32s,
-    out: Float32s,
+    summaries: Float32s,
 ) -> None:
-    """Fill in the inputs of many observations, with all their rows one after the other."""
-    seen, room, done = by_reference(batch), by_reference(sketch), 0
-    for n in range(len(counts)):
-        counts[n] = write_inputs(seen, n, room, legal[done:], rows[done:], out[n])
-        done += counts[n]
+    """Fill in the inputs of many observations, with all their rows one after the other.
+
+    `counts` (samples,) gets the number of rows of each observation.
+    """
+    graphs = by_reference(batch)
+    forecast = by_reference(scratch)
+    first_row = 0
+    for sample in range(len(counts)):
+        counts[sample] = write_graph_inputs(
+            graphs, sample, forecast, legal[first_row:], rows[first_row:], summaries[sample]
+        )
+        first_row += counts[sample]

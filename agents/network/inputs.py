@@ -1,7 +1,16 @@
-"""The network's inputs: the features of ``RepairShopDispatch-v0``, and some that follow from them.
+"""The inputs of the network for ``RepairShopDispatch-v0``: its features, and some derived ones.
 
-A network could learn the derived ones only slowly, or not at all: logarithms, products, and what
-else would fit beside a repair. They use nothing but the observation.
+The actor reads one row for each legal aircraft: its features, the derived inputs, and its working
+features. The critic reads a summary: the mean aircraft, the shop's features, the shop's working
+features, and some means over the fleet.
+
+The derived inputs are what a small network could learn only slowly, or not at all: logarithms,
+products, and a greedy packing of the other repairs into the crew that a repair leaves free. They
+use nothing but the observation.
+
+Stored weights were trained on exactly these numbers, so their order and their formulas, with every
+scale factor, are part of the format of a trained agent. The factors bring each input to a size of
+about 1.
 """
 
 import math
@@ -21,143 +30,190 @@ from repair_gym.environments.observations.feature_names import (
 from repair_gym.interface import DispatchFeatures
 from repair_gym.jit import compiled, float32, inlined, inner, view
 
+# A repair's companions are the other legal repairs that would start beside it, if they were taken
+# by falling priority for as long as their crews fit.
 DERIVED = (
     "log_priority",
     "log_life",
     "log_work",
     "log_duration",
-    "idle",  # The crew that stays idle if it starts, and then the best repairs that still fit.
-    "yield_",  # The crew of all those repairs, each weighted by its priority.
-    "regret",  # How far that lies below the best yield of any pick.
-    "excluded",  # The best priority among the legal repairs that no longer fit beside it.
-    "mismatch",  # How much longer it lasts than the first of its companions.
-    "blocks",  # How long it keeps the best repair in the queue waiting.
-    "past_check",  # How far it runs past the next check, and past the trade's next end.
-    "past_end",
-    "last_call",  # Near 1 if a short delay would cost it its wave.
+    "idle_crew",  # The crew that stays idle once it and its companions have started.
+    "packing_value",  # The crews of it and its companions, each weighted by its priority.
+    "regret",  # How far that lies below the best packing value of any legal repair.
+    "excluded_priority",  # The best priority among the legal repairs that no longer fit beside it.
+    "duration_mismatch",  # How much longer it lasts than the first of its companions.
+    "delay_to_best",  # How long it keeps the best repair in the queue waiting.
+    "past_check",  # How far it runs past the next check.
+    "past_end",  # How far it runs past the next end of a repair in its trade.
+    "urgency",  # High if a short delay would make its aircraft miss its wave.
 )
-_POOLED = ("ready_life", "flying_life", "started_life", "queued_life", "quick_life", "needed_life")
-_MOST_COMPANIONS = 12
+# Each is a mean over the fleet of the aircraft's life, weighted by how far the remark applies.
+_FLEET_MEANS = (
+    "ready_life",  # It is ready.
+    "flying_life",  # It flies, and passes the check after its flight.
+    "started_life",  # It is in the shop, and all its repairs have started.
+    "queued_life",  # It is in the shop, and little of its work waits.
+    "quick_life",  # The same, with far more weight on the least work.
+    "needed_life",  # Its type is scarce, and little of its work waits.
+)
+_MOST_COMPANIONS = 12  # Only so many of the best repairs are tried as companions.
+CREW_TOLERANCE = 1e-4  # Crews are rounded shares of a capacity, so an exact fit may seem not to.
 
-# The first part of each input is what the networks of format 1 read.
-ROW, SHOP = len(AIRCRAFT_FEATURES), len(SHOP_FEATURES)
-ROW_INPUTS = ROW + len(DERIVED) + len(AIRCRAFT_WORKING_FEATURES)
-SHOP_INPUTS = SHOP + len(SHOP_WORKING_FEATURES)
-SUMMARY_INPUTS = ROW + SHOP_INPUTS + len(_POOLED)
-LEGAL, WAVES_LEFT = AIRCRAFT_FEATURES.index("legal"), SHOP_FEATURES.index("waves_left")
+# The features come first in each input. They are all that the networks of format 1 read.
+ROW_FEATURE_COUNT = len(AIRCRAFT_FEATURES)
+SHOP_FEATURE_COUNT = len(SHOP_FEATURES)
+ROW_INPUTS = ROW_FEATURE_COUNT + len(DERIVED) + len(AIRCRAFT_WORKING_FEATURES)
+SHOP_INPUTS = SHOP_FEATURE_COUNT + len(SHOP_WORKING_FEATURES)
+SUMMARY_INPUTS = ROW_FEATURE_COUNT + SHOP_INPUTS + len(_FLEET_MEANS)
 
-_FEATURES, _SUMMARY = record_of(AIRCRAFT_FEATURES), record_of(SHOP_FEATURES)
-_INPUTS = record_of(
+_FIRST_WORKING_COLUMN = ROW_FEATURE_COUNT + len(DERIVED)
+_AIRCRAFT_RECORD = record_of(AIRCRAFT_FEATURES)
+_SHOP_RECORD = record_of(SHOP_FEATURES)
+_FLEET_MEANS_RECORD = record_of(_FLEET_MEANS)
+_ROW_RECORD = record_of(
     (*AIRCRAFT_FEATURES, *DERIVED, *(f"working_{name}" for name in AIRCRAFT_WORKING_FEATURES))
 )
-_WORKING, _POOL = ROW + len(DERIVED), record_of(_POOLED)
+
+
+@inlined
+def unsquash(feature: float) -> float:
+    """Return the quantity x that a feature x / (1 + x) stands for. A feature of 1 stays finite."""
+    return feature / (1.000001 - feature)
+
+
+@inlined
+def softsign(value: Any) -> float:
+    """Bring any number into (−2, 2), with a softsign function that is steep around 0."""
+    return 2 * value / (0.5 + abs(value))
 
 
 @inner
 def write_inputs(
-    seen: DispatchFeatures, legal: NDArray[np.int64], rows: Float32s, summary: Float32s
+    features: DispatchFeatures, legal: NDArray[np.int64], rows: Float32s, summary: Float32s
 ) -> int:
-    """Fill in the legal aircraft, their rows and the summary, and return their number."""
-    _write_summary(seen, summary)
-    return _write_rows(seen, legal, rows)
+    """Fill in the inputs for one observation, and return the number of legal aircraft.
 
-
-@inlined
-def _write_rows(seen: DispatchFeatures, legal: NDArray[np.int64], rows: Float32s) -> int:
-    """The aircraft go by falling priority."""
-    features, count = view(seen.aircraft, _FEATURES), 0
-    for aircraft, own in enumerate(features):
-        if own.legal:
-            place, count = count, count + 1
-            while place and features[legal[place - 1]].priority < own.priority:
-                legal[place], place = legal[place - 1], place - 1
-            legal[place] = aircraft
-    for place in range(count):
-        for column in range(ROW):
-            rows[place, column] = seen.aircraft[legal[place], column]
-        for column in range(ROW_INPUTS - _WORKING):
-            rows[place, _WORKING + column] = seen.aircraft_working[legal[place], column]
-    derive(view(rows, _INPUTS)[:count], view(seen.shop, _SUMMARY)[0])
+    `legal` (aircraft,) gets those aircraft by falling priority, and `rows` (aircraft, ROW_INPUTS)
+    a row for each of them. `summary` has the shape (SUMMARY_INPUTS,).
+    """
+    _write_summary(features, summary)
+    count = _list_legal_aircraft(features, legal)
+    for index in range(count):
+        aircraft = legal[index]
+        for column in range(ROW_FEATURE_COUNT):
+            rows[index, column] = features.aircraft[aircraft, column]
+        for column in range(ROW_INPUTS - _FIRST_WORKING_COLUMN):
+            working_feature = features.aircraft_working[aircraft, column]
+            rows[index, _FIRST_WORKING_COLUMN + column] = working_feature
+    write_derived(view(rows, _ROW_RECORD)[:count], view(features.shop, _SHOP_RECORD)[0])
     return count
 
 
 @inlined
-def derive(inputs: Any, summary: Any) -> None:
-    """Fill in the derived inputs of one trade's legal repairs, which go by falling priority."""
-    best = 0.0
-    for place, row in enumerate(inputs):
-        _derive(row, summary)
-        _pack(inputs, place)
-        best = max(best, row.yield_)
-    for row in inputs:
-        row.regret = 4 * (best - row.yield_)
+def _list_legal_aircraft(features: DispatchFeatures, legal: NDArray[np.int64]) -> int:
+    """Put the legal aircraft in order of falling priority, by insertion sort, and count them."""
+    planes = view(features.aircraft, _AIRCRAFT_RECORD)
+    count = 0
+    for aircraft, plane in enumerate(planes):
+        if plane.legal:
+            position = count
+            while position > 0 and planes[legal[position - 1]].priority < plane.priority:
+                legal[position] = legal[position - 1]
+                position -= 1
+            legal[position] = aircraft
+            count += 1
+    return count
 
 
 @inlined
-def odds(squashed: float) -> float:
-    """Return the quantity that a feature stands for."""
-    return squashed / (1.000001 - squashed)
+def write_derived(rows: Any, queue: Any) -> None:
+    """Fill in the derived inputs of one trade's legal repairs, which go by falling priority.
+
+    `queue` has the trade's ``best_crew``, ``best_wait``, ``time_to_check`` and ``time_to_end``.
+    """
+    best_value = 0.0
+    for index, row in enumerate(rows):
+        _write_logarithms(row)
+        _write_timing(row, queue)
+        _write_packing(rows, index)
+        best_value = max(best_value, row.packing_value)
+    for row in rows:
+        row.regret = 4 * (best_value - row.packing_value)
 
 
 @inlined
-def signed(value: Any) -> float:
-    """Bring any number into (−2, 2)."""
-    return 2 * value / (0.5 + abs(value))
+def _write_logarithms(row: Any) -> None:
+    row.log_priority = math.log(row.priority + 1e-3) + 1
+    row.log_life = math.log(8 * row.life + 1e-3)
+    row.log_work = math.log(unsquash(row.work) + 0.01) + 1
+    row.log_duration = math.log(unsquash(row.duration) + 0.01)
 
 
 @inlined
-def _derive(row: Any, summary: Any) -> None:
-    duration = odds(row.duration)
-    row.log_priority, row.log_life = (
-        math.log(row.priority + 1e-3) + 1,
-        math.log(8 * row.life + 1e-3),
-    )
-    row.log_work, row.log_duration = math.log(odds(row.work) + 0.01) + 1, math.log(duration + 0.01)
-    is_in_the_way = row.priority < 1 and row.crew + summary.best_crew > 1.001
-    row.blocks = signed(max(duration - odds(summary.best_wait), 0)) * is_in_the_way
-    row.past_check = signed(duration - odds(summary.time_to_check))
-    row.past_end = signed(duration - odds(summary.time_to_end))
-    row.last_call = 2 * max(1 - 4 * row.slack, 0) * (row.first_worth > 0)
+def _write_timing(row: Any, queue: Any) -> None:
+    duration = unsquash(row.duration)
+    # The best repair has the priority 1, and the whole trade is a crew of 1.
+    if row.priority < 1 and row.crew + queue.best_crew > 1.001:
+        row.delay_to_best = softsign(max(duration - unsquash(queue.best_wait), 0))
+    else:
+        row.delay_to_best = 0
+    row.past_check = softsign(duration - unsquash(queue.time_to_check))
+    row.past_end = softsign(duration - unsquash(queue.time_to_end))
+    row.urgency = 2 * max(1 - 4 * row.slack, 0) if row.first_worth > 0 else 0.0
 
 
 @inlined
-def _pack(inputs: Any, place: int) -> None:
-    row = inputs[place]
-    left, total, excluded, partner = row.crew_left + 1e-4, row.priority * row.crew, 0.0, -1.0
-    for rank, other in enumerate(inputs[:_MOST_COMPANIONS]):
-        if rank == place:
+def _write_packing(rows: Any, index: int) -> None:
+    """Start one repair, fill the crew that is left greedily, and describe the result in its row."""
+    row = rows[index]
+    free_crew = row.crew_left + CREW_TOLERANCE
+    value = row.priority * row.crew
+    excluded_priority = 0.0
+    has_companion = False
+    row.duration_mismatch = 0
+    for other_index, other in enumerate(rows[:_MOST_COMPANIONS]):
+        if other_index == index:
             continue
-        if other.crew > row.crew_left + 1e-4:
-            excluded = max(excluded, other.priority)
-        elif other.crew <= left:
-            left, total = left - other.crew, total + other.priority * other.crew
-            partner = other.duration if partner < 0 else partner
-    row.idle, row.yield_, row.excluded = 4 * left, 2 * total, 2 * excluded
-    row.mismatch = signed(odds(row.duration) - odds(partner)) if partner >= 0 else 0.0
+        if other.crew > row.crew_left + CREW_TOLERANCE:
+            excluded_priority = max(excluded_priority, other.priority)
+        elif other.crew <= free_crew:
+            free_crew = free_crew - other.crew
+            value = value + other.priority * other.crew
+            if not has_companion:
+                row.duration_mismatch = softsign(unsquash(row.duration) - unsquash(other.duration))
+                has_companion = True
+    row.idle_crew = 4 * free_crew
+    row.packing_value = 2 * value
+    row.excluded_priority = 2 * excluded_priority
 
 
 @inlined
-def _write_summary(seen: DispatchFeatures, out: Float32s) -> None:
-    """Fill in the mean aircraft, the shop, and means of products."""
-    out.fill(0)
-    pool, fleet = view(out[ROW + SHOP_INPUTS :], _POOL)[0], float32(0)
-    for aircraft, own in enumerate(view(seen.aircraft, _FEATURES)):
-        for column in range(ROW):
-            out[column] += seen.aircraft[aircraft, column]
-        life, fleet = 12 * own.life, fleet + own.real
-        in_shop, ease = life * (1 - own.ready - own.flying), (1 - own.work) * (own.work > 0)
-        pool.ready_life += life * own.ready
-        pool.flying_life += life * own.flying * own.passes_post
-        pool.started_life += in_shop * (own.work == 0)
-        pool.queued_life += in_shop * ease
-        pool.quick_life += in_shop * ease * ease * ease
-        pool.needed_life += life * (1 - own.type_supply) * (1 - own.work)
+def _write_summary(features: DispatchFeatures, summary: Float32s) -> None:
+    """Fill in the mean aircraft, the shop's features, and the means over the fleet."""
+    summary.fill(0)
+    means = view(summary[ROW_FEATURE_COUNT + SHOP_INPUTS :], _FLEET_MEANS_RECORD)[0]
+    fleet_size = float32(0)
+    for aircraft, plane in enumerate(view(features.aircraft, _AIRCRAFT_RECORD)):
+        for column in range(ROW_FEATURE_COUNT):
+            summary[column] += features.aircraft[aircraft, column]
+        fleet_size = fleet_size + plane.real
+        life = 12 * plane.life
+        life_in_shop = life * (1 - plane.ready - plane.flying)
+        means.ready_life += life * plane.ready
+        means.flying_life += life * plane.flying * plane.passes_post
+        if plane.work > 0:
+            ease = 1 - plane.work
+            means.queued_life += life_in_shop * ease
+            means.quick_life += life_in_shop * ease * ease * ease
+        else:
+            means.started_life += life_in_shop
+        means.needed_life += life * (1 - plane.type_supply) * (1 - plane.work)
     for column in range(SUMMARY_INPUTS):
-        out[column] /= fleet
-    for column in range(SHOP):
-        out[ROW + column] = seen.shop[column]
-    for column in range(SHOP_INPUTS - SHOP):
-        out[ROW + SHOP + column] = seen.shop_working[column]
+        summary[column] /= fleet_size
+    for column in range(SHOP_FEATURE_COUNT):
+        summary[ROW_FEATURE_COUNT + column] = features.shop[column]
+    for column in range(SHOP_INPUTS - SHOP_FEATURE_COUNT):
+        summary[ROW_FEATURE_COUNT + SHOP_FEATURE_COUNT + column] = features.shop_working[column]
 
 
 @compiled
@@ -166,13 +222,20 @@ def write_batch(
     legal: NDArray[np.int64],
     counts: NDArray[np.int64],
     rows: Float32s,
-    out: Float32s,
+    summaries: Float32s,
 ) -> None:
-    """Fill in the inputs of many observations, with all their legal rows one after the other."""
-    done = 0
-    for n in range(len(counts)):
-        seen = DispatchFeatures(
-            batch.aircraft[n], batch.shop[n], batch.aircraft_working[n], batch.shop_working[n]
+    """Fill in the inputs of many observations, with all their legal rows one after the other.
+
+    `counts` (samples,) gets the number of rows of each observation.
+    """
+    first_row = 0
+    for sample in range(len(counts)):
+        features = DispatchFeatures(
+            batch.aircraft[sample],
+            batch.shop[sample],
+            batch.aircraft_working[sample],
+            batch.shop_working[sample],
         )
-        counts[n] = write_inputs(seen, legal[done:], rows[done:], out[n])
-        done += counts[n]
+        count = write_inputs(features, legal[first_row:], rows[first_row:], summaries[sample])
+        counts[sample] = count
+        first_row += count

@@ -10,7 +10,7 @@ from repair_gym.errors import check_whole_number
 from .acting import DispatchPolicy, GraphPolicy
 from .flat import PlainPolicy, plain_shapes
 from .inference import weight_shapes
-from .kinds import KINDS
+from .kinds import NETWORK_KINDS
 from .storage import (
     DESCRIPTION_FILE,
     SHIPPED,
@@ -21,9 +21,15 @@ from .storage import (
     read_weights,
 )
 
-_FOLDERS = ("ppo", "ppo-dispatch", "imitation-ppo", "imitation", "ppo-v0")
-_NAMED = {name: name for name in _FOLDERS} | {"ppo-v1": "imitation"}
-SEEDS = 5
+_SHIPPED_FOLDER_OF = {
+    "ppo": "ppo",
+    "ppo-dispatch": "ppo-dispatch",
+    "imitation-ppo": "imitation-ppo",
+    "imitation": "imitation",
+    "ppo-v1": "imitation",
+    "ppo-v0": "ppo-v0",
+}
+SEEDS = 5  # The number of runs with the default settings that ship.
 
 
 def train_defaults(seed: int = 0) -> Agent:
@@ -41,14 +47,19 @@ def load_agent(folder: Path) -> Agent:
     return copy.copy(_decoded(folder, *content))
 
 
-ppo, ppo_dispatch, imitation_ppo, imitation, ppo_v0 = (
-    partial(load_agent, SHIPPED / name) for name in _FOLDERS
-)
+ppo = partial(load_agent, SHIPPED / "ppo")
+ppo_dispatch = partial(load_agent, SHIPPED / "ppo-dispatch")
+imitation_ppo = partial(load_agent, SHIPPED / "imitation-ppo")
+imitation = partial(load_agent, SHIPPED / "imitation")
+ppo_v0 = partial(load_agent, SHIPPED / "ppo-v0")
 
 
 @lru_cache(maxsize=16)
 def _decoded(folder: Path, *content: bytes) -> Agent:
-    """An evaluation loads an agent for each episode, and decoding costs more than playing."""
+    """Return a folder's agent from a cache, in which the files' `content` is part of the key.
+
+    An evaluation loads an agent for each episode, and decoding costs more than playing.
+    """
     return build_agent(*read_agent(folder))
 
 
@@ -56,13 +67,17 @@ def read_agent(source: str | Path) -> tuple[Description, Weights]:
     """Return the description and weights of a policy that ships, or of a training run's folder."""
     folder = Path(source)
     # A run's folder may have had one of the newer names before the policy did, and keeps it.
-    if source == "ppo" or (source in _NAMED and not (folder / DESCRIPTION_FILE).exists()):
-        folder = SHIPPED / _NAMED[str(source)]
-    found = read_description(folder)
-    if found.sizes is None:
-        shapes = weight_shapes(KINDS[found.environment], found.width, found.is_extended)
-        return found, read_weights(folder, shapes)
-    return found, read_weights(folder, plain_shapes(found.sizes, found.width))
+    if source == "ppo" or (
+        source in _SHIPPED_FOLDER_OF and not (folder / DESCRIPTION_FILE).exists()
+    ):
+        folder = SHIPPED / _SHIPPED_FOLDER_OF[str(source)]
+    description = read_description(folder)
+    if description.sizes is None:
+        shapes = weight_shapes(
+            NETWORK_KINDS[description.environment], description.width, description.is_extended
+        )
+        return description, read_weights(folder, shapes)
+    return description, read_weights(folder, plain_shapes(description.sizes, description.width))
 
 
 def build_agent(description: Description, weights: Weights) -> Agent:

@@ -26,7 +26,7 @@ SHIPPED = Path(__file__).parent.parent
 
 
 class Description(BaseModel):
-    """The format's version also stands for the features and the layers that the weights fit."""
+    """What ``agent.json`` holds. The format also stands for the network's inputs and layers."""
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 
@@ -41,6 +41,7 @@ class Description(BaseModel):
 
     @property
     def is_extended(self) -> bool:
+        """Whether the network has the extra layers."""
         return self.format > 1
 
     @property

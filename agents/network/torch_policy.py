@@ -8,8 +8,7 @@ from gymnasium import spaces
 from repair_gym.errors import InputError, needs_extra
 
 from .batches import batch_inputs, kind_of
-from .inference import ILLEGAL
-from .kinds import GRAPH_NETWORK, Kind
+from .kinds import GRAPH_NETWORK, NetworkKind
 
 with needs_extra("train", "Training"):
     import torch
@@ -20,28 +19,36 @@ with needs_extra("train", "Training"):
 
     from .layers import Actor, Batch, Critic, Extra
 
+_ILLEGAL_LOGIT = -1e8  # It is finite, so that the entropy has no 0 × ∞.
 
-def _gather(observations: dict[str, Tensor]) -> tuple[Batch, Tensor]:
+
+def _network_inputs(observations: dict[str, Tensor]) -> tuple[Batch, Tensor]:
     """Return the network's inputs for a batch, and the action of each of their rows."""
-    found = batch_inputs({key: part.detach().cpu().numpy() for key, part in observations.items()})
-    *batch, index = (torch.as_tensor(part, device=observations["shop"].device) for part in found)
-    return Batch(*batch), index
+    arrays = {key: part.detach().cpu().numpy() for key, part in observations.items()}
+    device = observations["shop"].device
+    rows, samples, summaries, actions = (
+        torch.as_tensor(part, device=device) for part in batch_inputs(arrays)
+    )
+    return Batch(rows, samples, summaries), actions
 
 
-def _choose(logs: Tensor, deterministic: bool, kind: Kind) -> Tensor:
+def _choose(log_probs: Tensor, deterministic: bool, kind: NetworkKind) -> Tensor:
+    """From (observations, actions) log-probabilities, with waiting last, to (observations, 1)."""
     if not deterministic:
-        return logs.softmax(1).multinomial(1)
-    if not kind.pools_picks:
-        return logs.argmax(1, keepdim=True)
-    waits = logs[:, -1:] > logs[:, :-1].logsumexp(1, keepdim=True)
-    return logs[:, :-1].argmax(1, keepdim=True).masked_fill(waits, logs.shape[1] - 1)
+        return log_probs.softmax(1).multinomial(1)
+    if not kind.sums_picks:
+        return log_probs.argmax(1, keepdim=True)
+    picks, waiting = log_probs[:, :-1], log_probs[:, -1:]
+    waits = waiting > picks.log_probsumexp(1, keepdim=True)
+    wait_action = picks.shape[1]
+    return picks.argmax(1, keepdim=True).masked_fill(waits, wait_action)
 
 
 class ShopPolicy(MaskableMultiInputActorCriticPolicy):
     """A policy for sb3-contrib's MaskablePPO on the dispatch or the graph environment.
 
-    Its weights fit any number of aircraft, types and trades, and ignore their order. On the graph,
-    it scores each order beside all the work that waits.
+    The actor is permutation-equivariant: its weights fit any number of aircraft, types and trades,
+    and ignore their order. On the graph, it scores each order beside all the work that waits.
 
     Parameters
     ----------
@@ -85,7 +92,8 @@ class ShopPolicy(MaskableMultiInputActorCriticPolicy):
 
     def _build(self, lr_schedule: Schedule) -> None:
         kind = kind_of(cast(spaces.Dict, self.observation_space).spaces)
-        self.actor, self.critic = Actor(kind, self.width), Critic(kind, 2 * self.width)
+        self.actor = Actor(kind, self.width)
+        self.critic = Critic(kind, 2 * self.width)
         self.extra = Extra(kind, self.width) if self.extended or kind is GRAPH_NETWORK else None
         for output in (self.actor.score, self.actor.wait_score, self.critic.value):
             nn.init.normal_(output.weight, std=0.01)
@@ -115,7 +123,7 @@ class ShopPolicy(MaskableMultiInputActorCriticPolicy):
 
     def predict_values(self, obs: Any) -> Tensor:
         """Return the critic's estimates."""
-        return self.critic(_gather(obs)[0].summary, self.extra)
+        return self.critic(_network_inputs(obs)[0].summary, self.extra)
 
     # These two run at every step of training, where a distribution object would cost as much as
     # the network.
@@ -123,17 +131,17 @@ class ShopPolicy(MaskableMultiInputActorCriticPolicy):
         self, obs: Any, deterministic: bool = False, action_masks: np.ndarray | None = None
     ) -> tuple[Tensor, Tensor, Tensor]:
         """Return actions, values and the actions' log-probabilities."""
-        logs, values = self._outputs(obs, action_masks)
-        actions = _choose(logs, deterministic, kind_of(obs))
-        return actions[:, 0], values, logs.gather(1, actions)[:, 0]
+        log_probs, values = self._outputs(obs, action_masks)
+        actions = _choose(log_probs, deterministic, kind_of(obs))
+        return actions[:, 0], values, log_probs.gather(1, actions)[:, 0]
 
     def evaluate_actions(
         self, obs: Any, actions: Tensor, action_masks: Tensor | None = None
     ) -> tuple[Tensor, Tensor, Tensor | None]:
         """Return values, the actions' log-probabilities and the entropies."""
-        logs, values = self._outputs(obs, action_masks)
-        chosen = logs.gather(1, actions.long().reshape(-1, 1))[:, 0]
-        return values, chosen, -(logs.softmax(1) * logs).sum(1)
+        log_probs, values = self._outputs(obs, action_masks)
+        chosen = log_probs.gather(1, actions.long().reshape(-1, 1))[:, 0]
+        return values, chosen, -(log_probs.softmax(1) * log_probs).sum(1)
 
     @torch.no_grad()
     def best_action(self, observation: dict[str, np.ndarray], *, sample: bool = False) -> int:
@@ -142,15 +150,17 @@ class ShopPolicy(MaskableMultiInputActorCriticPolicy):
         return int(self._predict(self.obs_to_tensor(shown)[0], not sample))
 
     def _outputs(self, obs: Any, action_masks: Any) -> tuple[Tensor, Tensor]:
-        """Return the log-probabilities of all actions, and the values.
+        """Return the masked log-softmax, (observations, actions), and the critic's values.
 
         The observation already says which actions are legal. A mask can only forbid more.
         """
-        batch, actions = _gather(obs)
-        scores, waits = self.actor(batch, self.extra)
-        logits = scores.new_full(obs.get("order", obs["aircraft"]).shape[:2], ILLEGAL)
-        logits = torch.cat([logits.index_put((batch.sample, actions), scores), waits[:, None]], 1)
+        batch, actions = _network_inputs(obs)
+        pick_logits, wait_logits = self.actor(batch, self.extra)
+        candidates = obs["order"] if "order" in obs else obs["aircraft"]
+        logits = pick_logits.new_full(candidates.shape[:2], _ILLEGAL_LOGIT)
+        logits = logits.index_put((batch.sample, actions), pick_logits)
+        logits = torch.cat([logits, wait_logits[:, None]], 1)
         if action_masks is not None:
             masks = torch.as_tensor(action_masks, dtype=torch.bool, device=logits.device)
-            logits = logits.where(masks.reshape(logits.shape), ILLEGAL)
+            logits = logits.where(masks.reshape(logits.shape), _ILLEGAL_LOGIT)
         return logits.log_softmax(1), self.critic(batch.summary, self.extra)

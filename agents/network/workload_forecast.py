@@ -1,9 +1,14 @@
 """A rough forecast of all the waiting work, from the observation of ``RepairShopGraph-v0`` alone.
 
-The aircraft take their turns by falling priority, and each trade works off what is ahead of them
-at its mean pace. No other order of work is tried. Times count in gaps between take-offs.
+It is a fluid approximation of list scheduling. The aircraft take their turns by falling priority,
+and each trade works off what is ahead of an aircraft at the pace of its mean crew. The precedences
+between trades and between orders are kept. No other sequence is tried.
 
-An aircraft has two jobs: its present orders, and those that could be brought forward now.
+A *job* is work on one aircraft. Each aircraft has two: its present orders, and the planned ones
+that could be brought forward now. With n aircraft, those are the jobs i and n + i. A *backlog* is
+one job's work in one trade. Times count from now, in mean gaps between take-offs.
+
+The forecast is part of the graph network's inputs, so stored weights depend on its exact numbers.
 """
 
 from typing import Any, NamedTuple
@@ -23,180 +28,273 @@ from repair_gym.environments.observations.scaling import wipe
 from repair_gym.jit import float32, inlined, inner, view
 from repair_gym.simulator.sorting import pack, rank_of, sort, unpack
 
-from .inputs import odds
+from .inputs import unsquash
 
-ORDER, AIRCRAFT, TRADE = map(record_of, (ORDER_FEATURES, AIRCRAFT_NODE_FEATURES, TRADE_FEATURES))
-_JOB = record_of(("ready", "length", "needs_bay", "is_open"))
+ORDER_RECORD = record_of(ORDER_FEATURES)
+AIRCRAFT_RECORD = record_of(AIRCRAFT_NODE_FEATURES)
+_TRADE_RECORD = record_of(TRADE_FEATURES)
+SOURCE, TARGET = 0, 1  # The two rows of an array of edges.
+END_OF_SEQUENCE = -1
+
+_JOB = record_of(
+    (
+        "ready",  # When it ends, if it takes its turn in every trade.
+        "length",  # Its critical path: the longest chain of its waiting work.
+        "needs_bay",
+        "is_open",  # 1 if it has any order.
+    )
+)
 _BACKLOG = record_of(
     (
-        "length",  # Of its waiting orders, like the next four.
-        "area",  # In the whole trade's time.
-        "bulk",  # The same with each crew squared, since a large crew leaves little room beside it.
-        "crew",  # Of the first.
-        "release",
-        "busy",  # Until its running ones end.
-        "turn",  # The work that is ahead of it in its trade.
-        "arrives",  # When it waits for nothing but its turn.
-        "after",  # The longest chain of its job's work in later trades.
+        "length",  # The least time that its waiting orders take.
+        "work",  # The time that they would take the whole trade.
+        "bulk",  # The same with each crew squared, since little fits beside a large crew.
+        "crew",  # Of the first of them.
+        "release",  # The earliest time at which they may start.
+        "busy_until",  # When its running orders end.
+        "work_ahead",  # The work that is ahead of it in its trade.
+        "arrival",  # When it waits for nothing but its turn.
+        "tail",  # The longest chain of its job's work in later trades.
         "end",
     )
 )
-_POOL = np.dtype(
+_TRADE_LOAD = np.dtype(
     [
-        ("follows", np.int64),  # A bit for each trade that comes first.
-        ("in_order", np.int64),  # Row i holds the i-th trade in an order that keeps to that.
-        ("best", np.int64),  # Its best order that waits for crew alone, plus 1.
+        ("predecessors", np.int64),  # A bit for each trade that must come before it.
+        ("predecessor_count", np.int64),
+        ("best_order", np.int64),  # The one of highest priority that waits for crew alone.
         ("queue", np.float32),  # All its present work.
-        ("at_hand", np.float32),  # The part of it that runs, or waits for crew alone.
+        ("at_hand", np.float32),  # The part of that which runs, or waits for crew alone.
         ("coming", np.float32),  # Its planned work, weighted by how soon it comes.
+        ("has_best_order", np.bool_),
     ],
     align=True,
 )
 
 
 class WorkloadForecast(NamedTuple):
-    """The second half of the jobs are those that could be brought forward."""
+    """The tables of the forecast for one observation. They are reused for the next."""
 
-    jobs: NDArray[Any]
+    jobs: NDArray[Any]  # (jobs,)
     backlogs: NDArray[Any]  # (jobs, trades)
-    pools: NDArray[Any]  # One for each trade.
-    tails: Float32s  # For each order, the longest chain of links from its start on.
-    turns: NDArray[np.int64]  # The jobs in their order, and then −1.
+    trades: NDArray[Any]  # (trades,)
+    trade_sequence: NDArray[np.int64]  # (trades,): a topological order of the trades.
+    order_tails: Float32s  # (orders,): the longest chain of linked orders from each one's start.
+    job_sequence: NDArray[np.int64]  # (jobs + 1,): the open jobs in turn, then END_OF_SEQUENCE.
 
 
-def new_workload_forecast(seen: Graphs) -> WorkloadForecast:
-    """Return room for observations like these."""
-    jobs, trades = 2 * seen.aircraft.shape[1], seen.trade.shape[1]
-    tables = np.zeros(jobs, _JOB), np.zeros((jobs, trades), _BACKLOG), np.zeros(trades, _POOL)
+def new_workload_forecast(graphs: Graphs) -> WorkloadForecast:
+    """Return empty tables for observations of these sizes."""
+    jobs = 2 * graphs.aircraft.shape[1]
+    trades = graphs.trade.shape[1]
     return WorkloadForecast(
-        *tables, np.zeros(seen.order.shape[1], np.float32), np.zeros(jobs + 1, np.int64)
+        jobs=np.zeros(jobs, _JOB),
+        backlogs=np.zeros((jobs, trades), _BACKLOG),
+        trades=np.zeros(trades, _TRADE_LOAD),
+        trade_sequence=np.zeros(trades, np.int64),
+        order_tails=np.zeros(graphs.order.shape[1], np.float32),
+        job_sequence=np.zeros(jobs + 1, np.int64),
     )
 
 
 @inner
-def forecast_workload(seen: Graphs, n: int, out: WorkloadForecast) -> None:
-    """Fill in the forecast for observation `n`."""
-    wipe(out.jobs)
-    wipe(out.backlogs)
-    _order_trades(seen, n, out.pools)
-    _find_tails(seen, n, out.tails)
-    for order in range(len(out.tails)):
-        if seen.order_mask[n, order]:
-            _add_order(seen, n, order, out)
-    planes, count = view(seen.aircraft[n], AIRCRAFT), 0
-    for number, job in enumerate(out.jobs):
-        if job.is_open:
-            rank = -planes[number].priority if number < len(planes) else 1.0
-            out.turns[count], count = pack(rank_of(rank), number), count + 1
-    sort(out.turns[:count])
-    out.turns[count] = -1
-    for place in range(count):
-        number = out.turns[place] = unpack(out.turns[place])[1]
-        for trade, backlog in enumerate(out.backlogs[number]):
-            backlog.turn = out.pools[trade].queue
-            out.pools[trade].queue += backlog.area * (number < len(planes))
-        out.jobs[number].ready = ready_time(out, number, -1)
-        out.jobs[number].length = _length(out, number)
+def forecast_workload(graphs: Graphs, sample: int, forecast: WorkloadForecast) -> None:
+    """Fill in the forecast for one observation of a batch."""
+    wipe(forecast.jobs)
+    wipe(forecast.backlogs)
+    wipe(forecast.trades)
+    _sequence_trades(graphs, sample, forecast)
+    _find_order_tails(graphs, sample, forecast.order_tails)
+    for order in range(len(forecast.order_tails)):
+        if graphs.order_mask[sample, order]:
+            _add_order(graphs, sample, order, forecast)
+    for position in range(_sequence_jobs(graphs, sample, forecast)):
+        job = forecast.job_sequence[position]
+        is_present_work = job < graphs.aircraft.shape[1]
+        for trade, backlog in enumerate(forecast.backlogs[job]):
+            backlog.work_ahead = forecast.trades[trade].queue
+            if is_present_work:
+                forecast.trades[trade].queue += backlog.work
+        forecast.jobs[job].ready = ready_time(forecast, job, False, 0)
+        forecast.jobs[job].length = _critical_path(forecast, job)
 
 
 @inlined
-def job_of(seen: Graphs, n: int, order: int) -> int:
+def job_of(graphs: Graphs, sample: int, order: int) -> int:
     """Return the job that an order belongs to."""
-    is_planned = view(seen.order[n], ORDER)[order].planned > 0
-    return seen.order_to_aircraft[n, 1, order] + seen.aircraft.shape[1] * is_planned
+    is_planned = view(graphs.order[sample], ORDER_RECORD)[order].planned > 0
+    first_job = graphs.aircraft.shape[1] if is_planned else 0
+    return first_job + graphs.order_to_aircraft[sample, TARGET, order]
+
+
+@inlined
+def has_predecessor(trade_load: Any, trade: int) -> bool:
+    """Return whether `trade` must come before the trade of this row."""
+    return (trade_load.predecessors >> trade) & 1 == 1
 
 
 @inner
-def ready_time(sketch: WorkloadForecast, job: int, first_in: int) -> Any:
-    """Return when a job ends, if it goes first in this trade and takes its turn in the others."""
-    backlogs, ready = sketch.backlogs[job], float32(0)
-    for pool in sketch.pools:
-        backlog, earlier = backlogs[pool.in_order], sketch.pools[pool.in_order].follows
-        backlog.end = backlog.busy
+def ready_time(forecast: WorkloadForecast, job: int, jumps_queue: bool, in_trade: int) -> Any:
+    """Return when a job ends, by a forward pass over the trades.
+
+    With `jumps_queue`, the job goes first in `in_trade` and takes its turn in the others. Without,
+    it takes its turn everywhere, and the arrival of each of its backlogs is noted.
+    """
+    backlogs = forecast.backlogs[job]
+    ready = float32(0)
+    for trade in forecast.trade_sequence:
+        backlog = backlogs[trade]
+        trade_load = forecast.trades[trade]
+        backlog.end = backlog.busy_until
         if backlog.length:
             start = backlog.release
-            for other in range(len(backlogs) if earlier else 0):
-                start = max(start, backlogs[other].end * float32(earlier >> other & 1))
-            backlog.arrives = start if first_in < 0 else backlog.arrives
-            start = max(start, backlog.turn * float32(pool.in_order != first_in))
-            backlog.end = max(backlog.busy, start + backlog.length)
+            if trade_load.predecessor_count > 0:
+                for other in range(len(backlogs)):
+                    if has_predecessor(trade_load, other):
+                        start = max(start, backlogs[other].end)
+            if not jumps_queue:
+                backlog.arrival = start
+            if not (jumps_queue and trade == in_trade):
+                start = max(start, backlog.work_ahead)
+            backlog.end = max(backlog.busy_until, start + backlog.length)
         ready = max(ready, backlog.end)
     return ready
 
 
 @inlined
-def _length(sketch: WorkloadForecast, job: int) -> np.float32:
-    """Return the longest chain of a job's waiting work, and note what comes after each backlog."""
-    backlogs, longest = sketch.backlogs[job], float32(0)
-    for place in range(len(backlogs) - 1, -1, -1):
-        trade = sketch.pools[place].in_order
-        tail, earlier = backlogs[trade].length + backlogs[trade].after, sketch.pools[trade].follows
-        for other in range(len(backlogs) if earlier else 0):
-            own = backlogs[other]
-            own.after = max(own.after, tail * float32(earlier >> other & 1))
-        longest = max(longest, tail)
+def _critical_path(forecast: WorkloadForecast, job: int) -> np.float32:
+    """Return the longest chain of a job's waiting work, by a backward pass that notes each tail."""
+    backlogs = forecast.backlogs[job]
+    longest = float32(0)
+    for position in range(len(backlogs) - 1, -1, -1):
+        trade = forecast.trade_sequence[position]
+        trade_load = forecast.trades[trade]
+        chain = backlogs[trade].length + backlogs[trade].tail
+        if trade_load.predecessor_count > 0:
+            for other in range(len(backlogs)):
+                if has_predecessor(trade_load, other):
+                    backlogs[other].tail = max(backlogs[other].tail, chain)
+        longest = max(longest, chain)
     return longest
 
 
 @inlined
-def _order_trades(seen: Graphs, n: int, pools: Any) -> None:
-    """The edges include those through a chain, so a later trade has more of them."""
-    wipe(pools)
-    for edge in range(seen.trade_to_trade_mask.shape[1]):
-        if seen.trade_to_trade_mask[n, edge]:
-            later = pools[seen.trade_to_trade[n, 1, edge]]
-            later.follows |= 1 << seen.trade_to_trade[n, 0, edge]
-            later.best += 1
-    for trade, pool in enumerate(pools):
-        place = 0
-        for other, rival in enumerate(pools):
-            place += (rival.best, other) < (pool.best, trade)
-        pools[place].in_order = trade
-    for pool in pools:
-        pool.best = 0
+def _sequence_trades(graphs: Graphs, sample: int, forecast: WorkloadForecast) -> None:
+    """Note each trade's predecessors, and sort the trades by their number of them.
+
+    That is a topological order, because the edges are transitively closed.
+    """
+    for edge in range(graphs.trade_to_trade_mask.shape[1]):
+        if graphs.trade_to_trade_mask[sample, edge]:
+            later = forecast.trades[graphs.trade_to_trade[sample, TARGET, edge]]
+            later.predecessors |= 1 << graphs.trade_to_trade[sample, SOURCE, edge]
+            later.predecessor_count += 1
+    for trade, trade_load in enumerate(forecast.trades):
+        position = 0
+        for other, other_load in enumerate(forecast.trades):
+            if (other_load.predecessor_count, other) < (trade_load.predecessor_count, trade):
+                position += 1
+        forecast.trade_sequence[position] = trade
 
 
 @inlined
-def _find_tails(seen: Graphs, n: int, tails: Float32s) -> None:
-    orders, links = view(seen.order[n], ORDER), seen.order_to_order[n]
-    for order, own in enumerate(orders):
-        tails[order] = own.duration / (float32(1.000001) - own.duration)
-    for _ in range(len(orders)):  # No chain is longer, unless an edited graph has a circle.
+def _sequence_jobs(graphs: Graphs, sample: int, forecast: WorkloadForecast) -> int:
+    """List the open jobs and count them: the present by falling priority, and then the planned."""
+    planes = view(graphs.aircraft[sample], AIRCRAFT_RECORD)
+    sequence = forecast.job_sequence
+    count = 0
+    for job in range(len(forecast.jobs)):
+        if forecast.jobs[job].is_open:
+            sort_key = -planes[job].priority if job < len(planes) else 1.0
+            sequence[count] = pack(rank_of(sort_key), job)
+            count += 1
+    sort(sequence[:count])
+    for position in range(count):
+        sequence[position] = unpack(sequence[position])[1]
+    sequence[count] = END_OF_SEQUENCE
+    return count
+
+
+@inlined
+def _find_order_tails(graphs: Graphs, sample: int, tails: Float32s) -> None:
+    """Find the longest chain of precedences from each order on, as Bellman–Ford does."""
+    orders = view(graphs.order[sample], ORDER_RECORD)
+    links = graphs.order_to_order[sample]
+    for order, features in enumerate(orders):
+        # This is `unsquash` in 32 bits, which rounds differently.
+        tails[order] = features.duration / (float32(1.000001) - features.duration)
+    for _ in range(len(orders)):  # No chain is longer, unless an edited graph has a cycle.
         has_changed = False
         for link in range(links.shape[1] - 1, -1, -1):
-            if seen.order_to_order_mask[n, link]:
-                before = links[0, link]
-                tail = float32(odds(orders[before].duration) + tails[links[1, link]])
-                has_changed |= tail > tails[before]
-                tails[before] = max(tails[before], tail)
+            if graphs.order_to_order_mask[sample, link]:
+                before, after = links[SOURCE, link], links[TARGET, link]
+                tail = float32(unsquash(orders[before].duration) + tails[after])
+                if tail > tails[before]:
+                    tails[before] = tail
+                    has_changed = True
         if not has_changed:
             break
 
 
 @inlined
-def _add_order(seen: Graphs, n: int, order: int, out: WorkloadForecast) -> None:
-    orders, planes = view(seen.order[n], ORDER), view(seen.aircraft[n], AIRCRAFT)
-    own, trade, number = orders[order], seen.order_to_trade[n, 1, order], job_of(seen, n, order)
-    kind, pool, job = view(seen.trade[n], TRADE)[trade], out.pools[trade], out.jobs[number]
-    backlog, area = out.backlogs[number, trade], odds(own.duration) * own.crew
-    area /= max(kind.mean_crew, 0.01)
-    if own.planned:
-        pool.coming += area * (own.due_soon or 1 - own.time_to_release)
-        if own.time_to_release or not own.due_soon:
+def _add_order(graphs: Graphs, sample: int, order: int, forecast: WorkloadForecast) -> None:
+    """Add an order's work to its trade, its job and its backlog."""
+    features = view(graphs.order[sample], ORDER_RECORD)[order]
+    trade = graphs.order_to_trade[sample, TARGET, order]
+    trade_features = view(graphs.trade[sample], _TRADE_RECORD)[trade]
+    trade_load = forecast.trades[trade]
+    work = unsquash(features.duration) * features.crew
+    work /= max(trade_features.mean_crew, 0.01)
+    if features.planned:
+        nearness = features.due_soon if features.due_soon > 0 else 1 - features.time_to_release
+        trade_load.coming += work * nearness
+        can_be_brought_forward = features.due_soon > 0 and features.time_to_release == 0
+        if not can_be_brought_forward:
             return
-    release, end = odds(own.time_to_release), odds(own.time_to_end)
-    job.is_open, job.needs_bay = 1, max(job.needs_bay, kind.needs_bay)
-    if own.running:
-        pool.queue, pool.at_hand = pool.queue + area, pool.at_hand + area
-        backlog.busy = max(backlog.busy, end)
-        backlog.release = max(backlog.release, end * (1 - kind.parallel))
+
+    job = job_of(graphs, sample, order)
+    forecast.jobs[job].is_open = 1
+    forecast.jobs[job].needs_bay = max(forecast.jobs[job].needs_bay, trade_features.needs_bay)
+    backlog = forecast.backlogs[job, trade]
+    release = unsquash(features.time_to_release)
+    end = unsquash(features.time_to_end)
+    if features.running:
+        trade_load.queue += work
+        trade_load.at_hand += work
+        backlog.busy_until = max(backlog.busy_until, end)
+        if not trade_features.parallel:
+            backlog.release = max(backlog.release, end)
         return
-    backlog.area, backlog.release = backlog.area + area, max(backlog.release, release)
-    backlog.bulk, backlog.crew = backlog.bulk + area * own.crew, backlog.crew or own.crew
-    length = max(end - release, backlog.area) if kind.parallel else backlog.length + end - release
-    backlog.length = max(backlog.length, length, out.tails[order])
-    if not own.blocked + own.lacks_room + own.pinned + own.planned + own.time_to_release:
-        rival = seen.order_to_aircraft[n, 1, max(pool.best - 1, 0)]
-        if not pool.best or planes[number].priority > planes[rival].priority:
-            pool.best = order + 1
-        pool.at_hand += area
+
+    backlog.work += work
+    backlog.bulk += work * features.crew
+    backlog.release = max(backlog.release, release)
+    if backlog.crew == 0:
+        backlog.crew = features.crew
+    if trade_features.parallel:
+        length = max(end - release, backlog.work)
+    else:
+        length = backlog.length + end - release
+    backlog.length = max(backlog.length, length, forecast.order_tails[order])
+    if _waits_for_crew_alone(features):
+        trade_load.at_hand += work
+        is_best = True
+        if trade_load.has_best_order:
+            best_priority = priority_of(graphs, sample, trade_load.best_order)
+            is_best = priority_of(graphs, sample, order) > best_priority
+        if is_best:
+            trade_load.best_order = order
+            trade_load.has_best_order = True
+
+
+@inlined
+def _waits_for_crew_alone(order: Any) -> bool:
+    is_held_up = order.blocked > 0 or order.lacks_room > 0 or order.time_to_release > 0
+    return not is_held_up and order.pinned == 0 and order.planned == 0
+
+
+@inlined
+def priority_of(graphs: Graphs, sample: int, order: int) -> np.float32:
+    """Return the priority of an order's aircraft."""
+    aircraft = graphs.order_to_aircraft[sample, TARGET, order]
+    return view(graphs.aircraft[sample], AIRCRAFT_RECORD)[aircraft].priority

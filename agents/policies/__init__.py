@@ -1,1 +1,1 @@
-"""Policies of the two environments as agents, and agents as teachers of such policies."""
+"""Policies of any of the environments as agents, and agents as teachers of such policies."""

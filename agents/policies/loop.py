@@ -1,4 +1,8 @@
-"""A policy's wrappers around a stand-in, and the checks that they can be played."""
+"""A policy's Gymnasium wrappers, put around the shops that an evaluation plays.
+
+A `PolicyEnv` presents those shops as the environment that the policy was trained on. Wrappers whose
+effect cannot be reproduced there are refused.
+"""
 
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -17,11 +21,11 @@ Wrap = Callable[[Any], Any]
 
 def wrapped(shops: Shops, wrap: Wrap | None, batched: bool) -> Any:
     """Return the shops as an environment, inside the policy's wrappers."""
-    stand_in = VectorPolicyEnv(shops) if batched else PolicyEnv(shops)
+    policy_env = VectorPolicyEnv(shops) if batched else PolicyEnv(shops)
     if wrap is None:
-        return stand_in
+        return policy_env
     try:
-        env = wrap(stand_in)
+        env = wrap(policy_env)
     except (AssertionError, TypeError) as error:
         if not batched or "gymnasium.Env" not in str(error):
             raise
@@ -29,17 +33,18 @@ def wrapped(shops: Shops, wrap: Wrap | None, batched: bool) -> Any:
             "With batched=True, wrap is given a vector environment. Use the wrappers of "
             f"gymnasium.wrappers.vector. ({error})"
         ) from error
-    if getattr(env, "unwrapped", None) is not stand_in:
+    if getattr(env, "unwrapped", None) is not policy_env:
         raise InputError(
             "wrap must return the environment that it is given, inside Gymnasium wrappers. It "
             f"returned {env!r:.80}."
         )
-    if learning := next(filter(is_learning_statistics, layers(env)), None):
-        raise InputError(
-            f"{type(learning).__name__} in wrap is still updating its statistics, so the policy "
-            "would not see what it was trained on. In wrap, give it the obs_rms of the trained "
-            "wrapper, and set its update_running_mean to False."
-        )
+    for wrapper in wrappers_of(env):
+        if is_learning_statistics(wrapper):
+            raise InputError(
+                f"{type(wrapper).__name__} in wrap is still updating its statistics, so the policy "
+                "would not see what it was trained on. In wrap, give it the obs_rms of the trained "
+                "wrapper, and set its update_running_mean to False."
+            )
     return env
 
 
@@ -58,7 +63,7 @@ def play_wrapped(env: Any, shops: Shops, policy: Policy, seed: Any) -> None:
         )
 
 
-def layers(env: Any) -> Iterator[Any]:
+def wrappers_of(env: Any) -> Iterator[Any]:
     """Yield an environment's wrappers, from the outside in."""
     while isinstance(env, gymnasium.Wrapper | VectorWrapper):
         yield env

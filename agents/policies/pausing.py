@@ -1,7 +1,10 @@
-"""A function that pauses whenever it has a question for its caller.
+"""A coroutine in a thread: a function that pauses whenever it has a question for its caller.
 
-It runs in a thread of its own, in turns with the caller. So what it has set when it pauses, such as
-``torch.no_grad``, does not reach the caller, and any thread may resume it.
+A policy's wrappers call ``step`` on their environment, while an agent is itself called through
+`act`. To serve both, the wrappers' loop must pause in the middle of a call, as no generator can.
+
+The function runs in a thread of its own, in turns with the caller. So what it has set when it
+pauses, such as ``torch.no_grad``, does not reach the caller, and any thread may resume it.
 """
 
 import sys
@@ -19,14 +22,18 @@ class _Dropped(BaseException):
     """Ends a paused function. It is no error, so wrappers should not catch it."""
 
 
-class Paused:
+class Coroutine:
     """Runs ``function(ask)``, which never returns. Closing or dropping this object ends it."""
 
     def __init__(self, function: Callable[[Ask], object]) -> None:
         self._answers: SimpleQueue[Any] = SimpleQueue()
         self._questions: SimpleQueue[Any] = SimpleQueue()
-        arguments = function, self._answers, self._questions
-        self._thread = threading.Thread(None, _serve, "repair-gym policy", arguments, daemon=True)
+        self._thread = threading.Thread(
+            target=_serve,
+            args=(function, self._answers, self._questions),
+            name="repair-gym policy",
+            daemon=True,
+        )
         self._thread.start()
         self.close = weakref.finalize(self, _end, self._thread, self._answers)
 
@@ -41,7 +48,8 @@ class Paused:
         `with_autograd` also hands over whether torch records gradients.
         """
         torch = sys.modules.get("torch") if with_autograd else None
-        self._answers.put((answer, copy_context(), torch and torch.is_grad_enabled()))
+        records_gradients = None if torch is None else torch.is_grad_enabled()
+        self._answers.put((answer, copy_context(), records_gradients))
         question = self._questions.get()
         if isinstance(question, BaseException):
             raise question
@@ -49,6 +57,8 @@ class Paused:
 
 
 def _serve(function: Callable[[Ask], object], answers: Any, questions: Any) -> None:
+    """Run in the coroutine's thread. None in place of an answer ends it."""
+
     def wait() -> Any:
         if (message := answers.get()) is None:
             raise _Dropped

@@ -20,7 +20,7 @@ from repair_gym.simulator.copies import own_sizes
 from .arguments import DISPATCH, Arguments
 from .loop import Wrap, play_wrapped, wrapped
 from .policy_episode import Episode
-from .randomness import OwnRandomness, reset_policy
+from .randomness import EpisodeRandomness, reset_policy
 
 
 def from_policy(
@@ -82,7 +82,7 @@ def from_policy(
 
 
 class PolicyAgent(FastAgent):
-    """Runs a policy's loop over a stand-in for its environment. See `from_policy`.
+    """Runs a policy's loop over a `PolicyEnv`, which acts as its environment. See `from_policy`.
 
     Results folders hold a hash of its attributes, so a new one must be absent by default.
     """
@@ -98,8 +98,11 @@ class PolicyAgent(FastAgent):
         check_signature("policy", policy, "observation", "info")
         if wrap is not None:
             check_signature("wrap", wrap, "env")
-        Arguments(env_id, options)
-        self.policy, self.wrap, self.env_id, self.options = policy, wrap, env_id, options
+        Arguments(env_id, options)  # This refuses bad ones at once.
+        self.policy = policy
+        self.wrap = wrap
+        self.env_id = env_id
+        self.options = options
         self.ignore_capacity = bool(options.get("ignore_capacity"))  # For `evaluate` to read.
         self._episode: Episode | None = None
         if checked_flag("batched", batched):
@@ -121,7 +124,8 @@ class PolicyAgent(FastAgent):
     def act(self, observation: Observation) -> Values:
         """Let the policy play on until the real shop must move."""
         observation = checked_observation(observation)
-        episode, self._episode = self._episode, None  # After an error, its loop cannot go on.
+        episode = self._episode
+        self._episode = None  # It stays so after an error, since its loop cannot go on then.
         if episode is None or not episode.continues_with(observation):
             episode = self._begin(None if episode is None else episode.seed)
         action = episode.act(observation)
@@ -142,7 +146,7 @@ class PolicyAgent(FastAgent):
         """Return the first pick that comes through the wrappers, in episodes that begin here."""
         picks = np.empty(len(blocks), np.int64)
         for rows, shops, seed in self._batches(blocks, seeds, None):
-            shops.step = _carry_out  # type: ignore[method-assign]
+            shops.step = _raise_picks  # type: ignore[method-assign]
             try:
                 play_wrapped(wrapped(shops, self.wrap, self.batched), shops, self.policy, seed)
             except _Picked as picked:
@@ -164,16 +168,22 @@ class PolicyAgent(FastAgent):
         self, blocks: Blocks, seeds: Iterable[int], limits: NDArray[Any] | None
     ) -> Iterator[tuple[list[int], TimedBatch, Any]]:
         """Yield each batch while its random numbers are in use, with the policy reset for it."""
-        arguments, sizes, seeds = self._arguments(), list(map(own_sizes, blocks)), list(seeds)
-        limits = np.array([shop.waves for shop in sizes]) if limits is None else limits
+        arguments = self._arguments()
+        sizes = [own_sizes(block) for block in blocks]
+        seeds = list(seeds)
+        if limits is None:
+            limits = np.array([shop.waves for shop in sizes])
         keys = {shop: arguments.spaces_key(shop) for shop in set(sizes)}
-        batches = defaultdict(list)
+        batches: dict[Hashable, list[int]] = defaultdict(list)
         for row, shop in enumerate(sizes):
-            batches[(keys[shop], blocks[row].dtype) if self.batched else row].append(row)
+            if self.batched:
+                batches[keys[shop], blocks[row].dtype].append(row)
+            else:
+                batches[row] = [row]
         for rows in batches.values():
             seed = [seeds[row] for row in rows] if self.batched else seeds[rows[0]]
             view = arguments.view([sizes[row] for row in rows])
-            with OwnRandomness(seeds[rows[0]]).in_use():
+            with EpisodeRandomness(seeds[rows[0]]).in_use():
                 reset_policy(self.policy, seed)
                 yield rows, TimedBatch([blocks[row] for row in rows], view, limits[rows]), seed
 
@@ -188,5 +198,5 @@ class _Picked(BaseException):
     """Carries picks out through the wrappers. It is no error, so they should not catch it."""
 
 
-def _carry_out(actions: Any) -> Any:
+def _raise_picks(actions: Any) -> Any:
     raise _Picked(actions)

@@ -14,10 +14,11 @@ from repair_gym.playing.observed_shop import ObservedShop
 
 from .arguments import Arguments
 from .loop import Wrap, play_wrapped, wrapped
-from .pausing import Ask, Paused
-from .randomness import OwnRandomness, reset_policy
+from .pausing import Ask, Coroutine
+from .randomness import EpisodeRandomness, reset_policy
 
-_NAMING_A_SHOP = ("aircraft_mask", "aircraft_type", "capacity", "wave_start", "needs")
+# These keys of the observation stay the same throughout an episode.
+_FIXED_KEYS = ("aircraft_mask", "aircraft_type", "capacity", "wave_start", "needs")
 
 
 class Episode:
@@ -25,6 +26,8 @@ class Episode:
 
     The wrappers' loop is paused whenever the real shop must move. The policy itself is called from
     `act`, so the paused loop holds no reference to it.
+
+    The name of this class is part of the hash by which a results folder knows a policy's agent.
     """
 
     def __init__(
@@ -35,14 +38,16 @@ class Episode:
         batched: bool,
         seed: int | None,
     ) -> None:
-        self.seed, self.counts = seed, Counter[str]()
-        self._policy, self._has_wrappers = policy, wrap is not None
+        self.seed = seed
+        self.counts = Counter[str]()
+        self._policy = policy
+        self._has_wrappers = wrap is not None
         self._hides_rewards = wrap is not None and arguments.reward == "expected"
         own_seed = [seed] if batched else seed
         self._run = partial(_run, [wrap], arguments, batched, own_seed, self.counts)
-        self._loop: Paused | None = None
+        self._loop: Coroutine | None = None
         self._last: Observation | None = None
-        self._randomness = OwnRandomness(seed)
+        self._randomness = EpisodeRandomness(seed)
         with self._randomness.in_use():
             reset_policy(policy, own_seed)
 
@@ -58,7 +63,7 @@ class Episode:
         # The wrappers' arrays were made for the sizes of the first observation.
         if observed_sizes(last) != observed_sizes(observation):
             return False
-        is_same_shop = all(np.array_equal(last[key], observation[key]) for key in _NAMING_A_SHOP)
+        is_same_shop = all(np.array_equal(last[key], observation[key]) for key in _FIXED_KEYS)
         return is_same_shop and observation["time"][0] > last["time"][0] and self._loop.is_alive
 
     def act(self, observation: Observation) -> Values:
@@ -70,9 +75,13 @@ class Episode:
                 'wrappers would miss steps. Play it in RepairShop-v0 with epochs="checks".'
             )
         self._last = {key: array.copy() for key, array in observation.items()}
-        loop = self._loop = self._loop or Paused(partial(self._run, self._last))
+        if self._loop is None:
+            self._loop = Coroutine(partial(self._run, self._last))
+        loop = self._loop
         try:
             with self._randomness.in_use():
+                # The loop asks for the policy's action with a tuple (observation, info). It asks
+                # for the real shop's next observation with the action that leads to it.
                 question = loop.resume(self._last, with_autograd=last is None)
                 while isinstance(question, tuple):
                     if self._hides_rewards:
@@ -95,7 +104,10 @@ def _run(
     first: Observation,
     ask: Ask,
 ) -> None:
-    """`wrap` is taken out of its list, so that nothing here holds it afterwards."""
+    """Play the wrappers' loop, and `ask` for each action and each observation of the real shop.
+
+    `wrap` is taken out of its list, so that nothing here holds it afterwards.
+    """
     shops = ObservedShop(first, arguments.view, ask, arguments.reward == "expected", counts)
     env = wrapped(shops, wrap.pop(), batched)
     play_wrapped(env, shops, lambda *shown: ask(shown), seed)

@@ -17,7 +17,7 @@ class _Generator(NamedTuple):
     set_state: Callable[[Any], Any]
 
 
-class OwnRandomness:
+class EpisodeRandomness:
     """An episode's own states of the global generators of Python, NumPy and torch on the CPU."""
 
     def __init__(self, seed: int | None) -> None:
@@ -27,13 +27,16 @@ class OwnRandomness:
     @contextmanager
     def in_use(self) -> Iterator[None]:
         """Swap the states in, and then out again. Without a seed, the caller's are used."""
-        generators = {} if self._seed is None else _global_generators()
+        if self._seed is None:
+            yield
+            return
+        generators = _global_generators()
         callers = {name: generator.get_state() for name, generator in generators.items()}
         for name, generator in generators.items():
             if name in self._states:
                 generator.set_state(self._states[name])
             else:
-                generator.seed((self._seed or 0) % 2**32)
+                generator.seed(self._seed % 2**32)
         try:
             yield
         finally:

@@ -1,7 +1,7 @@
 """`Teacher`: what any agent would pick in the current state of an environment."""
 
 import os
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -22,8 +22,9 @@ from .policy_agent import PolicyAgent
 class Teacher:
     """Labels the states of the dispatch or the graph environment with an agent's picks.
 
-    The agent is reset before each question and sees only the public state. So it can label states
-    that its own play would never reach, and one teacher can serve many environments.
+    It is the expert for behaviour cloning or DAgger. The agent is reset before each question and
+    sees only the public state. So it can label states that its own play would never reach, and one
+    teacher can serve many environments.
 
     Parameters
     ----------
@@ -47,9 +48,10 @@ class Teacher:
     """
 
     def __init__(self, agent: str | os.PathLike[str] | Agent, *, seed: int | None = None) -> None:
-        is_name = isinstance(agent, str | os.PathLike)
-        source: Any = agent
-        self.agent = make_agent(source) if is_name else checked_agent(agent, type(agent).__name__)
+        if isinstance(agent, str | os.PathLike):
+            self.agent = make_agent(cast(Any, agent))
+        else:
+            self.agent = checked_agent(agent, type(agent).__name__)
         self._generator = agent_generator(seed)
 
     def pick(self, env: Any) -> Any:
@@ -76,13 +78,14 @@ class Teacher:
             If no episode has begun.
         """
         legal = _masks(env)
-        blocks, kind, room, _ = present_of(env)
+        blocks, kind, space_sizes, _ = present_of(env)
         assert issubclass(kind, PickView)
         masks = np.atleast_2d(legal)
-        wait = masks.shape[1] - 1
+        wait = masks.shape[1] - 1  # The last action.
         rows = np.flatnonzero(masks[:, :wait].any(axis=1)).tolist()
         seeds = [int(self._generator.integers(2**32)) for _ in rows]
-        found = self._picks([blocks[row] for row in rows], seeds, kind, ScheduleView(room, 1))
+        view = ScheduleView(space_sizes, 1)
+        found = self._picks([blocks[row] for row in rows], seeds, kind, view)
         labels = np.full(len(masks), wait)
         for row, picks in zip(rows, found, strict=True):
             labels[row] = next((pick for pick in picks if pick < wait and masks[row, pick]), wait)
@@ -91,7 +94,10 @@ class Teacher:
     def _picks(
         self, blocks: list[Block], seeds: list[int], kind: type[PickView], view: ScheduleView
     ) -> list[list[int]]:
-        """An agent that makes such picks itself is asked directly, which keeps its order."""
+        """Return, for each shop, the picks that the agent would start now, in its own order.
+
+        An agent that makes such picks itself is asked directly, which keeps its order.
+        """
         agent = self.agent
         if is_fast_agent(agent) and isinstance(agent, PolicyAgent) and agent.env_id == kind.env_id:
             return agent.first_picks(blocks, seeds)[:, np.newaxis].tolist()
@@ -110,6 +116,7 @@ class Teacher:
 
 
 def _masks(env: Any) -> Any:
+    """Return the action mask of a single environment, or a row for each of a vector's."""
     shops = getattr(env, "unwrapped", env)
     if hasattr(shops, "envs"):
         return np.array([_masks(single) for single in shops.envs])

@@ -9,7 +9,7 @@ import gymnasium
 
 from repair_gym.errors import InputError
 
-from ..policies.loop import is_learning_statistics, layers
+from ..policies.loop import is_learning_statistics, wrappers_of
 
 # These change nothing that a model sees, and some hold open files or clocks.
 PASSIVE_WRAPPERS = (
@@ -33,13 +33,13 @@ class CopiedWrappers:
                 f"The wrappers of {env} cannot be copied ({error}). Give a function that adds "
                 "those that the model needs, as wrap=."
             ) from error
-        for wrapper in filter(is_learning_statistics, layers(self.outermost)):
+        for wrapper in filter(is_learning_statistics, wrappers_of(self.outermost)):
             setattr(wrapper, "update_running_mean", False)  # noqa: B010
 
     @property
     def statistics(self) -> dict[int, Any]:
         """The running statistics of the wrappers that normalise observations, by their depth."""
-        found = (getattr(wrapper, "obs_rms", None) for wrapper in layers(self.outermost))
+        found = (getattr(wrapper, "obs_rms", None) for wrapper in wrappers_of(self.outermost))
         return {depth: own for depth, own in enumerate(found) if hasattr(own, "count")}
 
     def __call__(self, env: gymnasium.Env) -> gymnasium.Env:
@@ -47,12 +47,15 @@ class CopiedWrappers:
 
 
 class _Socket:
-    """Marks the places where the wrappers refer to the environment."""
+    """A placeholder for the environment, wherever the copied wrappers refer to it."""
 
 
 def _copy(wrappers: Any, old: object, new: object) -> Any:
-    """Copy by pickling, which unlike `deepcopy` also replaces what closures refer to."""
-    kept: list[object] = [new]
+    """Return a copy of some wrappers, without the passive ones, in which `new` replaces `old`.
+
+    It copies by pickling, which unlike `deepcopy` also replaces what closures refer to.
+    """
+    kept: list[object] = [new]  # What is passed on as it is. The pickle holds its index.
 
     class Writer(cloudpickle.Pickler):
         def persistent_id(self, value: object) -> int | None:

@@ -93,7 +93,8 @@ def from_sb3(
     if not checked_flag("deterministic", deterministic) and hasattr(model, "exploration_rate"):
         raise InputError("A DQN has no distribution of actions, so it must be deterministic.")
     training = TrainingEnv(env, model.get_env())
-    options, wrap = training.options | options, wrap or training.wrappers()
+    options = training.options | options
+    wrap = wrap or training.wrappers()
     check_nothing_is_missing(model, training, has_wrappers=wrap is not None)
     check_statistics_are_trained(model, [wrap, *training.stages])
     env_id = options.pop("env_id", None) or env_id_from_spaces(model)
@@ -113,7 +114,7 @@ def _without_wrappers(
     space = training.vector_space or model.observation_space
     is_as_trained = options.get("pad_to") in (None, training.options.get("pad_to"))
     padding = options.get("pad_to")
-    # A graph's space tells its room for orders, which any kind of shop may fill.
+    # A graph's space tells how many orders it holds, which any kind of shop may fill.
     if not padding or (env_id == GRAPH and is_as_trained and _is_plain_graph(space)):
         padding = padding_from_spaces(model, space, env_id)
     view = ModelView(model, FlattenObservation if _is_flat(space) else None, training.stages)
@@ -164,7 +165,7 @@ class ModelPolicy:
             action, self._state = self.network.predict(
                 observation, self._state, deterministic=self.deterministic, **masks
             )
-        return action[()]
+        return action[()]  # An array without axes becomes a number.
 
 
 class ModelAgent(PolicyAgent):

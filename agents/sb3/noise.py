@@ -1,4 +1,4 @@
-"""The exploration noise of a model that was trained with gSDE."""
+"""The noise of a model that was trained with generalised state-dependent exploration (gSDE)."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -23,10 +23,11 @@ class Noise:
         """Lend the noise to the model for one step, and leave the model as it was."""
         distribution = self._actor.action_dist
         if self._matrix is None or (self._every > 0 and self._steps % self._every == 0):
-            spread = distribution.get_std(self._actor.log_std).detach()
-            self._matrix = spread * torch.randn(spread.shape).to(spread)
+            std = distribution.get_std(self._actor.log_std).detach()
+            self._matrix = std * torch.randn(std.shape).to(std)
         self._steps += 1
-        kept, distribution.exploration_mat = distribution.exploration_mat, self._matrix
+        kept = distribution.exploration_mat
+        distribution.exploration_mat = self._matrix
         try:
             yield
         finally:

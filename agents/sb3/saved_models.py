@@ -28,7 +28,10 @@ _AXES = {
     "link_mask": ("links",),
     "equipment_mask": ("equipment",),
 }
-_WORKING = {"shifts": 1}  # Any room for shifts gives the dispatch environment its working features.
+# Any padding for shifts gives the dispatch environment its working features.
+_WORKING = {"shifts": 1}
+# A trained normaliser has counted half the model's steps in one environment, or at least so many.
+_ENOUGH_SAMPLES = 64
 
 
 def check_nothing_is_missing(model: Any, training: TrainingEnv, *, has_wrappers: bool) -> None:
@@ -53,9 +56,11 @@ def check_nothing_is_missing(model: Any, training: TrainingEnv, *, has_wrappers:
 
 def check_statistics_are_trained(model: Any, wraps: Iterable[Any]) -> None:
     """Refuse a normaliser that was made anew: it has seen far fewer steps than the model."""
-    least = min(model.num_timesteps / (2 * (model.n_envs or 1)), 64)
+    least = min(model.num_timesteps / (2 * (model.n_envs or 1)), _ENOUGH_SAMPLES)
     for wrap in wraps:
-        held = wrap.statistics if isinstance(wrap, CopiedWrappers | Normalise) else {}
+        if not isinstance(wrap, CopiedWrappers | Normalise):
+            continue
+        held = wrap.statistics
         for statistics in held.values() if isinstance(held, dict) else [held]:
             is_set_by_hand = statistics.count < 1 and np.any(statistics.mean)
             if statistics.count < least and not is_set_by_hand:
@@ -86,7 +91,8 @@ def padding_from_spaces(model: Any, space: Any, env_id: str) -> dict[str, int]:
         sizes = graph_sizes(shapes) if shapes.keys() >= set(Graphs._fields) else {}
     elif shapes.keys() >= {"aircraft", "trade"}:
         sizes = {"aircraft": shapes["aircraft"][0], "trades": shapes["trade"][0]}
-        sizes |= _WORKING if "shop_working" in shapes else {}
+        if "shop_working" in shapes:
+            sizes |= _WORKING
     elif isinstance(space, spaces.Box) and isinstance(model.action_space, spaces.Discrete):
         sizes = _flat_dispatch_sizes(model, space)
     if not sizes or sizes.get("trades", 0) > MAX_TRADES:
@@ -106,13 +112,15 @@ def warn_of_unseen_wrappers() -> None:
 
 
 def _flat_dispatch_sizes(model: Any, space: spaces.Box) -> dict[str, int]:
-    """The entries after the features mark the asking trade, unless a wrapper added some."""
+    """Return the sizes of a flattened dispatch observation, or nothing if none fit.
+
+    The entries after the features are the asking trade, one-hot, unless a wrapper added some.
+    """
     aircraft = int(model.action_space.n) - 1
     last = model._last_obs if model._last_original_obs is None else model._last_original_obs
     for has_order_table in (True, False):
-        features = spaces.flatdim(
-            feature_space(Sizes(aircraft, 0, 1, 1, orders=int(has_order_table)))
-        )
+        without_trades = Sizes(aircraft, 0, 1, 1, orders=1 if has_order_table else 0)
+        features = spaces.flatdim(feature_space(without_trades))
         trades = spaces.flatdim(space) - features
         has_marks = last is not None and last.shape[1:] == space.shape
         if trades > 0 and (not has_marks or _marks_one_at_most(last[:, features:])):
@@ -127,9 +135,9 @@ def _marks_one_at_most(marks: Any) -> bool:
 def _is_within(batch: Any, space: Any) -> bool:
     if isinstance(space, spaces.Dict):
         return all(_is_within(batch[key], part) for key, part in space.items())
-    return not isinstance(space, spaces.Box) or bool(
-        np.all((space.low <= batch) & (batch <= space.high))
-    )
+    if not isinstance(space, spaces.Box):
+        return True
+    return bool(np.all((space.low <= batch) & (batch <= space.high)))
 
 
 def _is_same(first: Any, second: Any) -> bool:

@@ -1,7 +1,7 @@
 """Reading a model's environment: its arguments, its wrappers and its vector wrappers."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import gymnasium
@@ -15,7 +15,7 @@ from repair_gym.errors import InputError
 from repair_gym.playing.policy_env import options_of
 from repair_gym.playing.subclasses import check_reproducible
 
-from ..policies.loop import Wrap, layers
+from ..policies.loop import Wrap, wrappers_of
 from .copied_wrappers import PASSIVE_WRAPPERS, CopiedWrappers
 from .view import Extract, Normalise, Stack, Stage
 
@@ -28,7 +28,7 @@ _STAGES: dict[type, Any] = {
     vec_env.VecFrameStack: Stack,
     vec_env.VecExtractDictObs: Extract,
 }
-_VECTOR_ONLOOKERS = (vec_env.VecMonitor, vec_env.VecCheckNan, vec_env.VecVideoRecorder)
+_PASSIVE_VECTOR_WRAPPERS = (vec_env.VecMonitor, vec_env.VecCheckNan, vec_env.VecVideoRecorder)
 
 
 class TrainingEnv:
@@ -52,10 +52,10 @@ class TrainingEnv:
             )
         envs = [env for env in (given, own) if env is not None]
         # A closed SubprocVecEnv can no longer be asked about its environments.
-        self._insides = [env for env in map(_inside, envs) if not _has_ended(env)]
-        self.exists = bool(self._insides)
-        self.options = next(filter(None, map(_options, self._insides)), {})
-        wrappers = next(filter(None, (list(_vector_wrappers(env)) for env in envs)), [])
+        self._inner_envs = [env for env in map(_inner_env, envs) if not _has_ended(env)]
+        self.exists = bool(self._inner_envs)
+        self.options = _first_nonempty(map(_options, self._inner_envs), {})
+        wrappers = _first_nonempty((list(_vector_wrappers(env)) for env in envs), [])
         self.has_vec_normalize = any(isinstance(wrapper, VecNormalize) for wrapper in wrappers)
         self.stages: list[Stage] = [
             _STAGES[type(wrapper)](wrapper) for wrapper in wrappers if _is_stage(wrapper)
@@ -64,7 +64,7 @@ class TrainingEnv:
 
     def wrappers(self) -> Wrap | None:
         """Return a copy of the Gymnasium wrappers, or None if they do no more than flatten."""
-        for env in self._insides:
+        for env in self._inner_envs:
             if names := [name for name in _wrapper_names(env) if name not in _NEED_NO_COPY]:
                 if isinstance(env, VecEnv):
                     raise InputError(
@@ -75,7 +75,11 @@ class TrainingEnv:
         return None
 
 
-def _inside(env: Any) -> Any:
+def _first_nonempty(candidates: Iterable[Any], default: Any) -> Any:
+    return next((candidate for candidate in candidates if candidate), default)
+
+
+def _inner_env(env: Any) -> Any:
     """Return the first single environment if it is in this process, or else the vector.
 
     The first stands for them all, so none of the others may be a subclass that plays otherwise.
@@ -114,17 +118,18 @@ def _wrapper_names(env: Any) -> list[str]:
     if _is_native(env):
         return []
     if isinstance(env, VecEnv):
+        # A wrapper in another process prints as <Outer<Inner<Environment>>>.
         names = re.findall(r"<(\w+)", env.env_method("__str__", indices=0)[0])
         ours = {
             *(name.removesuffix("-v0") for name in _IDS.values()),
             *(kind.__name__ for kind in _IDS),
         }
         return [name for name in names if name not in ours]
-    return [type(wrapper).__name__ for wrapper in layers(env)]
+    return [type(wrapper).__name__ for wrapper in wrappers_of(env)]
 
 
 def _vector_wrappers(env: Any) -> Iterator[Any]:
-    """Yield them from the inside out."""
+    """Yield an environment's vector wrappers, from the inside out."""
     if isinstance(env, VecEnvWrapper):
         yield from _vector_wrappers(env.venv)
         yield env
@@ -132,7 +137,7 @@ def _vector_wrappers(env: Any) -> Iterator[Any]:
 
 def _is_stage(wrapper: Any) -> bool:
     """Return whether a vector wrapper changes what the model sees. Refuse an unknown one."""
-    if type(wrapper) not in (*_STAGES, *_VECTOR_ONLOOKERS):
+    if type(wrapper) not in (*_STAGES, *_PASSIVE_VECTOR_WRAPPERS):
         raise InputError(
             f"The vector wrapper {type(wrapper).__name__} cannot be reproduced. Write it as a "
             "Gymnasium wrapper, and give that to repair_gym.from_policy as wrap=."

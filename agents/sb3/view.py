@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Sequence
-from functools import partial, reduce
+from functools import partial
 from operator import itemgetter
 from typing import Any, Protocol
 
@@ -29,7 +29,7 @@ _OTHER_SHOPS = (
 )
 
 
-Change = Callable[[Any], Any]
+Change = Callable[[Any], Any]  # From a batch of observations to another.
 
 
 class Stage(Protocol):
@@ -55,16 +55,22 @@ class ModelView:
     def __call__(self, env: Any) -> Any:
         if isinstance(env, VectorEnv):
             space = env.single_observation_space
-            changes: list[Change] = [partial(_flattened, space)] if self.wrap else []
-            space = spaces.flatten_space(space) if self.wrap else space
+            changes: list[Change] = []
+            if self.wrap is not None:  # For a vector, it can only be FlattenObservation.
+                changes.append(partial(_flattened, space))
+                space = spaces.flatten_space(space)
             changes += self._changes(env, space, env.single_action_space, env.num_envs)
-            return _Many(env, changes, self.takes_masks)
+            return _VectorModelWrapper(env, changes, self.takes_masks)
         env = env if self.wrap is None else self.wrap(env)
-        changes = [partial(_each, lambda array: np.asarray(array)[np.newaxis])]
+        # The stages work on batches, so each observation is made a batch of one, and back.
+        changes = [partial(_map_arrays, lambda array: np.asarray(array)[np.newaxis])]
         changes += self._changes(env, env.observation_space, env.action_space, 1)
-        return _One(env, [*changes, partial(_each, itemgetter(0))], self.takes_masks)
+        return _SingleModelWrapper(
+            env, [*changes, partial(_map_arrays, itemgetter(0))], self.takes_masks
+        )
 
     def _changes(self, env: Any, space: Any, actions: Any, count: int) -> list[Change]:
+        """Return the stages' changes in turn, and check that they end in the model's spaces."""
         changes: list[Change] = [partial(_cast, space=space)]
         for stage in self.stages:
             change, space = stage.begin(space, count)
@@ -83,7 +89,9 @@ class Normalise:
     """The statistics of a ``VecNormalize``."""
 
     def __init__(self, source: VecNormalize) -> None:
-        self.statistics, self.clip, self.epsilon = source.obs_rms, source.clip_obs, source.epsilon
+        self.statistics = source.obs_rms
+        self.clip = source.clip_obs
+        self.epsilon = source.epsilon
 
     def begin(self, space: Any, count: int) -> tuple[Change, Any]:
         return self._normalised, space
@@ -117,19 +125,23 @@ class Stack:
         parts = getattr(stack, "sub_stacked_observations", None)
         self.frames = stack.n_stack
         self.order: Any = (
-            {key: _order(own) for key, own in parts.items()} if parts else _order(stack)
+            {key: _channels_order(own) for key, own in parts.items()}
+            if parts
+            else _channels_order(stack)
         )
 
     def begin(self, space: Any, count: int) -> tuple[Change, Any]:
         stack = StackedObservations(count, self.frames, space, self.order)
 
         def push(batch: Any) -> Any:  # A new stack holds zeros, as it does after a reset.
-            return _each(np.copy, stack.update(batch, np.zeros(count, np.bool_), [{}] * count)[0])
+            return _map_arrays(
+                np.copy, stack.update(batch, np.zeros(count, np.bool_), [{}] * count)[0]
+            )
 
         return push, stack.stacked_observation_space
 
 
-class _Shown:
+class _ModelWrapper:
     """Changes the observations, and gives the outermost wrapper's mask as the whole info."""
 
     env: Any
@@ -146,7 +158,9 @@ class _Shown:
         return self._show(observation), *outcome, self._masks()
 
     def _show(self, observation: Any) -> Any:
-        return reduce(lambda shown, change: change(shown), self._changes, observation)
+        for change in self._changes:
+            observation = change(observation)
+        return observation
 
     def _masks(self) -> dict[str, Any]:
         if not self._takes_masks:
@@ -155,11 +169,11 @@ class _Shown:
         return {"action_masks": np.asarray(find("action_masks")())}
 
 
-class _One(_Shown, gymnasium.Wrapper):
+class _SingleModelWrapper(_ModelWrapper, gymnasium.Wrapper):
     pass
 
 
-class _Many(_Shown, VectorWrapper):
+class _VectorModelWrapper(_ModelWrapper, VectorWrapper):
     pass
 
 
@@ -175,13 +189,13 @@ def _cast(observation: Any, space: spaces.Space[Any]) -> Any:
     return np.asarray(observation, space.dtype)
 
 
-def _each(change: Callable[[Any], Any], arrays: Any) -> Any:
+def _map_arrays(change: Callable[[Any], Any], arrays: Any) -> Any:
     if isinstance(arrays, dict):
-        return {key: _each(change, array) for key, array in arrays.items()}
+        return {key: _map_arrays(change, array) for key, array in arrays.items()}
     return change(arrays)
 
 
-def _order(stack: Any) -> str:
+def _channels_order(stack: Any) -> str:
     return "first" if stack.channels_first else "last"
 
 

@@ -29,13 +29,11 @@ from .curve import draw_learning_curve
 
 FORMAT = 1
 TENSORBOARD = "tensorboard"
-_CHECKPOINT, _CONFIG, _PROGRESS, _CURVE = (
-    "checkpoint.npz",
-    "config.yaml",
-    "progress.csv",
-    "learning-curve.png",
-)
-_BEST = "best/"
+_CHECKPOINT = "checkpoint.npz"
+_CONFIG = "config.yaml"
+_PROGRESS = "progress.csv"
+_CURVE = "learning-curve.png"
+_BEST = "best/"  # In the checkpoint, the prefix of the weights with the best validation score.
 
 
 def read_curve(folder: Path) -> pd.DataFrame:
@@ -51,7 +49,8 @@ class RunFolder:
     """
 
     def __init__(self, path: Path, config: TrainingConfig, inputs: dict[str, Any]) -> None:
-        self.path, self._config = path, config
+        self.path = path
+        self._config = config
         self.checkpoint: Weights = {}
         self._settings = config.model_dump(exclude={"steps"}) | inputs
         self._notes: dict[str, Any] = {"format": FORMAT, "settings": self._settings, "curve": []}
@@ -113,13 +112,16 @@ class RunFolder:
         self.checkpoint = read_arrays(file)
         try:
             self._notes = json.loads(str(self.checkpoint["notes"]))
-            is_newer, earlier = self._notes["format"] > FORMAT, dict(self._notes["settings"])
+            is_newer = self._notes["format"] > FORMAT
+            earlier = dict(self._notes["settings"])
         except (KeyError, TypeError, ValueError) as error:
             raise InputError(f"{file} is damaged. Restore it, or choose another folder.") from error
         if is_newer:
             raise InputError(f"{file} has a newer format than {FORMAT}. Upgrade repair-gym.")
-        earlier = TrainingConfig().model_dump(exclude={"steps"}) | earlier  # Newer keys.
-        if earlier.get("start_from") and self._config.start_from == "ppo" == self._started_from():
+        # A setting that is newer than the checkpoint had its default in that run.
+        earlier = TrainingConfig().model_dump(exclude={"steps"}) | earlier
+        starts_from_ppo = self._config.start_from == "ppo"
+        if earlier.get("start_from") and starts_from_ppo and self._started_from() == "ppo":
             del earlier["start_from"]  # A later release ships other weights under that name.
         if changed := [key for key, value in earlier.items() if self._settings.get(key) != value]:
             raise InputError(

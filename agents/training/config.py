@@ -1,5 +1,6 @@
 """The settings of a training run."""
 
+import math
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -11,7 +12,7 @@ from repair_gym.shipped import find_config
 
 from ..network.storage import Environment
 
-Kind = Literal[
+ShopKind = Literal[
     "varied", "paper-dynamic", "shifts", "parts", "ordered", "reliable", "large", "tiny", "packages"
 ]
 Share = Annotated[float, Field(ge=0, le=1)]
@@ -33,34 +34,38 @@ class TrainingConfig(BaseModel):
     width: Annotated[int, Field(ge=1, le=4096)] = 32
 
     environments: PositiveInt = 256
-    copies: PositiveInt = (
-        1  # So many environments share each future, and give each other a baseline.
-    )
+    # So many environments play under common random numbers, and give each other a baseline.
+    copies: PositiveInt = 1
     rollout_steps: Annotated[int, Field(ge=2)] = 64
     batch_size: Annotated[int, Field(ge=2)] = 1024
     epochs: PositiveInt = 2
-    learning_rate: Annotated[float, Field(gt=0)] = 5e-3  # It falls towards 0 in a line.
+    learning_rate: Annotated[float, Field(gt=0)] = 5e-3  # It falls linearly towards 0.
     discount: Share = 0.85  # For each wave; on RepairShop-v0, for each step.
     gae_lambda: Share = 0.97
     clip_range: Annotated[float, Field(gt=0)] = 0.2
     entropy: Annotated[float, Field(ge=0)] = 0.0
-    entropy_falls: bool = False  # Towards 0 in a line.
+    entropy_falls: bool = False  # Anneal the entropy coefficient linearly towards 0.
 
-    kinds: Annotated[dict[Kind, PositiveInt], Field(min_length=1)] = {"varied": 1}  # In proportion.
+    # The kinds of generated shops, and their proportions.
+    kinds: Annotated[dict[ShopKind, PositiveInt], Field(min_length=1)] = {"varied": 1}
     training_shops: PositiveInt = 1000
     validate_every: PositiveInt = 100_000  # A checkpoint is written each time, too.
     validation_episodes: PositiveInt = 500
 
     @model_validator(mode="after")
     def _check_together(self) -> "TrainingConfig":
-        if self.environment == "RepairShop-v0" and (
-            self.imitate or self.entropy_falls or self.copies > 1
-        ):
-            name = "imitate" if self.imitate else "copies" if self.copies > 1 else "entropy_falls"
-            raise ValueError(f"{name} needs RepairShopDispatch-v0 or RepairShopGraph-v0")
+        if self.environment == "RepairShop-v0":
+            only_for_picks = {
+                "imitate": self.imitate,
+                "copies": self.copies > 1,
+                "entropy_falls": self.entropy_falls,
+            }
+            for name, is_used in only_for_picks.items():
+                if is_used:
+                    raise ValueError(f"{name} needs RepairShopDispatch-v0 or RepairShopGraph-v0")
         if self.copies > 1 and self.imitate:
             raise ValueError("copies gives a baseline for the reward, which imitate does not use")
-        if self.environments % self.copies:
+        if self.environments % self.copies != 0:
             raise ValueError("environments must be a multiple of copies")
         return self
 
@@ -72,7 +77,7 @@ class TrainingConfig(BaseModel):
     @property
     def rollouts(self) -> int:
         """The number of updates in the whole run."""
-        return -(-self.steps // self.rollout_size)
+        return math.ceil(self.steps / self.rollout_size)
 
 
 def load_config(source: str | Path, overrides: dict[str, Any]) -> TrainingConfig:
@@ -81,8 +86,8 @@ def load_config(source: str | Path, overrides: dict[str, Any]) -> TrainingConfig
     given = {key: value for key, value in overrides.items() if value is not None}
     if isinstance(given.get("start_from"), Path):
         given["start_from"] = str(given["start_from"])
-    for key in given.keys() - TrainingConfig.model_fields.keys():
-        raise InputError(
-            f"There is no setting {key!r}. {suggest(key, TrainingConfig.model_fields)}"
-        )
+    for key in given:
+        if key not in TrainingConfig.model_fields:
+            hint = suggest(key, TrainingConfig.model_fields)
+            raise InputError(f"There is no setting {key!r}. {hint}")
     return validate_options(TrainingConfig, config.model_dump() | given)

@@ -1,9 +1,14 @@
-"""MaskablePPO, with its rollouts played in compiled code and its updates made without padding.
+"""Proximal policy optimisation (PPO; Schulman et al., 2017) with masked actions.
 
-A run may imitate instead. The policy then plays as usual, but learns the teacher's choices in the
-states that it reaches, as in DAgger (Ross, Gordon and Bagnell, 2011). The critic learns as always.
+This is sb3-contrib's MaskablePPO, with two changes for speed. Rollouts are played in compiled code,
+by a `Collector`. And the updates compute logits for the legal actions only, without padding.
+
+A run may imitate instead, by DAgger (Ross, Gordon and Bagnell, 2011). The policy then plays as
+usual, but learns the teacher's choices in the states that it reaches. Unlike DAgger as published,
+it learns from the latest rollout alone. The critic learns as always.
 """
 
+import math
 from typing import Any, NamedTuple, cast
 
 import numpy as np
@@ -15,19 +20,22 @@ from torch import Tensor
 
 from ..network.layers import Batch
 from ..network.torch_policy import ShopPolicy
+from .advantages import baseline_from_copies, estimate_advantages
 from .collecting import Collector
-from .returns import estimate_advantages, shared_part
 
-_CHUNK = 4096  # The critic is fastest on so many observations at a time.
+_CRITIC_CHUNK = 4096  # The critic is fastest on so many observations at a time.
 
 
 class _Minibatch(NamedTuple):
-    """The actions of some steps are all their rows, and then waiting in each step."""
+    """Some steps of the rollout buffer.
+
+    Their logits lie in one flat array: those of all their rows, and then that of waiting in each.
+    """
 
     inputs: Batch
-    picked: Tensor  # The action that was taken in each step.
-    before: Tensor  # Its log-probability at the time.
-    labels: NDArray[np.bool_]
+    taken: Tensor  # (steps,): the index in that array of the action that was taken.
+    old_log_probs: Tensor  # (steps,): its log-probability at the time.
+    labels: NDArray[np.bool_]  # (rows,): in imitation, whether the teacher starts each pick.
 
 
 class DispatchPPO(MaskablePPO):
@@ -38,7 +46,8 @@ class DispatchPPO(MaskablePPO):
     batch_size: int
 
     def _setup_model(self) -> None:
-        steps, self.n_steps = self.n_steps, 1  # The padded buffer is not used, and may be huge.
+        steps = self.n_steps
+        self.n_steps = 1  # Stable-Baselines3's padded rollout buffer is not used, and may be huge.
         super()._setup_model()
         self.n_steps = steps
 
@@ -54,14 +63,15 @@ class DispatchPPO(MaskablePPO):
         callback.on_rollout_start()
         weights = {name: tensor.numpy() for name, tensor in self.policy.state_dict().items()}
         last_infos = self.collector.collect(weights)
-        steps = self.collector.rollout.steps
+        steps = self.collector.buffer.steps
+        environments = len(steps)
         for number, step in enumerate(steps.T):
-            infos: list[dict[str, Any]] = [{} for _ in step["count"]]
-            for row in step["is_over"].nonzero()[0].tolist():
-                infos[row] = last_infos[row, number]
-                self._update_info_buffer([infos[row]])
+            infos: list[dict[str, Any]] = [{} for _ in range(environments)]
+            for environment in step["is_over"].nonzero()[0].tolist():
+                infos[environment] = last_infos[environment, number]
+                self._update_info_buffer([infos[environment]])
             shown = {"actions": step["action"], "rewards": step["reward"], "dones": step["is_over"]}
-            self.num_timesteps += len(steps)
+            self.num_timesteps += environments
             callback.update_locals(shown | {"infos": infos})
             if not callback.on_step():
                 return False
@@ -69,79 +79,111 @@ class DispatchPPO(MaskablePPO):
         return True
 
     def train(self) -> None:
-        """Update the policy from the rollout."""
+        """Update the actor and the critic from the rollout buffer."""
         self._update_learning_rate(self.policy.optimizer)
-        steps, summaries, *_ = self.collector.rollout
-        with torch.no_grad():
-            chunks = torch.from_numpy(summaries).flatten(0, 1).split(_CHUNK)
-            values = torch.cat([self.policy.critic(chunk, self.policy.extra) for chunk in chunks])
-        estimates = values.numpy().reshape(summaries.shape[:2])
-        advantages = estimate_advantages(steps, estimates, self.gamma, self.gae_lambda)
-        returns = advantages + estimates[:, :-1]
-        if (copies := self.collector.config.copies) > 1:
-            advantages -= shared_part(steps, advantages, copies)
-        targets = np.stack([advantages, returns], -1).reshape(-1, 2)
-        losses = []
+        targets = self._advantages_and_returns()
+        # Equal parts, so that no minibatch is too small to have a standard deviation.
+        minibatches = math.ceil(len(targets) / self.batch_size)
+        statistics = []
         for _epoch in range(self.n_epochs):
-            order = torch.randperm(steps.size).numpy()
-            # Equal parts, so that no minibatch is too small to have a spread.
-            for chosen in np.array_split(order, -(-steps.size // self.batch_size)):
-                losses.append(self._learn_from(chosen, *torch.from_numpy(targets[chosen]).T))
+            shuffled = torch.randperm(len(targets)).numpy()
+            for chosen in np.array_split(shuffled, minibatches):
+                advantages, returns = torch.from_numpy(targets[chosen]).T
+                statistics.append(self._gradient_step(self._minibatch(chosen), advantages, returns))
         names = "policy_gradient_loss", "value_loss", "entropy", "clip_fraction"
-        for name, mean in zip(names, np.mean(losses, 0), strict=True):
+        for name, mean in zip(names, np.mean(statistics, 0), strict=True):
             self.logger.record(f"train/{name}", mean)
 
-    def _learn_from(self, chosen: NDArray[Any], advantages: Tensor, returns: Tensor) -> list[float]:
-        batch, picked, before, labels = self._minibatch(chosen)
-        logs = _log_probabilities(self.policy, batch)
-        if len(chosen) > 1:
+    def _advantages_and_returns(self) -> NDArray[np.float32]:
+        """Return the advantage and the critic's target for each step, (all steps, 2)."""
+        steps, summaries = self.collector.buffer.steps, self.collector.buffer.summaries
+        with torch.no_grad():
+            chunks = torch.from_numpy(summaries).flatten(0, 1).split(_CRITIC_CHUNK)
+            outputs = torch.cat([self.policy.critic(chunk, self.policy.extra) for chunk in chunks])
+        values = outputs.numpy().reshape(summaries.shape[:2])
+        advantages = estimate_advantages(steps, values, self.gamma, self.gae_lambda)
+        returns = advantages + values[:, :-1]
+        copies = self.collector.config.copies
+        if copies > 1:
+            advantages -= baseline_from_copies(steps, advantages, copies)
+        return np.stack([advantages, returns], -1).reshape(-1, 2)
+
+    def _gradient_step(
+        self, minibatch: _Minibatch, advantages: Tensor, returns: Tensor
+    ) -> list[float]:
+        """Take one step. Return the two losses, the entropy, and the share of clipped ratios."""
+        config, batch = self.collector.config, minibatch.inputs
+        step_count = len(advantages)
+        log_probs = _log_probabilities(self.policy, batch)
+        if step_count > 1:
             advantages = (advantages - advantages.mean()) / (advantages.std() + 1e-8)
-        ratio, reach = (logs[picked] - before).exp(), cast(Any, self.clip_range)(1)
-        clipped = ratio.clamp(1 - reach, 1 + reach)
-        if self.collector.config.imitate:
-            policy_loss = _imitation_loss(logs, batch, labels)
+        ratio = (log_probs[minibatch.taken] - minibatch.old_log_probs).exp()
+        clip_range = cast(Any, self.clip_range)(1)  # A constant schedule.
+        clipped = ratio.clamp(1 - clip_range, 1 + clip_range)
+        if config.imitate:
+            policy_loss = _imitation_loss(log_probs, batch, minibatch.labels)
         else:
             policy_loss = -torch.min(advantages * ratio, advantages * clipped).mean()
         values = self.policy.critic(batch.summary, self.policy.extra)[:, 0]
         value_loss = (values - returns).square().mean()
-        entropy = -(logs.exp() * logs).sum() / len(chosen)
-        share = self._current_progress_remaining if self.collector.config.entropy_falls else 1
+        entropy = -(log_probs.exp() * log_probs).sum() / step_count
+        annealing = self._current_progress_remaining if config.entropy_falls else 1
+        loss = policy_loss + self.vf_coef * value_loss - annealing * (self.ent_coef * entropy)
+
         self.policy.optimizer.zero_grad()
-        (policy_loss + self.vf_coef * value_loss - share * (self.ent_coef * entropy)).backward()
+        loss.backward()
         torch.nn.utils.clip_grad_norm_(self.policy.parameters(), self.max_grad_norm, foreach=True)
         self.policy.optimizer.step()
-        figures = policy_loss, value_loss, entropy, (ratio != clipped).float().mean()
-        return [figure.item() for figure in figures]
+        clip_fraction = (ratio != clipped).float().mean()
+        return [policy_loss.item(), value_loss.item(), entropy.item(), clip_fraction.item()]
 
     def _minibatch(self, chosen: NDArray[Any]) -> _Minibatch:
-        rollout = self.collector.rollout
-        steps, length = rollout.steps.ravel().take(chosen), rollout.steps.shape[1]
-        counts, ends = steps["count"], steps["count"].cumsum()
+        """Gather the steps that have these indices in the flattened rollout buffer."""
+        buffer = self.collector.buffer
+        steps = buffer.steps.ravel().take(chosen)
+        environments, step_numbers = np.divmod(chosen, buffer.steps.shape[1])
+        counts = steps["count"]
+        row_count = counts.sum()
+        first_rows = counts.cumsum() - counts  # Of each step, in the minibatch.
         sample = np.arange(len(steps)).repeat(counts)
-        places = (steps["first"] - ends + counts)[sample] + np.arange(ends[-1])
-        summaries = rollout.summaries[chosen // length, chosen % length]
-        waits = ends[-1] + np.arange(len(steps))
-        picked = np.where(steps["choice"] < counts, ends - counts + steps["choice"], waits)
-        batch = Batch(*map(torch.from_numpy, (rollout.rows.take(places, 0), sample, summaries)))
-        before = torch.tensor(steps["log_probability"].copy())
-        return _Minibatch(batch, torch.from_numpy(picked), before, rollout.labels.take(places))
+        buffer_rows = (steps["first"] - first_rows)[sample] + np.arange(row_count)
+        wait_indices = row_count + np.arange(len(steps))
+        taken = np.where(steps["choice"] < counts, first_rows + steps["choice"], wait_indices)
+        return _Minibatch(
+            inputs=Batch(
+                rows=torch.from_numpy(buffer.rows.take(buffer_rows, 0)),
+                sample=torch.from_numpy(sample),
+                summary=torch.from_numpy(buffer.summaries[environments, step_numbers]),
+            ),
+            taken=torch.from_numpy(taken),
+            old_log_probs=torch.tensor(steps["log_probability"].copy()),
+            labels=buffer.labels.take(buffer_rows),
+        )
 
     def _excluded_save_params(self) -> list[str]:
         return [*super()._excluded_save_params(), "collector"]
 
 
 def _log_probabilities(policy: ShopPolicy, batch: Batch) -> Tensor:
-    """Return those of all rows, and then those of waiting in each observation."""
-    scores, waits = policy.actor(batch, policy.extra)
-    logits, owner = torch.cat([scores, waits]), torch.cat([batch.sample, torch.arange(len(waits))])
-    logits = logits - waits.detach().scatter_reduce(0, batch.sample, scores.detach(), "amax")[owner]
-    totals = torch.zeros_like(waits).index_add(0, owner, logits.exp())
-    return logits - totals.log().index_select(0, owner)
+    """Return each observation's log-softmax: for all rows, and then for waiting in each."""
+    pick_logits, wait_logits = policy.actor(batch, policy.extra)
+    logits = torch.cat([pick_logits, wait_logits])
+    sample = torch.cat([batch.sample, torch.arange(len(wait_logits))])
+    highest = wait_logits.detach().scatter_reduce(0, batch.sample, pick_logits.detach(), "amax")
+    logits = logits - highest[sample]  # So that no exponential overflows.
+    totals = torch.zeros_like(wait_logits).index_add(0, sample, logits.exp())
+    return logits - totals.log().index_select(0, sample)
 
 
-def _imitation_loss(logs: Tensor, batch: Batch, labels: NDArray[np.bool_]) -> Tensor:
-    """Any repair that the teacher starts now is right, and waiting only if it starts none."""
-    (rows,), count = labels.nonzero(), len(batch.summary)
-    steps = batch.sample[rows]
-    waits = logs[-count:].exp() * (torch.bincount(steps, minlength=count) == 0)
-    return -(waits.index_add(0, steps, logs[rows].exp()) + 1e-6).log().mean()
+def _imitation_loss(log_probs: Tensor, batch: Batch, labels: NDArray[np.bool_]) -> Tensor:
+    """Return the mean negative log of the probability of taking any right action.
+
+    Any repair that the teacher starts now is right. Waiting is right only if it starts none.
+    """
+    step_count = len(batch.summary)
+    (right_rows,) = labels.nonzero()
+    their_steps = batch.sample[right_rows]
+    teacher_waits = torch.bincount(their_steps, minlength=step_count) == 0
+    right_by_waiting = log_probs[-step_count:].exp().where(teacher_waits, 0.0)
+    right = right_by_waiting.index_add(0, their_steps, log_probs[right_rows].exp())
+    return -(right + 1e-6).log().mean()

@@ -37,7 +37,7 @@ class LogInputs(BaseFeaturesExtractor):
 def make_model(
     config: TrainingConfig, description: Description, shops: Sequence[Scenario], seed: int
 ) -> OnPolicyAlgorithm:
-    """Return MaskablePPO with our policy for an environment of picks, or else plain PPO."""
+    """Return masked PPO with `ShopPolicy`, or for ``RepairShop-v0``, plain PPO."""
     settings: dict = {
         "learning_rate": partial(_falling_rate, config.learning_rate, config.rollouts),
         "n_steps": config.rollout_steps,
@@ -52,11 +52,15 @@ def make_model(
     }
     width, count = description.width, config.environments
     if description.sizes is None:
-        policy: dict = {"width": width, "extended": description.is_extended}
-        policy["optimizer_kwargs"] = {"eps": 1e-5, "fused": True}
-        shown = [shops[index] for index in range(min(len(shops), count))]
-        env = make_sb3_vec_env(config.environment, count, scenario=shown, reward=config.reward)
-        model = DispatchPPO(ShopPolicy, env, policy_kwargs=policy, **settings)
+        policy_settings = {
+            "width": width,
+            "extended": description.is_extended,
+            "optimizer_kwargs": {"eps": 1e-5, "fused": True},
+        }
+        # This environment only gives the model its spaces. The collector does the playing.
+        some = [shops[index] for index in range(min(len(shops), count))]
+        env = make_sb3_vec_env(config.environment, count, scenario=some, reward=config.reward)
+        model = DispatchPPO(ShopPolicy, env, policy_kwargs=policy_settings, **settings)
         model.collector = Collector(shops, config, seed)
         return model
     env = make_sb3_vec_env(
@@ -66,9 +70,10 @@ def make_model(
     return PPO("MultiInputPolicy", env, policy_kwargs=plain, **settings)
 
 
-def _falling_rate(first: float, rollouts: int, share_left: float) -> float:
-    """Count the rollout in hand as still to come, so that the last update learns too."""
-    return first * min(share_left + 1 / rollouts, 1)
+# A model that a callback has saved names this function by its path.
+def _falling_rate(initial_rate: float, rollouts: int, progress_remaining: float) -> float:
+    """Return the learning rate. The current rollout counts as remaining, so the last one learns."""
+    return initial_rate * min(progress_remaining + 1 / rollouts, 1)
 
 
 @contextmanager

@@ -28,7 +28,7 @@ Callbacks: TypeAlias = BaseCallback | Listener | Sequence[BaseCallback | Listene
 
 
 def listed_callbacks(callbacks: Callbacks | None) -> list[BaseCallback | Listener]:
-    """Return a user's callbacks as a list, and refuse anything that is none."""
+    """Return a user's callbacks as a list, and refuse anything that is not a callback."""
     if callbacks is None:
         return []
     listed = list(callbacks) if isinstance(callbacks, Sequence) else [callbacks]
@@ -107,19 +107,23 @@ class Monitor(BaseCallback):
         listeners: Sequence[Listener],
     ) -> None:
         super().__init__()
-        self._config, self._description, self._validation = config, description, validation
-        self._folder, self._advance = folder, advance
-        self._listeners, self._goes_on = listeners, True
-        self._scores: list[float] = []
+        self._config = config
+        self._description = description
+        self._validation = validation
+        self._folder = folder
+        self._advance = advance  # Moves the progress bar on.
+        self._listeners = listeners
+        self._should_continue = True
+        self._scores: list[float] = []  # Of the training episodes since the last validation.
 
     def _on_step(self) -> bool:
         environments = self._config.environments
-        self._advance(
-            min(max(self._config.steps - self.num_timesteps + environments, 0), environments)
-        )
+        # The last rollout may go past the steps that were asked for, and the bar must not.
+        steps_left = self._config.steps - (self.num_timesteps - environments)
+        self._advance(min(max(steps_left, 0), environments))
         infos = self.locals["infos"]
         self._scores += [infos[row]["score"] for row in np.flatnonzero(self.locals["dones"])]
-        return self._goes_on
+        return self._should_continue
 
     def _on_rollout_start(self) -> None:
         every = self._config.validate_every
@@ -155,4 +159,5 @@ class Monitor(BaseCallback):
         self._folder.save(self._description, weights, get_optimiser(model), point)
         for listener in self._listeners:
             answer = listener(dict(point), agent)
-            self._goes_on &= answer is None or bool(answer)
+            if answer is not None and not answer:
+                self._should_continue = False

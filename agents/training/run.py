@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from repair_gym.agent import Agent
 from repair_gym.errors import InputError, needs_extra
@@ -16,8 +16,8 @@ from repair_gym.seeds import derive_seed
 from repair_gym.simulator.state.loading import sizes_of
 from repair_gym.suites import ScenarioSource, load_scenarios, source_names
 
-from ..network.inference import extended
-from ..network.kinds import KINDS
+from ..network.inference import with_extra_layers
+from ..network.kinds import NETWORK_KINDS
 from ..network.loading import load_agent, read_agent
 from ..network.storage import Description, Weights, fingerprint
 from ..padding import check_fits
@@ -89,7 +89,7 @@ def train(
     validated at step 0
     validated at step 32
     """
-    hooks = listed_callbacks(callbacks)
+    listed = listed_callbacks(callbacks)
     chosen = load_config(config, settings)
     source = scenarios or chosen.scenarios
     own_shops = load_scenarios(source) if source else []
@@ -98,26 +98,37 @@ def train(
     if scenarios:
         chosen = chosen.model_copy(update={"scenarios": source_names(scenarios) or []})
     start = _starting_point(chosen)
-    if start and settings.get("width") not in (None, start[0].width):
-        warn("width", f"Is not used, since {chosen.start_from} has the width {start[0].width}.")
+    if start and settings.get("width") not in (None, start.description.width):
+        width = start.description.width
+        warn("width", f"Is not used, since {chosen.start_from} has the width {width}.")
     inputs = {
         "scenarios": [shop.fingerprint() for shop in own_shops],
-        "start_from": fingerprint(start[1]) if start else None,
+        "start_from": fingerprint(start.weights) if start else None,
     }
     with locked_folder(Path(out)), _ONE_RUN_AT_A_TIME:
         folder = RunFolder(Path(out), chosen, inputs)
         if folder.steps < chosen.steps:
             shops = own_shops or GeneratedShops("training", chosen.kinds, chosen.training_shops)
             count = min(_VALIDATION_SHOPS, chosen.validation_episodes)
-            unseen = own_shops or GeneratedShops("validation", chosen.kinds, count)
+            validation_shops = own_shops or GeneratedShops("validation", chosen.kinds, count)
             with one_thread():
-                _learn(chosen, shops, unseen, start, folder, progress, hooks)
+                _learn(chosen, shops, validation_shops, start, folder, progress, listed)
         folder.publish()
     return load_agent(Path(out))
 
 
-def _starting_point(config: TrainingConfig) -> tuple[Description, Weights] | None:
-    """On either environment of picks, ``ppo`` is our best network from the reward for that one."""
+class _WarmStart(NamedTuple):
+    """The trained network from which a run starts."""
+
+    description: Description
+    weights: Weights
+
+
+def _starting_point(config: TrainingConfig) -> _WarmStart | None:
+    """Return the network that ``start_from`` names, if any.
+
+    ``ppo`` stands for the shipped network that was trained by PPO on the run's environment.
+    """
     name, environment = config.start_from, config.environment
     if not name:
         return None
@@ -128,47 +139,51 @@ def _starting_point(config: TrainingConfig) -> tuple[Description, Weights] | Non
             f"{name} was trained on {description.environment}, so it cannot start a run on "
             f"{environment}."
         )
-    return description, weights
+    return _WarmStart(description, weights)
 
 
-def _largest(*groups: Sequence[Scenario]) -> Sizes:
-    return Sizes(*map(max, zip(*(sizes_of(s) for shops in groups for s in shops), strict=True)))
+def _largest_sizes(*groups: Sequence[Scenario]) -> Sizes:
+    """Return the largest size on each axis among some groups of shops."""
+    all_sizes = [sizes_of(shop) for shops in groups for shop in shops]
+    return Sizes(*(max(axis) for axis in zip(*all_sizes, strict=True)))
 
 
 def _describe(
-    config: TrainingConfig, start: Description | None, *shops: Sequence[Scenario]
+    config: TrainingConfig, start: _WarmStart | None, *shops: Sequence[Scenario]
 ) -> Description:
-    """Return the network of a new run."""
-    width = start.width if start else config.width
-    if kind := KINDS.get(config.environment):
-        first: Any = 3 if kind.observer.among_orders else 2
-        return Description(format=first, environment=config.environment, width=width)
-    sizes = _largest(*shops)
-    # Each format holds more of the sizes, and the lowest that will do is written.
+    """Return the network of a new run, in the lowest format that can hold it."""
+    fields: dict[str, Any] = {
+        "environment": config.environment,
+        "width": start.description.width if start else config.width,
+    }
+    if config.environment == "RepairShopGraph-v0":
+        return Description(format=3, **fields)
+    if config.environment == "RepairShopDispatch-v0":
+        return Description(format=2, **fields)
+    if start:  # A network with a fixed input keeps its sizes.
+        return start.description
+    sizes = _largest_sizes(*shops)
     if sizes.named_visits:
-        version, axes = 4, 10
-    elif sizes.packages:
-        version, axes = 3, 9
-    else:
-        version, axes = (2, 6) if sizes.has_order_table else (1, 4)
-    fresh = {"format": version, "width": width, "sizes": sizes[:axes]}
-    return start or Description.model_validate(fresh | {"environment": config.environment})
+        return Description(format=4, sizes=sizes[:10], **fields)
+    if sizes.packages:
+        return Description(format=3, sizes=sizes[:9], **fields)
+    if sizes.has_order_table:
+        return Description(format=2, sizes=sizes[:6], **fields)
+    return Description(format=1, sizes=sizes[:4], **fields)
 
 
 def _learn(
     config: TrainingConfig,
     shops: Sequence[Scenario],
-    unseen: Sequence[Scenario],
-    start: tuple[Description, Weights] | None,
+    validation_shops: Sequence[Scenario],
+    start: _WarmStart | None,
     folder: RunFolder,
     progress: bool,
     callbacks: list[BaseCallback | Listener],
 ) -> None:
-    description = folder.description or _describe(
-        config, start[0] if start else None, shops, unseen
-    )
+    description = folder.description or _describe(config, start, shops, validation_shops)
     if description.sizes:
-        check_fits(_largest(shops, unseen), Sizes(*description.sizes))
+        check_fits(_largest_sizes(shops, validation_shops), Sizes(*description.sizes))
     # A resumed run gets new episodes, and not those that it began with.
     seed = derive_seed("training run", config.seed, folder.steps) % 2**31
     model = make_model(config, description, shops, seed)
@@ -176,10 +191,10 @@ def _learn(
         set_weights(model, folder.checkpoint)
         set_optimiser(model, folder.checkpoint)
     elif start:
-        kind = KINDS.get(config.environment)
-        set_weights(model, extended(start[1], kind) if kind else start[1])
+        kind = NETWORK_KINDS.get(config.environment)
+        set_weights(model, with_extra_layers(start.weights, kind) if kind else start.weights)
     model.num_timesteps = folder.steps
-    validation = Validation(unseen, config.validation_episodes)
+    validation = Validation(validation_shops, config.validation_episodes)
     with (
         tensorboard_logger(folder.path / TENSORBOARD) as logger,
         progress_bar("Training" if progress else None, config.steps, folder.steps) as advance,

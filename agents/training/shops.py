@@ -18,54 +18,65 @@ class GeneratedShops(Sequence[Scenario]):
     def __init__(
         self, purpose: Literal["training", "validation"], kinds: Mapping[Any, int], count: int
     ) -> None:
+        # Each kind's turns are spread evenly over one cycle, so that few shops are a fair mix too.
         turns = [((n + 0.5) / share, kind) for kind, share in kinds.items() for n in range(share)]
         self._kinds = [kind for _, kind in sorted(turns)]
-        self._purpose, self._indices = purpose, range(count)
-        self._draw = cache(self._drawn)
+        self._purpose = purpose
+        self._indices = range(count)
+        self._cached_draw = cache(self._draw)
 
     def __len__(self) -> int:
         return len(self._indices)
 
     def __getitem__(self, index: Any) -> Any:
-        return self._draw(self._indices[index])
+        return self._cached_draw(self._indices[index])
 
-    def _drawn(self, index: int) -> Scenario:
-        kind, seed = self._kinds[index % len(self._kinds)], derive_seed(self._purpose, index)
-        return _shop(seed, index % 2 == 1) if kind == "varied" else draw_shop(kind, seed=seed)
+    def _draw(self, index: int) -> Scenario:
+        kind = self._kinds[index % len(self._kinds)]
+        seed = derive_seed(self._purpose, index)
+        if kind != "varied":
+            return draw_shop(kind, seed=seed)
+        return _paper_shop(seed) if index % 2 == 0 else _randomised_shop(seed)
 
 
-def _shop(seed: int, is_varied: bool) -> Scenario:
-    """Return a shop of 5 to 35 aircraft, from the paper's generator or departing from it."""
+def _paper_shop(seed: int) -> Scenario:
+    """Return a shop of 8 to 35 aircraft from the paper's generator."""
+    aircraft = int(np.random.default_rng(seed).integers(8, 36))
+    return paper_dynamic(aircraft, seed=seed)
+
+
+def _randomised_shop(seed: int) -> Scenario:
+    """Return a shop of 5 to 35 aircraft, by domain randomisation of the paper's generator."""
     generator = np.random.default_rng(seed)
-    aircraft = int(generator.integers(5 if is_varied else 8, 36))
-    if not is_varied:
-        return paper_dynamic(aircraft, seed=seed)
 
-    def factor(low: float, high: float) -> float:
+    def log_uniform(low: float, high: float) -> float:
         return math.exp(generator.uniform(math.log(low), math.log(high)))
 
+    aircraft = int(generator.integers(5, 36))
     shop = paper_dynamic(aircraft, int(generator.integers(3, 6)), seed=seed).model_dump()
-    rates, spacing, demand = factor(0.25, 1.3), factor(0.5, 2), generator.uniform(0.6, 1.1)
-    idle = generator.choice([0, 0.3])  # The chance that a wave does not want a type.
+    failure_factor = log_uniform(0.25, 1.3)
+    spacing_factor = log_uniform(0.5, 2)
+    demand_factor = generator.uniform(0.6, 1.1)
+    chance_of_no_demand = generator.choice([0, 0.3])  # For a type in a wave.
     for plane in shop["aircraft"]:
-        plane["failure_rate"] *= rates
+        plane["failure_rate"] *= failure_factor
     for wave in shop["waves"]:
         length = wave["end"] - wave["start"]
-        wave["start"] = round(wave["start"] * spacing)
+        wave["start"] = round(wave["start"] * spacing_factor)
         wave["end"] = wave["start"] + length
         wave["needs"] = {
-            kind: round(needs * demand) * int(generator.random() >= idle)
-            for kind, needs in wave["needs"].items()
+            name: round(needs * demand_factor) if generator.random() >= chance_of_no_demand else 0
+            for name, needs in wave["needs"].items()
         }
     for trade in shop["trades"]:
         capacity = int(generator.integers(7, 16))
-        largest = int(generator.integers(capacity // 2, capacity + 1))
+        largest_crew = int(generator.integers(capacity // 2, capacity + 1))
         trade |= {
             "capacity": capacity,
-            "max_crew": largest,
+            "max_crew": largest_crew,
             "probability": generator.uniform(0.3, 0.7),
         }
         for repair in shop["repairs"]:
-            if repair["trade"] == trade["name"]:
-                repair["crew"] = math.ceil(repair["crew"] * largest / 10)
+            if repair["trade"] == trade["name"]:  # The paper's crews go up to 10.
+                repair["crew"] = math.ceil(repair["crew"] * largest_crew / 10)
     return Scenario.model_validate(shop)

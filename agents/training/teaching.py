@@ -1,4 +1,4 @@
-"""Labels for imitation: which of the legal repairs ``learned-search`` would start now."""
+"""The expert of DAgger: it labels the legal repairs that ``learned-search`` would start now."""
 
 from typing import NamedTuple
 
@@ -17,33 +17,35 @@ Labels = NDArray[np.bool_]
 
 
 class TeacherState(NamedTuple):
-    """The search's memory of one episode, and room for its plan."""
+    """The search's memory of one episode, and a buffer for its plan."""
 
     memory: Memory
     action: Values
 
 
 def new_teacher_state(shop: Shop) -> TeacherState:
-    """Return the lesson of a new episode. One pass is enough, as every pick adds another."""
+    """Return the teacher of a new episode. One pass is enough, as every pick adds another."""
     search = LearnedSearch(passes=1)
     return TeacherState(search._new_memory(shop), search.new_action(shop))
 
 
 @inlined
-def label(
-    shop: Shop, lesson: TeacherState, legal: NDArray[np.int64], among_orders: bool, out: Labels
+def write_labels(
+    shop: Shop, teacher: TeacherState, legal: NDArray[np.int64], among_orders: bool, out: Labels
 ) -> None:
     """Mark the legal actions whose repairs the search starts at once. If none, it would wait."""
-    lesson.action.fill(1)
+    teacher.action.fill(1)  # Nothing starts unless the search says so.
     update_progress(shop)
-    plan(shop, lesson.memory, lesson.action)
-    for place, action in enumerate(legal):
-        row = action if among_orders else next_task(shop, action, asking_trade(shop))
-        out[place] = _starts_now(shop, lesson.action, row)
+    plan(shop, teacher.memory, teacher.action)
+    for index, action in enumerate(legal):
+        task_row = action if among_orders else next_task(shop, action, asking_trade(shop))
+        out[index] = _starts_now(shop, teacher.action, task_row)
 
 
 @inlined
-def _starts_now(shop: Shop, action: Values, row: int) -> bool:
-    if action.ndim == 1:
-        return action[row] <= 0
-    return action[shop.tasks[row].aircraft, shop.tasks[row].trade] <= 0
+def _starts_now(shop: Shop, action: Values, task_row: int) -> bool:
+    """Read an action of ``RepairShop-v0``, in which an entry of at most 0 starts at once."""
+    if action.ndim == 1:  # The order-table layout has an entry for each order.
+        return action[task_row] <= 0
+    task = shop.tasks[task_row]
+    return action[task.aircraft, task.trade] <= 0

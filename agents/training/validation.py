@@ -14,7 +14,7 @@ from repair_gym.seeds import derive_seed
 
 
 class Validation:
-    """The same episodes for every policy, so that their scores differ by little but skill."""
+    """The same episodes for every policy. Common random numbers make the scores comparable."""
 
     def __init__(self, shops: Sequence[Scenario], episodes: int) -> None:
         self._shops = list(islice(cycle(shops), episodes))
@@ -26,4 +26,5 @@ class Validation:
         blocks = [begin_episode(shop, seed, pay_expected=True) for shop, seed in episodes]
         waves = np.array([len(shop.waves) for shop in self._shops])
         play_all(agent, blocks, range(len(blocks)), waves)
-        return float(np.mean([open_shop(block).head["unpaid"] for block in blocks] / waves))
+        total_rewards = [open_shop(block).head["unpaid"] for block in blocks]
+        return float(np.mean(total_rewards / waves))

@@ -72,7 +72,7 @@ def test_relaxed_refuses_a_shop_with_capacities():
 @pytest.mark.parametrize(
     ("name", "first"), [("least-work", 1), ("lowest-failure-rate", 2), ("fifo", 0)]
 )
-def test_each_yardstick_takes_its_own_job_first(name, first):
+def test_each_priority_rule_takes_its_own_job_first(name, first):
     shop = small_shop(
         aircraft=[
             {"name": n, "type": "jet", "failure_rate": r}

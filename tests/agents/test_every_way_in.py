@@ -30,7 +30,7 @@ def shop_of(kind):
 
 
 def paddings(shop):
-    """None; the wide layout alone; and more of every axis, those of work packages too."""
+    """None; the order-table layout alone; and more of every axis, those of work packages too."""
     sizes = sizes_of(shop).with_order_table()._asdict()
     more = {axis: size + 1 for axis, size in sizes.items() if axis not in ("orders", "packages")}
     more["named_visits"] = 1
@@ -81,11 +81,11 @@ def test_a_policy_scores_as_in_its_own_environment(kind, env_id):
     observation, info = env.reset(seed=0)
     while not is_over:
         observation, _, is_over, _, info = env.step(busy(observation, info))
-    rooms = paddings(shop)
-    for place, pad_to in enumerate(rooms):
-        agent = from_policy(busy, env_id=env_id, pad_to=pad_to, batched=place == 1)
+    padding_options = paddings(shop)
+    for index, pad_to in enumerate(padding_options):
+        agent = from_policy(busy, env_id=env_id, pad_to=pad_to, batched=index == 1)
         own = info["coverage"].tolist()
-        assert evaluated(agent, shop) == own == acted(agent, shop, rooms[place - 1])
+        assert evaluated(agent, shop) == own == acted(agent, shop, padding_options[index - 1])
 
 
 @each_shop

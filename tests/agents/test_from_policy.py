@@ -18,8 +18,8 @@ from repair_gym.seeds import derive_agent_seed
 
 DISPATCH, SCHEDULE = "RepairShopDispatch-v0", "RepairShop-v0"
 SHOPS = [paper_dynamic(8, waves=6, seed=1), paper_dynamic(6, 3, 5, seed=2)]
-ROOM = {"aircraft": 12, "trades": 5, "types": 4, "waves": 9}
-WORKING_ROOM = ROOM | {"orders": 120, "shifts": 16}
+PADDING = {"aircraft": 12, "trades": 5, "types": 4, "waves": 9}
+WORKING_PADDING = PADDING | {"orders": 120, "shifts": 16}
 SHOW_ALL = {"mask_in_observation": True, "state_in_observation": True}
 
 
@@ -73,17 +73,17 @@ def hides_first_flights(shop):
     ("make_shop", "env_id", "options"),
     [
         (random_shop, DISPATCH, {}),
-        (random_shop, DISPATCH, {"pad_to": ROOM, **SHOW_ALL}),
+        (random_shop, DISPATCH, {"pad_to": PADDING, **SHOW_ALL}),
         (random_shop, DISPATCH, {"pad_to": 10, "ignore_capacity": True}),
         (random_shop, SCHEDULE, {}),
-        (random_shop, SCHEDULE, {"pad_to": ROOM, "epochs": "failures"}),
-        (random_shop, DISPATCH, {"pad_to": WORKING_ROOM, **SHOW_ALL}),
-        (random_shop, SCHEDULE, {"pad_to": WORKING_ROOM, "epochs": "failures"}),
+        (random_shop, SCHEDULE, {"pad_to": PADDING, "epochs": "failures"}),
+        (random_shop, DISPATCH, {"pad_to": WORKING_PADDING, **SHOW_ALL}),
+        (random_shop, SCHEDULE, {"pad_to": WORKING_PADDING, "epochs": "failures"}),
         (random_working_shop, DISPATCH, {}),
-        (random_working_shop, DISPATCH, {"pad_to": WORKING_ROOM, **SHOW_ALL}),
+        (random_working_shop, DISPATCH, {"pad_to": WORKING_PADDING, **SHOW_ALL}),
         (random_working_shop, DISPATCH, {"pad_to": 10, "ignore_capacity": True}),
         (random_working_shop, SCHEDULE, {"pad_to": 10}),
-        (random_working_shop, SCHEDULE, {"pad_to": WORKING_ROOM}),
+        (random_working_shop, SCHEDULE, {"pad_to": WORKING_PADDING}),
     ],
 )
 def test_wrappers_see_all_that_they_would_in_their_own_environment(make_shop, env_id, options):

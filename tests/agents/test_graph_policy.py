@@ -45,7 +45,7 @@ def test_training_records_what_torch_computes_in_the_environment(model, number, 
     collector.collect(get_weights(model))
     env = gymnasium.make(GRAPH, scenario=SHOPS[number], reward="expected", pad_to=20)
     graph, _ = env.reset(seed=0)
-    for step in collector.rollout.steps[0]:
+    for step in collector.buffer.steps[0]:
         action = step["action"] if step["choice"] < step["count"] else env.action_space.n - 1
         batch = model.policy.obs_to_tensor(graph)[0]
         log = model.policy.evaluate_actions(batch, torch.tensor([action]))[1].item()

@@ -92,11 +92,11 @@ def test_labels_of_random_play_are_legal_and_depend_on_the_public_state_alone(na
         unasked = copy.deepcopy(env)
         teacher, twin, is_over = Teacher(name, seed=0), Teacher(name, seed=0), False
         while not is_over:
-            other_luck = copy.deepcopy(env)
-            other_luck.unwrapped.reseed(1)
+            reseeded = copy.deepcopy(env)
+            reseeded.unwrapped.reseed(1)
             label = teacher.pick(env)
             assert info["action_mask"][label]
-            assert label == twin.pick(other_luck)
+            assert label == twin.pick(reseeded)
             starts += label < env.action_space.n - 1
             action = generator.choice(np.flatnonzero(info["action_mask"]))
             step = env.step(action)

@@ -14,8 +14,8 @@ from repair_gym import InputError, evaluate, make_sb3_vec_env, paper_dynamic
 from repair_gym.agents import from_sb3, train
 from repair_gym.agents.network.loading import read_agent
 from repair_gym.agents.training import collecting
+from repair_gym.agents.training.advantages import baseline_from_copies, estimate_advantages
 from repair_gym.agents.training.config import TrainingConfig
-from repair_gym.agents.training.returns import estimate_advantages, shared_part
 from repair_gym.environments.observations.feature_names import AIRCRAFT_FEATURES
 from repair_gym.environments.source import begin_episode
 from repair_gym.suites import draw_shop
@@ -111,13 +111,13 @@ def test_callbacks_can_use_the_model_as_they_do_in_learn(tmp_path):
     assert all(0 <= episode["r"] <= 6 and episode["l"] > 0 for episode in scores.episodes)
 
 
-def test_copies_meet_the_same_luck_and_differ_in_their_picks():
+def test_copies_have_common_random_numbers_and_differ_in_their_picks():
     shops = [paper_dynamic(12, waves=3, seed=seed) for seed in range(20)]
     config = TrainingConfig(environments=6, copies=3, rollout_steps=60)
     collector = collecting.Collector(shops, config, seed=0)
     for _ in range(2):
         collector.collect(read_agent("ppo-dispatch")[1])
-        steps, summaries, *_ = collector.rollout
+        steps, summaries, *_ = collector.buffer
         assert len(np.unique(summaries[:, 0], axis=0)) == 2
         assert np.array_equal(summaries[0, 0], summaries[2, 0])
         assert len(np.unique(steps["action"], axis=0)) > 2
@@ -129,7 +129,7 @@ def test_a_steps_baseline_comes_from_the_other_copies_between_the_same_checks():
     steps["is_over"][2, 0] = True  # Its later steps are of another episode than those of row 3.
     advantages = np.array([[1, 3, 4], [10, 20, 30], [7, 8, 9], [2, 4, 6]], np.float32)
     expected = [[10, 10, 25], [2, 4, 4], [3, 0, 0], [7, 7, 0]]
-    assert shared_part(steps, advantages, copies=2).tolist() == expected
+    assert baseline_from_copies(steps, advantages, copies=2).tolist() == expected
 
 
 def one_shop(steps, **settings):
@@ -143,7 +143,7 @@ def collected(shop, monkeypatch):
     collector.collect(read_agent("ppo-v0")[1])
     env = gymnasium.make("RepairShopDispatch-v0", scenario=shop, keep_history=True).unwrapped
     env.reset(seed=0)
-    steps, waves, rewards, is_over = collector.rollout.steps, [len(env.history.waves)], [], False
+    steps, waves, rewards, is_over = collector.buffer.steps, [len(env.history.waves)], [], False
     while not is_over:
         _, reward, is_over, _, info = env.step(int(steps["action"][0, len(rewards)]))
         assert not info["illegal_action"]
@@ -192,8 +192,8 @@ def test_the_labels_are_what_the_search_starts_at_once():
     )
     collector = collecting.Collector([shop], one_shop(2, imitate=True), seed=0)
     collector.collect(read_agent("ppo-dispatch")[1])
-    durations = collector.rollout.rows[:2, AIRCRAFT_FEATURES.index("duration")]
-    assert collector.rollout.labels[:2][durations.argsort()].tolist() == [True, False]
+    durations = collector.buffer.rows[:2, AIRCRAFT_FEATURES.index("duration")]
+    assert collector.buffer.labels[:2][durations.argsort()].tolist() == [True, False]
 
 
 def test_imitation_alone_beats_random_and_is_refused_where_it_cannot_work(tmp_path):

@@ -21,19 +21,19 @@ FLEET = [
 
 
 def inputs_of(graph):
-    """Return the sketch, the legal orders, their rows and the summary."""
+    """Return the forecast, the legal orders, their rows and the summary."""
     batch, most = Graphs(**{key: part[None] for key, part in graph.items()}), len(graph["order"])
-    sketch, legal, counts = (
+    forecast, legal, counts = (
         new_workload_forecast(batch),
         np.zeros(most, np.int64),
         np.zeros(1, np.int64),
     )
     rows, summary = np.full((most, ROW_INPUTS), np.nan, "f4"), np.zeros((1, SUMMARY_INPUTS), "f4")
-    write_graph_batch(batch, sketch, legal, counts, rows, summary)
-    return sketch, legal[: counts[0]], rows[: counts[0]], summary[0]
+    write_graph_batch(batch, forecast, legal, counts, rows, summary)
+    return forecast, legal[: counts[0]], rows[: counts[0]], summary[0]
 
 
-def sketch_of(trades, repairs):
+def forecast_of(trades, repairs):
     keys = "aircraft", "trade", "duration", "crew", "id", "after"
     repairs = [dict(zip(keys, repair, strict=False)) for repair in repairs]
     shop = small_shop(aircraft=FLEET, waves=WAVES, trades=trades, repairs=repairs)
@@ -51,11 +51,11 @@ def test_the_better_aircraft_goes_first_and_each_keeps_to_the_order_of_the_trade
         ("B", "strip", 8, 2),
         ("B", "engine", 2, 2),
     )
-    sketch = sketch_of(trades, repairs)  # Times count in gaps of 10.
-    assert sketch.jobs["length"][:2] == pytest.approx([1.0, 1.0], abs=1e-4)
-    assert sketch.jobs["ready"][:2] == pytest.approx([0.4 + 0.6, 0.4 + 0.8 + 0.2], abs=1e-4)
-    assert sketch.backlogs["arrives"][:2, 0] == pytest.approx([0.4, 1.2], abs=1e-4)
-    assert sketch.pools["queue"] == pytest.approx([0.3 + 0.2, 0.4 + 0.8], abs=1e-4)
+    forecast = forecast_of(trades, repairs)  # Times count in gaps of 10.
+    assert forecast.jobs["length"][:2] == pytest.approx([1.0, 1.0], abs=1e-4)
+    assert forecast.jobs["ready"][:2] == pytest.approx([0.4 + 0.6, 0.4 + 0.8 + 0.2], abs=1e-4)
+    assert forecast.backlogs["arrival"][:2, 0] == pytest.approx([0.4, 1.2], abs=1e-4)
+    assert forecast.trades["queue"] == pytest.approx([0.3 + 0.2, 0.4 + 0.8], abs=1e-4)
 
 
 def test_a_package_is_as_long_as_its_longest_chain():
@@ -66,9 +66,9 @@ def test_a_package_is_as_long_as_its_longest_chain():
         ("A", "frame", 3, 1, "right", ["open"]),
         ("A", "frame", 2, 1, "open"),
     ]
-    sketch = sketch_of(trades, repairs)
-    assert sketch.tails[:4] == pytest.approx([0.1, 0.8, 0.4, 1.0], abs=1e-4)
-    assert sketch.jobs["ready"][0] == pytest.approx(1.0, abs=1e-4)
+    forecast = forecast_of(trades, repairs)
+    assert forecast.order_tails[:4] == pytest.approx([0.1, 0.8, 0.4, 1.0], abs=1e-4)
+    assert forecast.jobs["ready"][0] == pytest.approx(1.0, abs=1e-4)
 
 
 @settings(max_examples=40, deadline=None)
