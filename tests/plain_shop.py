@@ -1,4 +1,9 @@
-"""The shop in plain Python, tick by tick. It shares no code with the simulator."""
+"""A reference model of the shop in plain Python, against which the simulator is tested.
+
+It shares no code with the simulator, and works another way: time moves in ticks of one unit, and
+every question is answered anew from the list of orders. It draws the same common random numbers, so
+the two must give the same episodes.
+"""
 
 import math
 from dataclasses import dataclass, field
@@ -6,9 +11,13 @@ from functools import cache
 
 import numpy as np
 
+# The streams of an episode's key, and the purposes of an aircraft's numbers in one check.
+TAKE_OFF, LANDING, OVERRUNS = 0, 1, 4
+FAILURE, FLYING_LOT, TRADE_NEEDED, DURATION, CREW, PARTS_NEEDED, LEAD_TIME, OVERRUN = range(8)
 
-def branch(key, *path):
-    """The key at the end of a path of SplitMix64 branches."""
+
+def fold_in(key, *path):
+    """The key at the end of a path of parts, each mixed in by SplitMix64."""
     for part in path:
         key = (key + (part + 1) * 0x9E3779B97F4A7C15) % 2**64
         key = ((key ^ key >> 30) * 0xBF58476D1CE4E5B9) % 2**64
@@ -17,12 +26,12 @@ def branch(key, *path):
     return key
 
 
-def number(key, *path):
-    return (branch(key, *path) >> 11) / 2**53
+def uniform(key, *path):
+    return (fold_in(key, *path) >> 11) / 2**53
 
 
 def normal(key):
-    return math.sqrt(-2 * math.log(1 - number(key, 0))) * math.cos(2 * math.pi * number(key, 1))
+    return math.sqrt(-2 * math.log(1 - uniform(key, 0))) * math.cos(2 * math.pi * uniform(key, 1))
 
 
 def one_of(low, high, share):
@@ -88,7 +97,8 @@ class PlainShop:
         aircraft = [plane.name for plane in self.scenario.aircraft].index(repair.aircraft)
         trade = [trade.name for trade in self.trades].index(repair.trade)
         rank = sum((order.aircraft, order.trade) == (aircraft, trade) for order in self.orders)
-        actual = self.actual(trade, repair.duration, branch(self.key, 4, aircraft, trade, rank))
+        key = fold_in(self.key, OVERRUNS, aircraft, trade, rank)
+        actual = self.actual(trade, repair.duration, key)
         order = Order(aircraft, trade, repair.duration, repair.crew, actual, repair.id)
         order.not_before, order.arrives = repair.not_before, repair.arrives or repair.due or 0
         order.after, order.due, order.pin = repair.after, repair.due, repair.pin
@@ -99,19 +109,22 @@ class PlainShop:
             order.not_before = repair.not_before or 0
         if repair.started and not repair.not_before:
             order.start = -1
-            self.in_bays |= {aircraft} if "a bay" in self.needs(order) else set()
+            if "a bay" in self.needs(order):
+                self.in_bays.add(aircraft)
         self.orders.append(order)
 
     def first_row(self, aircraft, trade):
         """Each aircraft and trade has a row for each of its repairs, and one for a failure."""
         names = [(p.name, t.name) for p in self.scenario.aircraft for t in self.trades]
         before = names[: aircraft * len(self.trades) + trade]
+        if not self.scenario.is_working:
+            return len(before)
         own = sum((repair.aircraft, repair.trade) in before for repair in self.scenario.repairs)
-        return len(before) + own * self.scenario.is_working
+        return len(before) + own
 
-    def actual(self, trade, estimate, luck):
+    def actual(self, trade, estimate, key):
         spread = self.trades[trade].duration_spread
-        return max(1, round(estimate * math.exp(spread * normal(branch(luck, 0)))))
+        return max(1, round(estimate * math.exp(spread * normal(fold_in(key, 0)))))
 
     @property
     def is_over(self):
@@ -193,7 +206,10 @@ class PlainShop:
 
     def needs(self, order):
         takes_bay = self.trades[order.trade].needs_bay and order.aircraft not in self.in_bays
-        return {order.trade, *order.uses, *["a bay"] * bool(takes_bay and self.scenario.bays)}
+        needs = {order.trade, *order.uses}
+        if takes_bay and self.scenario.bays:
+            needs.add("a bay")
+        return needs
 
     def lacks(self, order):
         started = [other for other in self.orders if other.is_open and other.start is not None]
@@ -234,10 +250,13 @@ class PlainShop:
         self.start_pins()
 
     def start_pins(self):
+        if self.is_over:
+            return
         claims = set()
-        for order in self.pinned() if not self.is_over else []:
+        for order in self.pinned():
             if not self.lacks(order) and not self.needs(order) & claims:
-                return self.start(order)
+                self.start(order)
+                return
             claims |= self.lacks(order)
 
     def has_work(self, trade):
@@ -295,10 +314,11 @@ class PlainShop:
             return now + math.floor(max(float(value(order)), 0) * (next_check - now) + 0.5)
 
         def plan():
-            plans = [self.place(trade, value, release) for trade in trades]
+            plans = [self.schedule(trade, value, release) for trade in trades]
             starts = [pair for own in plans for pair in own.items()]
-            by_value = self.scenario.has_packages
-            return sorted(starts, key=lambda pair: (value(pair[0]) * by_value, pair[0].row))
+            if self.scenario.has_packages:
+                return sorted(starts, key=lambda pair: (value(pair[0]), pair[0].row))
+            return sorted(starts, key=lambda pair: pair[0].row)
 
         starts = plan()
         while self.time < next_check:
@@ -307,7 +327,7 @@ class PlainShop:
                 if waiting and waiting[0] in self.startable(waiting[0].trade):
                     self.start(waiting.pop(0))
                     has_started = self.scenario.has_packages
-                elif has_started:  # With work packages, the rest is placed anew.
+                elif has_started:  # With work packages, the rest is scheduled anew.
                     starts, has_started = plan(), False
                     waiting = [order for order, start in starts if start == self.time]
                 else:
@@ -315,8 +335,8 @@ class PlainShop:
             if self.tick() and self.scenario.is_working and any(map(self.startable, trades)):
                 break
 
-    def place(self, trade, value, release):
-        """Plan with the crew that is on duty now, and with the estimates."""
+    def schedule(self, trade, value, release):
+        """The serial schedule generation scheme, with the crew that is on duty now."""
         now, crew, starts = self.time, self.on_duty(trade, self.time), {}
         taken = [(now, max(o.duration - len(o.ticks), 1), o.crew) for o in self.staffed(trade)[0]]
         waiting = [o for o in self.unheld(trade) if o.crew <= crew and value(o) < 1]
@@ -341,7 +361,7 @@ class PlainShop:
             if lands_at == self.time:
                 del self.flying[aircraft]
                 self.rates[aircraft] *= 1 + checks.wear_percent / 100
-                self.passes(aircraft, checks.post_flight_factor, (1, wave, aircraft))
+                self.passes(aircraft, checks.post_flight_factor, (LANDING, wave, aircraft))
         for order in self.orders:
             is_due = order.arrived is None and order.arrives <= self.time
             if is_due and order.aircraft not in self.flying:
@@ -357,8 +377,9 @@ class PlainShop:
         away = {order.aircraft for order in self.orders if order.is_open} | self.flying.keys()
         ready = [aircraft for aircraft in range(len(self.rates)) if aircraft not in away]
         wanted = dict(wave.needs)
-        for aircraft in sorted(ready, key=lambda aircraft: number(self.key, 0, index, aircraft, 1)):
-            kind, path = self.scenario.aircraft[aircraft].type, (0, index, aircraft)
+        lots = {plane: uniform(self.key, TAKE_OFF, index, plane, FLYING_LOT) for plane in ready}
+        for aircraft in sorted(ready, key=lots.get):
+            kind, path = self.scenario.aircraft[aircraft].type, (TAKE_OFF, index, aircraft)
             planned = [o for o in self.orders if o.aircraft == aircraft and o.arrived is None]
             may_go = all(order.due is None or wave.end <= order.due for order in planned)
             is_checked = checks.parked or (wanted.get(kind) and may_go)
@@ -372,31 +393,31 @@ class PlainShop:
         self.ready.append(len(ready) / len(self.rates))
 
     def passes(self, aircraft, factor, path):
-        luck, has_repair = branch(self.key, *path), False
-        if number(luck, 0) < math.exp(-factor * self.rates[aircraft]):
+        key, has_repair = fold_in(self.key, *path), False
+        if uniform(key, FAILURE) < math.exp(-factor * self.rates[aircraft]):
             return True
         for index, trade in enumerate(self.trades):
             later = self.trades[index:]
             some = 1 if has_repair else 1 - math.prod(1 - other.probability for other in later)
-            if number(luck, 2, index) * some < trade.probability:
+            if uniform(key, TRADE_NEEDED, index) * some < trade.probability:
                 has_repair = True
-                self.orders.append(self.draw_order(aircraft, index, trade, luck))
+                self.orders.append(self.draw_order(aircraft, index, trade, key))
         return False
 
-    def draw_order(self, aircraft, index, trade, luck):
-        duration = one_of(trade.min_duration, trade.max_duration, number(luck, 3, index))
+    def draw_order(self, aircraft, index, trade, key):
+        duration = one_of(trade.min_duration, trade.max_duration, uniform(key, DURATION, index))
         if trade.median_duration:
             sigma = math.sqrt(2 * math.log(trade.mean_duration / trade.median_duration))
             duration = round(
-                trade.median_duration * math.exp(sigma * normal(branch(luck, 3, index)))
+                trade.median_duration * math.exp(sigma * normal(fold_in(key, DURATION, index)))
             )
             duration = min(max(duration, trade.min_duration), trade.max_duration)
-        crew = one_of(trade.min_crew, trade.max_crew, number(luck, 4, index))
-        actual = self.actual(index, duration, branch(luck, 7, index))
+        crew = one_of(trade.min_crew, trade.max_crew, uniform(key, CREW, index))
+        actual = self.actual(index, duration, fold_in(key, OVERRUN, index))
         order = Order(aircraft, index, duration, crew, actual, arrived=self.time)
         order.row, order.uses = self.first_row(aircraft, index + 1) - 1, dict(trade.uses)
-        lead_time = one_of(trade.min_lead_time, trade.max_lead_time, number(luck, 6, index))
-        order.not_before = self.time + lead_time * (
-            number(luck, 5, index) < trade.parts_probability
-        )
+        order.not_before = self.time
+        if uniform(key, PARTS_NEEDED, index) < trade.parts_probability:
+            share = uniform(key, LEAD_TIME, index)
+            order.not_before += one_of(trade.min_lead_time, trade.max_lead_time, share)
         return order

@@ -1,7 +1,9 @@
 """Each fact of a shop, declared once.
 
-The simulator's tables, the observation of ``RepairShop-v0`` and its space, the way back from an
-observation, and a scenario's fingerprint all follow from `FACTS`.
+A *fact* is a part of a shop's state that does not follow from the others, such as a trade's
+capacity or an aircraft's failure rate. The simulator's tables, the observation of ``RepairShop-v0``
+and its space, the way back from an observation, and a scenario's fingerprint all follow from
+`FACTS`. The package `simulator` defines the terms that are used here.
 """
 
 from enum import Enum, auto
@@ -22,13 +24,21 @@ from .limits import (
 
 
 def codes(count: int) -> list[int]:
-    """Return 0, 1 and so on as NumPy's integers, which all have one type in compiled code."""
+    """Return 0, 1 and so on, as the members of an enumeration that compiled code can use.
+
+    They are NumPy's integers, which all have one type there. Numba would give each of Python's a
+    literal type of its own, and compile a function anew for each that is passed to it.
+    """
     return list(np.arange(count))
 
 
 # An aircraft's status, and a repair's. Zero is also what padding shows.
 ABSENT, READY, FLYING, IN_SHOP = codes(4)
 NO_REPAIR, WAITING, RUNNING, PLANNED = codes(4)
+
+# Real times are never negative, so observations show these two cases as −1.
+NO_TIME = -1  # In `due`, `pin` or `not_before`: the order has no such time.
+STARTED_EARLIER = -1  # In `started`: the order was already under way at time 0.
 
 
 class Layout(Enum):
@@ -41,8 +51,8 @@ class Layout(Enum):
 class Sizes(NamedTuple):
     """The lengths of a shop's axes, or of spaces that are padded to hold several shops.
 
-    The *wide* layout has a row of `orders` for each repair in the scenario, and one for each
-    aircraft and trade that a failure can fill. Working shops need it. The paper's shop has no such
+    The order-table layout has a row of `orders` for each repair in the scenario, and one for each
+    aircraft and trade that a failure can fill. Working shops need it. A paper shop has no such
     rows, unless it shares its spaces with a working one. `packages` is 1 with work packages,
     and `named_visits` is 1 if some of their repairs name the `visit` that they come in with.
     """
@@ -63,8 +73,10 @@ class Sizes(NamedTuple):
         return self.orders > 0
 
     def with_order_table(self) -> "Sizes":
-        """Return the sizes that this shop has in the wide layout."""
-        return self._replace(orders=self.orders or self.aircraft * self.trades)
+        """Return the sizes that this shop has in the order-table layout."""
+        if self.has_order_table:
+            return self
+        return self._replace(orders=self.aircraft * self.trades)
 
     @property
     def layout(self) -> Layout:
@@ -104,7 +116,9 @@ AXES = {
     "uses": ("orders", "equipment"),
 }
 
-WHOLE, REAL, KEY = np.int32, np.float64, np.uint64
+WHOLE = np.int32
+REAL = np.float64
+KEY = np.uint64  # Of random numbers.
 INDEX = np.uint32  # Unsigned, so that indexing by it needs no test for a negative index.
 HIDDEN = None
 _LATEST = 2 * MAX_TIME  # A time plus a duration.
@@ -114,9 +128,9 @@ class Fact(NamedTuple):
     """One array of a shop's state. Times are absolute."""
 
     key: str | None  # Its name in an observation, or HIDDEN if agents may not see it.
-    place: str  # Its table and field in the simulator.
+    place: str  # Its location in the simulator: "table.field", or the name of a plain array.
     dtype: type
-    high: float
+    high: float  # With `low`, the bounds of its values in an observation.
     source: str = ""  # The scenario's tables and keys that it comes from, if any.
     changes: bool = False  # Whether it changes during an episode.
     low: float = 0
@@ -132,7 +146,7 @@ class Fact(NamedTuple):
 
 # Stored fingerprints depend on the order of the sources within each table.
 PAPER_FACTS = (
-    Fact(HIDDEN, "head.key", KEY, 2**64),  # The episode's luck.
+    Fact(HIDDEN, "head.key", KEY, 2**64),  # All of the episode's random numbers follow from it.
     Fact("time", "head.time", WHOLE, MAX_TIME, changes=True),
     Fact("next_check", "head.next_check", WHOLE, MAX_TIME, changes=True),
     Fact("next_wave", "head.next_wave", WHOLE, MAX_WAVES, changes=True),
@@ -161,7 +175,7 @@ PAPER_FACTS = (
     Fact("wave_end", "waves.end", WHOLE, MAX_TIME, "waves.end"),
     Fact("needs", "needs", WHOLE, MAX_NEEDS, "waves.needs"),
 )
-# Only a source with a working shop has these.
+# Observations have these only if their environment can play a working shop.
 WORKING_FACTS = (
     Fact("asks_at_events", "head.is_working", WHOLE, 1),  # 0 for a paper shop among others.
     # Several work orders
@@ -186,7 +200,7 @@ WORKING_FACTS = (
     Fact("parts_probability", "trades.parts_probability", REAL, 1, "trades.parts_probability"),
     Fact("min_lead_time", "trades.min_lead_time", WHOLE, MAX_TIME, "trades.min_lead_time"),
     Fact("max_lead_time", "trades.max_lead_time", WHOLE, MAX_TIME, "trades.max_lead_time"),
-    # Order: 1 where the row's trade comes after the column's, directly or through a chain.
+    # Precedence: 1 where the row's trade comes after the column's, directly or through a chain.
     Fact("after", "after", WHOLE, 1, "trades.after"),
     # Planned visits
     Fact("order_arrives", "orders.arrives", WHOLE, MAX_TIME, "repairs.arrives", True),
@@ -200,7 +214,7 @@ WORKING_FACTS = (
     # Parked aircraft
     Fact("parked", "head.parked", WHOLE, 1, "checks.parked"),
 )  # fmt: skip
-# Only a source with work packages has these.
+# Observations have these only if their environment can play a shop with work packages.
 PACKAGE_FACTS = (
     Fact("has_packages", "head.has_packages", WHOLE, 1),  # 0 for another shop among them.
     # Links, as rows of the orders
@@ -219,26 +233,28 @@ PACKAGE_FACTS = (
     Fact("order_pin", "orders.pin", WHOLE, MAX_TIME, "repairs.pin", low=-1),
     Fact("shift_absent", "shifts.absent", WHOLE, MAX_CREW, "shifts.absent"),
 )
-# Only a source in which some repair names its visit has this. Each aircraft's named visits are
+# Observations have this only if some repair names its visit. Each aircraft's named visits are
 # numbered from 1, and all other orders have 0. An aircraft's orders come in together if they have
 # the same due time and the same number.
 VISIT_FACTS = (Fact("order_visit", "orders.visit", WHOLE, MAX_ORDERS, "repairs.visit"),)
 FACTS = PAPER_FACTS + WORKING_FACTS + PACKAGE_FACTS + VISIT_FACTS
 
-# The scenario's keys that name a row, and so give it its place along an axis.
+# The scenario's keys that name a row, and so give it its index along an axis.
 NAMES = ("trades.name", "aircraft.name", "repairs.aircraft", "repairs.trade", "equipment.name")
 # Its keys that reach the simulator as further rows of their table, and so need no fact.
 UNROLLED = ("shifts.since",)
 # Its keys that only describe, and change nothing in an episode.
 LABELS = (
-    *("format", "name", "notes", "now", "unit"),
-    *(
-        "aircraft.flights_per_day",
-        "aircraft.in_service",
-        "repairs.id",
-        "repairs.description",
-        "repairs.done",
-    ),
+    "format",
+    "name",
+    "notes",
+    "now",
+    "unit",
+    "aircraft.flights_per_day",
+    "aircraft.in_service",
+    "repairs.id",
+    "repairs.description",
+    "repairs.done",
 )
 
 
@@ -248,7 +264,9 @@ def facts_of(is_working: bool, has_packages: bool, has_named_visits: bool) -> tu
         return FACTS
     if has_packages:
         return PAPER_FACTS + WORKING_FACTS + PACKAGE_FACTS
-    return PAPER_FACTS + WORKING_FACTS if is_working else PAPER_FACTS
+    if is_working:
+        return PAPER_FACTS + WORKING_FACTS
+    return PAPER_FACTS
 
 
 def public_facts(sizes: Sizes) -> list[Fact]:
@@ -265,5 +283,10 @@ def public_axes(sizes: Sizes) -> list[str]:
 
 def source_keys(table: str, facts: tuple[Fact, ...] = FACTS) -> list[str]:
     """Return the keys of one of a scenario's tables that these facts come from."""
-    sources = (source.rpartition(".") for fact in facts for source in fact.source.split())
-    return list(dict.fromkeys(key for name, _, key in sources if name == table))
+    keys = []
+    for fact in facts:
+        for source in fact.source.split():
+            source_table, _, key = source.rpartition(".")
+            if source_table == table and key not in keys:
+                keys.append(key)
+    return keys

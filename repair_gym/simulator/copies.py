@@ -1,4 +1,9 @@
-"""Copies of a shop: one that holds only the public state, and one in the other layout."""
+"""Copies of a shop's block.
+
+A *public* copy holds only what an observation shows. An agent may simulate in it without learning
+the episode's random numbers or a repair's real duration. The other functions here convert a paper
+shop between the two layouts, stack blocks into a batch, and add a log.
+"""
 
 from functools import lru_cache
 from typing import Any
@@ -11,14 +16,22 @@ from ..model.facts import PAPER_FACTS, Layout, Sizes, public_facts
 from .rules.durations import update_progress
 from .setup import prepare
 from .state.layout import TABLE_ENTRY, Block, Shop, keep_log, open_shop
-from .state.loading import block_from_facts
+from .state.loading import block_from_facts, read_field, write_field
 from .state.row_types import Numbers
 from .state.tables import NOBODY, TABLES
 
-# What a paper shop holds of its episode so far, besides its facts.
+# What a paper shop holds of its episode so far, besides its public facts.
 _PAST = (
-    *("head.turn", "head.unpaid", "head.pay_expected", "aircraft.wave", "aircraft.first_released"),
-    *("waves.coverage", "waves.ready", "waves.failures", "flights"),
+    "head.key",
+    "head.turn",
+    "head.unpaid",
+    "head.pay_expected",
+    "aircraft.wave",
+    "aircraft.first_released",
+    "waves.coverage",
+    "waves.ready",
+    "waves.failures",
+    "flights",
 )
 
 
@@ -39,11 +52,14 @@ def _public_facts(block: Block) -> Block:
 
 @lru_cache(maxsize=256)
 def public_bits(sizes: Sizes) -> NDArray[Any]:
-    """Return a block with its header, and with every bit set that belongs to a public fact."""
+    """Return a mask for blocks of these sizes: a bitwise AND with it keeps only the public facts.
+
+    It is itself a block, with the same header, in which every bit of those facts is set.
+    """
     ones = np.full(8, -1, np.int8)
     facts = {fact.place: ones.view(fact.dtype)[0] for fact in public_facts(sizes)}
     bits = block_from_facts(facts, sizes)
-    open_shop(bits).aircraft["wave"] = 0
+    open_shop(bits).aircraft["wave"] = 0  # Loading has set it, but it is not a public fact.
     return bits
 
 
@@ -67,11 +83,14 @@ def _hide(block: Block, public: Block, copy: Block) -> None:
 def own_sizes(block: Block) -> Sizes:
     """Return the sizes of a shop's scenario. A paper shop's have no orders, in any layout."""
     shop = open_shop(block)
-    return shop.sizes if shop.head["is_working"] else Sizes(*shop.sizes[:4])
+    sizes = shop.sizes
+    if shop.head["is_working"]:
+        return sizes
+    return Sizes(sizes.aircraft, sizes.trades, sizes.types, sizes.waves)
 
 
 def widened_to(block: Block, layout: Layout) -> Block:
-    """Return a shop that spaces with this layout can show. Only a compact one may need a change."""
+    """Return a shop with an order table if the layout has one, and otherwise the shop as it is."""
     return converted_to(block, layout) if layout is Layout.ORDER_TABLE else block
 
 
@@ -79,14 +98,13 @@ def converted_to(block: Block, layout: Layout) -> Block:
     """Return a shop in a layout if it can have it, with the same random numbers and past."""
     if open_shop(block).sizes.layout is layout or heads(block)["is_working"]:
         return block
-    old, sizes = open_shop(_public_facts(block)), own_sizes(block)
-    facts = {fact.place: _read(old, fact.place) for fact in PAPER_FACTS}
-    other = block_from_facts(facts, sizes.in_layout(layout))
+    public = open_shop(_public_facts(block))
+    facts = {fact.place: read_field(public, fact.place) for fact in PAPER_FACTS}
+    other = block_from_facts(facts, own_sizes(block).in_layout(layout))
     prepare(other)
     old, new = open_shop(block), open_shop(other)
-    for place in ("head.key", *_PAST):
-        table, _, field = place.partition(".")
-        getattr(new, table)[field or ...] = _read(old, place)
+    for location in _PAST:
+        write_field(new, location, read_field(old, location))
     return other
 
 
@@ -96,11 +114,6 @@ def release_times(block: Block, rows: Numbers, aircraft: Numbers) -> Numbers:
     if shop.has_order_table:
         return shop.orders["released"][rows]
     return shop.aircraft["first_released"][aircraft]
-
-
-def _read(shop: Shop, place: str) -> Any:
-    table, _, field = place.partition(".")
-    return getattr(shop, table)[field or ...]
 
 
 def stacked(blocks: list[Block]) -> Block:
@@ -126,9 +139,10 @@ def heads(blocks: Block) -> NDArray[Any]:
 
 
 def _head_offset() -> int:
-    """The head comes first, so it has one place in all blocks."""
+    """Return where the head begins. It is the first table, so that is the same in all blocks."""
     block = block_from_facts({}, Sizes(1, 1, 1, 1))
     return int(block.view(np.uint32)[TABLE_ENTRY["head"]])
 
 
-_HEAD, _HEAD_OFFSET = TABLES["head"].dtype, _head_offset()
+_HEAD = TABLES["head"].dtype
+_HEAD_OFFSET = _head_offset()

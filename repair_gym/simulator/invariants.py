@@ -18,6 +18,7 @@ from ..jit import compiled, inlined
 from ..model.facts import ABSENT, FLYING, IN_SHOP, NO_REPAIR, PLANNED, RUNNING, WAITING
 from ..model.limits import MAX_SPREAD
 from .state.layout import Block, Shop, open_shop
+from .state.queues import has_due_time, is_pinned
 
 Counts = NDArray[np.int64]
 Violation = tuple[int, int, int]
@@ -34,6 +35,7 @@ RULES: list[Rule] = []
 
 
 def _rule(key: str, cause: str) -> int:
+    """Add a rule to `RULES`, and return its index in the one type that compiled code uses."""
     RULES.append(Rule(key, cause))
     return cast(int, np.int64(len(RULES) - 1))
 
@@ -101,7 +103,9 @@ def check_waves_and_fleet(block: Block, most_crew: Counts) -> Violation:
         if trade.max_crew > most_crew[row]:
             return _MAX_CREW, row, 0
         is_any_needed |= trade.probability > 0
-    return NO_VIOLATION if is_any_needed else _NO_TRADE_NEEDED, 0, 0
+    if not is_any_needed:
+        return _NO_TRADE_NEEDED, 0, 0
+    return NO_VIOLATION, 0, 0
 
 
 _NO_DURATION = _rule("duration", "but a repair takes at least 1")
@@ -114,10 +118,11 @@ _IDLE_IN_SHOP = _rule("status", "but the aircraft has no waiting or started repa
 
 @compiled
 def check_repairs(block: Block) -> Violation:
-    """Check the repairs of the paper's shop, of which an aircraft has one in each trade."""
+    """Check the compact layout's repairs, of which an aircraft has one in each trade."""
     shop = open_shop(block)
     for trade in range(len(shop.trades)):
-        capacity, busy = shop.trades[trade].capacity, 0
+        capacity = shop.trades[trade].capacity
+        busy = 0
         for aircraft in range(len(shop.aircraft)):
             repair = shop.repairs[aircraft, trade]
             if repair.status == NO_REPAIR:
@@ -137,7 +142,7 @@ def check_repairs(block: Block) -> Violation:
         for trade in range(len(shop.trades)):
             has_work |= shop.repairs[aircraft, trade].status != NO_REPAIR
         if has_work != (shop.aircraft[aircraft].status == IN_SHOP):
-            return _NOT_IN_SHOP if has_work else _IDLE_IN_SHOP, aircraft, 0
+            return (_NOT_IN_SHOP if has_work else _IDLE_IN_SHOP), aircraft, 0
     return NO_VIOLATION, 0, 0
 
 
@@ -205,7 +210,8 @@ def check_order_rows(block: Block) -> Violation:
         return _NOT_PAPER_SHOP, 0, 0
     pair = 0  # The aircraft and trade that the next row must have, as one number.
     for row in range(len(shop.orders)):
-        order, aircraft, trade = shop.orders[row], pair // trades, pair % trades
+        order = shop.orders[row]
+        aircraft, trade = pair // trades, pair % trades
         if pair == pairs or order.aircraft != aircraft:
             return _AIRCRAFT_UNSORTED, row, 0
         if order.trade != trade:
@@ -216,7 +222,9 @@ def check_order_rows(block: Block) -> Violation:
             return _STATUSES_DIFFER, row, 0
         if _is_for_failures(shop, row):
             pair += 1
-    return NO_VIOLATION if pair == pairs else _ROWS_MISSING, len(shop.orders) - 1, 0
+    if pair != pairs:
+        return _ROWS_MISSING, len(shop.orders) - 1, 0
+    return NO_VIOLATION, 0, 0
 
 
 _NO_ORDER_DURATION = _rule("order_duration", "but an order takes at least 1")
@@ -266,7 +274,7 @@ def check_orders(block: Block, most_crew: Counts, free_crew: Counts) -> Violatio
             has_started = False
         if is_last and order.trade == len(shop.trades) - 1:
             if has_work != (plane.status == IN_SHOP):
-                return _NOT_IN_SHOP if has_work else _IDLE_IN_SHOP, order.aircraft, 0
+                return (_NOT_IN_SHOP if has_work else _IDLE_IN_SHOP), order.aircraft, 0
             has_work = False
     return NO_VIOLATION, 0, 0
 
@@ -288,7 +296,8 @@ def check_packages(block: Block) -> Violation:
     """Check equipment, due times, pins and bays."""
     shop = open_shop(block)
     for kind in range(len(shop.equipment)):
-        count, held = shop.equipment[kind].count, 0
+        count = shop.equipment[kind].count
+        held = 0
         if count < 1:
             return _NO_EQUIPMENT, kind, 0
         for row in range(len(shop.orders)):
@@ -303,11 +312,11 @@ def check_packages(block: Block) -> Violation:
     needs_bay = works_in_bay = False  # Of the present aircraft.
     for row in range(len(shop.orders)):
         order, is_last = shop.orders[row], _is_for_failures(shop, row)
-        if is_last and order.due >= 0:
+        if is_last and has_due_time(order):
             return _FAILURE_DUE, row, 0
-        if is_last and order.pin >= 0:
+        if is_last and is_pinned(order):
             return _FAILURE_PINNED, row, 0
-        if order.status == PLANNED and order.due >= 0 and order.due != order.arrives:
+        if order.status == PLANNED and has_due_time(order) and order.due != order.arrives:
             return _DUE_DIFFERS, row, 0
         if shop.head.bays and shop.trades[order.trade].needs_bay:
             needs_bay |= order.status in (WAITING, RUNNING)
@@ -319,7 +328,9 @@ def check_packages(block: Block) -> Violation:
             if has_bay or works_in_bay:
                 bays_in_use += 1
             needs_bay = works_in_bay = False
-    return _TOO_FEW_BAYS if bays_in_use > shop.head.bays else NO_VIOLATION, 0, 0
+    if bays_in_use > shop.head.bays:
+        return _TOO_FEW_BAYS, 0, 0
+    return NO_VIOLATION, 0, 0
 
 
 _NOT_A_KNOWN_ORDER = "which is not a row in order_mask, or is one that is kept for failures"
@@ -356,7 +367,7 @@ def check_links(block: Block) -> Violation:
 
 @compiled
 def check_precedence(block: Block, scratch: Counts) -> Violation:
-    """Look for a circle with Kahn's topological sort. `scratch` is zeros, (5, orders + 1).
+    """Look for a cycle with Kahn's topological sort. `scratch` is zeros, (5, orders + 1).
 
     An order that has not started waits for the orders that it is linked after, and for each earlier
     trade in which its aircraft has unfinished orders.
@@ -365,6 +376,8 @@ def check_precedence(block: Block, scratch: Counts) -> Violation:
     trades = len(shop.trades)
     waits_for, stack, first_link = scratch[0], scratch[1], scratch[2]
     unfinished, first_row = scratch[3], scratch[4]  # These two are by aircraft and trade.
+
+    # Count each order's predecessors, and stack those that have none.
     for link in shop.links:
         first_link[link.before + 1] += 1
         if shop.orders[link.before].status != NO_REPAIR:
@@ -386,7 +399,10 @@ def check_precedence(block: Block, scratch: Counts) -> Violation:
             if is_earlier and unfinished[order.aircraft * trades + trade]:
                 waits_for[row] += 1
         if waits_for[row] == 0:
-            stack[height], height = row, height + 1
+            stack[height] = row
+            height += 1
+
+    # End the stacked orders one by one. Any that is never stacked lies on or behind a cycle.
     while height:
         height -= 1
         row = stack[height]

@@ -1,8 +1,19 @@
-"""What is free of a resource over time, as a step function. Times count from now.
+"""Resource profiles: how much of a renewable resource is free over time, as a step function.
 
-A repair may pause where fewer are on duty than at the trade's best, and nowhere else. That is exact
-for a trade that is either fully on or off. For other shifts it is an estimate, since the shop
-itself decides who pauses.
+This is the structure on which a serial schedule generation scheme works: `fit` finds the earliest
+start at which a repair has its crew, and `reserve` takes that crew. Times count from now.
+
+One resource's profile is an array of `STEP` records:
+
+- Row 0 is a header. Its field `free` holds the number of rows in use, itself included.
+- The steps follow from row 1, in the order of time. Each has `free` units from its own `time` until
+  the next step's. It `is_reduced` if fewer are on duty then than at the trade's best.
+- The last row in use is an end marker, whose time is `FOREVER`.
+
+A reservation adds at most two steps, and the caller provides an array that is long enough.
+
+A repair may pause in a reduced step, and nowhere else. That is exact for a trade that is either
+fully on or off duty. For other shifts it is an estimate, since the shop itself decides who pauses.
 """
 
 from typing import Any
@@ -17,35 +28,49 @@ from .state.tables import TABLES
 FOREVER = 2**61
 AMPLE = 2**30  # Of a resource that has no limit.
 STEP = TABLES["profile"].dtype
+_CHANGES_READ_PER_STEP = 8  # Limits the search where many changes of shift leave the crew equal.
 
-Steps = NDArray[Any]
-Profile = NDArray[Any]  # (resources, steps)
+Steps = NDArray[Any]  # (steps,)
+Profile = NDArray[Any]  # (resources, steps): the trades, then any equipment, then any bays
 
 
 @inlined
 def open_steps(steps: Steps, amount: int, count: int, time: int) -> None:
-    """Free this much for good, after `count` steps that last until `time`."""
+    """End a profile with a step in which `amount` is free from `time` on, for ever.
+
+    `count` steps are already filled in before it. With none, and the time 0, the profile is flat.
+    """
     last = steps[count + 1]
-    last.time, last.free, last.is_reduced = time, min(amount, AMPLE), False
-    steps[count + 2].time, steps[0].free = FOREVER, count + 3
+    last.time = time
+    last.free = min(amount, AMPLE)
+    last.is_reduced = False
+    steps[count + 2].time = FOREVER
+    steps[0].free = count + 3  # The rows in use: this one, the steps, and the end marker.
 
 
 @inner
 def open_profile(shop: Shop, profile: Profile, horizon: int, most_spans: int) -> None:
-    """Free all that a shop has. After either limit, a trade is taken to be always at its best."""
+    """Fill in the profiles of all of a shop's resources, with nothing reserved.
+
+    Shifts are followed up to the `horizon`, and for at most `most_spans` steps. After that, a trade
+    is taken to have its full capacity.
+    """
     trades = len(shop.trades)
     for trade in range(trades):
         _open_calendar(shop, profile[trade], trade, horizon, most_spans)
     for kind in range(len(profile) - trades):
         count = shop.equipment[kind].count if kind < len(shop.equipment) else shop.head.bays
-        open_steps(profile[trades + kind], count or AMPLE, 0, 0)
+        open_steps(profile[trades + kind], count if count > 0 else AMPLE, 0, 0)
 
 
 @inlined
 def _open_calendar(shop: Shop, steps: Steps, trade: int, horizon: int, most_spans: int) -> None:
-    pool, now, count, time = shop.trades[trade], shop.head.time, 0, 0
-    if shop.has_order_table and pool.shift_count:
-        for _ in range(8 * most_spans):
+    """Fill a trade's steps from its shifts, joining neighbours of equal crew."""
+    trade_row = shop.trades[trade]
+    now = shop.head.time
+    count = time = 0
+    if shop.has_order_table and trade_row.shift_count:
+        for _ in range(_CHANGES_READ_PER_STEP * most_spans):
             crew, until = span_at(shop, trade, now + time)
             if count == 0 or crew != steps[count].free:
                 count += 1
@@ -58,7 +83,7 @@ def _open_calendar(shop: Shop, steps: Steps, trade: int, horizon: int, most_span
             most = max(most, step.free)
         for step in steps[1 : count + 1]:
             step.is_reduced = step.free < most
-    open_steps(steps, AMPLE if shop.head.ignore_capacity else pool.capacity, count, time)
+    open_steps(steps, AMPLE if shop.head.ignore_capacity else trade_row.capacity, count, time)
 
 
 @inlined
@@ -71,25 +96,35 @@ def copy_profile(target: Profile, source: Profile) -> None:
 
 @inlined
 def fit(steps: Steps, release: int, work: int, crew: int) -> tuple[int, int, int]:
-    """Return the first start from `release` on that fits, its end, and the step that it is in."""
+    """Return the earliest feasible start from `release` on, its end, and the step that holds it."""
     step = 1
     while steps[step + 1].time <= release:
         step += 1
-    start, first, left, since = release, step, work, release
+    start = release  # The start that is being tried, and the step that holds it.
+    start_step = step
+    since = release  # From here on, this much work is left.
+    left = work
     while True:
         until = steps[step + 1].time
         if steps[step].free >= crew:
             if since + left <= until:
-                return start, since + left, first
+                return start, since + left, start_step
             left -= until - since
         elif left == work or not steps[step].is_reduced:
-            start, first, left = until, step + 1, work
-        since, step = until, step + 1
+            # It has not begun, or may not pause here. So try again from the next step.
+            start = until
+            start_step = step + 1
+            left = work
+        since = until
+        step += 1
 
 
 @inlined
 def reserve(steps: Steps, start: int, end: int, step: int, amount: int, least: int) -> None:
-    """Take an amount from a start in `step` until an end, wherever at least `least` is free."""
+    """Take an amount from `start`, which lies in `step`, until `end`.
+
+    Steps with less than `least` free are left as they are, since a repair pauses in those.
+    """
     if steps[step].time < start:
         _split(steps, step, start)
         step += 1
@@ -103,7 +138,7 @@ def reserve(steps: Steps, start: int, end: int, step: int, amount: int, least: i
 
 @inner
 def hold(steps: Steps, start: int, end: int, amount: int) -> None:
-    """Take an amount between two times, or give it back, whatever is free."""
+    """Take an amount between two times, even if too little is free. A negative one frees it."""
     if start < end:
         reserve(steps, start, end, _step_at(steps, start), amount, -AMPLE)
 
@@ -111,10 +146,12 @@ def hold(steps: Steps, start: int, end: int, amount: int) -> None:
 @inlined
 def blocked_until(steps: Steps, start: int, end: int, amount: int) -> int:
     """Return 0 if an amount is free between two times, or else when its last shortage ends."""
-    step, until = _step_at(steps, start), 0
+    step = _step_at(steps, start)
+    until = 0
     while steps[step].time < end:
+        if steps[step].free < amount:
+            until = steps[step + 1].time
         step += 1
-        until = steps[step].time if steps[step - 1].free < amount else until
     return until
 
 
@@ -129,15 +166,20 @@ def next_gap(steps: Steps, time: int) -> tuple[int, int]:
 
 @inlined
 def _step_at(steps: Steps, time: int) -> int:
+    """Return the step that holds a time, by binary search."""
     low, high = 1, steps[0].free - 1
     while high - low > 1:
         middle = (low + high) >> 1
-        low, high = (middle, high) if steps[middle].time <= time else (low, middle)
+        if steps[middle].time <= time:
+            low = middle
+        else:
+            high = middle
     return low
 
 
 @inlined
 def _split(steps: Steps, step: int, time: int) -> None:
+    """Cut a step in two at a time within it."""
     for later in range(steps[0].free, step, -1):
         steps[later] = steps[later - 1]
     steps[step + 1].time = time

@@ -1,9 +1,16 @@
-"""Sorting rows by a number, without any memory: each is packed with its number into one integer."""
+"""Sorting rows by a key, in place.
+
+The simulator's inner loops may not allocate, which rules out ``argsort``. So a row and its key are
+packed into one 64-bit integer, with the key in the upper half. Sorting those integers sorts by the
+key, and breaks ties by the row.
+"""
 
 import numpy as np
 
 from ..jit import float32, inlined, inner
 from .state.row_types import Numbers
+
+_MOST_FOR_INSERTION_SORT = 12
 
 
 @inlined
@@ -20,20 +27,25 @@ def unpack(packed: int) -> tuple[int, int]:
 
 @inlined
 def rank_of(value: float) -> int:
-    """Return a whole number that sorts as a value of an action does."""
+    """Return a 32-bit integer that sorts as a value does, once that is rounded to float32.
+
+    The bits of a float that is not negative already sort as it does. A negative float holds a sign
+    and a magnitude, so its key is minus the magnitude.
+    """
     bits = int(float32(value).view(np.int32))
     return bits if bits >= 0 else -(bits & 0x7FFFFFFF)
 
 
 @inner
 def sort(items: Numbers) -> None:
-    """Shell's sort, which is a plain insertion sort for the usual few items."""
+    """Sort in ascending order by Shellsort, which is an insertion sort for a few items."""
     gap = len(items)
     while gap > 1:
-        gap = gap // 4 + 1 if gap > 12 else 1
+        gap = gap // 4 + 1 if gap > _MOST_FOR_INSERTION_SORT else 1
         for last in range(gap, len(items)):
-            item, place = items[last], last
-            while place >= gap and items[place - gap] > item:
-                items[place] = items[place - gap]
-                place -= gap
-            items[place] = item
+            item = items[last]
+            index = last
+            while index >= gap and items[index - gap] > item:
+                items[index] = items[index - gap]
+                index -= gap
+            items[index] = item

@@ -6,13 +6,13 @@ from repair_gym.simulator.state import row_types
 from repair_gym.simulator.state.tables import TABLES
 
 STUB = Path(row_types.__file__).with_suffix(".pyi")
+# A table's row type is named after it, as `TradeRow` is after "trades". These are the exceptions.
 NAMES = {
-    "aircraft": "Plane",
-    "types": "Group",
-    "equipment": "Stock",
-    "log": "Event",
-    "order_extras": "OrderExtras",
-    "rosters": "Span",
+    "head": "Head",
+    "log": "EventRow",
+    "order_extras": "OrderExtrasRow",
+    "rosters": "RosterSpan",
+    "profile": "ProfileStep",
 }
 KINDS = {"i": "int", "u": "int", "f": "float", "b": "bool"}
 OPENING = """\
@@ -67,9 +67,9 @@ def fields_of(table):
 
 def stub():
     shared = {key: kind for key, kind in fields_of("repairs").items() if key in fields_of("orders")}
-    rows, tables = row_type("Task", shared), ["    tasks: _Rows[Task, _TaskField]"]
+    rows, tables = row_type("TaskRow", shared), ["    tasks: _Rows[TaskRow, _TaskRowField]"]
     for table, (axes, dtype, _) in TABLES.items():
-        name = NAMES.get(table, table.removesuffix("s").title())
+        name = NAMES.get(table, table.removesuffix("s").title() + "Row")
         rows += row_type(name, fields_of(table)) if dtype.names else []
         kinds = name, f"_Rows[{name}, _{name}Field]", f"_Grid[{name}, _{name}Field]"
         tables.append(f"    {table}: {kinds[len(axes)] if dtype.names else 'Numbers'}")

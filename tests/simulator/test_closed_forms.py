@@ -1,3 +1,5 @@
+"""The simulator against results that are known in closed form."""
+
 import math
 
 import gymnasium

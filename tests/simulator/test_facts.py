@@ -16,18 +16,18 @@ pytestmark = pytest.mark.filterwarnings("ignore:.*no effect")
 SOURCES = sorted({source for fact in FACTS for source in fact.source.split()})
 
 
-def shop(place=None):
+def shop(location=None):
     """A shop that uses every key, with another value for this one."""
-    if not place:
+    if not location:
         return shop_with()
-    table, _, key = place.rpartition(".")
-    value = LABEL_VALUES[table][key] if place in LABELS else VALUES[table][key][1]
+    table, _, key = location.rpartition(".")
+    value = LABEL_VALUES[table][key] if location in LABELS else VALUES[table][key][1]
     return shop_with(table, **{key: value})
 
 
-def changes(place):
+def changes(location):
     """Whether a key changes the fingerprint, and whether it changes the observation."""
-    usual, other = shop(), shop(place)
+    usual, other = shop(), shop(location)
     looks_alike = data_equivalence(observe(usual), observe(other), exact=True)
     return usual.fingerprint() != other.fingerprint(), not looks_alike
 
@@ -48,16 +48,16 @@ def test_the_manual_describes_each_key_of_an_observation():
     assert [key for key in observe(shop()) if f"`{key}`" not in page] == []
 
 
-@pytest.mark.parametrize("place", [*SOURCES, *UNROLLED])
-def test_a_facts_source_changes_the_fingerprint_and_the_observation(place):
-    assert changes(place) == (True, True)
+@pytest.mark.parametrize("location", [*SOURCES, *UNROLLED])
+def test_a_facts_source_changes_the_fingerprint_and_the_observation(location):
+    assert changes(location) == (True, True)
 
 
-@pytest.mark.parametrize("place", NAMES)
-def test_a_name_changes_the_fingerprint_and_is_observed_only_as_a_place(place):
-    assert changes(place) == (True, place.startswith("repairs."))
+@pytest.mark.parametrize("location", NAMES)
+def test_a_name_changes_the_fingerprint_and_is_observed_only_as_an_index(location):
+    assert changes(location) == (True, location.startswith("repairs."))
 
 
-@pytest.mark.parametrize("place", LABELS)
-def test_a_label_changes_neither(place):
-    assert changes(place) == (False, False)
+@pytest.mark.parametrize("location", LABELS)
+def test_a_label_changes_neither(location):
+    assert changes(location) == (False, False)

@@ -1,3 +1,5 @@
+"""Properties of random episodes, and their agreement with the plain-Python shop."""
+
 import copy
 from collections import Counter
 from contextlib import suppress
@@ -179,8 +181,8 @@ def test_the_same_decisions_give_the_same_episode_in_both_views(seed, rules):
         starts, now = np.full(env.action_space.shape, np.nan), observation["time"][0]
         for repair in dispatch.history.repairs:
             if repair.start is not None and repair.start >= now:
-                place = aircraft.index(repair.aircraft), trades.index(repair.trade)
-                starts[place] = np.fmin(starts[place], repair.start)
+                entry = aircraft.index(repair.aircraft), trades.index(repair.trade)
+                starts[entry] = np.fmin(starts[entry], repair.start)
         return action_from_starts(observation, starts)
 
     _, same_rewards, same_info = play(env, act, seed)

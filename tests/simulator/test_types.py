@@ -1,3 +1,5 @@
+"""The stub that lets mypy check the names of the simulator's tables and fields."""
+
 from mypy import api
 from simulator.stubs import STUB, stub
 
@@ -20,7 +22,6 @@ def test_mypy_rejects_a_misspelt_table_or_field(tmp_path):
     (tmp_path / "row_types.pyi").write_text(stub(), encoding="utf-8")
     program = tmp_path / "program.py"
     program.write_text(PROGRAM.replace("repair_gym.simulator.state.", ""), encoding="utf-8")
-    report = api.run([str(program), str(tmp_path / "row_types.pyi"), "--cache-dir", str(tmp_path)])[
-        0
-    ]
+    arguments = [str(program), str(tmp_path / "row_types.pyi"), "--cache-dir", str(tmp_path)]
+    report, _, _ = api.run(arguments)
     assert [line for line in range(1, 9) if f"program.py:{line}: error" in report] == [6, 7, 8]

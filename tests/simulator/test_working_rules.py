@@ -133,8 +133,8 @@ def test_every_legal_schedule_can_be_expressed(seed, rules):
     def act(observation):
         starts = np.full(observation["duration"].shape, np.nan)
         for order in (order for order in started if order.start >= observation["time"][0]):
-            place = order.aircraft, order.trade
-            starts[place] = np.fmin(starts[place], order.start)
+            entry = order.aircraft, order.trade
+            starts[entry] = np.fmin(starts[entry], order.start)
         return action_from_starts(observation, starts)
 
     env = make("RepairShop-v0", scenario)

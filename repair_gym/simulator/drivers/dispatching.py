@@ -1,6 +1,12 @@
-"""Running the shop one pick at a time, whenever a repair may start.
+"""Dispatching: running the shop one pick at a time, whenever a repair may start.
 
-Either the trades are asked in turn and pick an aircraft, or one pick is made `among_orders`.
+This is a parallel schedule generation scheme, with the agent as its priority rule. A caller
+alternates between `run_to_next_pick`, which moves time on, and `pick`, which does not.
+
+There are two ways to ask. By default the trades are asked in turn, the busiest first, and each
+picks aircraft until it waits or nothing more fits. With `among_orders`, each pick is among the
+orders of all trades. Either way, `head.turn` says how far the asking has come, and an event sets it
+back to 0.
 """
 
 from ...jit import inlined
@@ -17,7 +23,9 @@ from .scheduling import is_epoch
 @inlined
 def asking_trade(shop: Shop) -> int:
     """Return the trade that is asked, or NOBODY."""
-    return shop.trades[shop.head.turn].asked if shop.head.turn < len(shop.trades) else int(NOBODY)
+    if shop.head.turn < len(shop.trades):
+        return shop.trades[shop.head.turn].asked
+    return int(NOBODY)
 
 
 @inlined
@@ -26,17 +34,22 @@ def pick(shop: Shop, action: int, among_orders: bool) -> int:
 
     Waiting passes the turn to the next trade. Among orders, it lasts until the next event.
     """
-    trade, row = asking_trade(shop), int(NOBODY)
+    row = int(NOBODY)
+    trade = asking_trade(shop)
     if trade == NOBODY:
         return row
     if among_orders:
-        row = action if 0 <= action < len(shop.tasks) and may_start_order(shop, action) else row
+        if 0 <= action < len(shop.tasks) and may_start_order(shop, action):
+            row = action
     elif 0 <= action < len(shop.aircraft) and may_start(shop, action, trade):
         row = next_task(shop, action, trade)
+
     if row != NOBODY:
         start_order(shop, row)
+    elif among_orders:
+        shop.head.turn = len(shop.trades)
     else:
-        shop.head.turn = len(shop.trades) if among_orders else shop.head.turn + 1
+        shop.head.turn += 1
     return row
 
 
@@ -83,6 +96,7 @@ def _find_pick(shop: Shop, only_now: bool) -> bool:
 
 @inlined
 def _find_pick_now(shop: Shop) -> bool:
+    """Return whether there is a choice now, and pass the turn over the trades that have none."""
     head = shop.head
     if shop.has_order_table and head.by_orders:
         return head.turn < len(shop.trades) and has_any_choice(shop)

@@ -11,7 +11,7 @@ class Duty:
 
     def __init__(self, scenario: Scenario) -> None:
         self._capacities = {trade.name: trade.capacity for trade in scenario.trades}
-        self._places = {trade.name: place for place, trade in enumerate(scenario.trades)}
+        self._indices = {trade.name: index for index, trade in enumerate(scenario.trades)}
         self._rostered = {shift.trade for shift in scenario.shifts}
         if self._rostered:
             self._block = block_from_scenario(scenario)
@@ -20,7 +20,7 @@ class Duty:
     def spans(self, trade: str, start: int, end: int) -> list[tuple[int, int, int]]:
         """Return the (from, to, crew on duty) that cover a time. Neighbours differ in crew."""
         if trade in self._rostered:
-            return list_spans(self._block, self._places[trade], start, end)
+            return list_spans(self._block, self._indices[trade], start, end)
         return [(start, end, self._capacities[trade])] if start < end else []
 
     def crew_at(self, trade: str, time: int) -> int:

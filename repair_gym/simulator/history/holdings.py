@@ -1,7 +1,11 @@
-"""When each bay and piece of equipment was held, by the records of an episode or a schedule."""
+"""When each bay and piece of equipment was held, by the records of an episode or a schedule.
+
+This counts apart from the simulator, because it must also measure schedules that break the rules.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from ...model import Repair, Scenario
@@ -37,14 +41,19 @@ def equipment_of(scenario: Scenario, trade: str, repair: Repair | None) -> Mappi
     """Return what a repair holds while it is under way. None stands for a failure's."""
     if repair and repair.uses is not None:
         return repair.uses
-    return next(pool.uses for pool in scenario.trades if pool.name == trade)
+    return next(other.uses for other in scenario.trades if other.name == trade)
 
 
 def resources_held(scenario: Scenario, repairs: Sequence[RepairRecord], now: int) -> list[Resource]:
     """Return any bays, and then each kind of equipment, with their holdings before `now`."""
-    kinds = {k.name: Resource(EQUIPMENT, k.name, k.count, []) for k in scenario.equipment}
-    for record in repairs if kinds else ():
-        if record.start is not None and record.start < now:
+    kinds = {
+        equipment.name: Resource(EQUIPMENT, equipment.name, equipment.count, [])
+        for equipment in scenario.equipment
+    }
+    if kinds:
+        for record in repairs:
+            if record.start is None or record.start >= now:
+                continue
             for name, amount in equipment_of(scenario, record.trade, record.repair).items():
                 holding = Holding(record, record.start, _until(record, now), amount)
                 kinds[name].holdings.append(holding)
@@ -57,16 +66,17 @@ def resources_held(scenario: Scenario, repairs: Sequence[RepairRecord], now: int
 def _stays_in_bays(
     scenario: Scenario, repairs: Sequence[RepairRecord], now: int
 ) -> Iterator[Holding]:
-    """A stay lasts while any work that needs a bay is open."""
+    """Yield each stay in a bay. It lasts from a first start until no open work needs a bay."""
     trades = {trade.name for trade in scenario.trades if trade.needs_bay}
     visits: dict[str, list[list[RepairRecord]]] = defaultdict(list)
     until: dict[str, int] = defaultdict(int)
-    for record in sorted((r for r in repairs if r.trade in trades), key=lambda r: r.arrived):
+    in_bay_trades = [record for record in repairs if record.trade in trades]
+    for record in sorted(in_bay_trades, key=lambda record: record.arrived):
         if record.arrived >= until[record.aircraft]:
             visits[record.aircraft].append([])
         visits[record.aircraft][-1].append(record)
         until[record.aircraft] = max(until[record.aircraft], _until(record, now))
-    for visit in (visit for own in visits.values() for visit in own):
+    for visit in chain.from_iterable(visits.values()):
         start = min((record.start for record in visit if record.start is not None), default=now)
         if start < now:
             yield Holding(visit[0], start, max(_until(record, now) for record in visit), 1)

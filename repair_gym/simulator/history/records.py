@@ -14,7 +14,9 @@ from ..state.layout import Block, keep_log, open_shop
 from ..state.loading import order_rows
 from ..state.tables import ARRIVED, ENDED, FLEW, PAUSED, STARTED, TABLES
 
+# A log may grow by this many events, and by this multiple of its own length.
 _MOST_EVENTS = 1_000_000
+_MOST_GROWTH = 20
 
 
 @dataclass
@@ -77,6 +79,7 @@ class History:
         self.repairs: list[RepairRecord] = []
         self.failures: list[RepairRecord] = []
         self.waves: list[WaveRecord] = []
+        # The scenario's repairs that have not arrived yet, by their rows.
         self._known = {row: repair for row, repair in enumerate(order_rows(scenario)) if repair}
         self._latest: dict[int, RepairRecord] = {}  # By row of the orders.
         self._staffed: dict[int, int] = {}  # Since when, for the repairs that are worked on.
@@ -96,7 +99,8 @@ class History:
                 self._arrive(row, time, aircraft, subject, *details)
             else:
                 self._change(row, kind, time)
-        self.time, self.ignore_capacity = int(shop.head["time"]), bool(shop.head["ignore_capacity"])
+        self.time = int(shop.head["time"])
+        self.ignore_capacity = bool(shop.head["ignore_capacity"])
         for row in self._staffed:
             self._work(row, self.time)
         shop.head["logged"] = 0
@@ -129,7 +133,8 @@ class History:
         if kind == STARTED:
             repair.start = time
         elif kind == ENDED:
-            repair.end, repair.actual = time, repair.worked
+            repair.end = time
+            repair.actual = repair.worked
 
     def _work(self, row: int, time: int) -> None:
         """Note that a repair has been worked on until this time."""
@@ -148,7 +153,7 @@ def arrival_times(
     Those of a visit that has a due time come with the first of them to start.
     """
     if planned is None:
-        planned = (repair.due or repair.arrives or 0 for repair in repairs)
+        planned = map(_planned_arrival, repairs)
     first: dict[Visit, int] = {}
     for repair, start in zip(repairs, starts, strict=True):
         group = visit_of(repair)
@@ -157,6 +162,12 @@ def arrival_times(
         time if repair.due is None else min(time, first[visit_of(repair)])
         for repair, time in zip(repairs, planned, strict=True)
     ]
+
+
+def _planned_arrival(repair: Repair) -> int:
+    if repair.due:
+        return repair.due
+    return 0 if repair.arrives is None else repair.arrives
 
 
 def scheduled_records(
@@ -170,7 +181,12 @@ def scheduled_records(
     arrivals = arrival_times(repairs, starts, planned)
     return [
         RepairRecord(
-            *(repair.aircraft, repair.trade, arrived, repair.duration, repair.crew, start),
+            aircraft=repair.aircraft,
+            trade=repair.trade,
+            arrived=arrived,
+            duration=repair.duration,
+            crew=repair.crew,
+            start=start,
             id=repair.id,
             not_before=arrived if repair.not_before is None else repair.not_before,
             end=end,
@@ -195,12 +211,13 @@ def run_with_log(block: Block, run: Callable[..., Any], *arguments: Any) -> tupl
     """
     if not open_shop(block).has_order_table:
         return block, run(block, *arguments)
-    before, result = block.copy(), run(block, *arguments)
+    before = block.copy()
+    result = run(block, *arguments)
     shop = open_shop(block)
     missing = int(shop.head["logged"]) - len(shop.log)
     if missing <= 0:
         return block, result
-    if missing > _MOST_EVENTS + 20 * len(shop.log):
+    if missing > _MOST_EVENTS + _MOST_GROWTH * len(shop.log):
         raise InputError(
             f"The work would pause more than the limit of {_MOST_EVENTS:,} times. "
             "Check the durations and the shifts."

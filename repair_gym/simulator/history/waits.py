@@ -33,9 +33,16 @@ HELD = "held"  # It could start, and is held back.
 PAUSED = "paused"  # It has started, and its crew is off duty.
 
 _REASONS = {
-    **{obstacles.FREE: HELD, obstacles.PARTS: PARTS, obstacles.PIN: PIN, obstacles.LINK: LINK},
-    **{obstacles.TRADE: TRADE, obstacles.TURN: WORK_ORDER, obstacles.BAY: BAY},
-    **{obstacles.EQUIPMENT: EQUIPMENT, obstacles.SHIFT: SHIFT, obstacles.CREW: CREW},
+    obstacles.FREE: HELD,
+    obstacles.PARTS: PARTS,
+    obstacles.PIN: PIN,
+    obstacles.LINK: LINK,
+    obstacles.TRADE: TRADE,
+    obstacles.TURN: WORK_ORDER,
+    obstacles.BAY: BAY,
+    obstacles.EQUIPMENT: EQUIPMENT,
+    obstacles.SHIFT: SHIFT,
+    obstacles.CREW: CREW,
     obstacles.CLAIM: PIN,
 }
 
@@ -56,29 +63,32 @@ def find_waits(
     if not repairs:
         return []
     played, rows = _as_played(scenario, repairs)
-    changes, orders = _replay(played, repairs, rows, now, ignore_capacity), order_rows(played)
-    previous, ends = _previous_orders(repairs), _ends(repairs)
+    changes = _replay(played, repairs, rows, now, ignore_capacity)
+    orders = order_rows(played)
+    previous = _previous_orders(repairs)
+    ends = _ends(repairs)
 
-    def cause(place: int, obstacle: int, index: int) -> str | None:
+    def cause(index: int, obstacle: int, cause_index: int) -> str | None:
         if obstacle == obstacles.TURN:
-            return previous[place]
+            return previous[index]
         if obstacle == obstacles.TRADE:
-            return played.trades[index].name
+            return played.trades[cause_index].name
         if obstacle == obstacles.EQUIPMENT:
-            return played.equipment[index].name
-        if obstacle == obstacles.CLAIM and (rival := orders[index]):
+            return played.equipment[cause_index].name
+        if obstacle == obstacles.CLAIM and (rival := orders[cause_index]):
             return rival.id or rival.aircraft
-        if obstacle == obstacles.LINK and (own := orders[rows[place]]):
+        if obstacle == obstacles.LINK and (own := orders[rows[index]]):
             return max(own.after, key=lambda name: ends.get((own.aircraft, name), NEVER))
         return None
 
     waits = []
-    for place, repair in enumerate(repairs):
-        until, found = now if repair.start is None else min(repair.start, now), []
-        for since, code in reversed(changes[rows[place]]):
+    for index, repair in enumerate(repairs):
+        until = now if repair.start is None else min(repair.start, now)
+        found = []
+        for since, obstacle, cause_index in reversed(changes[rows[index]]):
             if since < until:
-                index, obstacle = divmod(code, obstacles.KINDS)
-                found.append(Wait(since, until, _REASONS[obstacle], cause(place, obstacle, index)))
+                name = cause(index, obstacle, cause_index)
+                found.append(Wait(since, until, _REASONS[obstacle], name))
                 until = since
         waits.append([*reversed(found), *_pauses(repair, now)])
     return waits
@@ -86,27 +96,32 @@ def find_waits(
 
 def _as_played(scenario: Scenario, records: Sequence[RepairRecord]) -> tuple[Scenario, list[int]]:
     """Return a scenario whose repairs arrive and last as the records say, and each one's row."""
-    places = {id(repair): place for place, repair in enumerate(scenario.repairs)}
+    indices = {id(repair): index for index, repair in enumerate(scenario.repairs)}
     is_parallel = {trade.name: trade.parallel for trade in scenario.trades}
-    made, turns, left = [], [], dict(enumerate(scenario.repairs))
+    not_arrived = dict(enumerate(scenario.repairs))
+    made = []
+    sort_keys = []  # A backlog's rows are put in the order in which they were worked.
     for record in records:
-        place = places.get(id(record.repair), len(places))
-        left.pop(place, None)
+        index = indices.get(id(record.repair), len(indices))  # A failure comes last.
+        not_arrived.pop(index, None)
         made.append(_repair_as_played(record))
-        turns.append((0 if is_parallel[record.trade] else _turn(record), place))
-    repairs = [made[place] for place in sorted(range(len(made)), key=turns.__getitem__)]
+        turn = 0 if is_parallel[record.trade] else _turn(record)
+        sort_keys.append((turn, index))
+    repairs = [made[index] for index in sorted(range(len(made)), key=sort_keys.__getitem__)]
     # Orders that have not arrived still hold up those that are linked after them.
     unseen = {"arrives": MAX_TIME, "due": None, "visit": None, "pin": None, "started": False}
-    repairs += [repair.model_copy(update=unseen) for repair in left.values()]
+    repairs += [repair.model_copy(update=unseen) for repair in not_arrived.values()]
     played = Scenario.model_construct(None, **dict(scenario) | {"repairs": tuple(repairs)})
     rows = {id(repair): row for row, repair in enumerate(order_rows(played))}
     return played, [rows[id(repair)] for repair in made]
 
 
 def _repair_as_played(record: RepairRecord) -> Repair:
-    source, not_before = record.repair, record.not_before
-    if source and source.due is not None:  # Its place in the queue is not that of its arrival.
-        not_before = source.not_before or 0
+    """Return a repair that arrives when a record did, and lasts as long as it was worked on."""
+    source = record.repair
+    not_before = record.not_before
+    if source and source.due is not None:  # Its arrival does not set its position in the queue.
+        not_before = 0 if source.not_before is None else source.not_before
     is_under_way = source is not None and source.is_under_way
     return Repair.model_construct(
         **{key: getattr(source, key) for key in ("after", "uses", "pin") if source},
@@ -120,45 +135,57 @@ def _repair_as_played(record: RepairRecord) -> Repair:
 
 def _replay(
     played: Scenario, records: Sequence[RepairRecord], rows: list[int], now: int, unlimited: bool
-) -> dict[int, list[tuple[int, int]]]:
-    """Return the times at which each row's reason changed, with the new reason."""
+) -> dict[int, list[tuple[int, int, int]]]:
+    """Return each row's (time, obstacle, cause), whenever the reason for its wait changed."""
     facts, sizes = scenario_facts(played)
     facts |= {"aircraft.status": 0, "aircraft.lands_at": 0, "head.ignore_capacity": unlimited}
     block = block_from_facts(facts, sizes, 4 * log_size(sizes))
     keep_log(block, 4 * log_size(sizes))
     prepare(block)
     head = open_shop(block).head
-    head["next_check"], head["explains"] = min(now, MAX_TIME), True
+    head["next_check"] = min(now, MAX_TIME)
+    head["logs_waits"] = True
     starts = np.full(sizes.orders, NEVER, np.int64)
     starts[rows] = [NEVER if record.start is None else record.start for record in records]
-    shop = open_shop(run_with_log(block, follow_list, starts.astype(np.float64), starts)[0])
+    # With its real start as both its priority and its release, each repair starts as it did.
+    block, _ = run_with_log(block, follow_list, starts.astype(np.float64), starts)
+    shop = open_shop(block)
     events = shop.log[: shop.head["logged"]]
+    waits = events[events["kind"] == WAITS]
     changes = defaultdict(list)
-    for row, time, code in events[events["kind"] == WAITS][["order", "time", "subject"]].tolist():
-        changes[row].append((time, code))
+    for row, time, obstacle, cause in waits[["order", "time", "obstacle", "cause"]].tolist():
+        changes[row].append((time, obstacle, cause))
     return changes
 
 
 def _previous_orders(records: Sequence[RepairRecord]) -> list[str | None]:
+    """Return for each record the ID of the order before it in its backlog."""
     previous: list[str | None] = [None] * len(records)
     last: dict[tuple[str, str], str | None] = {}
-    for place in sorted(range(len(records)), key=lambda place: _turn(records[place])):
-        backlog = records[place].aircraft, records[place].trade
-        previous[place], last[backlog] = last.get(backlog), records[place].id
+    for index in sorted(range(len(records)), key=lambda index: _turn(records[index])):
+        backlog = records[index].aircraft, records[index].trade
+        previous[index] = last.get(backlog)
+        last[backlog] = records[index].id
     return previous
 
 
 def _ends(records: Sequence[RepairRecord]) -> dict[tuple[str, str | None], int]:
     """Return when the last order with each aircraft and ID ended."""
-    by_end = sorted(records, key=lambda record: record.end or NEVER)
-    return {(record.aircraft, record.id): record.end or NEVER for record in by_end}
+
+    def end(record: RepairRecord) -> int:
+        return record.end if record.end else NEVER
+
+    return {(record.aircraft, record.id): end(record) for record in sorted(records, key=end)}
 
 
 def _pauses(repair: RepairRecord, now: int) -> Iterator[Wait]:
     if repair.start is None:
         return
     since = repair.start
-    for start, end in [*repair.pieces, *([(now, now)] if repair.end is None else [])]:
+    pieces = list(repair.pieces)
+    if repair.end is None:  # An empty piece ends the pause that it may be in now.
+        pieces.append([now, now])
+    for start, end in pieces:
         if since < min(start, now):
             yield Wait(since, min(start, now), PAUSED)
         since = end

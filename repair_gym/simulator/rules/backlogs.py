@@ -1,9 +1,12 @@
-"""An aircraft's work orders in one trade, and the links between orders.
+"""Backlogs, which are an aircraft's work orders in one trade, and the precedence links of orders.
 
-A backlog's queue holds its waiting orders whose links are met and that have no pin, by `not_before`
-and then as in the file. The aircraft's entry in `repairs` shows one order of the backlog. Where a
-trade works one order at a time, that is the one that has started, or else the front of the queue.
-In a parallel trade it is the first that may start, as far as there is one.
+A backlog's *queue* is a doubly linked list of its waiting orders whose predecessors have ended and
+that have no pin. It is sorted by `not_before`, and then as in the scenario.
+
+The aircraft's entry in `repairs` *shows* one order of the backlog, so that an agent can pick by
+aircraft in either layout. Where a trade works one order at a time, that is the one that has
+started, or else the front of the queue. In a parallel trade it is the first that may start, as far
+as there is one. An entry is *held* if its order waits for anything but crew.
 """
 
 from ...jit import inlined, inner
@@ -13,7 +16,7 @@ from ..state.queues import running_in, set_entry_status, waiting_in
 from ..state.tables import NEVER, NOBODY
 from .durations import draw_actual
 from .estimates import find_busy_time
-from .obstacles import BAY, TRADE, goes_before, hold, is_held, joins_queue
+from .obstacles import BAY, TRADE, goes_before, is_held, joins_queue, obstacle_apart_from_crew
 from .resources import return_resources, take_resources
 
 
@@ -38,22 +41,29 @@ def begin_order(shop: Shop, row: int, started: int) -> int:
     """Start an order, which is last in the running list, and return its real working time left."""
     order = shop.orders[row]
     backlog = shop.backlogs[order.aircraft, order.trade]
-    backlog.waiting, backlog.running = backlog.waiting - 1, backlog.running + 1
+    backlog.waiting -= 1
+    backlog.running += 1
     backlog.duration -= order.duration
     backlog.area -= order.duration * order.crew
-    order.status, order.started = RUNNING, started
-    order.paused, order.actual = 0, draw_actual(shop.trades[order.trade], order)
-    shop.head.unestimated |= 1 << order.trade
+    order.status = RUNNING
+    order.started = started
+    order.paused = 0
+    order.actual = draw_actual(shop.trades[order.trade], order)
+    shop.head.trades_to_estimate |= 1 << order.trade
     if joins_queue(shop, row):
         _dequeue(shop, row)
     if shop.head.has_packages:
         take_resources(shop, row)
+    # Keep the running list sorted by start and then by row, which decides who gets crew first.
     running = running_in(shop, order.trade)
-    place = len(running) - 1
-    while place and (shop.orders[running[place - 1]].started, running[place - 1]) > (started, row):
-        running[place] = running[place - 1]
-        place -= 1
-    running[place] = row
+    index = len(running) - 1
+    while index > 0:
+        previous = running[index - 1]
+        if (shop.orders[previous].started, previous) <= (started, row):
+            break
+        running[index] = previous
+        index -= 1
+    running[index] = row
     _show_next(shop, order.aircraft, order.trade)
     return order.actual - order.worked
 
@@ -71,8 +81,8 @@ def close_order(shop: Shop, row: int) -> None:
     if not shop.head.has_packages:
         return
     return_resources(shop, row)
-    tie = shop.order_extras[row]
-    for link in shop.links[tie.first_link : tie.first_link + tie.links]:
+    extras = shop.order_extras[row]
+    for link in shop.links[extras.first_link : extras.first_link + extras.links]:
         later = shop.orders[link.after]
         later.unmet -= 1
         if later.status == WAITING and joins_queue(shop, link.after):
@@ -90,21 +100,23 @@ def note_release(shop: Shop, aircraft: int) -> None:
 
 @order_table_only
 def review_backlogs(shop: Shop, trade: int) -> None:
-    """Find which of a trade's entries are held, its smallest crew to start with, and next parts."""
-    pool, time = shop.trades[trade], shop.head.time
+    """Find which of a trade's entries are held, and its `smallest_crew` and `next_parts`."""
+    trade_row, time = shop.trades[trade], shop.head.time
     smallest = next_parts = NEVER
     for aircraft in waiting_in(shop, trade):
         backlog, repair = shop.backlogs[aircraft, trade], shop.repairs[aircraft, trade]
         # Without work packages, only a change of its own aircraft can hold an entry anew.
         if repair.is_held or shop.head.has_packages:
-            parts = backlog.not_before
-            if pool.parallel and backlog.front != NOBODY:
+            parts = backlog.not_before  # When its next parts come.
+            if trade_row.parallel and backlog.front != NOBODY:
                 parts = _show_startable(shop, aircraft, trade)
             repair.is_held = is_held(shop, backlog.order)
             if parts > time and backlog.front != NOBODY:
                 next_parts = min(next_parts, parts)
-        smallest = min(smallest, NEVER if repair.is_held else repair.crew)
-    pool.smallest_crew, pool.next_parts = smallest, next_parts
+        if not repair.is_held:
+            smallest = min(smallest, repair.crew)
+    trade_row.smallest_crew = smallest
+    trade_row.next_parts = next_parts
 
 
 @inner
@@ -114,37 +126,54 @@ def _show_startable(shop: Shop, aircraft: int, trade: int) -> int:
     Return when the next parts come for its queue.
     """
     backlog, free = shop.backlogs[aircraft, trade], shop.trades[trade].free
-    while backlog.coming != NOBODY and shop.orders[backlog.coming].not_before <= shop.head.time:
-        backlog.coming = shop.orders[backlog.coming].behind
-    shown, is_found, row = backlog.front, False, backlog.front
-    if shop.trades[trade].is_claimed or hold(shop, row) in (TRADE, BAY):  # That holds them all.
-        row = backlog.coming
-    while row != backlog.coming:
+    while (
+        backlog.first_awaiting_parts != NOBODY
+        and shop.orders[backlog.first_awaiting_parts].not_before <= shop.head.time
+    ):
+        backlog.first_awaiting_parts = shop.orders[backlog.first_awaiting_parts].behind
+    shown = row = backlog.front
+    is_found = False
+    if shop.trades[trade].is_claimed or obstacle_apart_from_crew(shop, row) in (
+        TRADE,
+        BAY,
+    ):  # That holds them all.
+        row = backlog.first_awaiting_parts
+    while row != backlog.first_awaiting_parts:
         fits = shop.orders[row].crew <= free
         if (fits or not is_found) and not is_held(shop, row):
-            shown, is_found = row, True
-            if fits or free < backlog.least_crew:
+            shown = row
+            is_found = True
+            if fits or free < backlog.least_crew:  # In the second case, no later order fits either.
                 break
         row = shop.orders[row].behind
     _show(shop, shown)
-    return NEVER if backlog.coming == NOBODY else shop.orders[backlog.coming].not_before
+    return (
+        NEVER
+        if backlog.first_awaiting_parts == NOBODY
+        else shop.orders[backlog.first_awaiting_parts].not_before
+    )
 
 
 @inner
 def _note_change(shop: Shop, aircraft: int, trade: int) -> None:
     """Renew a backlog's entry, and mark the trades whose queues must be gone through again."""
     _show_next(shop, aircraft, trade)
-    visit, backlog, bit = shop.visits[aircraft], shop.backlogs[aircraft, trade], 1 << trade
-    is_open = backlog.waiting + backlog.running > 0
-    visit.open_trades = visit.open_trades | bit if is_open else visit.open_trades & ~bit
-    changed = bit | (shop.trades[trade].leads & visit.open_trades)
-    shop.head.unsettled |= changed
+    visit, backlog = shop.visits[aircraft], shop.backlogs[aircraft, trade]
+    trade_bit = 1 << trade
+    if backlog.waiting + backlog.running > 0:
+        visit.open_trades |= trade_bit
+    else:
+        visit.open_trades &= ~trade_bit
+    affected_trades = trade_bit | (shop.trades[trade].leads & visit.open_trades)
+    shop.head.trades_to_review |= affected_trades
     for other in range(len(shop.trades)):
-        shop.repairs[aircraft, other].is_held |= changed >> other & 1 != 0  # Until it is reviewed.
+        if affected_trades >> other & 1:
+            shop.repairs[aircraft, other].is_held = True  # Until `review_backlogs` finds otherwise.
 
 
 @inner
 def _show_next(shop: Shop, aircraft: int, trade: int) -> None:
+    """Show a started order or the queue's front. Failing those, show the first order that waits."""
     backlog, repair = shop.backlogs[aircraft, trade], shop.repairs[aircraft, trade]
     row = backlog.front
     if backlog.running and (row == NOBODY or not shop.trades[trade].parallel):
@@ -155,34 +184,42 @@ def _show_next(shop: Shop, aircraft: int, trade: int) -> None:
         while shop.orders[backlog.first_waiting].status != WAITING:
             backlog.first_waiting += 1
         row = backlog.first_waiting
-    set_entry_status(shop, aircraft, trade, NO_REPAIR if row == NOBODY else shop.orders[row].status)
     if row == NOBODY:
+        set_entry_status(shop, aircraft, trade, NO_REPAIR)
         repair.duration = repair.crew = backlog.order = backlog.not_before = 0
     else:
+        set_entry_status(shop, aircraft, trade, shop.orders[row].status)
         _show(shop, row)
 
 
 @inlined
 def _show(shop: Shop, row: int) -> None:
+    """Copy an order into its aircraft's entry."""
     order = shop.orders[row]
     backlog = shop.backlogs[order.aircraft, order.trade]
     repair = shop.repairs[order.aircraft, order.trade]
-    backlog.order, backlog.not_before = row, order.not_before
-    repair.duration, repair.crew = order.duration, order.crew
+    backlog.order = row
+    backlog.not_before = order.not_before
+    repair.duration = order.duration
+    repair.crew = order.crew
 
 
 @inner
 def _enqueue(shop: Shop, row: int) -> None:
+    """Insert an order in its backlog's queue, searching from the back."""
     order = shop.orders[row]
     backlog = shop.backlogs[order.aircraft, order.trade]
     ahead, behind = backlog.back, NOBODY
     while ahead != NOBODY and goes_before(shop, row, ahead):
-        ahead, behind = shop.orders[ahead].ahead, ahead
+        behind = ahead
+        ahead = shop.orders[ahead].ahead
     _join(shop, order.aircraft, order.trade, ahead, row)
     _join(shop, order.aircraft, order.trade, row, behind)
-    is_first = backlog.coming == NOBODY or goes_before(shop, row, backlog.coming)
+    is_first = backlog.first_awaiting_parts == NOBODY or goes_before(
+        shop, row, backlog.first_awaiting_parts
+    )
     if order.not_before > shop.head.time and is_first:
-        backlog.coming = row
+        backlog.first_awaiting_parts = row
 
 
 @inlined
@@ -190,8 +227,8 @@ def _dequeue(shop: Shop, row: int) -> None:
     order = shop.orders[row]
     backlog = shop.backlogs[order.aircraft, order.trade]
     _join(shop, order.aircraft, order.trade, order.ahead, order.behind)
-    if backlog.coming == row:
-        backlog.coming = order.behind
+    if backlog.first_awaiting_parts == row:
+        backlog.first_awaiting_parts = order.behind
 
 
 @inlined

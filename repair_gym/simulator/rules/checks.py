@@ -1,6 +1,14 @@
-"""Take-offs and landings, and the checks that go with them.
+"""Take-offs and landings, the checks that go with them, and the repairs that a failure brings.
 
-The job that a failed check brings to the shop.
+An aircraft passes a check with the probability exp(−factor × failure rate), where take-offs and
+landings each have their own factor. Every landing raises its rate by the wear.
+
+At a take-off, lots decide which ready aircraft of each type fly. In a paper shop all of them
+are checked first, also those that then stay parked. A working shop may instead check them one by
+one, until the wave is full. A wave's *coverage* is the share of its needs that flies, and is the
+reward.
+
+An aircraft that fails gets a *job*: a repair in each of some trades, and in at least one.
 """
 
 import math
@@ -27,15 +35,16 @@ from ..random_numbers import (
 from ..state.event_log import log_event
 from ..state.layout import Shop, order_table_only
 from ..state.queues import rows_of
-from ..state.row_types import Numbers, Plane
-from ..state.tables import FLEW, NEVER
+from ..state.row_types import AircraftRow, Numbers
+from ..state.tables import FLEW
 from .clock import settle
 from .durations import draw_log_normal
 from .repairs import add_repair
 from .visits import receive_visits
 
-_PATIENCE = 0.85  # Discounts later flights, so that an aircraft that never fails has a finite life.
-_NO_LOT = 1.0  # Above every number that is drawn.
+# Discounts later flights in an aircraft's `life`, which is then finite even if it never fails.
+_FLIGHT_DISCOUNT = 0.85
+_NO_LOT = 1.0  # For an aircraft that may not fly. It is above every lot that is drawn.
 
 
 @inlined
@@ -56,8 +65,8 @@ def run_checks(shop: Shop) -> None:
     while not is_over(shop) and shop.waves[head.next_wave].start == head.time:
         _take_off(shop, head.next_wave)
         head.next_wave += 1
-    for group in shop.types:
-        group.has_outlook = False
+    for type_row in shop.types:
+        type_row.has_outlook = False
     head.turn = 0
     _find_next_check(shop)
     if shop.has_order_table:
@@ -75,20 +84,23 @@ def _find_next_check(shop: Shop) -> None:
         head.oldest_wave += 1
     soonest = shop.waves[head.next_wave].start
     for wave in shop.waves[head.oldest_wave : head.next_wave]:
-        soonest = min(soonest, wave.end if wave.end > head.time else NEVER)
+        if wave.end > head.time:
+            soonest = min(soonest, wave.end)
     if head.time < head.last_early_landing:
         for plane in shop.aircraft:
-            soonest = min(soonest, plane.lands_at if plane.status == FLYING else NEVER)
+            if plane.status == FLYING:
+                soonest = min(soonest, plane.lands_at)
     head.next_check = soonest
 
 
 @inlined
-def set_failure_rate(shop: Shop, plane: Plane, failure_rate: float) -> None:
+def set_failure_rate(shop: Shop, plane: AircraftRow, failure_rate: float) -> None:
     """Set an aircraft's rate, and its probabilities of passing the checks."""
     plane.failure_rate = min(failure_rate, MAX_RATE)
     plane.passes_pre = math.exp(-shop.head.pre_flight_factor * plane.failure_rate)
     plane.passes_post = math.exp(-shop.head.post_flight_factor * plane.failure_rate)
-    plane.life = plane.passes_pre / (1 - _PATIENCE * plane.passes_pre * plane.passes_post)
+    # The sum of the geometric series over its next flights.
+    plane.life = plane.passes_pre / (1 - _FLIGHT_DISCOUNT * plane.passes_pre * plane.passes_post)
 
 
 @inlined
@@ -100,35 +112,40 @@ def _fails(shop: Shop, rng_key: RngKey, chance_to_pass: float) -> bool:
 def _land(shop: Shop, aircraft: int) -> None:
     plane = shop.aircraft[aircraft]
     set_failure_rate(shop, plane, plane.failure_rate * (1 + shop.head.wear_percent / 100))
-    plane.status, plane.lands_at = READY, 0
+    plane.status = READY
+    plane.lands_at = 0
     rng_key = fold_in(fold_in(fold_in(shop.head.key, LANDING), plane.wave), aircraft)
     if _fails(shop, rng_key, plane.passes_post):
-        fail(shop, aircraft, rng_key)
+        draw_failure(shop, aircraft, rng_key)
 
 
 @inlined
 def _take_off(shop: Shop, wave: int) -> None:
-    record = shop.waves[wave]
-    check = fold_in(fold_in(shop.head.key, TAKE_OFF), wave)
-    flown, expected = 0, 0.0
-    for aircraft_type, group in enumerate(shop.types):
-        members = shop.members[group.first : group.first + group.size]
+    """Check and send off a wave's aircraft, type by type, and earn its reward."""
+    wave_row = shop.waves[wave]
+    check_key = fold_in(fold_in(shop.head.key, TAKE_OFF), wave)
+    flown = 0
+    expected = 0.0
+    for aircraft_type, type_row in enumerate(shop.types):
+        members = shop.members[type_row.first : type_row.first + type_row.size]
         needs = shop.needs[wave, aircraft_type]
         if shop.head.pay_expected:
             expected += _expected_flyers(shop, wave, members, needs)
         if shop.has_order_table and not shop.head.parked:
-            flights = _check_until_filled(shop, wave, members, needs, check)
+            flights = _check_until_filled(shop, wave, members, needs, check_key)
         else:
-            flights = _check_all(shop, wave, members, needs, check)
+            flights = _check_all(shop, wave, members, needs, check_key)
         shop.flights[wave, aircraft_type] = flights
         flown += flights
-    record.coverage = flown / record.wanted if record.wanted else 1.0
-    use_expected = shop.head.pay_expected and record.wanted
-    shop.head.unpaid += expected / record.wanted if use_expected else record.coverage
+    wave_row.coverage = flown / wave_row.wanted if wave_row.wanted else 1.0
+    if shop.head.pay_expected and wave_row.wanted:
+        shop.head.unpaid += expected / wave_row.wanted
+    else:
+        shop.head.unpaid += wave_row.coverage
 
 
 @inlined
-def _check_all(shop: Shop, wave: int, members: Numbers, needs: int, check: RngKey) -> int:
+def _check_all(shop: Shop, wave: int, members: Numbers, needs: int, check_key: RngKey) -> int:
     """Check every ready aircraft of one type, draw lots if too many pass, and count the flyers."""
     passed = 0
     for aircraft in members:
@@ -136,37 +153,45 @@ def _check_all(shop: Shop, wave: int, members: Numbers, needs: int, check: RngKe
         if plane.status != READY:
             continue
         shop.waves[wave].ready += 1
-        rng_key = fold_in(check, aircraft)
+        rng_key = fold_in(check_key, aircraft)
         if _fails(shop, rng_key, plane.passes_pre):
-            fail(shop, aircraft, rng_key)
+            draw_failure(shop, aircraft, rng_key)
+        elif _lands_before_due(shop, aircraft, wave):
+            plane.lot = uniform(rng_key, FLYING_LOT)
+            passed += 1
         else:
-            plane.lot = uniform(rng_key, FLYING_LOT) if _may_go(shop, aircraft, wave) else _NO_LOT
-            passed += plane.lot < _NO_LOT
+            plane.lot = _NO_LOT
     if passed > needs:
         for _ in range(needs):
             _fly(shop, _lowest_lot(shop, members), wave)
         return needs
     for aircraft in members:
-        if shop.aircraft[aircraft].status == READY and _may_go(shop, aircraft, wave):
+        if shop.aircraft[aircraft].status == READY and _lands_before_due(shop, aircraft, wave):
             _fly(shop, aircraft, wave)
     return passed
 
 
 @order_table_only
-def _check_until_filled(shop: Shop, wave: int, members: Numbers, needs: int, check: RngKey) -> int:
+def _check_until_filled(
+    shop: Shop, wave: int, members: Numbers, needs: int, check_key: RngKey
+) -> int:
     """Draw and check ready aircraft of one type until enough have passed. Count those that fly."""
     left = flown = 0
     for aircraft in members:
         plane = shop.aircraft[aircraft]
         plane.lot = _NO_LOT
-        shop.waves[wave].ready += plane.status == READY
-        if plane.status == READY and _may_go(shop, aircraft, wave):
-            plane.lot, left = uniform(fold_in(check, aircraft), FLYING_LOT), left + 1
-    while left and flown < needs:
-        aircraft, left = _lowest_lot(shop, members), left - 1
-        rng_key = fold_in(check, aircraft)
+        if plane.status != READY:
+            continue
+        shop.waves[wave].ready += 1
+        if _lands_before_due(shop, aircraft, wave):
+            plane.lot = uniform(fold_in(check_key, aircraft), FLYING_LOT)
+            left += 1
+    while left > 0 and flown < needs:
+        aircraft = _lowest_lot(shop, members)
+        left -= 1
+        rng_key = fold_in(check_key, aircraft)
         if _fails(shop, rng_key, shop.aircraft[aircraft].passes_pre):
-            fail(shop, aircraft, rng_key)
+            draw_failure(shop, aircraft, rng_key)
         else:
             _fly(shop, aircraft, wave)
             flown += 1
@@ -174,13 +199,14 @@ def _check_until_filled(shop: Shop, wave: int, members: Numbers, needs: int, che
 
 
 @inlined
-def _may_go(shop: Shop, aircraft: int, wave: int) -> bool:
+def _lands_before_due(shop: Shop, aircraft: int, wave: int) -> bool:
     """Return whether a wave lands by the time that an aircraft's planned work is due."""
     return not shop.has_order_table or shop.waves[wave].end <= shop.visits[aircraft].next_due
 
 
 @inlined
 def _lowest_lot(shop: Shop, members: Numbers) -> int:
+    """Return the ready aircraft with the lowest lot, among those of one type."""
     winner, lowest = 0, _NO_LOT
     for aircraft in members:
         plane = shop.aircraft[aircraft]
@@ -192,45 +218,62 @@ def _lowest_lot(shop: Shop, members: Numbers) -> int:
 @inlined
 def _fly(shop: Shop, aircraft: int, wave: int) -> None:
     plane = shop.aircraft[aircraft]
-    plane.status, plane.wave, plane.lands_at = FLYING, wave, shop.waves[wave].end
+    plane.status = FLYING
+    plane.wave = wave
+    plane.lands_at = shop.waves[wave].end
     log_event(shop, FLEW, shop.head.time, aircraft, wave)
 
 
 @inlined
 def _expected_flyers(shop: Shop, wave: int, members: Numbers, needs: int) -> float:
-    """Return the mean of min(needs, the number that pass), from that number's distribution."""
-    chance = shop.scratch  # chance[n]: exactly n pass, or for n = needs, at least n.
-    chance[0], most = 1.0, 0
+    """Return the mean of min(needs, the number of aircraft that pass).
+
+    That number has a Poisson binomial distribution, which is built up one aircraft at a time.
+    """
+    # Entry n is the probability that exactly n pass, or for n = needs, that at least n do.
+    distribution = shop.scratch
+    distribution[0] = 1.0
+    most = 0
     for aircraft in members:
         plane = shop.aircraft[aircraft]
-        if plane.status != READY or not _may_go(shop, aircraft, wave):
+        if plane.status != READY or not _lands_before_due(shop, aircraft, wave):
             continue
         if most < needs:
             most += 1
-            chance[most] = 0.0
+            distribution[most] = 0.0
         for count in range(most, 0, -1):
-            moved = chance[count - 1] * plane.passes_pre
-            chance[count] += moved
-            chance[count - 1] -= moved
+            moved = distribution[count - 1] * plane.passes_pre
+            distribution[count] += moved
+            distribution[count - 1] -= moved
     mean = 0.0
     for count in range(1, most + 1):
-        mean += count * chance[count]
+        mean += count * distribution[count]
     return mean
 
 
 @inner
-def fail(shop: Shop, aircraft: int, rng_key: RngKey) -> None:
-    """Draw a job that needs at least one trade."""
+def draw_failure(shop: Shop, aircraft: int, rng_key: RngKey) -> None:
+    """Draw the job of an aircraft that has failed a check, and let its repairs arrive.
+
+    Each trade is needed with its own probability, given that at least one is. So until the job has
+    a repair, a trade's draw uses the conditional `probability_if_first`.
+    """
     plane = shop.aircraft[aircraft]
     shop.head.news += 1
     shop.waves[shop.head.next_wave].failures += 1
-    needed, durations = fold_in(rng_key, TRADE_NEEDED), fold_in(rng_key, DURATION)
-    for trade, pool in enumerate(shop.trades):
-        probability = pool.probability if plane.waiting else pool.probability_if_first
+    needed = fold_in(rng_key, TRADE_NEEDED)
+    durations = fold_in(rng_key, DURATION)
+    for trade, trade_row in enumerate(shop.trades):
+        probability = trade_row.probability if plane.waiting else trade_row.probability_if_first
         if uniform(needed, trade) < probability:
-            duration = whole_number(durations, trade, pool.min_duration, pool.max_duration)
-            crew = whole_number(fold_in(rng_key, CREW), trade, pool.min_crew, pool.max_crew)
-            row = rows_of(shop, aircraft, trade)[1] - 1
+            duration = whole_number(
+                durations, trade, trade_row.min_duration, trade_row.max_duration
+            )
+            crew = whole_number(
+                fold_in(rng_key, CREW), trade, trade_row.min_crew, trade_row.max_crew
+            )
+            _, end_of_rows = rows_of(shop, aircraft, trade)
+            row = end_of_rows - 1  # The last row is kept for failures.
             task = shop.tasks[row]
             task.duration, task.crew = duration, crew
             if shop.has_order_table:
@@ -242,13 +285,14 @@ def fail(shop: Shop, aircraft: int, rng_key: RngKey) -> None:
 def _complete_order(shop: Shop, row: int, rng_key: RngKey) -> None:
     """Fill in what a working shop adds to the repair of a failure."""
     order, time = shop.orders[row], shop.head.time
-    pool = shop.trades[order.trade]
-    if pool.median_duration:
-        order.duration = draw_log_normal(pool, fold_in(fold_in(rng_key, DURATION), order.trade))
+    trade_row = shop.trades[order.trade]
+    if trade_row.median_duration:
+        duration_key = fold_in(fold_in(rng_key, DURATION), order.trade)
+        order.duration = draw_log_normal(trade_row, duration_key)
     order.arrives = order.not_before = time
-    if uniform(fold_in(rng_key, PARTS_NEEDED), order.trade) < pool.parts_probability:
+    if uniform(fold_in(rng_key, PARTS_NEEDED), order.trade) < trade_row.parts_probability:
         lead_times = fold_in(rng_key, LEAD_TIME)
         order.not_before += whole_number(
-            lead_times, order.trade, pool.min_lead_time, pool.max_lead_time
+            lead_times, order.trade, trade_row.min_lead_time, trade_row.max_lead_time
         )
     order.rng_key = fold_in(fold_in(rng_key, OVERRUN), order.trade)

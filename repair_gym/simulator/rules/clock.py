@@ -1,9 +1,20 @@
-"""Advancing time, from one event to the next.
+"""The simulation clock, which advances from one event to the next.
 
-Within an instant, repairs end, shifts change, waves land, planned repairs arrive, waves take off,
-pinned repairs start, the agent is asked, and repairs start. `advance` does the first two, and
-`run_checks` the next four. At an instant without a check, `advance` does all that comes before the
-agent is asked.
+Events at the same instant happen in this order:
+
+1. Repairs end.
+2. Shifts change.
+3. Waves land.
+4. Planned repairs arrive.
+5. Waves take off.
+6. Pinned repairs start.
+7. The agent is asked, and its repairs start.
+
+At a check, `advance` does steps 1 and 2, and `checks.run_checks` does steps 3 to 6. At any other
+instant, `advance` does all that comes before the agent is asked.
+
+In a shop with an order table, an event only marks the trades that it concerns. `settle` then brings
+those up to date, and must run before anybody asks what may start.
 """
 
 from ...jit import inlined
@@ -11,22 +22,25 @@ from ..state.layout import Shop, order_table_only
 from .backlogs import review_backlogs
 from .pins import start_pins
 from .repairs import end_repairs
-from .shifts import has_work, staff, update_roster
+from .shifts import assign_crew, has_work, update_roster
 from .visits import next_window, open_windows, receive_visits
 
 
 @inlined
 def next_event(shop: Shop) -> int:
     """Return the next time at which something may happen, which is the next check at the latest."""
-    head, time = shop.head, shop.head.next_check
-    for trade, pool in enumerate(shop.trades):
-        time = min(time, pool.next_end)
+    head = shop.head
+    time = head.next_check
+    for trade, trade_row in enumerate(shop.trades):
+        time = min(time, trade_row.next_end)
         if shop.has_order_table:
-            time = min(time, pool.next_parts)
-            time = min(time, shop.rosters[trade, 0].until) if has_work(shop, trade) else time
+            time = min(time, trade_row.next_parts)
+            if has_work(shop, trade):
+                time = min(time, shop.rosters[trade, 0].until)
     if shop.has_order_table:
         time = min(time, head.next_arrival, head.next_pin)
-        time = min(time, next_window(shop)) if head.by_orders else time
+        if head.by_orders:
+            time = min(time, next_window(shop))
     return time
 
 
@@ -34,13 +48,16 @@ def next_event(shop: Shop) -> int:
 def advance(shop: Shop, time: int) -> bool:
     """Move to a time, and return whether anything happened that the agent should hear of.
 
-    In the wide layout, the time must not lie after `next_event`. The paper's can skip to its check.
+    With an order table, the time must not lie after `next_event`. In the compact layout it may be
+    any time up to the next check, since the end of a repair there sets nothing else off.
     """
     shop.head.time = time
     is_event = end_repairs(shop)
     if shop.has_order_table:
-        is_event |= _pass_working_events(shop) != 0
-        shop.head.news += is_event * shop.head.is_working
+        if _pass_working_events(shop):
+            is_event = True
+        if is_event and shop.head.is_working:
+            shop.head.news += 1
     if is_event:
         shop.head.turn = 0
     return is_event
@@ -48,19 +65,23 @@ def advance(shop: Shop, time: int) -> bool:
 
 @order_table_only
 def _pass_working_events(shop: Shop) -> bool:
+    """Handle shift changes, parts, windows, arrivals and pins. Return whether any matter."""
     head = shop.head
     is_event = head.next_pin <= head.time
-    for trade, pool in enumerate(shop.trades):
+    for trade, trade_row in enumerate(shop.trades):
         if shop.rosters[trade, 0].until <= head.time:
-            before = pool.on_duty
+            crew_before = trade_row.on_duty
             update_roster(shop, trade)
-            is_event |= pool.on_duty != before and has_work(shop, trade)
-        if pool.next_parts <= head.time:
-            head.unsettled |= 1 << trade
+            if trade_row.on_duty != crew_before and has_work(shop, trade):
+                is_event = True
+        if trade_row.next_parts <= head.time:
+            head.trades_to_review |= 1 << trade
             is_event = True
     if head.windows:
-        is_event |= open_windows(shop) and head.by_orders
-    if head.time < head.next_check:
+        has_opened = open_windows(shop)
+        if has_opened and head.by_orders:
+            is_event = True
+    if head.time < head.next_check:  # At a check, the landings come first, so `run_checks` does it.
         is_event |= receive_visits(shop)
     settle(shop)
     return is_event
@@ -68,17 +89,17 @@ def _pass_working_events(shop: Shop) -> bool:
 
 @order_table_only
 def settle(shop: Shop) -> None:
-    """Go through the crew and the queue of each trade in which something has changed."""
+    """Bring the marked trades up to date: assign their crew, start pins, and review queues."""
     head = shop.head
     if head.has_packages:  # What a parallel trade shows depends on its free crew.
-        head.unsettled |= head.restaffed
+        head.trades_to_review |= head.trades_to_restaff
     for trade in range(len(shop.trades)):
-        if (head.unsettled | head.restaffed) >> trade & 1:
-            staff(shop, trade)
+        if (head.trades_to_review | head.trades_to_restaff) >> trade & 1:
+            assign_crew(shop, trade)
     if head.pins:
         start_pins(shop)
     for trade in range(len(shop.trades)):
-        if head.unsettled >> trade & 1:
+        if head.trades_to_review >> trade & 1:
             review_backlogs(shop, trade)
-    head.unestimated |= head.unsettled | head.restaffed
-    head.unsettled = head.restaffed = 0
+    head.trades_to_estimate |= head.trades_to_review | head.trades_to_restaff
+    head.trades_to_review = head.trades_to_restaff = 0

@@ -1,55 +1,81 @@
-"""The one answer to "why can this order not start?". Everything that starts one asks here."""
+"""Why an order cannot start, in a shop with an order table.
+
+Every driver, action mask and explanation of a wait asks here, so a rule that can hold up an order
+belongs here. The answer is built in three layers, each of which adds to the one before:
+
+1. `own_obstacle`: what lies with the order and its own aircraft, such as parts and precedence.
+2. `obstacle_apart_from_crew`: also bays and equipment, for which aircraft compete.
+3. `obstacle`: also crew, and the claims of pinned orders.
+
+The compact layout does not come here. Its repairs can wait only for crew, which `repairs.may_start`
+tests directly. With an order table, that function reads the answer of `is_held` that
+`backlogs.review_backlogs` has stored.
+"""
 
 from ...jit import inlined, inner
 from ...model.facts import FLYING, PLANNED, WAITING, codes
 from ..sorting import unpack
 from ..state.layout import Shop, order_table_only
-from ..state.row_types import Order
+from ..state.queues import has_due_time, is_pinned
+from ..state.row_types import OrderRow
 from ..state.tables import NOBODY
-from .resources import has_room_in_hangar, lacking_equipment
+from .resources import is_bay_available, lacking_equipment
 
 # Where several obstacles hold at once, the first of them counts.
 (
     FREE,  # There is none.
     AWAY,  # It has started or ended, or it has not arrived and cannot be brought forward.
-    PARTS,
+    PARTS,  # Its `not_before` lies ahead.
     PIN,  # Its pin lies ahead.
-    LINK,
+    LINK,  # An order that is linked before it has not ended.
     TRADE,  # The aircraft has unfinished work in a trade that comes first.
     TURN,  # Another of the aircraft's orders in this trade runs, or is next.
-    BAY,
-    EQUIPMENT,
+    BAY,  # It needs a bay, its aircraft has none, and none is free.
+    EQUIPMENT,  # Too little is free of some kind that it uses.
     SHIFT,  # Too few are on duty.
     CREW,  # Enough are on duty, but they are busy.
     CLAIM,  # A pinned order lacks something that this one needs.
-) = codes(KINDS := 12)
+) = codes(12)
 
 
 @order_table_only
 def obstacle(shop: Shop, row: int) -> int:
     """Return what keeps an order from starting now, if need be by bringing it forward."""
-    order = shop.orders[row]
-    pool, reason = shop.trades[order.trade], hold(shop, row)
+    reason = obstacle_apart_from_crew(shop, row)
     if reason != FREE:
         return reason
-    if order.crew > pool.free:
-        return SHIFT if order.crew > pool.on_duty else CREW
+    order = shop.orders[row]
+    trade_row = shop.trades[order.trade]
+    if order.crew > trade_row.free:
+        return SHIFT if order.crew > trade_row.on_duty else CREW
     return CLAIM if is_claimed(shop, row) else FREE
 
 
 @inlined
-def explain(shop: Shop, row: int) -> int:
-    """Return an order's obstacle, plus KINDS times the trade, equipment or pinned row behind it."""
-    reason, bits, index = obstacle(shop, row), 1, 0
+def explain(shop: Shop, row: int) -> tuple[int, int]:
+    """Return an order's obstacle, and its cause.
+
+    The cause is the trade for TRADE, the kind of equipment for EQUIPMENT, and the pinned order's
+    row for CLAIM. The other obstacles have none, and give 0.
+    """
+    reason = obstacle(shop, row)
+    cause = 0
     if reason == TRADE:
-        bits = earlier_trades(shop, row)
+        cause = _lowest_member(earlier_trades(shop, row))
     elif reason == EQUIPMENT:
-        bits = lacking_equipment(shop, row)
+        cause = _lowest_member(lacking_equipment(shop, row))
     elif reason == CLAIM:
-        return CLAIM + KINDS * _claimant(shop, row)
-    while not bits >> index & 1:
-        index += 1
-    return reason + KINDS * index
+        cause = _claimant(shop, row)
+    return reason, cause
+
+
+@inlined
+def _lowest_member(bit_set: int) -> int:
+    """Return the lowest member of a set that is not empty."""
+    member = 0
+    while not bit_set >> member & 1:
+        member += 1
+    return member
 
 
 @inlined
@@ -60,8 +86,8 @@ def _claimant(shop: Shop, row: int) -> int:
         rival = unpack(entry)[1]
         order = shop.orders[rival]
         lacks_crew = order.trade == trade and order.crew > shop.trades[trade].free
-        lacks = lacks_crew or lacking_equipment(shop, rival) & shop.order_extras[row].kinds
-        if lacks and wait_for_turn(shop, rival) == FREE:
+        contested_equipment = lacking_equipment(shop, rival) & shop.order_extras[row].kinds
+        if (lacks_crew or contested_equipment != 0) and own_obstacle(shop, rival) == FREE:
             return rival
     return row
 
@@ -69,31 +95,33 @@ def _claimant(shop: Shop, row: int) -> int:
 @inlined
 def is_held(shop: Shop, row: int) -> bool:
     """Return whether an agent could not start an order even if its crew were free."""
-    return hold(shop, row) != FREE or shop.orders[row].pin >= 0 or is_claimed(shop, row)
+    return (
+        obstacle_apart_from_crew(shop, row) != FREE
+        or is_pinned(shop.orders[row])
+        or is_claimed(shop, row)
+    )
 
 
 @inlined
-def hold(shop: Shop, row: int) -> int:
+def obstacle_apart_from_crew(shop: Shop, row: int) -> int:
     """Return the obstacle of an order, apart from crew and claims."""
-    reason = wait_for_turn(shop, row)
+    reason = own_obstacle(shop, row)
     if reason != FREE or not shop.head.has_packages:
         return reason
     order = shop.orders[row]
-    if not has_room_in_hangar(shop, order.aircraft, order.trade):
+    if not is_bay_available(shop, order.aircraft, order.trade):
         return BAY
     return EQUIPMENT if lacking_equipment(shop, row) else FREE
 
 
 @inner
-def wait_for_turn(shop: Shop, row: int) -> int:
+def own_obstacle(shop: Shop, row: int) -> int:
     """Return the obstacle of an order, apart from all that aircraft compete for."""
     order, time = shop.orders[row], shop.head.time
-    pool = shop.trades[order.trade]
-    if order.status != WAITING and not (
-        order.status == PLANNED
-        and order.due >= 0
-        and shop.aircraft[order.aircraft].status != FLYING
-    ):
+    trade_row = shop.trades[order.trade]
+    is_movable = order.status == PLANNED and has_due_time(order)
+    may_bring_forward = is_movable and shop.aircraft[order.aircraft].status != FLYING
+    if order.status != WAITING and not may_bring_forward:
         return AWAY
     if order.not_before > time:
         return PARTS
@@ -103,12 +131,12 @@ def wait_for_turn(shop: Shop, row: int) -> int:
         return LINK
     if earlier_trades(shop, row):
         return TRADE
-    return FREE if pool.parallel or _is_next(shop, row) else TURN
+    return FREE if trade_row.parallel or _is_next(shop, row) else TURN
 
 
 @inlined
 def earlier_trades(shop: Shop, row: int) -> int:
-    """Return a bit for each trade whose work on an order's aircraft must end first."""
+    """Return the set of trades whose work on an order's aircraft must end first."""
     order = shop.orders[row]
     open_trades = shop.visits[order.aircraft].open_trades
     if order.status == PLANNED:
@@ -121,13 +149,16 @@ def is_claimed(shop: Shop, row: int) -> bool:
     """Return whether an order needs crew or equipment that a pinned one lacks."""
     if shop.trades[shop.orders[row].trade].is_claimed:
         return True
-    return shop.head.claimed != 0 and shop.head.claimed & shop.order_extras[row].kinds != 0
+    return (
+        shop.head.claimed_equipment != 0
+        and (shop.head.claimed_equipment & shop.order_extras[row].kinds) != 0
+    )
 
 
 @inlined
-def come_together(order: Order, other: Order) -> bool:
+def come_together(order: OrderRow, other: OrderRow) -> bool:
     """Return whether two orders of one aircraft belong to a visit that may be brought forward."""
-    return order.due >= 0 and order.due == other.due and order.visit == other.visit
+    return has_due_time(order) and order.due == other.due and order.visit == other.visit
 
 
 @inlined
@@ -140,7 +171,7 @@ def goes_before(shop: Shop, row: int, other: int) -> bool:
 @inlined
 def joins_queue(shop: Shop, row: int) -> bool:
     """Return whether an order stands in its backlog's queue while it waits."""
-    return shop.orders[row].unmet == 0 and shop.orders[row].pin < 0
+    return shop.orders[row].unmet == 0 and not is_pinned(shop.orders[row])
 
 
 @inlined
@@ -148,19 +179,23 @@ def _is_next(shop: Shop, row: int) -> bool:
     """Return whether it is an order's turn in a trade that works one order at a time."""
     order = shop.orders[row]
     backlog = shop.backlogs[order.aircraft, order.trade]
-    if backlog.running or order.pin >= 0 or order.status == WAITING:
-        return backlog.running == 0 and (backlog.front == row or order.pin >= 0)
+    if backlog.running:
+        return False
+    if is_pinned(order):
+        return True
+    if order.status == WAITING:
+        return backlog.front == row
+
+    # It is planned. It must go before the queue, and before the orders that would arrive with it.
     if backlog.front != NOBODY and goes_before(shop, backlog.front, row):
         return False
-    for place in range(
-        shop.order_extras[row].first_in_group, shop.visits[order.aircraft].end_of_plans
-    ):
-        arrives, other = unpack(shop.plans[place])
+    first, end = shop.order_extras[row].first_in_group, shop.visits[order.aircraft].end_of_plans
+    for index in range(first, end):
+        arrives, other_row = unpack(shop.plans[index])
         if arrives != order.due:
             break
-        is_rival = shop.orders[other].trade == order.trade and come_together(
-            order, shop.orders[other]
-        )
-        if is_rival and joins_queue(shop, other) and goes_before(shop, other, row):
+        other = shop.orders[other_row]
+        is_rival = other.trade == order.trade and come_together(order, other)
+        if is_rival and joins_queue(shop, other_row) and goes_before(shop, other_row, row):
             return False
     return True

@@ -1,4 +1,8 @@
-"""A repair's life in either layout: it arrives, begins and ends."""
+"""A repair's life in either layout: it arrives, begins and ends.
+
+Each of these events updates the totals of the repair's aircraft and trade, and is logged. What the
+order table adds to them is in `backlogs`.
+"""
 
 from ...jit import inlined, inner
 from ...model.facts import IN_SHOP, NO_REPAIR, READY, RUNNING, WAITING
@@ -13,17 +17,18 @@ from .backlogs import add_order, begin_order, close_order, note_release
 def add_repair(shop: Shop, row: int) -> None:
     """Let a task arrive, whose row is filled in."""
     task = shop.tasks[row]
-    owner, pool = shop.aircraft[task.aircraft], shop.trades[task.trade]
-    if owner.status != IN_SHOP:
-        owner.status, owner.arrived = IN_SHOP, shop.head.time
-    owner.waiting += 1
-    shop.types[owner.type].has_outlook = False
-    pool.queue += task.duration * task.crew
+    plane, trade_row = shop.aircraft[task.aircraft], shop.trades[task.trade]
+    if plane.status != IN_SHOP:
+        plane.status = IN_SHOP
+        plane.arrived = shop.head.time
+    plane.waiting += 1
+    shop.types[plane.type].has_outlook = False
+    trade_row.queue += task.duration * task.crew
     if shop.has_order_table:
         add_order(shop, row)
     else:
         set_entry_status(shop, task.aircraft, task.trade, WAITING)
-        pool.smallest_crew = min(pool.smallest_crew, task.crew)
+        trade_row.smallest_crew = min(trade_row.smallest_crew, task.crew)
     total_work(shop, task.aircraft)
     log_task(shop, ARRIVED, shop.head.time, row)
 
@@ -39,29 +44,30 @@ def may_start(shop: Shop, aircraft: int, trade: int) -> bool:
 @inlined
 def has_choice(shop: Shop, trade: int) -> bool:
     """Return whether `may_start` holds for any repair in a trade."""
-    pool = shop.trades[trade]
-    return pool.smallest_crew <= min(pool.free, pool.capacity)
+    trade_row = shop.trades[trade]
+    return trade_row.smallest_crew <= min(trade_row.free, trade_row.capacity)
 
 
 @inner
 def begin_repair(shop: Shop, row: int, started: int) -> None:
     """Put a waiting task to work. Its trade's queue must be reviewed afterwards."""
     task = shop.tasks[row]
-    owner, pool = shop.aircraft[task.aircraft], shop.trades[task.trade]
-    shop.running[pool.first_running + pool.running] = row
-    pool.running += 1
+    plane, trade_row = shop.aircraft[task.aircraft], shop.trades[task.trade]
+    shop.running[trade_row.first_running + trade_row.running] = row
+    trade_row.running += 1
     if shop.has_order_table:
         task.end = shop.head.time + begin_order(shop, row, started)
-    else:  # Here real ends are public. In the wide layout, `estimates` sets busy_until.
+    else:  # Here real ends are public. With an order table, `estimates` sets busy_until.
         set_entry_status(shop, task.aircraft, task.trade, RUNNING)
         task.end = shop.head.time + task.duration
-        owner.busy_until = max(owner.busy_until, task.end)
-    owner.waiting -= 1
-    owner.running += 1
-    shop.types[owner.type].has_outlook &= owner.waiting > 0
-    pool.free -= task.crew
-    pool.queue -= task.duration * task.crew
-    pool.next_end = min(pool.next_end, task.end)
+        plane.busy_until = max(plane.busy_until, task.end)
+    plane.waiting -= 1
+    plane.running += 1
+    if plane.waiting == 0:  # It needs no further decision, so it now counts in the outlook.
+        shop.types[plane.type].has_outlook = False
+    trade_row.free -= task.crew
+    trade_row.queue -= task.duration * task.crew
+    trade_row.next_end = min(trade_row.next_end, task.end)
     total_work(shop, task.aircraft)
     log_task(shop, STARTED, shop.head.time, row)
 
@@ -70,7 +76,8 @@ def begin_repair(shop: Shop, row: int, started: int) -> None:
 def reopen(shop: Shop, row: int) -> None:
     """Enter a task that is waiting or under way in a shop that is being set up."""
     task = shop.tasks[row]
-    status, task.status = task.status, NO_REPAIR
+    status = task.status
+    task.status = NO_REPAIR
     add_repair(shop, row)
     if status == RUNNING:
         begin_repair(shop, row, shop.orders[row].started if shop.has_order_table else 0)
@@ -80,18 +87,21 @@ def reopen(shop: Shop, row: int) -> None:
 def end_repairs(shop: Shop) -> bool:
     """End the repairs that are due by now, and return whether there were any."""
     has_ended = False
-    for trade, pool in enumerate(shop.trades):
-        if pool.next_end > shop.head.time:
+    for trade, trade_row in enumerate(shop.trades):
+        if trade_row.next_end > shop.head.time:
             continue
-        has_ended, running = True, running_in(shop, trade)
-        pool.next_end, place = NEVER, 0
-        while place < pool.running:
-            row = running[place]
+        has_ended = True
+        running = running_in(shop, trade)
+        trade_row.next_end = NEVER
+        index = 0
+        while index < trade_row.running:
+            row = running[index]
             if shop.tasks[row].end > shop.head.time:
-                pool.next_end, place = min(pool.next_end, shop.tasks[row].end), place + 1
+                trade_row.next_end = min(trade_row.next_end, shop.tasks[row].end)
+                index += 1
                 continue
-            pool.running -= 1
-            for later in range(place, pool.running):
+            trade_row.running -= 1
+            for later in range(index, trade_row.running):
                 running[later] = running[later + 1]
             _end_repair(shop, row)
     return has_ended
@@ -99,19 +109,22 @@ def end_repairs(shop: Shop) -> bool:
 
 @inner
 def _end_repair(shop: Shop, row: int) -> None:
-    """An aircraft is ready when its last repair ends."""
+    """Free a task's crew and empty its row. Its aircraft is ready if this was its last repair."""
     task = shop.tasks[row]
-    owner = shop.aircraft[task.aircraft]
+    plane = shop.aircraft[task.aircraft]
     log_task(shop, ENDED, task.end, row)
     shop.trades[task.trade].free += task.crew
-    task.status, task.duration, task.crew = NO_REPAIR, 0, 0
+    task.status = NO_REPAIR
+    task.duration = task.crew = 0
     if shop.has_order_table:
         close_order(shop, row)
-    owner.running -= 1
-    if owner.running + owner.waiting == 0:
-        owner.status, owner.arrived = READY, 0
-        # The paper's shop skips ahead, so its repairs are not struck off in the order of ending.
-        owner.first_released = owner.first_released or max(task.end, owner.busy_until)
-        shop.types[owner.type].has_outlook = False
+    plane.running -= 1
+    if plane.running + plane.waiting == 0:
+        plane.status = READY
+        plane.arrived = 0
+        if plane.first_released == 0:
+            # The compact layout skips ahead, so this need not be the repair that ended last.
+            plane.first_released = max(task.end, plane.busy_until)
+        shop.types[plane.type].has_outlook = False
         if shop.has_order_table:
             note_release(shop, task.aircraft)

@@ -1,12 +1,15 @@
 """Planned visits: repairs that are known from the start, and arrive later.
 
-One that has a due time may be brought forward while its *window* is open: from its `not_before` on.
+A planned repair arrives at its time, or on landing if its aircraft is then in the air. One with a
+due time may also be *brought forward*, by starting it early, and the rest of its visit then arrives
+with it. Its *window* for that opens at its `not_before`, and it is *offered* from then on.
 """
 
 from ...jit import inlined, inner
 from ...model.facts import FLYING, PLANNED
 from ..sorting import sort, unpack
 from ..state.layout import Shop, order_table_only
+from ..state.queues import has_due_time
 from ..state.tables import NEVER
 from .obstacles import come_together
 from .repairs import add_repair
@@ -15,9 +18,10 @@ from .repairs import add_repair
 @order_table_only
 def receive_visits(shop: Shop) -> bool:
     """Let the planned repairs arrive that are due and on the ground. Return whether any did."""
-    head, has_arrived = shop.head, False
+    head = shop.head
     if head.next_arrival > head.time:
         return False
+    has_arrived = False
     head.next_arrival = NEVER
     for aircraft, plane in enumerate(shop.aircraft):
         visit = shop.visits[aircraft]
@@ -25,7 +29,8 @@ def receive_visits(shop: Shop) -> bool:
             _receive_all(shop, aircraft)
             has_arrived = True
         head.next_arrival = min(head.next_arrival, max(visit.next_arrival, plane.lands_at))
-    head.news += has_arrived
+    if has_arrived:
+        head.news += 1
     return has_arrived
 
 
@@ -33,9 +38,8 @@ def receive_visits(shop: Shop) -> bool:
 def bring_forward(shop: Shop, row: int) -> None:
     """Let a planned order arrive now, with all the others of its visit."""
     aircraft, due = shop.orders[row].aircraft, shop.orders[row].due
-    for entry in shop.plans[
-        shop.order_extras[row].first_in_group : shop.visits[aircraft].end_of_plans
-    ]:
+    first, end = shop.order_extras[row].first_in_group, shop.visits[aircraft].end_of_plans
+    for entry in shop.plans[first:end]:
         arrives, other = unpack(entry)
         if arrives != due:
             break
@@ -56,34 +60,39 @@ def find_next_visit(shop: Shop, aircraft: int) -> None:
     for entry in shop.plans[visit.first_plan : visit.end_of_plans]:
         order = shop.orders[unpack(entry)[1]]
         if order.status != PLANNED:
-            visit.first_plan += visit.next_arrival == NEVER
+            if visit.next_arrival == NEVER:  # All before it have arrived too, so skip it for good.
+                visit.first_plan += 1
             continue
         visit.next_arrival = min(visit.next_arrival, order.arrives)
-        if order.due >= 0:
+        if has_due_time(order):
             visit.next_due = order.due
-        if order.due >= 0 or not shop.head.has_packages:
+            break
+        if not shop.head.has_packages:  # Then no order has a due time.
             break
 
 
 @inlined
 def next_window(shop: Shop) -> int:
     """Return when the next window opens."""
-    place = shop.head.next_window
-    return unpack(shop.windows[place])[0] if place < shop.head.windows else NEVER
+    index = shop.head.next_window
+    return unpack(shop.windows[index])[0] if index < shop.head.windows else NEVER
 
 
 @inner
 def open_windows(shop: Shop) -> bool:
     """Offer the planned orders whose window has opened, and return whether any did just now."""
-    head, is_new = shop.head, False
+    head = shop.head
+    is_new = False
     while next_window(shop) <= head.time:
         opens, row = unpack(shop.windows[head.next_window])
         head.next_window += 1
         if shop.orders[row].status == PLANNED:
-            shop.order_extras[row].is_offered, is_new = True, opens == head.time
+            is_new = opens == head.time
+            shop.order_extras[row].is_offered = True
             shop.trades[shop.orders[row].trade].offered += 1
     while head.first_window < head.next_window:
-        if shop.order_extras[unpack(shop.windows[head.first_window])[1]].is_offered:
+        _, oldest = unpack(shop.windows[head.first_window])
+        if shop.order_extras[oldest].is_offered:
             break
         head.first_window += 1
     return is_new
@@ -93,9 +102,14 @@ def open_windows(shop: Shop) -> bool:
 def _receive_all(shop: Shop, aircraft: int) -> None:
     """Let an aircraft's repairs arrive whose time has come, in the order of their rows."""
     visit = shop.visits[aircraft]
+    # The entries that are due are not read again, so they are sorted in place, without their times.
     first = end = visit.first_plan
-    while end < visit.end_of_plans and unpack(shop.plans[end])[0] <= shop.head.time:
-        shop.plans[end], end = unpack(shop.plans[end])[1], end + 1
+    while end < visit.end_of_plans:
+        arrives, due_row = unpack(shop.plans[end])
+        if arrives > shop.head.time:
+            break
+        shop.plans[end] = due_row
+        end += 1
     sort(shop.plans[first:end])
     for row in shop.plans[first:end]:
         if shop.orders[row].status == PLANNED:
@@ -106,9 +120,12 @@ def _receive_all(shop: Shop, aircraft: int) -> None:
 
 @inner
 def _receive(shop: Shop, row: int) -> None:
-    order, time = shop.orders[row], shop.head.time
-    order.arrives, order.not_before = time, time if order.not_before < 0 else order.not_before
-    if order.due >= 0 and shop.order_extras[row].is_offered:
+    """Let one planned order arrive now."""
+    order = shop.orders[row]
+    order.arrives = shop.head.time
+    if order.not_before < 0:  # It has no time of its own for parts, so it may start on arrival.
+        order.not_before = shop.head.time
+    if has_due_time(order) and shop.order_extras[row].is_offered:
         shop.order_extras[row].is_offered = False
         shop.trades[order.trade].offered -= 1
     add_repair(shop, row)

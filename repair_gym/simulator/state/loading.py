@@ -1,33 +1,55 @@
-"""From a scenario, or from any other set of facts, to a block."""
+"""From a scenario, or from any other set of facts, to a block.
+
+A set of facts is a dictionary from each fact's location, such as ``"trades.capacity"``, to its
+values. The block that is made of it holds nothing else, and `setup.prepare` derives the rest.
+"""
 
 from collections import defaultdict
 from collections.abc import Mapping
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...model import Repair, Scenario
 from ...model.facts import (
-    AXES,
     FLYING,
     IN_SHOP,
+    NO_REPAIR,
+    NO_TIME,
     PLANNED,
     READY,
     RUNNING,
+    STARTED_EARLIER,
     WAITING,
     Layout,
     Sizes,
     facts_of,
 )
 from ...model.later_shifts import simulated_shifts
-from .layout import Block, clear_block, new_blocks, open_shop
+from .layout import Block, Shop, clear_block, new_blocks, open_shop
 from .tables import NOBODY
+
+
+class _OrderFacts(NamedTuple):
+    """The facts that each row of the table `orders` begins an episode with."""
+
+    status: int = NO_REPAIR
+    duration: int = 0
+    crew: int = 0
+    started: int = 0
+    arrives: int = 0
+    not_before: int = 0
 
 
 def sizes_of(scenario: Scenario) -> Sizes:
     """Return the lengths of a scenario's axes."""
-    sizes = Sizes(*map(len, (scenario.aircraft, scenario.trades, scenario.types, scenario.waves)))
+    sizes = Sizes(
+        aircraft=len(scenario.aircraft),
+        trades=len(scenario.trades),
+        types=len(scenario.types),
+        waves=len(scenario.waves),
+    )
     if not scenario.is_working:
         return sizes
     orders = len(scenario.repairs) + sizes.aircraft * sizes.trades
@@ -57,44 +79,70 @@ def order_rows(scenario: Scenario) -> list[Repair | None]:
     return [row for backlog in backlogs.values() for row in (*backlog, None)]
 
 
+def read_field(shop: Shop, location: str) -> Any:
+    """Return the values at a location, which is "table.field" or the name of a plain array."""
+    table, _, field = location.partition(".")
+    return getattr(shop, table)[field] if field else getattr(shop, table)
+
+
+def write_field(shop: Shop, location: str, values: Any) -> None:
+    """Set the values at a location, as `read_field` finds them."""
+    table, _, field = location.partition(".")
+    if field:
+        getattr(shop, table)[field] = values
+    else:
+        getattr(shop, table)[...] = values
+
+
 def block_from_facts(facts: Mapping[str, Any], sizes: Sizes, log: int = 0) -> Block:
-    """Return a block that holds some facts, by their places, and is ready for `prepare`."""
+    """Return a block that holds some facts, with space to log this many events."""
     block = new_blocks(sizes, log=log)
     clear_block(block, sizes)
     shop = open_shop(block)
-    for place, values in facts.items():
-        table, _, field = place.partition(".")
-        getattr(shop, table)[field or ...] = values
+    for location, values in facts.items():
+        write_field(shop, location, values)
     shop.aircraft["wave"] = NOBODY
     return block
 
 
 def block_from_scenario(scenario: Scenario, layout: Layout = Layout.COMPACT) -> Block:
-    """Return a block with a scenario's facts, in a layout that fits this room."""
+    """Return a block with a scenario's facts, in this layout unless it needs an order table."""
     facts, sizes = scenario_facts(scenario)
     return block_from_facts(facts, sizes.in_layout(layout))
 
 
 def scenario_facts(scenario: Scenario) -> tuple[dict[str, Any], Sizes]:
-    """Return a scenario's facts by their places, and its sizes."""
+    """Return a scenario's facts by their locations, and its sizes."""
     sizes = sizes_of(scenario)
     facts = _plain_facts(scenario, sizes) | _repairs(scenario, sizes)
-    places = {name: index for index, name in enumerate(scenario.types)}
-    facts["aircraft.type"] = [places[plane.type] for plane in scenario.aircraft]
-    facts["needs"] = np.zeros([getattr(sizes, axis) for axis in AXES["needs"]], np.int32)
+    type_index = {name: index for index, name in enumerate(scenario.types)}
+    facts["aircraft.type"] = [type_index[plane.type] for plane in scenario.aircraft]
+    facts["aircraft.status"] = _aircraft_statuses(scenario)
+    facts["needs"] = np.zeros((sizes.waves, sizes.types), np.int32)
     for row, wave in zip(facts["needs"], scenario.waves, strict=True):
-        row[[places[name] for name in wave.needs]] = list(wave.needs.values())
-    in_shop = {repair.aircraft for repair in scenario.repairs if _order(repair)[0] != PLANNED}
-    facts["aircraft.status"] = [
-        IN_SHOP if plane.name in in_shop else READY if plane.lands_at is None else FLYING
-        for plane in scenario.aircraft
-    ]
+        for name, count in wave.needs.items():
+            row[type_index[name]] = count
     if sizes.has_order_table:
         facts |= {"head.is_working": 1, "after": closed_order(scenario)}
         facts |= _shifts(scenario)
     if sizes.packages:
         facts |= _packages(scenario)
     return facts, sizes
+
+
+def _aircraft_statuses(scenario: Scenario) -> list[int]:
+    in_shop = {
+        repair.aircraft for repair in scenario.repairs if _order_facts(repair).status != PLANNED
+    }
+    statuses = []
+    for plane in scenario.aircraft:
+        if plane.name in in_shop:
+            statuses.append(IN_SHOP)
+        elif plane.lands_at is None:
+            statuses.append(READY)
+        else:
+            statuses.append(FLYING)
+    return statuses
 
 
 def _plain_facts(scenario: Scenario, sizes: Sizes) -> dict[str, Any]:
@@ -110,39 +158,56 @@ def _plain_facts(scenario: Scenario, sizes: Sizes) -> dict[str, Any]:
 
 
 def _repairs(scenario: Scenario, sizes: Sizes) -> dict[str, Any]:
-    """Return a working shop's orders, or the repairs of the paper's."""
+    """Return a working shop's orders, or a paper shop's repairs."""
     rows = order_rows(scenario)
-    values = np.array([_order(repair) if repair else [0] * 6 for repair in rows]).T
-    fields = dict(
-        zip(("status", "duration", "crew", "started", "arrives", "not_before"), values, strict=True)
-    )
+    columns = np.array([_order_facts(repair) if repair else _OrderFacts() for repair in rows]).T
+    fields = dict(zip(_OrderFacts._fields, columns, strict=True))
     if not sizes.has_order_table:
         shape = sizes.aircraft, sizes.trades
         return {
             f"repairs.{key}": fields[key].reshape(shape) for key in ("status", "duration", "crew")
         }
-    is_last = np.array([repair is None for repair in rows])
-    fields["aircraft"], fields["trade"] = np.divmod(np.cumsum(is_last) - is_last, sizes.trades)
+    fields["aircraft"], fields["trade"] = np.divmod(_backlog_numbers(rows), sizes.trades)
     return {f"orders.{key}": column for key, column in fields.items()}
 
 
-def _order(repair: Repair) -> tuple[Any, ...]:
+def _backlog_numbers(rows: list[Repair | None]) -> list[int]:
+    """Return the backlog of each of a working shop's rows, as aircraft × trades + trade."""
+    numbers = []
+    backlog = 0
+    for repair in rows:
+        numbers.append(backlog)
+        if repair is None:  # The row for a failure is the last of its backlog.
+            backlog += 1
+    return numbers
+
+
+def _order_facts(repair: Repair) -> _OrderFacts:
+    duration, crew = repair.duration, repair.crew
     if repair.is_under_way:
-        return RUNNING, repair.duration, repair.crew, -1, 0, 0
+        return _OrderFacts(RUNNING, duration, crew, started=STARTED_EARLIER)
+    not_before = 0 if repair.not_before is None else repair.not_before
     if repair.due is not None:
-        return PLANNED, repair.duration, repair.crew, 0, repair.due, repair.not_before or 0
+        return _OrderFacts(PLANNED, duration, crew, arrives=repair.due, not_before=not_before)
     if repair.arrives is None:
-        return WAITING, repair.duration, repair.crew, 0, 0, repair.not_before or 0
-    not_before = -1 if repair.not_before is None else repair.not_before
-    return PLANNED, repair.duration, repair.crew, 0, repair.arrives, not_before
+        return _OrderFacts(WAITING, duration, crew, not_before=not_before)
+    # Without a time of its own for parts, it gets that of its arrival, which a flight may delay.
+    not_before = _time_fact(repair.not_before)
+    return _OrderFacts(PLANNED, duration, crew, arrives=repair.arrives, not_before=not_before)
+
+
+def _time_fact(time: int | None) -> int:
+    return NO_TIME if time is None else time
 
 
 def _shifts(scenario: Scenario) -> dict[str, Any]:
-    """Return the shifts, with each trade's together."""
-    places = {trade.name: index for index, trade in enumerate(scenario.trades)}
+    """Return the shifts, with each trade's together. None counts as 0."""
+    trade_index = {trade.name: index for index, trade in enumerate(scenario.trades)}
     keys = "start", "end", "crew", "every", "absent"
-    shifts = simulated_shifts(scenario.shifts, scenario.trades)
-    rows = [(places[s.trade], *(getattr(s, key) or 0 for key in keys)) for s in shifts]
+    rows = [
+        (trade_index[shift.trade], *(getattr(shift, key) or 0 for key in keys))
+        for shift in simulated_shifts(scenario.shifts, scenario.trades)
+    ]
     columns = np.array(sorted(rows), np.int64).reshape(-1, 1 + len(keys)).T
     return {f"shifts.{key}": column for key, column in zip(("trade", *keys), columns, strict=True)}
 
@@ -150,25 +215,29 @@ def _shifts(scenario: Scenario) -> dict[str, Any]:
 def _packages(scenario: Scenario) -> dict[str, Any]:
     """Return the facts of work packages. Setting up gives a bay to each repair under way."""
     rows = order_rows(scenario)
-    kinds = {stock.name: kind for kind, stock in enumerate(scenario.equipment)}
-    uses, backlog = np.zeros((len(rows), len(kinds)), np.int32), 0
-    times = np.full((2, len(rows)), -1)
-    for row, repair in enumerate(rows):
-        usual = scenario.trades[backlog % len(scenario.trades)].uses
-        for name, count in (
-            usual if repair is None or repair.uses is None else repair.uses
-        ).items():
-            uses[row, kinds[name]] = count
-        if repair is None:
-            backlog += 1
-        else:
-            times[:, row] = [-1 if time is None else time for time in (repair.due, repair.pin)]
     before, after = np.array(_links(rows), np.int64).reshape(-1, 2).T
     return {
-        **{"head.has_packages": 1, "head.bays": scenario.bays or 0, "uses": uses},
-        **{"links.before": before, "links.after": after},
-        **{"orders.due": times[0], "orders.pin": times[1], "orders.visit": _visit_numbers(rows)},
+        "head.has_packages": 1,
+        "head.bays": 0 if scenario.bays is None else scenario.bays,
+        "uses": _equipment_used(scenario, rows),
+        "links.before": before,
+        "links.after": after,
+        "orders.due": [_time_fact(repair.due) if repair else NO_TIME for repair in rows],
+        "orders.pin": [_time_fact(repair.pin) if repair else NO_TIME for repair in rows],
+        "orders.visit": _visit_numbers(rows),
     }
+
+
+def _equipment_used(scenario: Scenario, rows: list[Repair | None]) -> Any:
+    """Return the (orders, equipment) that each row uses: its own, or else its trade's."""
+    kinds = {equipment.name: kind for kind, equipment in enumerate(scenario.equipment)}
+    uses = np.zeros((len(rows), len(kinds)), np.int32)
+    for row, (repair, backlog) in enumerate(zip(rows, _backlog_numbers(rows), strict=True)):
+        trade = scenario.trades[backlog % len(scenario.trades)]
+        used = trade.uses if repair is None or repair.uses is None else repair.uses
+        for name, count in used.items():
+            uses[row, kinds[name]] = count
+    return uses
 
 
 def _visit_numbers(rows: list[Repair | None]) -> list[int]:
@@ -184,16 +253,22 @@ def _visit_numbers(rows: list[Repair | None]) -> list[int]:
 
 def _links(rows: list[Repair | None]) -> list[tuple[int, int]]:
     """Return each link as the rows of the earlier and the later order, sorted."""
-    named = defaultdict(list)
     repairs = [(row, repair) for row, repair in enumerate(rows) if repair]
+    rows_by_id = defaultdict(list)
     for row, repair in repairs:
-        named[repair.aircraft, repair.id].append(row)
-    ids = [(repair.aircraft, name, row) for row, repair in repairs for name in repair.after]
-    return sorted({(before, row) for plane, name, row in ids for before in named[plane, name]})
+        rows_by_id[repair.aircraft, repair.id].append(row)
+    links: set[tuple[int, int]] = set()
+    for row, repair in repairs:
+        for name in repair.after:
+            links.update((before, row) for before in rows_by_id[repair.aircraft, name])
+    return sorted(links)
 
 
 def closed_order(scenario: Scenario) -> Any:
-    """Return which trade comes after which, directly or through a chain."""
+    """Return the transitive closure of the trades' precedence, by Warshall's algorithm.
+
+    It has the shape (trades, trades), and is true where the row's trade comes after the column's.
+    """
     trades = scenario.trades
     after = np.array([[other.name in trade.after for other in trades] for trade in trades])
     for middle in range(len(trades)):

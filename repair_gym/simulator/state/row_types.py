@@ -11,6 +11,7 @@ class Tables:
 
 
 def __getattr__(name: str) -> Any:
+    """Let every row type be imported at run time, where it is only an annotation."""
     if name.startswith("_"):
         raise AttributeError(name)
     return Any

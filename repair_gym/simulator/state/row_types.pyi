@@ -34,8 +34,8 @@ class _Record(Generic[_Field]):
     def __getitem__(self, field: _Field) -> Any: ...
     def __setitem__(self, field: _Field, value: Any) -> None: ...
 
-_TaskField: TypeAlias = Literal['aircraft', 'crew', 'duration', 'end', 'status', 'trade']
-class Task(_Record[_TaskField]):
+_TaskRowField: TypeAlias = Literal['aircraft', 'crew', 'duration', 'end', 'status', 'trade']
+class TaskRow(_Record[_TaskRowField]):
     aircraft: int
     crew: int
     duration: int
@@ -43,13 +43,12 @@ class Task(_Record[_TaskField]):
     status: int
     trade: int
 
-_HeadField: TypeAlias = Literal['bay_trades', 'bays', 'by_orders', 'claimed', 'explains', 'first_pin', 'first_window', 'free_bays', 'has_packages', 'ignore_capacity', 'is_certain', 'is_working', 'key', 'last_early_landing', 'logged', 'mean_wanted', 'news', 'next_arrival', 'next_check', 'next_pin', 'next_wave', 'next_window', 'oldest_wave', 'parked', 'pay_expected', 'pins', 'post_flight_factor', 'pre_flight_factor', 'restaffed', 'spacing', 'time', 'turn', 'unestimated', 'unpaid', 'unsettled', 'wear_percent', 'windows']
+_HeadField: TypeAlias = Literal['bay_trades', 'bays', 'by_orders', 'claimed_equipment', 'first_pin', 'first_window', 'free_bays', 'has_packages', 'ignore_capacity', 'is_certain', 'is_working', 'key', 'last_early_landing', 'logged', 'logs_waits', 'mean_wanted', 'news', 'next_arrival', 'next_check', 'next_pin', 'next_wave', 'next_window', 'oldest_wave', 'parked', 'pay_expected', 'pins', 'post_flight_factor', 'pre_flight_factor', 'spacing', 'time', 'trades_to_estimate', 'trades_to_restaff', 'trades_to_review', 'turn', 'unpaid', 'wear_percent', 'windows']
 class Head(_Record[_HeadField]):
     bay_trades: int
     bays: int
     by_orders: bool
-    claimed: int
-    explains: bool
+    claimed_equipment: int
     first_pin: int
     first_window: int
     free_bays: int
@@ -60,6 +59,7 @@ class Head(_Record[_HeadField]):
     key: np.uint64
     last_early_landing: int
     logged: int
+    logs_waits: bool
     mean_wanted: float
     news: int
     next_arrival: int
@@ -73,18 +73,18 @@ class Head(_Record[_HeadField]):
     pins: int
     post_flight_factor: float
     pre_flight_factor: float
-    restaffed: int
     spacing: float
     time: int
+    trades_to_estimate: int
+    trades_to_restaff: int
+    trades_to_review: int
     turn: int
-    unestimated: int
     unpaid: float
-    unsettled: int
     wear_percent: float
     windows: int
 
-_PlaneField: TypeAlias = Literal['arrived', 'busy_until', 'failure_rate', 'first_released', 'lands_at', 'life', 'lot', 'next_end', 'next_ready', 'passes_post', 'passes_pre', 'running', 'status', 'type', 'waiting', 'wave', 'work']
-class Plane(_Record[_PlaneField]):
+_AircraftRowField: TypeAlias = Literal['arrived', 'busy_until', 'failure_rate', 'first_released', 'lands_at', 'life', 'lot', 'next_end', 'next_ready', 'passes_post', 'passes_pre', 'running', 'status', 'type', 'waiting', 'wave', 'work']
+class AircraftRow(_Record[_AircraftRowField]):
     arrived: int
     busy_until: int
     failure_rate: float
@@ -103,8 +103,8 @@ class Plane(_Record[_PlaneField]):
     wave: int
     work: float
 
-_RepairField: TypeAlias = Literal['aircraft', 'crew', 'duration', 'end', 'is_held', 'status', 'trade']
-class Repair(_Record[_RepairField]):
+_RepairRowField: TypeAlias = Literal['aircraft', 'crew', 'duration', 'end', 'is_held', 'status', 'trade']
+class RepairRow(_Record[_RepairRowField]):
     aircraft: int
     crew: int
     duration: int
@@ -113,8 +113,8 @@ class Repair(_Record[_RepairField]):
     status: int
     trade: int
 
-_TradeField: TypeAlias = Literal['asked', 'capacity', 'duration_spread', 'first_running', 'first_shift', 'follows', 'free', 'in_order', 'is_claimed', 'job_work', 'leads', 'load', 'max_crew', 'max_duration', 'max_lead_time', 'mean_crew', 'mean_duration', 'median_duration', 'min_crew', 'min_duration', 'min_lead_time', 'needs_bay', 'next_end', 'next_expected_end', 'next_parts', 'offered', 'on_duty', 'parallel', 'parts_probability', 'probability', 'probability_if_first', 'queue', 'running', 'shift_count', 'smallest_crew', 'waiting', 'work_scale']
-class Trade(_Record[_TradeField]):
+_TradeRowField: TypeAlias = Literal['asked', 'capacity', 'duration_spread', 'first_running', 'first_shift', 'follows', 'free', 'in_order', 'is_claimed', 'job_work', 'leads', 'load', 'max_crew', 'max_duration', 'max_lead_time', 'mean_crew', 'mean_duration', 'median_duration', 'min_crew', 'min_duration', 'min_lead_time', 'needs_bay', 'next_end', 'next_expected_end', 'next_parts', 'offered', 'on_duty', 'parallel', 'parts_probability', 'probability', 'probability_if_first', 'queue', 'running', 'shift_count', 'smallest_crew', 'waiting', 'work_scale']
+class TradeRow(_Record[_TradeRowField]):
     asked: int
     capacity: int
     duration_spread: float
@@ -153,8 +153,8 @@ class Trade(_Record[_TradeField]):
     waiting: int
     work_scale: float
 
-_GroupField: TypeAlias = Literal['available', 'coming', 'failures', 'first', 'has_outlook', 'life', 'mean_needs', 'size', 'supply']
-class Group(_Record[_GroupField]):
+_TypeRowField: TypeAlias = Literal['available', 'coming', 'failures', 'first', 'has_outlook', 'life', 'mean_needs', 'size', 'supply']
+class TypeRow(_Record[_TypeRowField]):
     available: float
     coming: float
     failures: float
@@ -165,8 +165,8 @@ class Group(_Record[_GroupField]):
     size: int
     supply: float
 
-_WaveField: TypeAlias = Literal['coverage', 'end', 'failures', 'ready', 'start', 'wanted']
-class Wave(_Record[_WaveField]):
+_WaveRowField: TypeAlias = Literal['coverage', 'end', 'failures', 'ready', 'start', 'wanted']
+class WaveRow(_Record[_WaveRowField]):
     coverage: float
     end: int
     failures: int
@@ -174,8 +174,8 @@ class Wave(_Record[_WaveField]):
     start: int
     wanted: int
 
-_VisitField: TypeAlias = Literal['end_of_plans', 'first_plan', 'has_bay', 'next_arrival', 'next_due', 'open_trades']
-class Visit(_Record[_VisitField]):
+_VisitRowField: TypeAlias = Literal['end_of_plans', 'first_plan', 'has_bay', 'next_arrival', 'next_due', 'open_trades']
+class VisitRow(_Record[_VisitRowField]):
     end_of_plans: int
     first_plan: int
     has_bay: int
@@ -183,8 +183,8 @@ class Visit(_Record[_VisitField]):
     next_due: int
     open_trades: int
 
-_ShiftField: TypeAlias = Literal['absent', 'crew', 'end', 'every', 'start', 'trade']
-class Shift(_Record[_ShiftField]):
+_ShiftRowField: TypeAlias = Literal['absent', 'crew', 'end', 'every', 'start', 'trade']
+class ShiftRow(_Record[_ShiftRowField]):
     absent: int
     crew: int
     end: int
@@ -192,19 +192,19 @@ class Shift(_Record[_ShiftField]):
     start: int
     trade: int
 
-_SpanField: TypeAlias = Literal['crew', 'until']
-class Span(_Record[_SpanField]):
+_RosterSpanField: TypeAlias = Literal['crew', 'until']
+class RosterSpan(_Record[_RosterSpanField]):
     crew: int
     until: int
 
-_BacklogField: TypeAlias = Literal['area', 'back', 'coming', 'duration', 'expected_end', 'first', 'first_waiting', 'front', 'last', 'least_crew', 'not_before', 'order', 'running', 'waiting']
-class Backlog(_Record[_BacklogField]):
+_BacklogRowField: TypeAlias = Literal['area', 'back', 'duration', 'expected_end', 'first', 'first_awaiting_parts', 'first_waiting', 'front', 'last', 'least_crew', 'not_before', 'order', 'running', 'waiting']
+class BacklogRow(_Record[_BacklogRowField]):
     area: int
     back: int
-    coming: int
     duration: int
     expected_end: int
     first: int
+    first_awaiting_parts: int
     first_waiting: int
     front: int
     last: int
@@ -214,8 +214,8 @@ class Backlog(_Record[_BacklogField]):
     running: int
     waiting: int
 
-_OrderField: TypeAlias = Literal['actual', 'ahead', 'aircraft', 'arrives', 'behind', 'crew', 'due', 'duration', 'end', 'expected_end', 'not_before', 'paused', 'pin', 'reason', 'released', 'rng_key', 'started', 'status', 'trade', 'unmet', 'visit', 'worked']
-class Order(_Record[_OrderField]):
+_OrderRowField: TypeAlias = Literal['actual', 'ahead', 'aircraft', 'arrives', 'behind', 'crew', 'due', 'duration', 'end', 'expected_end', 'has_logged_wait', 'logged_cause', 'logged_obstacle', 'not_before', 'paused', 'pin', 'released', 'rng_key', 'started', 'status', 'trade', 'unmet', 'visit', 'worked']
+class OrderRow(_Record[_OrderRowField]):
     actual: int
     ahead: int
     aircraft: int
@@ -226,10 +226,12 @@ class Order(_Record[_OrderField]):
     duration: int
     end: int
     expected_end: int
+    has_logged_wait: bool
+    logged_cause: int
+    logged_obstacle: int
     not_before: int
     paused: int
     pin: int
-    reason: int
     released: int
     rng_key: np.uint64
     started: int
@@ -239,8 +241,8 @@ class Order(_Record[_OrderField]):
     visit: int
     worked: int
 
-_OrderExtrasField: TypeAlias = Literal['first_in_group', 'first_link', 'group_trades', 'is_offered', 'kinds', 'links']
-class OrderExtras(_Record[_OrderExtrasField]):
+_OrderExtrasRowField: TypeAlias = Literal['first_in_group', 'first_link', 'group_trades', 'is_offered', 'kinds', 'links']
+class OrderExtrasRow(_Record[_OrderExtrasRowField]):
     first_in_group: int
     first_link: int
     group_trades: int
@@ -248,61 +250,63 @@ class OrderExtras(_Record[_OrderExtrasField]):
     kinds: int
     links: int
 
-_LinkField: TypeAlias = Literal['after', 'before']
-class Link(_Record[_LinkField]):
+_LinkRowField: TypeAlias = Literal['after', 'before']
+class LinkRow(_Record[_LinkRowField]):
     after: int
     before: int
 
-_StockField: TypeAlias = Literal['count', 'free']
-class Stock(_Record[_StockField]):
+_EquipmentRowField: TypeAlias = Literal['count', 'free']
+class EquipmentRow(_Record[_EquipmentRowField]):
     count: int
     free: int
 
-_ProfileField: TypeAlias = Literal['free', 'is_reduced', 'time']
-class Profile(_Record[_ProfileField]):
+_ProfileStepField: TypeAlias = Literal['free', 'is_reduced', 'time']
+class ProfileStep(_Record[_ProfileStepField]):
     free: int
     is_reduced: bool
     time: int
 
-_EventField: TypeAlias = Literal['aircraft', 'crew', 'duration', 'kind', 'not_before', 'order', 'subject', 'time']
-class Event(_Record[_EventField]):
+_EventRowField: TypeAlias = Literal['aircraft', 'cause', 'crew', 'duration', 'kind', 'not_before', 'obstacle', 'order', 'subject', 'time']
+class EventRow(_Record[_EventRowField]):
     aircraft: int
+    cause: int
     crew: int
     duration: int
     kind: int
     not_before: int
+    obstacle: int
     order: int
     subject: int
     time: int
 
 class Tables:
-    tasks: _Rows[Task, _TaskField]
+    tasks: _Rows[TaskRow, _TaskRowField]
     head: Head
-    aircraft: _Rows[Plane, _PlaneField]
-    repairs: _Grid[Repair, _RepairField]
-    trades: _Rows[Trade, _TradeField]
-    types: _Rows[Group, _GroupField]
+    aircraft: _Rows[AircraftRow, _AircraftRowField]
+    repairs: _Grid[RepairRow, _RepairRowField]
+    trades: _Rows[TradeRow, _TradeRowField]
+    types: _Rows[TypeRow, _TypeRowField]
     members: Numbers
     waiting: Numbers
     running: Numbers
-    waves: _Rows[Wave, _WaveField]
+    waves: _Rows[WaveRow, _WaveRowField]
     needs: Numbers
     flights: Numbers
-    visits: _Rows[Visit, _VisitField]
+    visits: _Rows[VisitRow, _VisitRowField]
     after: Numbers
-    shifts: _Rows[Shift, _ShiftField]
-    rosters: _Grid[Span, _SpanField]
-    backlogs: _Grid[Backlog, _BacklogField]
-    orders: _Rows[Order, _OrderField]
-    order_extras: _Rows[OrderExtras, _OrderExtrasField]
-    links: _Rows[Link, _LinkField]
-    equipment: _Rows[Stock, _StockField]
+    shifts: _Rows[ShiftRow, _ShiftRowField]
+    rosters: _Grid[RosterSpan, _RosterSpanField]
+    backlogs: _Grid[BacklogRow, _BacklogRowField]
+    orders: _Rows[OrderRow, _OrderRowField]
+    order_extras: _Rows[OrderExtrasRow, _OrderExtrasRowField]
+    links: _Rows[LinkRow, _LinkRowField]
+    equipment: _Rows[EquipmentRow, _EquipmentRowField]
     uses: Numbers
     plans: Numbers
     pins: Numbers
     windows: Numbers
     scratch: Numbers
-    placing: Numbers
-    profile: _Rows[Profile, _ProfileField]
+    candidates: Numbers
+    profile: _Rows[ProfileStep, _ProfileStepField]
     starts: Numbers
-    log: _Rows[Event, _EventField]
+    log: _Rows[EventRow, _EventRowField]
