@@ -1,4 +1,4 @@
-"""The figures and remarks with which a fit accounts for itself."""
+"""The figures and remarks of a fit's report: what it rests on, and what makes it doubtful."""
 
 from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
@@ -21,6 +21,9 @@ from .trades import FittedTrade
 _FEW = 30  # Failures. With fewer, the fleet's rate is uncertain by more than a third.
 _MOST_MISSING = 0.1  # The share of the rows that may lack a duration without a remark.
 _FALSE_ALARM = 0.02  # The chance of a remark on a silence in a fleet that has none.
+_LEAST_MISSED = 3  # The failures that a silent aircraft should have had, for a remark.
+_LEAST_SILENCE = 0.25  # The share of its time in service for which it must have been silent.
+_MOST_NAMED = 5
 _BUNCHED = 0.3  # The share of failures, beyond chance, that may be an aircraft's second of a day.
 
 
@@ -96,7 +99,8 @@ def remarks_on_log(
             "a planned visit do. Take such work out of the log, or give each visit one id."
         )
     outside = len(log.skipped.reasons.get(OUTSIDE, ()))
-    rows, used = log.rows - outside, sum(len(failure.entries) for failure in failures)
+    rows = log.rows - outside
+    used = sum(len(failure.entries) for failure in failures)
     if rows - used > MOST_LOST * rows:
         yield (
             f"{1 - used / rows:.0%} of the rows were skipped. If they are failures of the "
@@ -118,26 +122,34 @@ def remarks_on_log(
 
 def remarks_on_silences(failures: list[Failure], period: Period, shop: Scenario) -> Iterator[str]:
     """Yield the aircraft that had no failure for longer than chance explains, as others failed."""
-    own, fleet = defaultdict(set), defaultdict(list)
+    own = defaultdict(set)  # The days of each aircraft's failures.
+    fleet = defaultdict(list)  # The day of each failure in a type, in order.
     for failure in sorted(failures, key=lambda failure: failure.opened):
         own[failure.aircraft].add(failure.opened.date())
         fleet[shop.aircraft[failure.aircraft].type].append(failure.opened.date())
-    sizes, silent = Counter(plane.type for plane in shop.aircraft), []
+    sizes = Counter(plane.type for plane in shop.aircraft)
+    silent = []
     for index, plane in enumerate(shop.aircraft):
-        first, days = max(plane.in_service or date.min, period.first), sorted(own[index])
+        first = max(plane.in_service or date.min, period.first)
+        days = sorted(own[index])
         start, end = max(pairwise([first, *days, period.last]), key=lambda gap: gap[1] - gap[0])
         others = bisect_left(fleet[plane.type], end) - bisect_right(fleet[plane.type], start)
         expected = others / max(sizes[plane.type] - 1, 1)
-        if expected >= 3:
-            # By its own record, and by that of its type, whose aircraft differ.
+        if expected >= _LEAST_MISSED:
             share = (end - start) / (period.last - first)
-            chance = min((len(days) + 1) * (1 - share) ** len(days), (1 + expected / 2) ** -2)
-            if share > 0.25 and chance * len(shop.aircraft) < _FALSE_ALARM:
+            # The chance that its own failures, spread at random, leave so long a gap.
+            by_own_record = (len(days) + 1) * (1 - share) ** len(days)
+            # The chance of no failure, if rates within a type are gamma-distributed with shape 2.
+            by_type = (1 + expected / 2) ** -2
+            chance = min(by_own_record, by_type)
+            if share > _LEAST_SILENCE and chance * len(shop.aircraft) < _FALSE_ALARM:
                 silent.append(f"{plane.name!r} from {start} to {end}")
     if silent:
-        more = f", and {len(silent) - 5:,} more" if silent[5:] else ""
+        listed = ", ".join(silent[:_MOST_NAMED])
+        if len(silent) > _MOST_NAMED:
+            listed += f", and {len(silent) - _MOST_NAMED:,} more"
         yield (
-            f"While others failed, the log has nothing of {', '.join(silent[:5])}{more}. An "
+            f"While others failed, the log has nothing of {listed}. An "
             "aircraft that did not fly then gets too low a rate. If it joined the fleet late, give "
             "its in_service date in the scenario. Otherwise lower its flights_per_day."
         )
@@ -153,7 +165,8 @@ def remarks_on_times(
         yield "The scenario has no dates, so its times are taken for hours. If not, give --unit."
     entries = [entry for failure in failures for entry in failure.entries if entry.trade]
     if labour := [entry for entry in entries if entry.labour]:
-        guess = ", or by the trade's mean crew where it has none" * any(not e.crew for e in labour)
+        lacks_crews = any(entry.crew is None for entry in labour)
+        guess = ", or by the trade's mean crew where it has none" if lacks_crews else ""
         yield f"Where the log has no durations, they are a row's labour divided by its crew{guess}."
     if count := sum(entry.is_open for entry in entries):
         yield f"Jobs that are still open ({count:,}) count as lasting at least until the log's end."

@@ -1,28 +1,46 @@
-"""The rows of a log as values. A row that cannot be used is set aside, with the reason."""
+"""The rows of a log as values. A row that cannot be used is set aside, with the reason.
 
+Exports write dates in more forms than a scenario may have, such as 20261221 or with a time zone.
+`plain_dates` rewrites those before they are read.
+"""
+
+import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from functools import partial
 from typing import Any, NamedTuple
 
 from ..errors import InputError
 from ..model.limits import MAX_CREW, MAX_TIME
-from ..model.parsing.dates import MINUTE, AmbiguousDateError, DateReader, read_clock
+from ..model.parsing.dates import (
+    MINUTE,
+    SERIAL_EPOCH,
+    AmbiguousDateError,
+    DateReader,
+    full_year,
+    read_clock,
+)
 from ..model.parsing.durations import exact_minutes
+from ..model.parsing.numerals import parse_number
 from ..model.parsing.value_parsers import Unreadable, read_name, read_number, show
-from ..scenarios.tables.decimals import settle_numbers
+from ..scenarios.tables.ambiguous_cells import settle_numbers, warn_of_swapped_dates
 from ..scenarios.tables.labels import label_of
 from ..scenarios.tables.sheet import Row, is_unticked
-from ..scenarios.tables.swapped_dates import warn_of_swapped_dates
-from .log_dates import plain_clock, plain_dates
 from .log_file import DATES, LogTable
 
 _NOTHING = {"-", "–", "—", "n/a", "#n/a", "na", "nan", "nat", "none", "null", "\\n"}
+_MOST_LISTED = 8  # Row numbers, for one reason.
 _NUMBERS = ("duration", "estimate", "labour", "crew")
 
+_ZONE = re.compile(r"(?<=:\d\d)([.,]\d+)? ?(z|utc|gmt|[+-]\d\d(:?\d\d)?)$", re.IGNORECASE)
+_COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)(?:\.0)?[ T_-]?(\d{4}|\d{6}|\d\d?:.*)?Z?")
+_SHORT = re.compile(r"(?<![\d/.-])(\d\d)([-/.]) ?(\d\d?|[^\W\d]+)\2 ?(\d\d)(?![\d:])")
+_LEAST_VALID_SHARE = 0.9  # Of the dates, if they are to be read with the year first.
+_SERIALS = (29_000, 73_000)  # From 1979 to 2099.
 
-class Entry(NamedTuple):
+
+class LogEntry(NamedTuple):
     """One row of a log. Lengths of time are in minutes, and what is not known is None."""
 
     row: int
@@ -40,7 +58,7 @@ class Entry(NamedTuple):
 
 @dataclass
 class SetAside:
-    """Rows by the reason why all or a part of them is not used. Each has a word on its value."""
+    """Rows by the reason why all or a part of them is not used. A row may have a detail."""
 
     reasons: dict[str, dict[int, str]] = field(default_factory=dict)
 
@@ -59,10 +77,17 @@ class SetAside:
         """Yield a sentence for each reason, with its first rows."""
         for reason, rows in self.reasons.items():
             numbers = sorted(rows)
-            listed = ", ".join(map(str, numbers[:8])) + (", …" if numbers[8:] else "")
-            where = f"{len(rows):,} rows ({listed})" if numbers[1:] else f"Row {listed}"
-            example = f" Row {numbers[0]}: " if numbers[1:] else " "
-            yield f"{where}: {reason}." + (example + rows[numbers[0]] if rows[numbers[0]] else "")
+            first = numbers[0]
+            if len(numbers) == 1:
+                line = f"Row {first}: {reason}."
+                example = rows[first]
+            else:
+                listed = ", ".join(map(str, numbers[:_MOST_LISTED]))
+                if len(numbers) > _MOST_LISTED:
+                    listed += ", …"
+                line = f"{len(rows):,} rows ({listed}): {reason}."
+                example = f"Row {first}: {rows[first]}"
+            yield f"{line} {example}" if rows[first] else line
 
 
 class Log:
@@ -89,7 +114,9 @@ class Log:
 
     def __init__(self, table: LogTable, unit: str, find_name: Callable[[str], str | None]) -> None:
         self._find_name = find_name
-        self.table, self.skipped, self.ignored = table, SetAside(), SetAside()
+        self.table = table
+        self.skipped = SetAside()
+        self.ignored = SetAside()
         lengths = [key for key in ("duration", "estimate") if key in table.columns]
         self.units: dict[str, str] = {key: table.unit(key) or unit for key in lengths}
         if "labour" in table.columns:
@@ -139,16 +166,16 @@ class Log:
 
     def _date_reader(self, records: Iterable[dict[str, Any]]) -> DateReader:
         """Return a reader for the dates in the records, which it first rewrites in plain forms."""
-        places = [(record, key) for record in records for key in DATES if key in record]
+        date_cells = [(record, key) for record in records for key in DATES if key in record]
         try:
-            cells = plain_dates([record[key][0] for record, key in places])
+            cells = plain_dates([record[key][0] for record, key in date_cells])
         except AmbiguousDateError as error:
             raise InputError(f"{self.table.sheet.source}: {error}") from None
-        for (record, key), cell in zip(places, cells, strict=True):
+        for (record, key), cell in zip(date_cells, cells, strict=True):
             record[key] = (cell, *map(plain_clock, record[key][1:]))
         columns = {
-            self.table.sheet.place(None, self.table.columns[key][0], key): [
-                record[key][0] for record, its_key in places if its_key == key
+            self.table.sheet.location(None, self.table.columns[key][0], key): [
+                record[key][0] for record, its_key in date_cells if its_key == key
             ]
             for key in DATES
             if key in self.table.columns
@@ -156,7 +183,7 @@ class Log:
         warn_of_swapped_dates(columns)
         return DateReader(cells)
 
-    def _entry(self, number: int, record: dict[str, Any]) -> Entry | None:
+    def _entry(self, number: int, record: dict[str, Any]) -> LogEntry | None:
         readers: dict[str, Callable[[Any], Any]] = {
             **dict.fromkeys(("aircraft", "id", "trade"), read_name),
             **dict.fromkeys(DATES, self._moment),
@@ -168,8 +195,8 @@ class Log:
             try:
                 values[key] = readers[key](cell)
             except AmbiguousDateError as error:  # Skipping it would lose 12 days of each month.
-                place = self.table.sheet.place(number, self.table.columns[key][0], key)
-                raise InputError(f"{place}: {error}") from None
+                location = self.table.sheet.location(number, self.table.columns[key][0], key)
+                raise InputError(f"{location}: {error}") from None
             except ValueError as error:
                 faults[key] = str(error)
         for key in ("opened", "aircraft"):
@@ -181,11 +208,11 @@ class Log:
         for key, fault in faults.items():
             self.ignored.add(f"{key} cannot be used", number, fault)
         is_open = "closed" in self.table.columns and "closed" not in record
-        return Entry(number, **values, is_open=is_open)
+        return LogEntry(number, **values, is_open=is_open)
 
     def _moment(self, cells: tuple[Any, ...]) -> datetime:
         moment = self._dates.read(cells[0])
-        if cells[1:] and cells[1] is not None:
+        if len(cells) > 1 and cells[1] is not None:
             clock = cells[1].time() if isinstance(cells[1], datetime) else cells[1]
             return datetime.combine(moment, datetime.min.time()) + read_clock(clock) * MINUTE
         return moment
@@ -211,3 +238,66 @@ def _crew(cell: Any) -> float:
     if not 0 < (crew := read_number(cell, wanted)) <= MAX_CREW:
         raise ValueError(f"Must be {wanted}, not {show(cell)}.")
     return crew
+
+
+def plain_dates(cells: list[Any]) -> list[Any]:
+    """Return all the dates of a log, without time zones, and with compact ones spelt out.
+
+    A clock time is taken as it is written, whatever its zone.
+    """
+    cells = [_ZONE.sub("", cell.strip()) if isinstance(cell, str) else cell for cell in cells]
+    return _with_full_years(_from_serials([_spelt_out(cell) for cell in cells]))
+
+
+def plain_clock(cell: Any) -> Any:
+    """Return a clock time such as 0930 with its colon. A spreadsheet may have dropped its zero."""
+    found = re.fullmatch(r"(\d\d?)(\d\d)(\d\d)??", str(cell).strip())
+    return ":".join(filter(None, found.groups())) if found else cell
+
+
+def _spelt_out(cell: Any) -> Any:
+    if not (found := _COMPACT.fullmatch(str(cell))):
+        return cell
+    return f"{found[1]}-{found[2]}-{found[3]} {plain_clock(found[4] or '')}"
+
+
+def _from_serials(cells: list[Any]) -> list[Any]:
+    """Turn numbers into dates, if all can be those of a spreadsheet that lost their format."""
+    numbers = [parse_number(str(cell)) for cell in cells]
+    if not all(_SERIALS[0] < number < _SERIALS[1] for number in numbers if number is not None):
+        return cells
+    return [
+        SERIAL_EPOCH + timedelta(n) if n else cell for cell, n in zip(cells, numbers, strict=True)
+    ]
+
+
+def _with_full_years(cells: list[Any]) -> list[Any]:
+    """Settle whether 26-01-04 has its year first. A log has many more days than years."""
+    found = [_SHORT.search(cell) if isinstance(cell, str) else None for cell in cells]
+    short = [match for match in found if match]
+    valid = [match for match in short if _is_valid_with_year_first(match)]
+    # The numbers of different values at each end. The year is the end that has far fewer.
+    firsts = len({match[1] for match in short})
+    lasts = len({match[4] for match in short})
+    if len(valid) <= _LEAST_VALID_SHARE * len(short) or firsts >= 2 * lasts:
+        return cells
+    if lasts < 3 * firsts and not all(int(match[1]) > 31 for match in short):
+        raise AmbiguousDateError(
+            f"{short[0][0]!r} is ambiguous: its year may be first or last, and the other dates do "
+            "not settle it. Write the years with four digits, as in 2026-12-21."
+        )
+    return [_year_first(match) if match else cell for cell, match in zip(cells, found, strict=True)]
+
+
+def _is_valid_with_year_first(match: re.Match[str]) -> bool:
+    _, _, month, day = match.groups()
+    if month.isdigit() and int(month) > 12:
+        return False
+    return 1 <= int(day) <= 31
+
+
+def _year_first(match: re.Match[str]) -> str:
+    year, _, month, day = match.groups()
+    year = str(full_year(int(year)))
+    text = f"{year}-{month}-{day}" if month.isdigit() else f"{day} {month} {year}"
+    return text + match.string[match.end() :]

@@ -17,9 +17,9 @@ from ..shipped import shipped_files
 from ..suites.catalogue import ScenarioSource, load_scenario
 from . import account
 from .entries import Log
-from .failures import Names, failures_in
+from .failures import NameMatcher, failures_in
 from .fleet import Fleet
-from .holdout import check_last_part, count_failures
+from .holdout import count_failures, hold_out_check
 from .log_file import read_log_table
 from .period import period_of, remarks_on_gaps
 from .result import Fit
@@ -81,13 +81,16 @@ def fit(
     >>> fitted.types[0]["failures"], round(fitted.types[0]["flights"])
     (28, 224)
     """
-    shop, source = load_scenario(scenario), _file_of(scenario)
-    stated = _option("unit", unit, read_unit) or (stated_unit(source) if source else None)
+    shop = load_scenario(scenario)
+    source = _file_of(scenario)
+    stated = _option("unit", unit, read_unit)
+    if stated is None and source is not None:
+        stated = stated_unit(source)
     step = 1 if shop.now else UNITS[stated or "hours"]
     average = _read_average(flights_per_day, shop, knows_days=bool(shop.now or stated))
     days = _option("since", since, _read_day), _option("until", until, _read_day)
 
-    names = Names([*(plane.name for plane in shop.aircraft), *(t.name for t in shop.trades)])
+    names = NameMatcher([*(plane.name for plane in shop.aircraft), *(t.name for t in shop.trades)])
     records = Log(read_log_table(Path(log), columns or {}, sheet), stated or "hours", names.find)
     period = period_of(records.entries, *days, records.skipped)
     if not period or not (failures := failures_in(records, period, shop)):
@@ -96,12 +99,12 @@ def fit(
         raise refusal(name, [(name, f"Has no row that can be used. {reasons}")])
 
     trades = fit_trades(failures, shop, step)
-    pools = [one.applied_to(trade) for one, trade in zip(trades, shop.trades, strict=True)]
-    fleet = Fleet(shop.model_copy(update={"trades": pools}), average, DAY // step)
+    new_trades = [one.applied_to(trade) for one, trade in zip(trades, shop.trades, strict=True)]
+    fleet = Fleet(shop.model_copy(update={"trades": new_trades}), average, DAY // step)
     counts = count_failures(failures, period, len(shop.aircraft))
     in_service = period.days_in_service(shop)
     fitted = fleet.fit(counts, in_service)
-    check = check_last_part(failures, period, fleet, fitted)
+    check = hold_out_check(failures, period, fleet, fitted)
     types = list(account.type_rows(fitted, counts, in_service))
     return Fit(
         scenario=fitted.scenario,
@@ -128,10 +131,13 @@ def _file_of(source: ScenarioSource) -> Path | None:
     """Return the file or folder that a scenario was read from, if there is any."""
     if not isinstance(source, str | os.PathLike):
         return None
-    path, examples = Path(source), shipped_files("shops")
+    path = Path(source)
+    examples = shipped_files("shops")
     if path.is_dir() and holds_tables(path):
         return path
-    return examples[str(source)] if source in examples else path if path.is_file() else None
+    if source in examples:
+        return examples[str(source)]
+    return path if path.is_file() else None
 
 
 def _option(name: str, value: Any, read: Callable[[Any], Any]) -> Any:

@@ -1,8 +1,9 @@
 """The aircraft's rates, and the flying that they rest on.
 
 A log counts failures but not flights. An aircraft that is often in the shop flies less than the
-others, and a fleet flies less than its waves want. So the rates and the flights are found together:
-the shop is simulated with the rates, and the rates are fitted again to the flights that this gives.
+others, and a fleet flies less than its waves want. So the rates and the flights are found together,
+by fixed-point iteration: the shop is simulated with the rates, and the rates are fitted again to
+the flights that this gives. Each array has shape (aircraft,).
 """
 
 from collections.abc import Iterator
@@ -14,8 +15,8 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import InputError
 from ..model import Scenario
-from .programme import Flying, Programme
-from .rates import rates_for, shrunk, steady_checks
+from .programme import DailyAverages, Programme
+from .rates import rates_for, shrink_to_type_mean, steady_checks
 
 _MOST_ROUNDS = 6
 _SETTLED = 0.02  # The change in the failures to expect at which the rounds end.
@@ -29,7 +30,7 @@ class FittedFleet:
     scenario: Scenario
     is_fitted: np.ndarray  # A type of which the log has no row keeps its rates.
     flights: Floats  # In a day in service.
-    simulated: Flying
+    simulated: DailyAverages
     remarks: list[str]
 
 
@@ -45,18 +46,21 @@ class Fleet:
     """
 
     def __init__(self, scenario: Scenario, flights_per_day: float | None, day: int) -> None:
-        self._scenario, self._programme = scenario, Programme(scenario, day)
+        self._scenario = scenario
+        self._programme = Programme(scenario, day)
         position = {name: index for index, name in enumerate(scenario.types)}
         self.types = np.array([position[plane.type] for plane in scenario.aircraft])
-        self._own = np.array([plane.flights_per_day or 0.0 for plane in scenario.aircraft])
+        stated = [plane.flights_per_day for plane in scenario.aircraft]
+        self._is_stated = np.array([flights is not None for flights in stated])
+        self._stated = np.array([0.0 if flights is None else flights for flights in stated])
         self._average = flights_per_day
 
     @property
     def sources(self) -> Iterator[str]:
         """Where the flights come from."""
-        if self._own.any():
+        if self._is_stated.any():
             yield "the aircraft table"
-        if not self._own.all():
+        if not self._is_stated.all():
             yield "--flights-per-day" if self._average else "the scenario's waves"
 
     def per_flight(self, failures: Floats, flights: Floats) -> Floats:
@@ -64,31 +68,33 @@ class Fleet:
         known = self._has_failures(failures)
         result = np.zeros(len(failures))
         types = np.unique(self.types[known], return_inverse=True)[1]
-        result[known] = shrunk(failures[known], flights[known], types)
+        result[known] = shrink_to_type_mean(failures[known], flights[known], types)
         return result
 
     def fit(self, failures: Floats, days: Floats) -> FittedFleet:
         """Return the fleet that has this many failures in so many days, for each aircraft."""
         known = self._has_failures(failures)
-        flights = np.where(self._own > 0, self._own, self._average or self._programme.wanted)
+        assumed = self._programme.wanted if self._average is None else self._average
+        flights = np.where(self._is_stated, self._stated, assumed)
         for plane in compress(self._scenario.aircraft, known & (flights == 0)):
             raise InputError(
                 f"No wave wants the type {plane.type!r}, so nothing tells how much it flew. Give "
                 "--flights-per-day, or a column flights_per_day in the aircraft table."
             )
-        turns = self._programme.turns(self.per_flight(failures, flights * days))
+        cycles = self._programme.cycles(self.per_flight(failures, flights * days))
         for attempt in range(1, _MOST_ROUNDS + 1):
             per_flight = self.per_flight(failures, flights * days)
             scenario = self._with_rates(per_flight, known)
-            simulated = self._programme.simulate(scenario, turns)
+            simulated = self._programme.simulate(scenario, cycles)
             revised = self._flights_like(simulated.flights, per_flight)
             before, after = (np.bincount(self.types, per_flight * f) for f in (flights, revised))
-            if attempt == _MOST_ROUNDS or np.allclose(after, before, _SETTLED, 0):
+            if attempt == _MOST_ROUNDS or np.allclose(after, before, rtol=_SETTLED, atol=0):
                 break
             flights = revised
         return FittedFleet(scenario, known, flights, simulated, [*self._remarks(simulated, known)])
 
     def _has_failures(self, failures: Floats) -> np.ndarray:
+        """Return, for each aircraft, whether any aircraft of its type has failed."""
         return np.bincount(self.types, failures)[self.types] > 0
 
     def _with_rates(self, per_flight: Floats, known: np.ndarray) -> Scenario:
@@ -102,15 +108,17 @@ class Fleet:
 
     def _flights_like(self, simulated: Floats, per_flight: Floats) -> Floats:
         """Return flights that are shared among each type's aircraft as in the simulation."""
-        flights = self._own.copy()
-        for kind in np.unique(self.types[self._own == 0]):
-            members = (self.types == kind) & (self._own == 0)
-            least = _LEAST_FLOWN * self._programme.wanted[members][0]
-            average = self._average or max(simulated[members].mean(), least)
+        flights = self._stated.copy()
+        for kind in np.unique(self.types[~self._is_stated]):
+            members = (self.types == kind) & ~self._is_stated
+            average = self._average
+            if average is None:
+                least = _LEAST_FLOWN * self._programme.wanted[members][0]
+                average = max(simulated[members].mean(), least)
             flights[members] = average * _shares(simulated[members], per_flight[members])
         return flights
 
-    def _remarks(self, simulated: Flying, known: np.ndarray) -> Iterator[str]:
+    def _remarks(self, simulated: DailyAverages, known: np.ndarray) -> Iterator[str]:
         for kind, name in enumerate(self._scenario.types):
             members = self.types == kind
             wanted = self._programme.wanted[members].sum()
@@ -125,7 +133,11 @@ class Fleet:
 
 
 def _shares(flights: Floats, per_flight: Floats) -> Floats:
-    """Return flights over their mean, smoothed by a line through them against the failures."""
+    """Return each aircraft's flights as a multiple of the mean, without the simulation's noise.
+
+    They are read from the least-squares line of flights against failures per flight. Its slope is
+    at most 0, since failing more never makes an aircraft fly more.
+    """
     apart = per_flight - per_flight.mean()
     if not flights.any() or np.allclose(apart, 0):
         return np.ones(len(flights))

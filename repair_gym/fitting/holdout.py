@@ -1,4 +1,9 @@
-"""The check on a log's last quarter, with rates that were fitted to the first three alone."""
+"""A hold-out check: rates that are fitted to a log's first three quarters predict its last quarter.
+
+The predicted and the observed failures are compared for the whole fleet, for each type, and for
+the fifth of the aircraft that are predicted to fail most. That last group shows whether the
+differences between aircraft are real.
+"""
 
 from typing import Any
 
@@ -20,38 +25,52 @@ def count_failures(failures: list[Failure], period: Period, aircraft: int) -> Fl
     return np.bincount(own, minlength=aircraft).astype(float)
 
 
-def check_last_part(
+def hold_out_check(
     failures: list[Failure], period: Period, fleet: Fleet, fitted: FittedFleet
 ) -> dict[str, Any] | None:
-    """Return the failures foreseen and seen in each group of aircraft, if the log has enough."""
-    first, last = period.split()
-    before, seen = (count_failures(failures, part, len(fleet.types)) for part in (first, last))
-    if before.sum() < _LEAST_FAILURES:
+    """Return the predicted and observed failures of each group, or None if the log has too few."""
+    training, held_out = period.split()
+    training_failures = count_failures(failures, training, len(fleet.types))
+    observed = count_failures(failures, held_out, len(fleet.types))
+    if training_failures.sum() < _LEAST_FAILURES:
         return None
-    flown, ahead = (
-        fitted.flights * part.days_in_service(fitted.scenario) for part in (first, last)
-    )
-    foreseen = fleet.per_flight(before, flown) * ahead
-    # Nothing can be foreseen of a type that joined the fleet in the last part.
-    is_checked = fitted.is_fitted & (np.bincount(fleet.types, flown)[fleet.types] > 0)
+    training_flights = fitted.flights * training.days_in_service(fitted.scenario)
+    held_out_flights = fitted.flights * held_out.days_in_service(fitted.scenario)
+    predicted = fleet.per_flight(training_failures, training_flights) * held_out_flights
+
+    # Nothing can be predicted of a type that joined the fleet in the held-out part.
+    type_has_flown = np.bincount(fleet.types, training_flights)[fleet.types] > 0
+    is_checked = fitted.is_fitted & type_has_flown
     groups = [("whole fleet", is_checked)]
     if len(types := np.unique(fleet.types[is_checked])) > 1:
         groups += [(f"type {fitted.scenario.types[kind]}", fleet.types == kind) for kind in types]
     if (size := int(is_checked.sum())) >= _LEAST_FLEET:
-        worst = np.argsort(-foreseen, kind="stable")[: size // 5]
-        groups.append(("worst fifth", np.isin(np.arange(len(seen)), worst)))
+        worst = np.argsort(-predicted, kind="stable")[: size // 5]
+        groups.append(("worst fifth", np.isin(np.arange(len(observed)), worst)))
+    columns = (predicted, observed, training_flights, held_out_flights)
     rows = [
-        _comparison(name, *(own[members].sum() for own in (foreseen, seen, flown, ahead)))
+        _comparison(name, *(column[members].sum() for column in columns))
         for name, members in groups
-        if flown[members].any()
+        if training_flights[members].any()
     ]
-    return {"since": str(last.first), "until": str(last.last), "groups": rows}
+    return {"since": str(held_out.first), "until": str(held_out.last), "groups": rows}
 
 
 def _comparison(
-    name: str, foreseen: float, seen: float, flown: float, ahead: float
+    name: str, predicted: float, observed: float, training_flights: float, held_out_flights: float
 ) -> dict[str, Any]:
-    """The range holds 95% of outcomes, given the chance in both parts of the log."""
-    low, high = nbinom.interval(0.95, foreseen * flown / ahead + 0.5, flown / (flown + ahead))
-    values = {"foreseen": float(foreseen), "low": int(low), "high": int(high), "seen": int(seen)}
-    return {"group": name} | values
+    """Return a group's row of the check, with a 95% prediction interval.
+
+    The interval allows for chance in both parts of the log. It is that of a Poisson count whose
+    rate has Jeffreys' prior, which adds half a failure and gives a negative binomial distribution.
+    """
+    training_failures = predicted * training_flights / held_out_flights
+    training_share = training_flights / (training_flights + held_out_flights)
+    low, high = nbinom.interval(0.95, training_failures + 0.5, training_share)
+    return {
+        "group": name,
+        "foreseen": float(predicted),
+        "low": int(low),
+        "high": int(high),
+        "seen": int(observed),
+    }

@@ -11,7 +11,7 @@ from ..model.errors import refusal, warn
 from ..model.parsing.durations import unit_named_in
 from ..model.parsing.normalise import AIRCRAFT_NAMES
 from ..scenarios.tables.csv_folder import read_csv
-from ..scenarios.tables.labels import label_of, misspelt, squash
+from ..scenarios.tables.labels import closest_name, label_of, squash
 from ..scenarios.tables.sheet import HEADER_ROWS, Row, Sheet
 from ..scenarios.tables.workbook import read_sheets
 
@@ -87,22 +87,27 @@ def _best_header(path: Path, sheet: Sheet, headers: Mapping[str, str]) -> LogTab
 
 
 def _columns(row: Row, headers: Mapping[str, str]) -> dict[str, list[int]]:
+    """Return the columns of each key, if this row is the header.
+
+    The user's own headers are matched first. Other keys go by their usual names, with or without
+    a unit in brackets.
+    """
     labels = {at: label_of(cell) for at, cell in row.items()}
     columns = {}
     for key, header in headers.items():
         parts = header.split("+", 1) if key in DATES and not _named(header, labels) else [header]
         if all(found := [_named(part, labels) for part in parts]):
-            columns[key] = [places[0] for places in found]
-    taken = {at for places in columns.values() for at in places}
+            columns[key] = [indices[0] for indices in found]
+    taken = {at for indices in columns.values() for at in indices}
     free = {at: label for at, label in labels.items() if at not in taken}
     bare = {at: _BRACKETS.sub("", label) for at, label in free.items()}
     for key in (key for key in KEYS if key not in headers):
         names = _NAMES.get(key, (key,))
-        places = [at for among in (free, bare) for name in names for at in _named(name, among)]
+        indices = [at for among in (free, bare) for name in names for at in _named(name, among)]
         if key == "labour":  # Not "Labour (EUR)".
-            places = [at for at in places if bare[at] == free[at] or unit_named_in(free[at])]
-        if places:
-            columns[key] = places[:1]
+            indices = [at for at in indices if bare[at] == free[at] or unit_named_in(free[at])]
+        if indices:
+            columns[key] = indices[:1]
     return {key: columns[key] for key in KEYS if key in columns}
 
 
@@ -113,22 +118,22 @@ def _named(name: str, labels: Mapping[int, str]) -> list[int]:
 
 
 def _check_header(table: LogTable, headers: Mapping[str, str]) -> None:
-    place = table.sheet.place(table.header)
+    location = table.sheet.location(table.header)
     labels = {at: label_of(cell) for at, cell in table.sheet.rows[table.header].items()}
-    used = {at for places in table.columns.values() for at in places}
+    used = {at for indices in table.columns.values() for at in indices}
     others = [label for at, label in labels.items() if at not in used]
     findings = []
     for key in KEYS:
         remedy = f"Name its header with --column {key}=HEADER."
         if key in table.columns:
             if any(len(_named(labels[at], labels)) > 1 for at in table.columns[key]):
-                findings.append((place, f"Duplicate column {table.label(key)!r}. Keep one."))
+                findings.append((location, f"Duplicate column {table.label(key)!r}. Keep one."))
         elif key in headers:
             hint = suggest(headers[key], others)
-            findings.append((place, f"Has no column {headers[key]!r} for {key}. {hint}"))
+            findings.append((location, f"Has no column {headers[key]!r} for {key}. {hint}"))
         elif key in REQUIRED:
-            findings.append((place, f"Has no column {key!r}. {remedy} {suggest(key, others)}"))
-        elif like := [label for label in others if misspelt(label, [key])]:
-            warn(place, f"The column {like[0]!r} is ignored. Is it {key!r}? {remedy}")
+            findings.append((location, f"Has no column {key!r}. {remedy} {suggest(key, others)}"))
+        elif like := [label for label in others if closest_name(label, [key])]:
+            warn(location, f"The column {like[0]!r} is ignored. Is it {key!r}? {remedy}")
     if findings:
         raise refusal(table.sheet.source, findings)

@@ -10,11 +10,12 @@ import numpy as np
 
 from ..arrays import Floats
 from ..model import Scenario
-from .entries import Entry, SetAside
+from .entries import LogEntry, SetAside
 
 OUTSIDE = "outside the period that was asked for"
 _STRAYS = 0.01  # The share of rows at each end that may lie far from the rest.
-_LEAST_STRAY, _LEAST_GAP = 7, 14  # Days.
+_LEAST_STRAY = 7  # Days. A row that is nearer to the rest is never left out.
+_LEAST_GAP = 14  # Days. A shorter time without rows gets no remark.
 _CHANCE = 0.002  # That failures at random leave a gap which is taken for too long.
 
 
@@ -43,10 +44,11 @@ class Period(NamedTuple):
 
 
 def period_of(
-    entries: list[Entry], since: date | None, until: date | None, skipped: SetAside
+    entries: list[LogEntry], since: date | None, until: date | None, skipped: SetAside
 ) -> Period | None:
     """Return the period, and skip the rows outside it. A mistyped year must not stretch it."""
-    asked, period = Period(since or date.min, until or date.max), None
+    asked = Period(since or date.min, until or date.max)
+    period = None
     if inside := [entry for entry in entries if asked.holds(entry.opened)]:
         first, last = without_strays(inside)
         period = Period(since or first, until or last)
@@ -60,7 +62,7 @@ def period_of(
     return period
 
 
-def remarks_on_gaps(entries: list[Entry], period: Period) -> Iterator[str]:
+def remarks_on_gaps(entries: list[LogEntry], period: Period) -> Iterator[str]:
     """Yield a remark on each time without rows that is too long to be chance."""
     days = sorted({entry.opened.date() for entry in entries if period.holds(entry.opened)})
     longest = max(_longest_gap(days), _LEAST_GAP)
@@ -73,10 +75,11 @@ def remarks_on_gaps(entries: list[Entry], period: Period) -> Iterator[str]:
             )
 
 
-def without_strays(entries: list[Entry]) -> tuple[date, date]:
+def without_strays(entries: list[LogEntry]) -> tuple[date, date]:
     """Return the first and last day of entries in order of time, but for a few far-off ones."""
     days = [day for day, _ in sorted({(entry.opened.date(), entry.aircraft) for entry in entries})]
     spare = int(len(days) * _STRAYS) + 1 if len(days) > 4 else 0
+    # Begin without the days at each end, and take back those that are near enough to the rest.
     low, high = spare, len(days) - 1 - spare
     longest = max(_longest_gap(days[low : high + 1]), _LEAST_STRAY)
     while low > 0 and (days[low] - days[low - 1]).days <= longest:
@@ -87,5 +90,9 @@ def without_strays(entries: list[Entry]) -> tuple[date, date]:
 
 
 def _longest_gap(days: list[date]) -> float:
-    """Return the longest gap that chance may leave among so many days."""
+    """Return the longest gap that chance may leave among so many days.
+
+    In a Poisson process the gaps are exponential, so the chance that any of n gaps is longer than
+    x times their mean is about n e^(−x).
+    """
     return ((days[-1] - days[0]).days + 1) * math.log(len(days) / _CHANCE) / len(days)

@@ -8,7 +8,7 @@ from ..model import Checks, Scenario
 from ..model.parsing.durations import format_minutes
 from ..terminal import format_table, printable
 from .entries import Log
-from .work import LEAST
+from .work import LEAST_REPAIRS
 
 Row = dict[str, Any]
 _MOST_AIRCRAFT = 20
@@ -107,14 +107,15 @@ def _trades(trades: list[Row], is_dated: bool) -> Iterator[str]:
         return
     yield _paragraph(
         "Future repairs. In brackets is the number of repairs that a figure rests on. With fewer "
-        f"than {LEAST}, the scenario's own is kept."
+        f"than {LEAST_REPAIRS}, the scenario's own is kept."
     )
     header = ["trade", "share of failures", "probability", "durations", "spread", "crew"]
     yield format_table(header, [_trade(trade, is_dated) for trade in trades])
 
 
 def _trade(trade: Row, is_dated: bool) -> list[str]:
-    keys, counts = trade["estimated"], trade["counts"]
+    keys = trade["estimated"]
+    counts = trade["counts"]
     times = {k: _length(v, is_dated) for k, v in keys.items() if k.endswith("_duration")}
     durations = crew = "kept"
     if "median_duration" in keys:
@@ -150,7 +151,8 @@ def _check(check: Row | None) -> Iterator[str]:
         for row in check["groups"]
     ]
     yield format_table(["aircraft", "foreseen", "95% range", "seen", "error"], rows)
-    if not (fleet := check["groups"][0])["low"] <= fleet["seen"] <= fleet["high"]:
+    fleet = check["groups"][0]
+    if not fleet["low"] <= fleet["seen"] <= fleet["high"]:
         yield _paragraph(
             "The fleet's number lies outside its range, so the flying or the rates changed during "
             "the log. To fit only the recent past, give --since."
@@ -162,4 +164,6 @@ def _length(value: float, is_dated: bool) -> str:
 
 
 def _figure(value: float | None) -> str:
-    return "" if value is None else f"{value:,.0f}" if value >= 100 else f"{value:#.3g}"
+    if value is None:
+        return ""
+    return f"{value:,.0f}" if value >= 100 else f"{value:#.3g}"

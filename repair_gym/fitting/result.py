@@ -28,7 +28,8 @@ class Fit:
     trades
         For each trade, the keys that were ``estimated``, and the ``counts`` of repairs behind them.
     check
-        The failures foreseen and seen in the log's last quarter, or None if the log is too short.
+        The hold-out check: the failures foreseen and seen in the log's last quarter. It is None if
+        the log is too short.
     remarks
         What to know before relying on the figures.
 
@@ -83,11 +84,15 @@ class Fit:
             If the path exists or cannot be written, the log would be replaced, or the scenario's
             own file would lose anything.
         """
-        log, source = self._log.table.path, self._source
+        log = self._log.table.path
+        source = self._source
         keep = {log: "the log"}
         # A log that is a sheet of the scenario's own workbook is kept in each copy of that.
         is_inside = source and source.exists() and log.exists() and log.samefile(source)
-        check_not_input([*tables_in(Path(path)), *([] if is_inside else [Path(path)])], keep)
+        replaced = tables_in(Path(path))
+        if not is_inside:
+            replaced.append(Path(path))
+        check_not_input(replaced, keep)
         if source:
             save_edited(self.scenario, source, path, overwrite=overwrite, keep=keep)
         else:

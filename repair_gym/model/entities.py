@@ -235,9 +235,9 @@ class Shift(Entity):
     absent
         In place of `crew`, the number that it takes from those on duty, once or repeating.
     since
-        For a row that repeats, the time before which none of its turns starts. A scenario leaves it
-        out if that makes no difference. In format 4, a `start` that is a date, or that lies a whole
-        period or more ahead, is also the default of this.
+        For a row that repeats, the time before which it never starts. A scenario leaves it out if
+        that makes no difference. In format 4, a `start` that is a date, or that lies a whole period
+        or more ahead, is also the default of this.
 
     Examples
     --------

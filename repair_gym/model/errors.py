@@ -15,8 +15,9 @@ from ..terminal import printable
 from .limits import MAX_MISTAKES
 from .parsing.value_parsers import Unreadable, show
 
-Keys = tuple[str | int, ...]
-Findings = list[tuple[str, str]]  # Places in files, and what is wrong at each.
+Keys = tuple[str | int, ...]  # The path to a value, such as ("waves", 3, "end").
+Findings = list[tuple[str, str]]  # Locations in files, each with what is wrong there.
+_MOST_LOCATIONS = 3  # Named in one warning.
 MISSING = "Is missing. Fill it in."
 _NEEDS_NOW = {
     "days": "Days of the week need dates. Give the scenario a `now`.",
@@ -54,40 +55,45 @@ class Mistake(NamedTuple):
     message: str
 
 
-def warn(place: object, message: str) -> None:
+def warn(location: object, message: str) -> None:
     """Tell the user of something in a file that is no mistake but may be a surprise."""
     if (gathered := _GATHERED.get()) is None:
-        warnings.warn(printable(f"{place}: {message}"), InputWarning, stacklevel=2)
+        warnings.warn(printable(f"{location}: {message}"), InputWarning, stacklevel=2)
     else:
-        gathered.append((str(place), message))
+        gathered.append((str(location), message))
 
 
 @contextmanager
 def gathered_warnings() -> Iterator[Findings]:
-    """Hold warnings in a list, and at the end give one for all the places that share a message."""
+    """Hold warnings in a list, and at the end give one for all the locations of each message."""
     gathered = Findings()
     token = _GATHERED.set(gathered)
     try:
         yield gathered
     finally:
         _GATHERED.reset(token)
-        for place, message in joined(gathered) if _GATHERED.get() is None else gathered:
-            warn(place, message)
+        is_outermost = _GATHERED.get() is None  # If not, they are passed on to the outer list.
+        to_give = merge_by_message(gathered) if is_outermost else gathered
+        for location, message in to_give:
+            warn(location, message)
 
 
-def joined(findings: Findings) -> Findings:
-    """Return each message once, with its first few places."""
-    places: dict[str, dict[str, None]] = {}
-    for place, message in findings:
-        places.setdefault(message, {})[place] = None
-    return [
-        ("; ".join(islice(found, 3)) + f" and {len(found) - 3:,} more" * (len(found) > 3), message)
-        for message, found in places.items()
-    ]
+def merge_by_message(findings: Findings) -> Findings:
+    """Return each message once, with its first few locations."""
+    locations: dict[str, dict[str, None]] = {}
+    for location, message in findings:
+        locations.setdefault(message, {})[location] = None
+    merged = Findings()
+    for message, found in locations.items():
+        listed = "; ".join(islice(found, _MOST_LOCATIONS))
+        if len(found) > _MOST_LOCATIONS:
+            listed += f" and {len(found) - _MOST_LOCATIONS:,} more"
+        merged.append((listed, message))
+    return merged
 
 
 def refusal(source: object, findings: Findings) -> InputError:
-    """Return the error that lists places and what is wrong at each."""
+    """Return the error that lists locations and what is wrong at each."""
     lines = list(dict.fromkeys(": ".join(filter(None, finding)) for finding in findings))
     if len(lines) == 1:
         return InputError(printable(lines[0]))
@@ -127,24 +133,26 @@ def mistakes_in(error: ValidationError, model: type[BaseModel]) -> Iterator[Mist
             return
     unknown = (detail for detail in details if detail["type"] == "extra_forbidden")
     hints = {d["loc"]: _hint(model, d) for d in islice(unknown, MAX_MISTAKES)}
-    misspelt = {(keys[:-1], hint) for keys, hint in hints.items()}
+    # A key that is missing because it was misspelt is reported once, as the unknown key.
+    hinted = {(keys[:-1], hint) for keys, hint in hints.items()}
+    calendar_keys = _CALENDAR_KEYS.get(model.__name__, [])
     for detail in details:
         keys = detail["loc"]
-        if detail["type"] == "extra_forbidden" and keys[-1] in _CALENDAR_KEYS.get(
-            model.__name__, ()
-        ):
-            given, needs_now = detail["input"], _NEEDS_NOW[str(keys[-1])]
+        if detail["type"] == "extra_forbidden" and keys[-1] in calendar_keys:
+            given = detail["input"]
+            needs_now = _NEEDS_NOW[str(keys[-1])]
             yield Mistake(keys, given.reason if isinstance(given, Unreadable) else needs_now)
         elif detail["type"] == "extra_forbidden":
             yield Mistake(keys, f"Unknown key {show(keys[-1])}. {hints.get(keys, 'Remove it.')}")
         elif detail["type"] != "missing":
             yield Mistake(tuple(key for key in keys if key != "[key]"), _reword(detail))
-        elif (keys[:-1], suggest(keys[-1], [str(keys[-1])])) not in misspelt:
+        elif (keys[:-1], suggest(keys[-1], [str(keys[-1])])) not in hinted:
             yield Mistake(keys, MISSING)
 
 
 def _reword(detail: ErrorDetails) -> str:
-    kind, given = detail["type"], show(detail["input"])
+    kind = detail["type"]
+    given = show(detail["input"])
     if kind == "mistake":
         return detail["msg"]
     if kind == "value_error":
@@ -157,6 +165,7 @@ def _reword(detail: ErrorDetails) -> str:
 
 
 def _hint(model: type[BaseModel], detail: ErrorDetails) -> str:
+    """Return the remedy for an unknown key, which is usually the nearest key that its row has."""
     *parents, key = detail["loc"]
     if str(key).isdigit() and detail["input"] is None:
         return "Inside braces a comma ends a value: write numbers with a point, as in 0.5."

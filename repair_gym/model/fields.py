@@ -66,6 +66,7 @@ Uses = Annotated[dict[Name, Count], _amounts("kind", MAX_EQUIPMENT), BeforeValid
 Day = Annotated[date, BeforeValidator(lambda v: DateReader().read(v).date())]
 # The keys that a dated scenario may give as dates, and those that it may give with a unit.
 TIME_KEYS = frozenset({"start", "end", "since", "lands_at", "not_before", "arrives", "due", "pin"})
+DATE_KEYS = TIME_KEYS | {"until", "in_service"}  # These two are dates, and never numbers.
 END_KEYS = frozenset({"end", "lands_at", "due"})  # In format 4, a date alone includes its day.
 WORK_KEYS = frozenset(  # Working time, which passes only while the crew is on duty.
     {"duration", "min_duration", "max_duration", "median_duration", "mean_duration"}
@@ -116,4 +117,5 @@ class Entity(BaseModel):
 
 def any_in_use(rows: tuple[Entity, ...], keys: Mapping[str, Any]) -> bool:
     """Tell whether any of these keys makes a difference in any row."""
+    # A row leaves them unused if the pairs of key and unused value are a subset of its own.
     return any(not keys.items() <= vars(row).items() for row in rows)

@@ -15,8 +15,9 @@ def fingerprint(scenario: Any) -> str:
     tables = [_rows(scenario, table, facts) for table in ("trades", "aircraft", "waves", "repairs")]
     tables[-1].sort(key=lambda row: row[:2])  # Only the order within one backlog matters.
     checks = [_plain(getattr(scenario.checks, key)) for key in source_keys("checks", facts)]
-    shifts = [sorted(_rows(scenario, "shifts", facts), key=repr)] if scenario.is_working else []
-    parts = [*tables, *checks, *shifts]
+    parts = [*tables, *checks]
+    if scenario.is_working:
+        parts.append(sorted(_rows(scenario, "shifts", facts), key=repr))
     if any(shift.every and not (shift.crew or shift.absent) for shift in scenario.shifts):
         parts.append("breaks")  # Results in which a break had no effect must not be resumed.
     rows = zip(_rows(scenario, "shifts", facts), scenario.shifts, strict=True)

@@ -1,7 +1,7 @@
 """Repeating shifts, breaks and absences that begin later, as their `since` says.
 
 The simulator's repeating rows repeat for all time, as an observation describes them. So it gets
-such a row without its `since`, and one-off rows that undo each turn that comes too early.
+such a row without its `since`, and one-off rows that undo each occurrence that comes too early.
 """
 
 from collections.abc import Iterator, Sequence
@@ -12,7 +12,7 @@ import numpy as np
 from .entities import Shift, Trade
 from .errors import Mistake
 from .limits import MAX_SHIFTS, MAX_TIME
-from .roster import MOST_CHANGES, change_times, on_duty, total_share
+from .roster import MOST_CHANGES, change_times, crew_sums, on_duty
 
 
 def first_turn(start: int, every: int, since: int) -> int:
@@ -20,9 +20,10 @@ def first_turn(start: int, every: int, since: int) -> int:
     return since + (start - since) % every
 
 
-def skips_a_turn(start: int, end: int, every: int, since: int) -> bool:
-    """Tell whether `since` leaves out a turn of a repeating row that would last past time 0."""
-    return first_turn(start, every, since) - every + (end - start) > 0
+def skips_an_occurrence(start: int, end: int, every: int, since: int) -> bool:
+    """Tell whether `since` leaves out an occurrence of a row that would last past time 0."""
+    last_skipped_start = first_turn(start, every, since) - every
+    return last_skipped_start + (end - start) > 0
 
 
 def settle_later_starts(shifts: Sequence[Shift], is_format_4: bool) -> None:
@@ -34,7 +35,9 @@ def settle_later_starts(shifts: Sequence[Shift], is_format_4: bool) -> None:
         if not shift.every:
             continue
         since = shift.start if is_format_4 and starts_late(shift) else shift.since
-        if since is not None and not skips_a_turn(shift.start, shift.end, shift.every, since):
+        if since is not None and not skips_an_occurrence(
+            shift.start, shift.end, shift.every, since
+        ):
             since = None
         vars(shift)["since"] = since
 
@@ -67,13 +70,15 @@ def simulated_shifts(shifts: Sequence[Shift], trades: Sequence[Trade]) -> Sequen
 
 def too_far_ahead(shifts: Sequence[Shift], trades: Sequence[Trade]) -> list[Mistake]:
     """Return the mistake of shifts that begin so late that undoing them takes too many rows."""
-    later = [index for index, shift in enumerate(shifts) if shift.since is not None]
+    later = {index: shift.since for index, shift in enumerate(shifts) if shift.since is not None}
     if not later:
         return []
 
     def is_near(trade: str) -> bool:
         own = [shift for shift in shifts if shift.trade == trade]
-        horizon = max(_restated_until(own), _period(own) if _has_later_absence(own) else 0)
+        horizon = _restated_until(own)
+        if _has_later_absence(own):
+            horizon = max(horizon, _period(own))
         changes_in_unit = sum(2 / shift.every for shift in own if shift.every)
         return horizon <= MAX_TIME and horizon * changes_in_unit <= MOST_CHANGES
 
@@ -84,7 +89,8 @@ def too_far_ahead(shifts: Sequence[Shift], trades: Sequence[Trade]) -> list[Mist
         f"Begins too far ahead: each turn before then counts towards the limit of {MAX_SHIFTS:,} "
         "shifts. Add the row nearer the time, and use periods that divide one another."
     )
-    return [Mistake(("shifts", max(later, key=lambda index: shifts[index].since or 0)), message)]
+    latest = max(later, key=lambda index: later[index])
+    return [Mistake(("shifts", latest), message)]
 
 
 def _without_since(shifts: Sequence[Shift], capacity: int) -> list[Shift]:
@@ -102,10 +108,10 @@ def _without_since(shifts: Sequence[Shift], capacity: int) -> list[Shift]:
 
     times = change_times(shifts, until)
     times = times[times < until]
-    wanted = on_duty(total_share(shifts, times), shifts, capacity)
-    sums = total_share(kept, times)
+    wanted = on_duty(crew_sums(shifts, times), shifts, capacity)
+    sums = crew_sums(kept, times)
     differs = wanted != on_duty(sums, kept, capacity)
-    absent = sums[-1]
+    absent = sums[-1]  # The absences that are kept will take these from the new rows too.
     crews = np.where(wanted > 0, wanted + absent, 0)
     return kept + [
         Shift.model_construct(trade=shifts[0].trade, start=start, end=end, crew=crew)
@@ -118,12 +124,14 @@ def _as_plain_shifts(repeating: Sequence[Shift], capacity: int) -> list[Shift]:
     """Return a trade's repeating rows as one for each span of their common period."""
     period = _period(repeating)
     times = change_times(repeating, period)
-    runs = list(_runs(times, on_duty(total_share(repeating, times), repeating, capacity), period))
+    runs = list(_runs(times, on_duty(crew_sums(repeating, times), repeating, capacity), period))
     staffed = [(start, end, crew) for start, end, crew in runs if crew]
+    if not staffed:  # If nobody ever works, that is one long break.
+        staffed = runs
     trade = repeating[0].trade
     return [
         Shift.model_construct(trade=trade, start=start, end=end, crew=crew, every=period)
-        for start, end, crew in staffed or runs  # If nobody ever works, that is one long break.
+        for start, end, crew in staffed
     ]
 
 

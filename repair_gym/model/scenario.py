@@ -1,4 +1,10 @@
-"""The scenario type."""
+"""`Scenario`, and the steps by which it is made from what a user wrote.
+
+1. `parsing` gives each key its standard name, and turns dates and units into minutes.
+2. The entities check their own values, and `validation` checks how they fit together.
+3. `defaults` fills in the values that depend on others.
+4. `validation.warnings` and `validation.readings` tell of what is valid but may not be meant.
+"""
 
 from collections.abc import Mapping
 from datetime import datetime, timedelta
@@ -19,14 +25,15 @@ from pydantic import (
 
 from ..errors import InputError
 from ..terminal import printable
-from .defaults import fill_in_defaults
-from .entities import Aircraft, Checks, Equipment, Repair, Shift, Trade, Wave
+from .defaults import fill_in_shifts, fill_in_trades, work_left
+from .entities import ROW_TYPES, Aircraft, Checks, Equipment, Repair, Shift, Trade, Wave
 from .errors import as_validation_error, mistakes_in, warn
 from .fields import Crew, Entity, Name, any_in_use
 from .fingerprint import fingerprint
 from .later_shifts import move_to_first_period, settle_later_starts, too_far_ahead
 from .parsing.durations import read_unit
-from .parsing.normalise import Draft
+from .parsing.links import reduce_links_to_ids
+from .parsing.normalise import NormalisedInput
 from .parsing.value_parsers import read_notes
 from .validation.collect import (
     all_mistakes,
@@ -36,7 +43,7 @@ from .validation.collect import (
     reasons_to_stop,
 )
 from .validation.readings import Reading, doubtful_cells, readings_of
-from .validation.warnings import remarks_on
+from .validation.warnings import ValidTables, remarks_on
 
 
 class Scenario(Entity):
@@ -264,33 +271,79 @@ class Scenario(Entity):
         given = {key: as_list(key, value) for key, value in given.items()}
         if mistakes := list(reasons_to_stop(given)):
             raise as_validation_error(cls, mistakes)
-        draft = Draft(given, context.get("now"), is_file="path" in context)
-        if draft.mistakes:
-            raise as_validation_error(cls, draft.mistakes)
+        normalised = NormalisedInput(given, context.get("now"), is_file="path" in context)
+        if normalised.mistakes:
+            raise as_validation_error(cls, normalised.mistakes)
         try:
-            scenario = handler(draft.content)
+            scenario = handler(normalised.content)
         except ValidationError as error:
-            mistakes = all_mistakes(draft.content, mistakes_in(error, cls))
+            mistakes = all_mistakes(normalised.content, mistakes_in(error, cls))
         else:
             mistakes = mistakes_between(vars(scenario))
         if mistakes:
-            raise as_validation_error(cls, dict.fromkeys(map(draft.as_written, mistakes)))
-        repairs = scenario.repairs
-        if waves := draft.written_waves(scenario.waves):
+            raise as_validation_error(cls, dict.fromkeys(map(normalised.as_written, mistakes)))
+        repairs = scenario.repairs  # With those that are done, which are about to be left out.
+        if waves := normalised.written_waves(scenario.waves):
             scenario._written["waves"] = waves
-        settle_later_starts(scenario.shifts, draft.is_format_4)
-        fill_in_defaults(scenario, draft.minutes_per_unit)
+        settle_later_starts(scenario.shifts, normalised.is_format_4)
+        _fill_in_defaults(scenario, normalised.minutes_per_unit)
         if mistakes := too_far_ahead(scenario.shifts, scenario.trades):
-            raise as_validation_error(cls, map(draft.as_written, mistakes))
+            raise as_validation_error(cls, map(normalised.as_written, mistakes))
         if scenario.now:
-            scenario._readings = readings_of(scenario.now, draft.cells)
-            draft.remarks += doubtful_cells(scenario.now, draft, scenario.shifts)
+            scenario._readings = readings_of(scenario.now, normalised.cells)
+            normalised.remarks += doubtful_cells(scenario.now, normalised, scenario.shifts)
         if not context.get("is_copy"):
-            draft.remarks += remarks_on(scenario, repairs, draft)
+            normalised.remarks += remarks_on(_tables_of(scenario), repairs, normalised)
         if scenario.format >= 4:
             move_to_first_period(scenario.shifts)
-        place = context.get("path", scenario.name)
-        scenario._warnings = tuple(printable(f"{place}: {remark}") for remark in draft.remarks)
-        for remark in draft.remarks:
-            warn(place, remark)
+        location = context.get("path", scenario.name)
+        scenario._warnings = tuple(
+            printable(f"{location}: {remark}") for remark in normalised.remarks
+        )
+        for remark in normalised.remarks:
+            warn(location, remark)
         return scenario
+
+
+def _fill_in_defaults(scenario: Scenario, minutes_per_unit: int) -> None:
+    """Complete a new and valid scenario, sort its waves, and set the lowest format that will do."""
+    is_dated = scenario.now is not None
+    fill_in_shifts(scenario.shifts, scenario.trades)
+    fill_in_trades(scenario.trades, scenario.shifts, minutes_per_unit, is_dated=is_dated)
+    reduce_links_to_ids(scenario.repairs)
+    left = work_left(scenario.repairs, scenario.aircraft)
+    if left != scenario.repairs:
+        scenario._written["repairs"] = scenario.repairs
+        vars(scenario)["repairs"] = left
+    vars(scenario).update(
+        waves=tuple(sorted(scenario.waves, key=lambda wave: wave.start)),
+        unit="minutes" if is_dated else None,
+        format=_lowest_format(scenario),
+    )
+
+
+def _lowest_format(scenario: Scenario) -> int:
+    """Return the earliest version of the file format that has all the keys in use."""
+    for table, entity in ROW_TYPES.items():
+        rows = getattr(scenario, table)
+        if table == "repairs":  # Work that is done is saved too.
+            rows = scenario._written.get(table, rows)
+        if any_in_use(rows, entity.format_4_keys):
+            return 4
+    waves = scenario._written.get("waves", ())
+    if any(isinstance(row, dict) and row.get("since") for row in waves):
+        return 4
+    is_set_aside = any(row.started and row.not_before for row in scenario.repairs)
+    if scenario.has_packages or scenario._written or is_set_aside:
+        return 3
+    if any_in_use(scenario.aircraft, Aircraft.package_keys):
+        return 3
+    if scenario.is_working or scenario.now or scenario.notes:
+        return 2
+    if any_in_use(scenario.aircraft, Aircraft.descriptive_keys):
+        return 2
+    return 2 if any_in_use(scenario.repairs, Repair.descriptive_keys) else 1
+
+
+def _tables_of(scenario: Scenario) -> ValidTables:
+    return ValidTables(*(getattr(scenario, name) for name in ValidTables._fields))

@@ -6,6 +6,7 @@ from typing import Any
 
 from .scenario import Scenario
 
+_HALF_A_YEAR = 182  # Days.
 _TIME_KEYS = (
     *("start", "end", "arrived", "not_before", "ready", "earliest", "latest", "arrives", "due"),
     *("pin", "take_off", "previous_start", "previous_end"),
@@ -22,7 +23,7 @@ def format_time(scenario: Scenario, time: int) -> str:
     if scenario.now is None:
         return str(time)
     moment = scenario.at(time)
-    year = f" {moment.year}" if (moment - scenario.now).days > 182 else ""
+    year = f" {moment.year}" if (moment - scenario.now).days > _HALF_A_YEAR else ""
     return f"{format_day(moment)}{year} {moment:%H:%M}"
 
 
@@ -31,12 +32,16 @@ def format_work(scenario: Scenario, length: int) -> str:
     if scenario.now is None:
         return str(length)
     hours, minutes = divmod(length, 60)
-    return " ".join(f"{n} {unit}" for n, unit in ((hours, "h"), (minutes, "min")) if n) or "0 min"
+    if hours == 0:
+        return f"{minutes} min"
+    return f"{hours} h" if minutes == 0 else f"{hours} h {minutes} min"
 
 
 def with_dates(scenario: Scenario, row: Mapping[str, Any]) -> dict[str, Any]:
     """Return a row for JSON. In a dated scenario, ``start`` gains ``start_at``, and so on."""
-    times = {key: row[key] for key in _TIME_KEYS if key in row and scenario.now is not None}
+    if scenario.now is None:
+        return dict(row)
+    times = {key: row[key] for key in _TIME_KEYS if key in row}
     return dict(row) | {
         f"{key}_at": None if time is None else scenario.at(time).isoformat()
         for key, time in times.items()

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from .entities import Aircraft, Repair
 from .errors import Mistake
-from .validation.working_shop import Rows
+from .validation.working_shop import CheckedRows, is_left_empty
 
 
 class Visit(NamedTuple):
@@ -40,10 +40,11 @@ def due_times(repairs: Iterable[Repair]) -> dict[Visit, int]:
     for repair in repairs:
         if repair.due is not None:
             dated[visit_of(repair)].append((repair.done, repair.due))
+    # False sorts before True, so the least pair is that of open work if there is any.
     return {visit: min(times)[1] for visit, times in dated.items()}
 
 
-def visit_mistakes(repairs: Rows) -> Iterator[Mistake]:
+def visit_mistakes(repairs: CheckedRows) -> Iterator[Mistake]:
     """Yield each repair that names a visit, and also has a fixed time of arrival."""
     for index, repair in enumerate(repairs):
         if repair.get("visit") and repair.get("arrives") is not None:
@@ -54,7 +55,7 @@ def visit_mistakes(repairs: Rows) -> Iterator[Mistake]:
             )
 
 
-def dated_visits(repairs: Rows) -> set[tuple[str | None, str | None]]:
+def dated_visits(repairs: CheckedRows) -> set[tuple[str | None, str | None]]:
     """Return the aircraft and the name of each visit that some repair gives a due time.
 
     As in `consistency`, each row is a dictionary of its valid values only. A due time that is
@@ -63,7 +64,7 @@ def dated_visits(repairs: Rows) -> set[tuple[str | None, str | None]]:
     return {
         (repair.get("aircraft"), repair["visit"])
         for repair in repairs
-        if repair.get("visit") and repair.get("due", 0) is not None
+        if repair.get("visit") and not is_left_empty(repair, "due")
     }
 
 

@@ -41,15 +41,18 @@ def _given(row: Entity | Row) -> Row:
 
 
 def _in_use(row: Row) -> Row:
-    unused = _UNUSED | (
-        {"min_duration": 1, "max_duration": MAX_TIME} if "mean_duration" in row else {}
-    )
-    unused |= {"crew": 0} if "absent" in row else {}
+    """Return a row without the keys whose values make no difference."""
+    unused = dict(_UNUSED)
+    if "mean_duration" in row:  # Log-normal durations that are not cut off.
+        unused |= {"min_duration": 1, "max_duration": MAX_TIME}
+    if "absent" in row:
+        unused["crew"] = 0
     return {key: value for key, value in row.items() if key not in unused or value != unused[key]}
 
 
 def _dated(row: Row, scenario: Scenario) -> Row:
-    if "until" in row:
+    """Return a row with dates for its times, and units after its durations."""
+    if "until" in row:  # A wave that repeats already has that form.
         return row
     times = {key: scenario.at(row[key]) for key in TIME_KEYS.intersection(row)}
     # Format 4 warns of a workbook's 00:00 at an end, so there it is the day that is then over.
@@ -67,7 +70,7 @@ def _dated_shifts(shifts: list[Row], scenario: Scenario) -> list[Row]:
     rows: list[tuple[Row, list[int]]] = []
     for shift in shifts:
         if shift.get("every") not in (DAY, WEEK) or shift["end"] - shift["start"] > DAY:
-            rows.append((_dated(_turn_at_now(shift), scenario), []))
+            rows.append((_dated(_occurrence_at_now(shift), scenario), []))
             continue
         start, end = scenario.at(shift["start"]), scenario.at(shift["end"])
         row = {key: value for key, value in shift.items() if key != "every"}
@@ -75,8 +78,10 @@ def _dated_shifts(shifts: list[Row], scenario: Scenario) -> list[Row]:
         if "since" in row:
             row["since"] = scenario.at(row["since"])
         days = [start.weekday()] if shift["every"] == WEEK else []
-        if days and rows and rows[-1][0] == row and rows[-1][1] and rows[-1][1][-1] < days[0]:
-            rows[-1][1].extend(days)
+        previous_row, previous_days = rows[-1] if rows else (None, [])
+        is_later_day = bool(days and previous_days) and previous_days[-1] < days[0]
+        if is_later_day and row == previous_row:
+            previous_days.extend(days)
         else:
             rows.append((row, days))
     return [
@@ -85,8 +90,8 @@ def _dated_shifts(shifts: list[Row], scenario: Scenario) -> list[Row]:
     ]
 
 
-def _turn_at_now(shift: Row) -> Row:
-    """Move a repeating shift to its turn that is under way, since a later start is its first."""
+def _occurrence_at_now(shift: Row) -> Row:
+    """Move a repeating shift to the occurrence under way, since a later start means its first."""
     every = shift.get("every")
     if not every or shift["end"] <= every or "since" in shift:
         return shift

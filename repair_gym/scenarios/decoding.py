@@ -45,10 +45,10 @@ def read_text(path: Path) -> str:
         text = content.decode(marked or "utf-8")
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
-        place = f"{path}, line {line}"
+        location = f"{path}, line {line}"
         if marked:
-            raise InputError(f"{place}: Is not valid {marked.upper()}. {_REMEDY}") from None
-        text = _decode_code_page(content, place, error.start)
+            raise InputError(f"{location}: Is not valid {marked.upper()}. {_REMEDY}") from None
+        text = _decode_code_page(content, location, error.start)
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -64,12 +64,12 @@ def _marked_encoding(content: bytes) -> str | None:
     return None
 
 
-def _decode_code_page(content: bytes, place: str, first: int) -> str:
+def _decode_code_page(content: bytes, location: str, first: int) -> str:
     """Decode with this computer's Windows code page if it has one, else with the Western one."""
     local = locale.getencoding().lower()
     page = local if re.fullmatch(r"cp(874|9\d\d|125\d)", local) else "cp1252"
     unknown = InputError(
-        f"{place}: Is not UTF-8, and its encoding (a Windows code page, or a mix) is ambiguous. "
+        f"{location}: Is not UTF-8, and its encoding (a Windows code page, or a mix) is ambiguous. "
         + _REMEDY
     )
     if page == "cp1252" and (_NOT_WESTERN.search(content) or _UTF8_LETTER.search(content)):
@@ -80,5 +80,5 @@ def _decode_code_page(content: bytes, place: str, first: int) -> str:
         raise unknown from None
     before = content[:first].rpartition(b"\n")[2][-15:]
     sample = (before + content[first : first + 15]).decode(page, "ignore").splitlines()[0]
-    warn(place, f"Is not UTF-8, so it was read as {page}: {sample!r}. Is that wrong? {_REMEDY}")
+    warn(location, f"Is not UTF-8, so it was read as {page}: {sample!r}. Is that wrong? {_REMEDY}")
     return text

@@ -62,7 +62,7 @@ def read_document(
         mistakes += mistakes_in(error, model)
     lines = lines or _json_lines(text)
     mistakes.sort(key=lambda mistake: _line(lines, mistake.keys))
-    raise refusal(path, [(_place(path, lines, keys), message) for keys, message in mistakes])
+    raise refusal(path, [(_location(path, lines, keys), message) for keys, message in mistakes])
 
 
 def validate_options(model: type[Model], values: Mapping[str, Any]) -> Model:
@@ -91,7 +91,8 @@ def _parse(
         raise InputError(f"{path}: {error}") from None
     except yaml.MarkedYAMLError as error:
         assert error.problem_mark is not None
-        cause, at = str(error.problem), error.problem_mark
+        cause = str(error.problem)
+        at = error.problem_mark
         if error.context == "refused":
             raise InputError(
                 f"{path}, line {at.line + 1}: {cause[0].upper()}{cause[1:]}."
@@ -107,16 +108,18 @@ def _parse(
 
 
 def _syntax_error(path: Path, text: str, position: int, problem: str, hint: str) -> InputError:
-    line, column = text.count("\n", 0, position) + 1, position - text.rfind("\n", 0, position)
+    line = text.count("\n", 0, position) + 1
+    column = position - text.rfind("\n", 0, position)
     near = text[position - min(column - 1, 20) : position + 25].partition("\n")[0].strip()
     if near.startswith("```"):
         hint = "Remove the lines of the Markdown code fence."
-    place = f"{path}, line {line}, column {column}" + (f", near {near!r}" if near else "")
-    return refusal(path, [(place, f"{problem} {hint}")])
+    location = f"{path}, line {line}, column {column}" + (f", near {near!r}" if near else "")
+    return refusal(path, [(location, f"{problem} {hint}")])
 
 
 def _json_hint(text: str, position: int) -> str:
-    before, after = text[:position].rstrip()[-2:], text[position : position + 200]
+    before = text[:position].rstrip()[-2:]
+    after = text[position : position + 200]
     if after.startswith(("/", "#")):
         return "JSON has no comments: remove it, or use YAML."
     if re.match(r".?,\s*[]}]", before[-1:] + after):
@@ -135,10 +138,16 @@ def _json_lines(text: str) -> dict[Keys, int]:
 
 
 def _line(lines: Mapping[Keys, int], keys: Keys) -> int:
-    return next((lines[keys[:n]] for n in range(len(keys), 0, -1) if keys[:n] in lines), 0)
+    """Return the line of a value, or else of the nearest thing that holds it, or else 0."""
+    for length in range(len(keys), 0, -1):
+        if keys[:length] in lines:
+            return lines[keys[:length]]
+    return 0
 
 
-def _place(path: Path, lines: Mapping[Keys, int], keys: Keys) -> str:
-    line = _line(lines, keys)
-    steps = (f"item {key + 1}" if isinstance(key, int) else key[:60] for key in keys)
-    return ", ".join([str(path), *([f"line {line}"] if line else []), *steps])
+def _location(path: Path, lines: Mapping[Keys, int], keys: Keys) -> str:
+    parts = [str(path)]
+    if line := _line(lines, keys):
+        parts.append(f"line {line}")
+    parts += [f"item {key + 1}" if isinstance(key, int) else key[:60] for key in keys]
+    return ", ".join(parts)

@@ -6,8 +6,8 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from ..errors import InputError
-from ..model.errors import Findings, gathered_warnings, joined, mistakes_in, refusal, warn
-from ..model.limits import MAX_NAME_LENGTH
+from ..model.errors import Findings, gathered_warnings, merge_by_message, mistakes_in, refusal
+from ..model.limits import MAX_NAME_LENGTH, NEWEST_FORMAT
 from ..model.parsing.dates import DateReader
 from ..model.parsing.value_parsers import tidy
 from ..model.scenario import Scenario
@@ -15,7 +15,7 @@ from ..model.validation.collect import MOST_ROWS
 from ..terminal import printable
 from .documents import read_document
 from .tables.csv_folder import read_csv_folder
-from .tables.reading import scenario_from_sheets
+from .tables.reading import read_with_fallback, scenario_from_sheets
 from .tables.workbook import read_workbook
 
 _ONE_TABLE = (
@@ -34,47 +34,49 @@ def read_scenario(path: str | Path, now: datetime | None = None) -> Scenario:
 
     All mistakes are raised in one `InputError`. What is ignored or guessed gives an `InputWarning`.
     """
-    with gathered_warnings() as told:
-        scenario = _read(Path(path), now, told)
-    scenario._warnings = tuple(printable(": ".join(warning)) for warning in joined(told))
+    with gathered_warnings() as warned:
+        scenario = _read(Path(path), now)
+    scenario._warnings = tuple(
+        printable(": ".join(warning)) for warning in merge_by_message(warned)
+    )
     return scenario
 
 
-def _read(path: Path, now: datetime | None, told: Findings) -> Scenario:
-    suffix, context = path.suffix.lower(), {"path": path, "now": now}
+def _read(path: Path, now: datetime | None) -> Scenario:
+    suffix = path.suffix.lower()
     try:
         if path.is_dir() or suffix in (".xlsx", ".xlsm"):
-            return _from_tables(path, now, told)
+            return _from_tables(path, now)
     except OSError as error:
         raise InputError(f"{path}: Cannot be read: {error.strerror}. Check the path.") from None
     if suffix in _WRONG_FORMATS:
         raise InputError(f"{path}: {_WRONG_FORMATS[suffix]}")
+    context = {"path": path, "now": now}
     defaults = {"name": default_name(path)}
     return read_document(
         path, Scenario, defaults=defaults, as_text=True, longest=MOST_ROWS, context=context
     )
 
 
-def _from_tables(path: Path, now: datetime | None, told: Findings) -> Scenario:
+def _from_tables(path: Path, now: datetime | None) -> Scenario:
     """Read tables. Those of format 1 may have columns that only share a name with a later key."""
-    read = read_csv_folder if path.is_dir() else read_workbook
-    name, findings = default_name(path, is_folder=path.is_dir()), Findings()
-    sheets = read(path, findings)
-    try:
+    read_sheets = read_csv_folder if path.is_dir() else read_workbook
+    name = default_name(path, is_folder=path.is_dir())
+    stated_formats: set[int] = set()
+
+    def read(newest: int = NEWEST_FORMAT) -> Scenario:
+        findings = Findings()
+        sheets = read_sheets(path, findings, newest)
+        stated_formats.update(sheet.version.stated for sheet in sheets)
         return scenario_from_sheets(path, name, sheets, findings, now)
-    except InputError as error:
-        if not any(sheet.version.stated == 1 for sheet in sheets):
-            raise
-        so_far, findings = len(told), Findings()
-        try:
-            scenario = scenario_from_sheets(path, name, read(path, findings, 1), findings, now)
-        except InputError:
-            del told[so_far:]
-            raise error from None
-        del told[:so_far]
-        mistake = str(error).splitlines()[:2][-1].strip()
-        warn(path, f"Is read as format 1 alone, since its later keys have mistakes. {mistake}")
-        return scenario
+
+    def read_format_1_alone() -> Scenario:
+        if 1 not in stated_formats:
+            raise InputError(f"{path}: Does not state format 1.")
+        return read(newest=1)
+
+    remark = "Is read as format 1 alone, since its later keys have mistakes."
+    return read_with_fallback(path, read, read_format_1_alone, remark)
 
 
 def read_now(now: datetime | str | None) -> datetime | None:

@@ -54,11 +54,12 @@ def save_scenario(scenario: Scenario, path: str | Path, *, overwrite: bool = Fal
 
 
 def save_example(example: Path, path: str | Path, *, overwrite: bool) -> None:
-    """Write a shipped YAML file in any format, with its explanations if the format has room.
+    """Write a shipped YAML file in any format, with its explanations if the format can hold them.
 
     It states the newest format and has every column, so that whatever the user adds is read.
     """
-    target, suffix = Path(path), format_of(path)
+    target = Path(path)
+    suffix = format_of(path)
     if suffix in YAML_SUFFIXES:
         stated = re.compile(rb"^format: \d+", re.MULTILINE)
         text = stated.sub(b"format: %d" % NEWEST_FORMAT, example.read_bytes())
@@ -80,13 +81,14 @@ def save_empty_tables(path: str | Path, *, overwrite: bool) -> None:
 
 
 def _save(content: Row, path: str | Path, overwrite: bool, *, explained: bool) -> None:
-    path, suffix = Path(path), format_of(path)
+    suffix = format_of(path)  # A `Path` would lose the trailing slash of a folder.
+    path = Path(path)
     if suffix not in ("", ".xlsx"):
         write_files({path: document_bytes(content, path)}, overwrite=overwrite)
         return
     tables = tables_of(content, default_name(path, is_folder=not suffix), all_columns=explained)
     cells = [cell for rows in tables.values() for row in rows for cell in row if cell is not None]
-    _check_size(path, len(cells), MAX_VALUES // 2 if suffix else MAX_VALUES)  # XML takes more room.
+    _check_size(path, len(cells), MAX_VALUES // 2 if suffix else MAX_VALUES)  # XML is larger.
     longest = max(len(cell) for cell in cells if isinstance(cell, str))
     _check_size(path, longest, MAX_LIST_TEXT, "characters in a cell")
     if suffix:
@@ -105,9 +107,10 @@ def _save(content: Row, path: str | Path, overwrite: bool, *, explained: bool) -
 def document_bytes(content: Row, path: Path) -> bytes:
     """Return a scenario's content as the JSON or YAML file that a path's ending asks for."""
     is_json = path.suffix.lower() == ".json"
-    values = [isinstance(value, dict | list | tuple) for value in _values_in(content)]
+    values = list(_values_in(content))
+    collections = sum(isinstance(value, dict | list | tuple) for value in values)
     _check_size(path, len(values), MAX_JSON_VALUES if is_json else MAX_VALUES)
-    _check_size(path, sum(values), MAX_COLLECTIONS, "lists and mappings")
+    _check_size(path, collections, MAX_COLLECTIONS, "lists and mappings")
     return (json_text(content) if is_json else yaml_text(content)).encode("utf-8")
 
 

@@ -33,7 +33,8 @@ class YamlDocument:
         self.lines: dict[Keys, int] = {}
         self.mistakes: list[Mistake] = []
         self.content: Any = None
-        self._as_text, self._longest = as_text, longest
+        self._as_text = as_text
+        self._longest = longest
         self._anchors: dict[str, tuple[Any, int]] = {}
         self._values = self._collections = 0
         # Text from a web page has no-break spaces, which YAML does not take for spaces.

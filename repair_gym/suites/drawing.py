@@ -12,6 +12,8 @@ from .kinds import Content
 from .paper import paper_dynamic
 from .stable_random import StableRandom
 
+_PAPER_FLEETS = (10, 15, 20, 25, 30)
+
 
 def draw_shop(
     kind: str,
@@ -69,7 +71,8 @@ def draw_shop(
     _check_factor("failure_factor", failure_factor, 0)
     _check_factor("load_factor", load_factor, 0.1)
     if kind == "paper-dynamic":
-        scenario = paper_dynamic(aircraft or 10 + 5 * (seed % 5), seed=seed)
+        size = _PAPER_FLEETS[seed % len(_PAPER_FLEETS)] if aircraft is None else aircraft
+        scenario = paper_dynamic(size, seed=seed)
         if (aircraft, failure_factor, load_factor) == (None, 1, 1):
             return scenario
         shop = _with_longer_repairs(scenario.model_dump(), load_factor)
@@ -86,11 +89,12 @@ def draw_shop(
 
 def unlike(rng: StableRandom, load: float, size: int | None) -> Content:
     """A shop of another kind that is larger, more failure-prone or more loaded than it ever is."""
-    draw, usual_load = KINDS[rng.one_of(["shifts", "parts", "ordered", "reliable"])]
-    larger, factor = rng.whole(48, 72), rng.real(1.6, 2.4)
+    draw, usual_load = KINDS[rng.choice(["shifts", "parts", "ordered", "reliable"])]
+    larger = rng.integer(48, 72)
+    factor = rng.uniform(1.6, 2.4)
     ways = [(larger, 1.0, 1.0), (None, factor, 1.0), (None, 1.0, factor)]
-    aircraft, failures, more_load = rng.one_of(ways)
-    shop = draw(rng, usual_load * load * more_load, size or aircraft)
+    aircraft, failures, more_load = rng.choice(ways)
+    shop = draw(rng, usual_load * load * more_load, aircraft if size is None else size)
     return _with_more_failures(shop, failures)
 
 

@@ -99,10 +99,8 @@ def scenario_from_block(block: Block, name: str) -> Scenario:
     shop: Any = open_shop(block)
     names = [*_TRADE_NAMES, *(f"trade-{n + 1}" for n in range(4, len(shop.trades)))]
     trades = _rows(shop.trades, *source_keys("trades", PAPER_FACTS))
-    aircraft, waves = (
-        _rows(shop.aircraft, "type", "failure_rate"),
-        _rows(shop.waves, "start", "end"),
-    )
+    aircraft = _rows(shop.aircraft, "type", "failure_rate")
+    waves = _rows(shop.waves, "start", "end")
     for trade, trade_name in zip(trades, names, strict=False):
         trade["name"] = trade_name
     for number, plane in enumerate(aircraft, 1):
@@ -111,8 +109,8 @@ def scenario_from_block(block: Block, name: str) -> Scenario:
         wave["needs"] = {f"T{kind}": count for kind, count in enumerate(needs, 1)}
     is_waiting = shop.repairs["status"] == WAITING
     repairs = _rows(shop.repairs[is_waiting], "duration", "crew")
-    for repair, (owner, pool) in zip(repairs, np.argwhere(is_waiting), strict=True):
-        repair |= {"aircraft": f"A{owner + 1}", "trade": names[pool]}
+    for repair, (owner, trade_index) in zip(repairs, np.argwhere(is_waiting), strict=True):
+        repair |= {"aircraft": f"A{owner + 1}", "trade": names[trade_index]}
     checks = {key: shop.head[key].item() for key in source_keys("checks", PAPER_FACTS)}
     tables = {"trades": trades, "aircraft": aircraft, "waves": waves, "repairs": repairs}
     return Scenario.model_validate({"name": name, "checks": checks, **tables})

@@ -10,16 +10,19 @@ Item = TypeVar("Item")
 
 
 class StableRandom:
-    """It uses only `random.random`, whose stream Python keeps the same in every version."""
+    """A seeded stream of random numbers that is the same in every version of Python.
+
+    It uses only `random.random`, the one method whose sequence Python promises to keep.
+    """
 
     def __init__(self, kind: str, seed: int) -> None:
         self._next = random.Random(derive_seed("generator", kind, seed)).random
 
-    def whole(self, low: int, high: int) -> int:
+    def integer(self, low: int, high: int) -> int:
         """Return a whole number from `low` to `high` inclusive."""
         return low + int(self._next() * (high - low + 1))
 
-    def real(self, low: float, high: float) -> float:
+    def uniform(self, low: float, high: float) -> float:
         """Return a number between the two, with three decimals."""
         return round(low + self._next() * (high - low), 3)
 
@@ -27,6 +30,6 @@ class StableRandom:
         """Return True with this probability."""
         return self._next() < probability
 
-    def one_of(self, items: Sequence[Item]) -> Item:
+    def choice(self, items: Sequence[Item]) -> Item:
         """Return any of the items."""
-        return items[self.whole(0, len(items) - 1)]
+        return items[self.integer(0, len(items) - 1)]

@@ -10,7 +10,12 @@ from hypothesis import strategies as st
 
 from repair_gym import InputError
 from repair_gym.fitting.programme import Programme
-from repair_gym.fitting.rates import failures_per_flight, rates_for, shrunk, steady_checks
+from repair_gym.fitting.rates import (
+    failures_per_flight,
+    rates_for,
+    shrink_to_type_mean,
+    steady_checks,
+)
 from repair_gym.fitting.trades import crew_range, probabilities_for
 from repair_gym.scenarios import Checks
 
@@ -39,12 +44,12 @@ def test_any_number_of_failures_has_its_rate(wanted, pre, post):
 
 
 @pytest.mark.parametrize("variation", [0.01, 0.5, 1])
-def test_shrinking_beats_both_the_raw_rates_and_their_mean(variation):
+def test_empirical_bayes_shrinkage_beats_both_the_raw_rates_and_their_mean(variation):
     random, types = np.random.default_rng(0), np.arange(400) % 2
     true = random.gamma(variation**-2, variation**2, 400) * np.array([0.02, 0.05])[types]
     flights = random.uniform(50, 200, 400)
     counts = random.poisson(true * flights).astype(float)
-    found = shrunk(counts, flights, types)
+    found = shrink_to_type_mean(counts, flights, types)
     means = (np.bincount(types, counts) / np.bincount(types, flights))[types]
     errors = [np.abs(rates - true).mean() for rates in (found, counts / flights, means)]
     assert errors[0] < errors[1] and errors[0] < errors[2] + 0.001
@@ -124,7 +129,7 @@ def test_the_simulation_counts_the_last_landing_too(depot):
     sure = {"pre_flight_factor": 0, "post_flight_factor": 1000, "parked": False}
     shop = depot.model_copy(update={"aircraft": depot.aircraft[1:], "checks": sure})
     shop = shop.model_copy(update={"trades": depot.trades[:1]})
-    flights, failures = Programme(shop, 1440).simulate(shop, turns=3)
+    flights, failures = Programme(shop, 1440).simulate(shop, cycles=3)
     assert flights.tolist() == failures.tolist() == [1, 1]
 
 

@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 
 from repair_gym.fitting.failures import Failure
 from repair_gym.fitting.fleet import FittedFleet, Fleet
-from repair_gym.fitting.holdout import check_last_part
-from repair_gym.fitting.outliers import find_outliers
+from repair_gym.fitting.holdout import hold_out_check
 from repair_gym.fitting.period import Period
 from repair_gym.fitting.trades import kaplan_meier
+from repair_gym.fitting.work import find_outliers
 from repair_gym.scenarios import Scenario
 
 START, HOUR = datetime(2026, 1, 1, 9), timedelta(hours=1)
@@ -47,14 +47,14 @@ def mean_hours(result):
 
 
 @pytest.mark.parametrize("count", [6, 120])
-@pytest.mark.parametrize("place", [1, -1])
+@pytest.mark.parametrize("index", [1, -1])
 @pytest.mark.parametrize("days", [30, 365 * 73])
-def test_a_job_that_closes_far_too_late_is_named_and_moves_nothing(fitted, count, place, days):
+def test_a_job_that_closes_far_too_late_is_named_and_moves_nothing(fitted, count, index, days):
     rows = jobs([3, 4, 5] * (count // 3))
-    rows[place]["closed"] += timedelta(days)
+    rows[index]["closed"] += timedelta(days)
     result = fitted(text(rows), fleet())
     assert mean_hours(result) == pytest.approx(4, rel=0.06)
-    assert all(named == [place % count + 2] for named in result.ignored.values())
+    assert all(named == [index % count + 2] for named in result.ignored.values())
     assert result.ignored
 
 
@@ -79,7 +79,7 @@ def figures(result):
 )
 @example("closed", 149, "opened", 80)
 @example("closed", 70, "length", 0)
-def test_no_single_row_of_a_long_log_moves_an_estimate_far(fitted, kind, place, key, value):
+def test_no_single_row_of_a_long_log_moves_an_estimate_far(fitted, kind, index, key, value):
     random = np.random.default_rng(0)
     hours = random.lognormal(1.4, 0.7, 150).round(2)
     rows = jobs(hours, every=57)
@@ -90,9 +90,9 @@ def test_no_single_row_of_a_long_log_moves_an_estimate_far(fitted, kind, place, 
             row[kind] = round(own * (row["crew"] if kind == "labour" else 1), 2)
     expected, key = figures(fitted(text(rows), fleet())), kind if key == "length" else key
     if key in ("opened", "closed"):
-        rows[place][key] = rows[place][key] + timedelta(value) if value else ""
+        rows[index][key] = rows[index][key] + timedelta(value) if value else ""
     else:
-        rows[place][key] = value
+        rows[index][key] = value
     assert figures(fitted(text(rows), fleet())) == pytest.approx(expected, rel=0.2)
 
 
@@ -102,7 +102,7 @@ def test_honest_durations_are_seldom_taken_for_outliers(count):
     assert sum(bool(find_outliers(sample)) for sample in samples) <= 10
 
 
-def test_an_open_job_shares_its_weight_among_the_longer_ones():
+def test_kaplan_meier_shares_an_open_jobs_weight_among_the_longer_ones():
     sample, weights = kaplan_meier(np.array([1.0, 3, 5]), np.array([2.0, 6]))
     assert (sample.tolist(), weights) == ([1, 3, 5, 6], pytest.approx([1, 4 / 3, 4 / 3, 4 / 3]))
 
@@ -151,7 +151,7 @@ def test_an_aircraft_that_joined_late_is_remarked_on_until_its_date_is_given(fit
 
 
 @pytest.mark.parametrize(("mean", "variation"), [(3, 0.5), (30, 0.05), (30, 0.8)])
-def test_the_checks_range_holds_95_of_100_outcomes(mean, variation):
+def test_the_hold_out_checks_interval_holds_95_of_100_outcomes(mean, variation):
     random, shop, held = np.random.default_rng(0), fleet(20, in_service="2026-06-01"), []
     period, flying = Period(date(2026, 1, 1), date(2026, 12, 26)), Fleet(shop, None, 1440)
     found = FittedFleet(shop, np.ones(20, bool), np.ones(20), None, [])
@@ -163,7 +163,7 @@ def test_the_checks_range_holds_95_of_100_outcomes(mean, variation):
             for index, count in enumerate(random.poisson(rates * part.days_in_service(shop)))
             for failure in [Failure(index, datetime.combine(part.last, START.time()))] * count
         ]
-        groups = check_last_part(failures, period, flying, found)["groups"]
+        groups = hold_out_check(failures, period, flying, found)["groups"]
         held.append([row["low"] <= row["seen"] <= row["high"] for row in groups])
     # Ranges of whole numbers hold a little more than they promise.
     assert np.mean(held, axis=0) == pytest.approx([0.96, 0.96], abs=0.03)

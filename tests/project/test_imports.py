@@ -90,10 +90,7 @@ def test_baselines_and_agents_reach_a_shop_only_through_the_interface(imports):
 
 
 def test_no_modules_import_each_other_in_a_circle(imports):
-    # These two name Scenario in annotations only.
-    helpers = ("repair_gym.model.defaults", "repair_gym.model.validation.warnings")
-    needs = imports | {name: imports[name] - {"repair_gym.model.scenario"} for name in helpers}
-    order = list(TopologicalSorter(needs).static_order())  # Its error names the circle.
+    order = list(TopologicalSorter(imports).static_order())  # Its error names the circle.
     assert order.index("repair_gym.errors") < order.index("repair_gym.cli")
 
 

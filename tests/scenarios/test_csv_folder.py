@@ -177,8 +177,8 @@ def test_mistakes_keep_their_rows_below_titles_and_gaps_in_unsorted_waves(folder
         waves="Week 3\n\nstart,end,fighter,tanker\n50,40,1,1\n\n10,12,1,1.5\n",
         repairs="crew,aircraft,trade,duration\n9,007,airframe,1\n1,008,paint,1\n",
     )
-    places = [re.search(r"\w+\.csv[^:]*", line)[0] for line in refusal(path).splitlines()[1:]]
-    assert places == [
+    locations = [re.search(r"\w+\.csv[^:]*", line)[0] for line in refusal(path).splitlines()[1:]]
+    assert locations == [
         "waves.csv, row 4, column B (end)",
         "waves.csv, row 6, column D (tanker)",
         "repairs.csv, row 2, column A (crew)",

@@ -8,7 +8,7 @@ import pytest
 
 from repair_gym import Scenario, load_scenario, save_scenario
 from repair_gym.scenarios import InputWarning, Repair, Trade
-from repair_gym.scenarios.tables.number_formats import shown_text
+from repair_gym.scenarios.tables.cells import shown_text
 
 pytestmark = pytest.mark.filterwarnings("error::repair_gym.scenarios.InputWarning")
 SHOP = {

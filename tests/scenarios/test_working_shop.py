@@ -60,7 +60,7 @@ def test_a_repairs_labels_are_no_rule(content, key, is_working):
 
 
 @pytest.mark.parametrize(
-    ("keys", "place", "cause"),
+    ("keys", "location", "cause"),
     [
         ({"shifts": [DAY_SHIFT | {"trade": "airfame"}]}, "shifts.0.trade", "mean 'airframe'?"),
         (
@@ -109,10 +109,10 @@ def test_a_repairs_labels_are_no_rule(content, key, is_working):
         ({"repairs": [REPAIR | {"duration": "2 h"}]}, "repairs.2.duration", "a `now`"),
     ],
 )
-def test_a_mistake_is_named_once_at_its_place(shop_with, keys, place, cause):
+def test_a_mistake_is_named_once_at_its_location(shop_with, keys, location, cause):
     with pytest.raises(ValueError, match=re.escape(cause)) as raised:
         shop_with(**keys)
-    assert [".".join(map(str, error["loc"])) for error in raised.value.errors()] == [place]
+    assert [".".join(map(str, error["loc"])) for error in raised.value.errors()] == [location]
 
 
 def test_a_bad_value_hides_no_mistake_between_others_and_causes_none(shop_with):

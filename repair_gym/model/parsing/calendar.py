@@ -11,7 +11,7 @@ from typing import Any, TypeGuard
 
 from ..entities import Shift
 from ..fields import DURATION_KEYS, END_KEYS, TIME_KEYS, WORK_KEYS, Entity
-from ..later_shifts import skips_a_turn
+from ..later_shifts import skips_an_occurrence
 from ..limits import MAX_TIME, MAX_WAVES
 from .cells import Cell
 from .dates import (
@@ -37,6 +37,8 @@ REPEATS: Any = object()  # A repeating wave's own form.
 LATE_START: Any = object()  # Before format 4, the start of a shift that repeats before it too.
 _A_TIME = "a date and time such as 2026-12-21 06:00, or a time from now such as 3 h"
 _NO_END = Unreadable("Is missing. A wave that repeats needs the date of its last take-off.")
+_FAR_FROM_NOW = 300 * DAY  # A date with a two-digit year is suspect beyond this.
+_TEN_YEARS = 3653  # Days.
 _TOO_LONG = f"Is past the limit of {MAX_TIME:,} minutes."
 _LIKE_A_CLOCK = re.compile(r"([01]?\d|2[0-4]) ?([hH.,]) ?([0-5]\d)")  # Such as 8h00 or 15.30.
 _LIKE_AN_HOUR = re.compile(r"([01]?\d|2[0-4])([.,]\d\d?|[hH](\d\d)?)?")  # Also 8, 15.3 or 16h.
@@ -80,7 +82,9 @@ class Calendar:
         dates: DateReader,
         is_format_4: bool,
     ) -> None:
-        self._now, self._unit, self._dates = now, unit, dates
+        self._now = now
+        self._unit = unit
+        self._dates = dates
         self._is_format_4 = is_format_4
         self.elapsed = (now - written_at) // MINUTE
         self._waves_left = MAX_WAVES
@@ -96,17 +100,20 @@ class Calendar:
         if isinstance(given, Entity) and self._unit in (None, "minutes"):
             if table == "trades" or not (self.elapsed or isinstance(given, Shift)):
                 return [given]
-            row, unit = dict(vars(given)), "minutes"
+            row = dict(vars(given))
+            unit = "minutes"
         elif isinstance(given, Entity):
             row = {key: vars(given)[key] for key in given.model_fields_set}
             unit = self._unit or "minutes"
         elif isinstance(given, Mapping):
-            row, unit = dict(given), self._unit or "hours"
+            row = dict(given)
+            unit = self._unit or "hours"
         else:
             return [given]
         return list(self._convert(table, row, unit))
 
     def _convert(self, table: str, written: Row, unit: str) -> Iterator[Row]:
+        """Read a row's durations, and then its times in the way that its form calls for."""
         row = dict(written)
         for key in DURATION_KEYS.intersection(row):
             row[key] = _attempt(_duration, row[key], unit, key)
@@ -119,11 +126,18 @@ class Calendar:
         since = row.get("since") if table in ("shifts", "waves") else None
         if table == "shifts" and (days is not None or is_clock(row.get("start"))):
             row["since"] = self._kept_time(table, written, "since", unit)
-            yield from map(_without_past_since, self._rostered(row, _attempt(read_weekdays, days)))
-            return
-        if table == "waves" and any(value is not None for value in (days, since, until)):
-            yield from self._repeated(written, row, _attempt(read_weekdays, days), until, unit)
-            return
+            yield from map(
+                _without_past_since, self._shifts_by_the_clock(row, _attempt(read_weekdays, days))
+            )
+        elif table == "waves" and any(value is not None for value in (days, since, until)):
+            yield from self._repeating_waves(
+                written, row, _attempt(read_weekdays, days), until, unit
+            )
+        else:
+            yield from self._with_times_from_now(table, written, row, unit)
+
+    def _with_times_from_now(self, table: str, written: Row, row: Row, unit: str) -> Iterator[Row]:
+        """Yield a row whose times are dates or numbers, in minutes from now, unless it is over."""
         if table == "shifts":
             _refuse_lost_colons(row)
         elif table == "waves" and is_clock(row.get("start")):
@@ -158,9 +172,11 @@ class Calendar:
             return row
         # A number within the first period only says where in each period the shift lies.
         is_first = is_date(written["start"]) or start + self.elapsed >= every
-        if not (is_first and skips_a_turn(start, end, every, start)):
+        if not (is_first and skips_an_occurrence(start, end, every, start)):
             return row
-        return row | ({"since": start} if self._is_format_4 else {LATE_START: start})
+        if self._is_format_4:
+            return row | {"since": start}
+        return row | {LATE_START: start}
 
     def _kept_time(self, table: str, written: Row, key: str, unit: str) -> Any:
         """Read one of a row's times, and keep its cell."""
@@ -181,7 +197,7 @@ class Calendar:
             minutes = (self._dates.read(value) - self._now) // MINUTE
             if self._is_format_4 and key in END_KEYS and is_date_alone(value):
                 minutes += DAY
-            if abs(minutes) > 300 * DAY and isinstance(value, str) and _SHORT_YEAR.match(value):
+            if abs(minutes) > _FAR_FROM_NOW and isinstance(value, str) and _SHORT_YEAR.match(value):
                 self.remarks.setdefault(
                     "year",
                     f"{show(value)} is read as {self._dates.read(value):%Y-%m-%d}, far from now. "
@@ -203,20 +219,22 @@ class Calendar:
         number = parse_number(value) if isinstance(value, str) else value
         if not isinstance(number, int | float) or (unit == "minutes" and number % 1 == 0):
             return False  # So many minutes are only a month.
-        return abs(number - (self._now - SERIAL_EPOCH).days) <= 3653
+        return abs(number - (self._now - SERIAL_EPOCH).days) <= _TEN_YEARS
 
     def _next_clock(self, value: Any, start: Any) -> int:
         """Return the first time after a start at which the clock shows a value."""
         clock = read_clock(value)
         if not _is_time(start):
             return MAX_TIME  # The mistake lies in the start.
-        return start + ((clock - self._into_week(start)) % DAY or DAY)
+        return start + _minutes_until(self._into_week(start), clock)
 
     def _into_week(self, minutes: int) -> int:
         """Return a time as minutes from the Monday midnight before now."""
         return self._now.weekday() * DAY + self._now.hour * 60 + self._now.minute + minutes
 
-    def _repeated(self, written: Row, row: Row, days: Any, until: Any, unit: str) -> Iterator[Row]:
+    def _repeating_waves(
+        self, written: Row, row: Row, days: Any, until: Any, unit: str
+    ) -> Iterator[Row]:
         """Yield the waves from now on of a row with clock times, days and a last date."""
         start, end = (_attempt(read_clock, row.get(key)) for key in ("start", "end"))
         row.pop("since", None)
@@ -224,26 +242,33 @@ class Calendar:
         if is_date(row.get("start")) and not is_date_alone(row["start"]):  # Its first take-off.
             start = self._kept_time("waves", written, "start", unit)
             if _is_time(start):
-                since, start = start if since is None else since, self._into_week(start) % DAY
+                if since is None:
+                    since = start
+                start = self._into_week(start) % DAY
         last = _attempt(self._dates.read, _NO_END if until is None else until)
         given = {"days": days, "since": since, "until": last}
         faults = {key: value for key, value in given.items() if isinstance(value, Unreadable)}
         if faults or not (_is_time(start) and _is_time(end)):
-            yield row | faults | {"start": start, "end": end + DAY + 1 if _is_time(end) else end}
+            if _is_time(end):
+                end += DAY + 1  # After any start, so that only the real mistakes are reported.
+            yield row | faults | {"start": start, "end": end}
             return
         whole_day = last.time() == time()
-        latest = (last - self._now) // MINUTE + (DAY - 1) * whole_day
-        length = (end - start) % DAY or DAY
+        latest = (last - self._now) // MINUTE
+        if whole_day:
+            latest += DAY - 1
+        length = _minutes_until(start, end)
 
         def flies(take_off: int) -> bool:
-            return not days or (self._into_week(take_off) - start) // DAY % 7 in days
+            weekday = (self._into_week(take_off) - start) // DAY % 7
+            return days is None or weekday in days
 
         # A repeating wave lasts at most a day, so only its last take-off can still be under way.
         before = (start - self._into_week(0)) % DAY - DAY
         has_begun = since is None or since <= before
         if has_begun and before <= latest and flies(before) and before + length > 0:
             self.waves_under_way.append(row | {"start": before, "end": before + length})
-        since = max(since or 0, 0)
+        since = 0 if since is None else max(since, 0)
         if since > max(latest, 0):
             too_early = Unreadable("Is before the wave's first day. Give a later date.")
             yield row | {"start": 0, "end": 1, "until": too_early}
@@ -262,8 +287,9 @@ class Calendar:
                 f"A repeating wave has no take-off left by its until, {last:%Y-%m-%d}, and is "
                 "left out. If it goes on, give a later date.",
             )
-        # A start of 24:00 is the next day's 00:00.
-        named = days and format_weekdays(sorted((day + start // DAY) % 7 for day in days))
+        named = None
+        if days is not None:  # A start of 24:00 is the next day's 00:00.
+            named = format_weekdays(sorted((day + start // DAY) % 7 for day in days))
         own: Row = {"days": named, "start": _clock(start), "end": _clock(end)}
         own["since"] = self._now + since * MINUTE if since else None
         own["until"] = last.date() if whole_day else last
@@ -272,9 +298,10 @@ class Calendar:
         for first in starts:
             yield row | {"start": first, "end": first + length, REPEATS: own}
 
-    def _rostered(self, row: Row, days: Any) -> Iterator[Row]:
+    def _shifts_by_the_clock(self, row: Row, days: Any) -> Iterator[Row]:
         """Yield the repeating shifts of a row with clock times."""
-        period, has_date = DAY if days is None else WEEK, is_date(row.get("start"))
+        period = DAY if days is None else WEEK
+        has_date = is_date(row.get("start"))
         start = row["start"] = _attempt(read_clock, row.get("start"))
         end = row["end"] = _attempt(read_clock, row.get("end"))
         if has_date:
@@ -290,21 +317,31 @@ class Calendar:
         else:
             row["every"] = period
         if isinstance(days, Unreadable):
-            row["days"], days = days, None
+            row["days"] = days
+            days = None
         if not (_is_time(start) and _is_time(end)):
             yield row
             return
-        length = (end - start) % DAY or DAY
-        for day in days or [0]:
+        length = _minutes_until(start, end)
+        if days is None:  # A daily shift is one row, which may be counted from any day.
+            days = [0]
+        for day in days:
             first = (day * DAY + start - self._into_week(0)) % period
             yield row | {"start": first, "end": first + length}
 
 
 def _attempt(read: Callable[..., Any], value: Any, *arguments: Any) -> Any:
+    """Return what a reader makes of a value, or an `Unreadable` that says why. None stays None."""
     try:
         return None if value is None else read(value, *arguments)
     except ValueError as error:
         return Unreadable(str(error))
+
+
+def _minutes_until(start: int, clock: int) -> int:
+    """Return the minutes from one clock time to the next occurrence of another, 1 to `DAY`."""
+    minutes = (clock - start) % DAY
+    return DAY if minutes == 0 else minutes
 
 
 def _clock(minutes: int) -> time:
@@ -364,21 +401,24 @@ def _is_over(table: str, row: Row) -> bool:
     start, end = row.get("start"), row.get("end")
     if not (isinstance(start, int) and isinstance(end, int) and start < end):
         return False
-    return start < 0 if table == "waves" else end <= 0 and row.get("every") is None
+    if table == "waves":
+        return start < 0
+    return end <= 0 and row.get("every") is None
 
 
 def _without_past_since(row: Row) -> Row:
-    """Drop a `since` in the past, unless it leaves out the turn that would be under way now."""
+    """Drop a `since` in the past, unless it leaves out the occurrence that is under way now."""
     start, end, every, since = (row.get(key) for key in ("start", "end", "every", "since"))
     if _is_time(start) and _is_time(end) and _is_time(every) and _is_time(since):
-        return row if skips_a_turn(start, end, every, since) else row | {"since": None}
+        return row if skips_an_occurrence(start, end, every, since) else row | {"since": None}
     return row
 
 
 def _in_first_period(row: Row) -> Row:
     """Move a repeating shift to its first start from now on."""
     if not _is_time(row.get("start")):
-        return row | ({"end": MAX_TIME} if _is_time(row.get("end")) else {})
+        # The mistake lies in the start, so the end must not be reported too.
+        return row | {"end": MAX_TIME} if _is_time(row.get("end")) else row
     start = row["start"] % row["every"]
     if not _is_time(row.get("end")):
         return row | {"start": start}

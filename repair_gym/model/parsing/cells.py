@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Any, NamedTuple
 
 from .dates import is_date_alone
-from .durations import Shown
+from .durations import NumberWithUnit
 from .numerals import parse_number
 from .value_parsers import read_name, show
 
@@ -29,7 +29,7 @@ class Cell(NamedTuple):
         value = self.value
         if isinstance(value, str):
             return " ".join(value[:100].split())
-        if isinstance(value, Shown):
+        if isinstance(value, NumberWithUnit):
             return f"{value:g} {value.unit}"
         if isinstance(value, datetime):
             return f"{value:%Y-%m-%d}" if is_date_alone(value) else f"{value:%Y-%m-%d %H:%M}"
@@ -38,7 +38,7 @@ class Cell(NamedTuple):
     @property
     def is_bare(self) -> bool:
         """Whether it is a number without a unit."""
-        return not isinstance(self.value, Shown) and parse_number(self.text) is not None
+        return not isinstance(self.value, NumberWithUnit) and parse_number(self.text) is not None
 
     @property
     def owner(self) -> str:

@@ -19,6 +19,7 @@ MINUTE = timedelta(minutes=1)
 DAY, WEEK = 1440, 10_080  # In minutes.
 _YEARS = range(1901, 5000)
 SERIAL_EPOCH = datetime(1899, 12, 30)  # Spreadsheets hold a date as the days since then.
+_PIVOT_YEAR = 69  # As in POSIX, 68 is 2068 and 69 is 1969.
 _EXAMPLE = "2026-12-21 06:00"
 
 _CLOCK = re.compile(
@@ -81,6 +82,7 @@ class DateReader:
     """
 
     def __init__(self, values: Iterable[Any] = ()) -> None:
+        # For each date that can be read in one way only, whether its day comes first.
         self._day_first: set[bool] = set()
         for text in {value for value in values if isinstance(value, str)}:
             if (fields := _date_fields(text)) and "first" in fields:
@@ -101,7 +103,7 @@ class DateReader:
         day, month = self._day_and_month(fields, value)
         year = int(fields["year"])
         if len(fields["year"]) == 2:
-            year += 2000 if year < 69 else 1900
+            year = full_year(year)
         if clock is not None and year in _YEARS:
             with suppress(ValueError):
                 return datetime(year, month, day) + clock * MINUTE
@@ -112,7 +114,7 @@ class DateReader:
             month = fields["month"]
             return int(fields["day"]), int(month) if month.isdigit() else _month_number(month)
         first, second = int(fields["first"]), int(fields["second"])
-        if first == second or max(first, second) > 12 or not min(first, second):
+        if first == second or max(first, second) > 12 or min(first, second) == 0:
             return max(first, second), min(first, second)
         if len(self._day_first) != 1:
             ways = (first, second), (second, first)
@@ -123,6 +125,11 @@ class DateReader:
                 f"Write the year first, as in {_EXAMPLE}."
             )
         return (first, second) if True in self._day_first else (second, first)
+
+
+def full_year(two_digits: int) -> int:
+    """Return the year that two digits stand for."""
+    return two_digits + (2000 if two_digits < _PIVOT_YEAR else 1900)
 
 
 def is_date(value: Any) -> bool:
@@ -139,7 +146,7 @@ def is_date_alone(value: Any) -> bool:
 
 
 def is_unambiguous(value: Any) -> bool:
-    """Tell whether a value is a date with a clock time, a full year and a month in a sure place."""
+    """Tell whether a value is a date with a clock time, a full year and no doubt of its month."""
     if not is_date(value) or is_date_alone(value):
         return False
     fields = _date_fields(value) if isinstance(value, str) else None
@@ -149,7 +156,7 @@ def is_unambiguous(value: Any) -> bool:
 def is_clock(value: Any) -> bool:
     """Tell whether a value is written as a clock time alone, valid or not."""
     if isinstance(value, str):
-        match = _CLOCK.fullmatch(plain(value))
+        match = _CLOCK.fullmatch(plain_text(value))
         return bool(match and (":" in match[0] or match["half"]))
     return isinstance(value, time | timedelta)
 
@@ -161,7 +168,7 @@ def read_clock(value: Any) -> int:
         value = datetime.combine(date.min, value.replace(tzinfo=None)) - datetime.min
     if isinstance(value, timedelta) and 0 <= value / MINUTE <= DAY:
         return round(value / MINUTE)
-    clock = _clock_in(plain(value)) if isinstance(value, str) and is_clock(value) else None
+    clock = _clock_in(plain_text(value)) if isinstance(value, str) and is_clock(value) else None
     if clock is None:
         raise ValueError(f"Must be a clock time such as 06:00, not {show(value)}.")
     return clock
@@ -183,18 +190,19 @@ def read_weekdays(value: Any) -> list[int]:
 
 def format_weekdays(days: Sequence[int]) -> str:
     """Return days, given in order, as `read_weekdays` reads them."""
+    # In a run of consecutive days, each is the same distance from its index.
     runs = groupby(enumerate(days), key=lambda pair: pair[1] - pair[0])
     names = ([_WEEKDAYS[day][:3].title() for _, day in run] for _, run in runs)
-    return ", ".join(f"{run[0]}-{run[-1]}" if run[1:] else run[0] for run in names)
+    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else run[0] for run in names)
 
 
-def plain(text: str) -> str:
+def plain_text(text: str) -> str:
     """Return the start of a text in lower case, with ASCII digits and single spaces."""
     return " ".join(to_ascii(text[:100]).lower().split())
 
 
 def _date_fields(text: str) -> Mapping[str, str] | None:
-    return _plain_date_fields(plain(text))
+    return _plain_date_fields(plain_text(text))
 
 
 @lru_cache(maxsize=4096)  # Reading one value asks several questions of it.
@@ -210,14 +218,23 @@ def _plain_date_fields(text: str) -> Mapping[str, str] | None:
 
 
 def _clock_in(text: str) -> int | None:
+    """Return a clock time as the nearest minute from midnight, or None if it is not valid."""
     if not (match := _CLOCK.fullmatch(text)) or not (match["minute"] or match["half"]):
         return None
     hour, minute, second = (int(match[key] or 0) for key in ("hour", "minute", "second"))
-    if max(minute, second) > 59 or (match["half"] and hour > (23 if match["half"] == "p" else 12)):
+    if minute > 59 or second > 59:
         return None
-    if match["half"]:
-        hour = hour % 12 + 12 * (match["half"] == "p")
-    clock = 60 * hour + minute + (second >= 30)
+    if match["half"] == "a":
+        if hour > 12:
+            return None
+        hour %= 12
+    elif match["half"] == "p":  # People also write 15:00 pm.
+        if hour > 23:
+            return None
+        hour = hour % 12 + 12
+    clock = 60 * hour + minute
+    if second >= 30:
+        clock += 1
     return clock if clock <= DAY else None
 
 
@@ -237,8 +254,12 @@ def _has_zone(value: Any) -> ValueError:
 @lru_cache(maxsize=256)
 def _month_number(name: str) -> int:
     """Return the month that a name, or its first three letters or more, stands for, or else 0."""
-    numbers = {n for full, n in _MONTH_NUMBERS.items() if full.startswith(name) and name[2:]}
-    return _MONTH_NUMBERS.get(name) or (numbers.pop() if len(numbers) == 1 else 0)
+    if name in _MONTH_NUMBERS:
+        return _MONTH_NUMBERS[name]
+    if len(name) < 3:
+        return 0
+    numbers = {number for full, number in _MONTH_NUMBERS.items() if full.startswith(name)}
+    return numbers.pop() if len(numbers) == 1 else 0
 
 
 def _span(text: str) -> list[int]:
@@ -251,5 +272,7 @@ def _span(text: str) -> list[int]:
 
 
 def _day(name: str) -> int | None:
-    days = (day for day, full in enumerate(_WEEKDAYS) if f"{full}s".startswith(name) and name[1:])
-    return next(days, None)
+    """Return the weekday that a name, its plural or its first two letters or more stand for."""
+    if len(name) < 2:
+        return None
+    return next((day for day, full in enumerate(_WEEKDAYS) if f"{full}s".startswith(name)), None)

@@ -5,7 +5,7 @@ import re
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
-from .dates import DAY, MINUTE, WEEK, is_date, plain
+from .dates import DAY, MINUTE, WEEK, is_date, plain_text
 from .value_parsers import read_number, refuse_unreadable, show
 
 UNITS = {"minutes": 1, "hours": 60, "days": DAY}  # What a bare number may count, in minutes.
@@ -25,7 +25,7 @@ _UNIT_WORD = re.compile(
 )
 
 
-class Shown(float):
+class NumberWithUnit(float):
     """A number that a workbook shows with a unit of time after it."""
 
     unit: str
@@ -34,7 +34,10 @@ class Shown(float):
 def unit_named_in(text: str) -> str | None:
     """Return the unit of time that a text names, as "duration (min)" does."""
     found = _UNIT_WORD.search(text.lower())
-    return next(name for name in _COUNTED if name[0] == found[0][0]) if found else None
+    if found is None:
+        return None
+    initial = found[0][0]  # No two units begin with the same letter.
+    return next(name for name in _COUNTED if name.startswith(initial))
 
 
 def read_unit(value: Any) -> str:
@@ -52,7 +55,7 @@ def read_minutes(value: Any, unit: str = "hours", wanted: str = _WANTED) -> int:
     minutes = exact_minutes(value, unit, wanted)
     if not math.isfinite(minutes):
         raise ValueError(f"Must be {wanted}, not {show(value)}.")
-    return math.floor(minutes + 0.5 + 1e-9)
+    return math.floor(minutes + 0.5 + 1e-9)  # A half rounds up, even after a rounding error.
 
 
 def format_minutes(minutes: int) -> str:
@@ -73,12 +76,12 @@ def counts_days(value: Any, unit: str) -> bool:
     """Tell whether a valid length of time is given in days or weeks."""
     if isinstance(value, time | timedelta):
         return False
-    text = plain(value) if isinstance(value, str) else ""
+    text = plain_text(value) if isinstance(value, str) else ""
     if _HOURS_AND_MINUTES.fullmatch(text):
         return False
     if sizes := [_SUFFIXES[word] for _, word in re.findall(_TERM, text) if word in _SUFFIXES]:
         return max(sizes) >= DAY
-    return _COUNTED[value.unit if isinstance(value, Shown) else unit] >= DAY
+    return _COUNTED[value.unit if isinstance(value, NumberWithUnit) else unit] >= DAY
 
 
 def exact_minutes(value: Any, unit: str, wanted: str = _WANTED) -> float:
@@ -89,10 +92,13 @@ def exact_minutes(value: Any, unit: str, wanted: str = _WANTED) -> float:
         return value / MINUTE
     if is_date(value):
         raise ValueError(f"{show(value)} is a date. Write {wanted}.")
-    text = plain(value) if isinstance(value, str) else ""
+    text = plain_text(value) if isinstance(value, str) else ""
     if match := _HOURS_AND_MINUTES.fullmatch(text):
         return 60 * int(match[1]) + int(match[2]) + int(match[3] or 0) / 60
     terms = re.findall(_TERM, text) if re.fullmatch(f"(?:{_TERM})+", text) else []
     if terms and all(suffix in _SUFFIXES for _, suffix in terms):
         return sum(read_number(number, wanted) * _SUFFIXES[suffix] for number, suffix in terms)
-    return read_number(value, wanted) * _COUNTED[value.unit if isinstance(value, Shown) else unit]
+    return (
+        read_number(value, wanted)
+        * _COUNTED[value.unit if isinstance(value, NumberWithUnit) else unit]
+    )

@@ -46,7 +46,7 @@ def linked_id(link: str, ids: Container[str]) -> str:
                 f"{link!r} is a {_OTHER_KINDS[kind]} link, and only finish-to-start links can be "
                 f"planned. To wait until that repair has ended, write {name!r}. If not, remove it."
             )
-        if float(ending["lag"] or 0):
+        if ending["lag"] is not None and float(ending["lag"]) > 0:
             raise ValueError(
                 f"{link!r} is a link with a lag, which cannot be planned. Write {name!r} to start "
                 "once that repair has ended, and give a not_before if the work must wait longer."
@@ -62,8 +62,10 @@ def _endings(link: str) -> Iterator[re.Match[str]]:
 def reduce_links_to_ids(repairs: Sequence[Repair]) -> None:
     """Rewrite the links of a new and valid scenario's repairs, so that each is a plain ID."""
     linked = [repair for repair in repairs if repair.after]
+    if not linked:
+        return
     ids: defaultdict[str, set[str]] = defaultdict(set)
-    for repair in repairs if linked else ():
+    for repair in repairs:
         if repair.id:
             ids[repair.aircraft].add(repair.id)
     for repair in linked:

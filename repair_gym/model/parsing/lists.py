@@ -55,8 +55,13 @@ def format_names(names: Iterable[str]) -> str:
 
 def format_amounts(amounts: Mapping[str, int]) -> str:
     """Return amounts as `read_amounts` reads them."""
-    items = (_quoted(name, ':,;"') + f": {n}" * (n != 1) for name, n in amounts.items())
-    return ", ".join(items) or _NOTHING
+    if not amounts:
+        return _NOTHING
+    items = []
+    for name, amount in amounts.items():
+        quoted = _quoted(name, ':,;"')
+        items.append(quoted if amount == 1 else f"{quoted}: {amount}")
+    return ", ".join(items)
 
 
 def _whole(text: str) -> str:

@@ -8,7 +8,7 @@ from typing import Any
 
 from ..entities import ROW_TYPES, Wave
 from ..errors import Mistake
-from ..fields import TIME_KEYS
+from ..fields import DATE_KEYS, TIME_KEYS
 from ..limits import MAX_ROWS
 from .calendar import LATE_START, REPEATS, Calendar, Row
 from .cells import Cell
@@ -19,11 +19,10 @@ from .value_parsers import read_flag
 
 AIRCRAFT_NAMES = ("vehicles", "vehicle")  # Buses and trains have the same problem.
 NOTE_NAMES = ("notes", "note", "remarks", "remark", "comments", "comment")
-_DATE_KEYS = TIME_KEYS | {"until", "in_service"}
 _OTHER_NAMES = frozenset((*AIRCRAFT_NAMES, *NOTE_NAMES))
 
 
-class Draft:
+class NormalisedInput:
     """A scenario's content under its standard keys, with any dates turned into minutes.
 
     Parameters
@@ -58,16 +57,18 @@ class Draft:
     """
 
     def __init__(self, given: Mapping[str, Any], now: datetime | None, is_file: bool) -> None:
-        self.content, self.is_file = dict(given), is_file
+        self.content = dict(given)
+        self.is_file = is_file
         self.is_format_4 = parse_number(str(given.get("format"))) == 4
         self.cells: list[Cell] = []
         self.dated_tables: set[str] = set()
         self.waves_under_way: list[Row] = []
         self.mistakes: list[Mistake] = []
         self.remarks: list[str] = []
-        self.minutes_per_unit, self.elapsed = 1, 0
+        self.minutes_per_unit = 1
+        self.elapsed = 0
         self._dated: dict[str, list[Any]] = {}  # The rows, while their past times are negative.
-        self._origins: dict[str, list[int]] = {}  # For each row, its place in the given table.
+        self._origins: dict[str, list[int]] = {}  # For each row, its index in the given table.
         self._fleet_key = _rename(self.content, AIRCRAFT_NAMES, "aircraft")
         _rename(self.content, NOTE_NAMES, "notes")
         for table in self._tables():
@@ -79,17 +80,19 @@ class Draft:
         elif self.content.get("unit") is not None:
             self.remarks.append("Its unit has no effect without a `now`: times are plain numbers.")
 
-    def origin(self, table: str, index: int) -> int:
-        """Return the place of one of the content's rows in the table that the user wrote."""
+    def written_index(self, table: str, index: int) -> int:
+        """Return the index of one of the content's rows in the table that the user wrote."""
         return self._origins[table][index] if table in self._origins else index
 
-    def time(self, table: str, index: int, key: str) -> int:
+    def time_before_now(self, table: str, index: int, key: str) -> int:
         """Return a valid row's time if it lies before now, as a negative number, and else 0."""
         row = self._dated[table][index] if table in self._dated else None
-        return min(row.get(key) or 0, 0) if isinstance(row, dict) else 0
+        if not isinstance(row, dict) or row.get(key) is None:
+            return 0
+        return min(row[key], 0)
 
     def late_starts(self) -> list[tuple[int, int]]:
-        """Return the place and the written start of each shift that repeats before it too."""
+        """Return the index and the written start of each shift that repeats before it too."""
         rows = enumerate(self._dated.get("shifts", ()))
         return [
             (at, row[LATE_START]) for at, row in rows if isinstance(row, dict) and LATE_START in row
@@ -101,14 +104,14 @@ class Draft:
         for index, row in enumerate(self._dated.get("waves", ())):
             own = row.get(REPEATS) if isinstance(row, dict) else None
             wave = waves[index]
-            rows[self.origin("waves", index)] = own | {"needs": wave.needs} if own else wave
+            rows[self.written_index("waves", index)] = own | {"needs": wave.needs} if own else wave
         return tuple(rows.values()) if any(isinstance(r, dict) for r in rows.values()) else ()
 
     def as_written(self, mistake: Mistake) -> Mistake:
-        """Return a mistake in the content at its place in what the user wrote."""
+        """Return a mistake in the content with the keys that lead to it in what the user wrote."""
         table, *rest = mistake.keys or ("",)
         if rest and isinstance(rest[0], int):
-            rest[0] = self.origin(str(table), rest[0])
+            rest[0] = self.written_index(str(table), rest[0])
         return Mistake((self._fleet_key if table == "aircraft" else table, *rest), mistake.message)
 
     def _tables(self) -> list[str]:
@@ -117,7 +120,8 @@ class Draft:
     def _read_dates(self, now: datetime | None) -> None:
         times = (value for table in self._tables() for value in self._times(table))
         dates = DateReader([self.content.get("now"), *times])
-        written_at, unit = self._setting("now", dates.read), self._setting("unit", read_unit)
+        written_at = self._setting("now", dates.read)
+        unit = self._setting("unit", read_unit)
         if self.mistakes:
             return
         now = now or written_at
@@ -134,7 +138,8 @@ class Draft:
             self._dated[table] = [row for rows in became for row in rows]
             self.content[table] = list(map(_from_now_on, self._dated[table]))
         self.content |= {"now": now, "unit": "minutes"}
-        self.minutes_per_unit, self.elapsed = UNITS[unit or "hours"], calendar.elapsed
+        self.minutes_per_unit = UNITS[unit or "hours"]
+        self.elapsed = calendar.elapsed
         if isinstance(waves, list):
             self._remark_on_waves(waves, now)
         self._remark_on_moment(now, written_at, unit)
@@ -152,6 +157,7 @@ class Draft:
                 self.mistakes.append(Mistake((table,), f"With one for each day, is past {limit}."))
 
     def _setting(self, key: str, read: Any) -> Any:
+        """Return the value of a top-level key, or None if it is left out or is a mistake."""
         try:
             return None if self.content.get(key) is None else read(self.content[key])
         except ValueError as error:
@@ -161,7 +167,7 @@ class Draft:
     def _times(self, table: str) -> Iterator[Any]:
         for row in self.content[table]:
             if isinstance(row, Mapping):
-                yield from (row[key] for key in _DATE_KEYS.intersection(row))
+                yield from (row[key] for key in DATE_KEYS.intersection(row))
 
     def _remark_on_waves(self, waves: list[Any], now: datetime) -> None:
         gone = [waves[index] for index in set(range(len(waves))) - set(self._origins["waves"])]
@@ -203,6 +209,7 @@ def _from_now_on(row: Any) -> Any:
 
 
 def _standard_row(table: str, row: Any) -> Any:
+    """Return a row under its standard keys, without the user's notes on it."""
     if table == "repairs" and isinstance(row, dict) and row.get("done") is not None:
         with suppress(ValueError):  # Work that is done may say that it has no time left.
             if read_flag(row["done"]) and exact_minutes(row.get("duration") or 0, "hours") == 0:

@@ -94,13 +94,15 @@ def read_description(value: Any) -> str | None:
     if not isinstance(value, (str, Real, *_DATES)):
         raise ValueError(f"Must be text, not {show(value)}. Put it in quotes.")
     text = tidy(_NOT_TEXT.sub(" ", str(value)[:MAX_NOTES]))
-    return (text if len(text) <= MAX_TEXT else f"{text[: MAX_TEXT - 1]}…") or None
+    if not text:
+        return None
+    return text if len(text) <= MAX_TEXT else f"{text[: MAX_TEXT - 1]}…"
 
 
 def read_notes(value: Any) -> str | None:
     """Return a text, or a list of texts, as lines."""
     listed = value if isinstance(value, list | tuple) else [value or ""]
-    texts = [item if isinstance(item, str) else read_description(item) or "" for item in listed]
+    texts = [item if isinstance(item, str) else (read_description(item) or "") for item in listed]
     if sum(map(len, texts)) + len(texts) - 1 > MAX_NOTES:
         raise ValueError(f"Is longer than {MAX_NOTES:,} characters. Shorten it.")
     lines = "\n".join(texts).splitlines()
@@ -171,7 +173,8 @@ def real_number(high: float, *, low: float = 0, in_percent: bool = False) -> Bef
 def ambiguity(text: str) -> str:
     """Return what to say of a text such as 1,200."""
     text = to_ascii(text)
-    thousands, decimals = re.sub("[.,]", "", text), float(text.replace(",", "."))
+    thousands = re.sub("[.,]", "", text)
+    decimals = float(text.replace(",", "."))
     return f"{text!r} is ambiguous: it may mean {thousands} or {decimals:g}. Write one of those."
 
 

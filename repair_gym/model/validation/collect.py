@@ -19,6 +19,7 @@ from .packages import TOO_MANY_LINKS
 MOST_ROWS = MAX_ROWS | dict.fromkeys(AIRCRAFT_NAMES, MAX_ROWS["aircraft"])  # By any name
 # Well above the number that is listed, because a missing column is one line for many rows.
 _MOST_BAD_VALUES = 20_000
+# What the rules see for an optional key that is left out, where that is not None.
 _LEFT_OUT = Trade.working_keys | {"max_lead_time": None}
 _STAND_INS: dict[str, Any] = {"needs": {}}
 
@@ -50,9 +51,10 @@ def reasons_to_stop(given: Mapping[str, Any]) -> Iterator[Mistake]:
     for key, rows in given.items():
         if key in MOST_ROWS and isinstance(rows, list) and len(rows) > MOST_ROWS[key]:
             yield Mistake((key,), too_many_rows("aircraft" if key in AIRCRAFT_NAMES else key))
-    repairs = given["repairs"] if isinstance(given.get("repairs"), list) else ()
-    if any(links > MAX_LINKS for links in accumulate(map(_listed_links, repairs))):
-        yield TOO_MANY_LINKS
+    if isinstance(repairs := given.get("repairs"), list):
+        running_totals = accumulate(map(_listed_links, repairs))
+        if any(total > MAX_LINKS for total in running_totals):
+            yield TOO_MANY_LINKS
 
 
 def _listed_links(repair: Any) -> int:
@@ -79,7 +81,9 @@ def all_mistakes(given: Mapping[str, Any], first: Iterable[Mistake]) -> list[Mis
     tables: dict[str, list[dict[str, Any]]] = {table: [] for table in ROW_TYPES}
     for table, entity in ROW_TYPES.items():
         rows = given.get(table)
-        for index, row in enumerate(rows if isinstance(rows, list | tuple) else ()):
+        if not isinstance(rows, list | tuple):
+            continue
+        for index, row in enumerate(rows):
             try:
                 tables[table].append(_given_values(entity.model_validate(row)))
             except ValidationError as error:
@@ -111,6 +115,7 @@ def _valid_values(entity: type[Entity], row: Any, mistakes: list[Mistake]) -> di
     if any(keys[0] == "uses" for keys in wrong if keys):
         values.pop("uses", None)
     required = [key for key, field in entity.model_fields.items() if field.is_required()]
+    # 1 is valid for every other required key, even as a name.
     stand_ins = {key: _STAND_INS.get(key, 1) for key in required}
     try:
         checked = entity.model_validate(stand_ins | values)

@@ -14,10 +14,11 @@ from ..limits import MAX_TYPES
 from ..visits import dated_visits, visit_mistakes
 from .packages import equipment_mistakes, holding_mistakes, link_mistakes
 from .working_shop import (
+    CheckedRows,
     Peaks,
     Row,
-    Rows,
     above_capacity,
+    is_left_empty,
     is_under_way,
     never_on_duty,
     regular_peaks,
@@ -30,39 +31,41 @@ _Visits = set[tuple[str | None, str | None]]  # Each one's aircraft and name.
 
 
 def broken_rules(
-    trades: Rows,
-    aircraft: Rows,
-    waves: Rows,
-    repairs: Rows,
-    shifts: Rows,
-    equipment: Rows,
+    trades: CheckedRows,
+    aircraft: CheckedRows,
+    waves: CheckedRows,
+    repairs: CheckedRows,
+    shifts: CheckedRows,
+    equipment: CheckedRows,
     bays: int | None,
 ) -> Iterator[Mistake]:
     """Yield each mistake that lies between values, not in one."""
-    pools, kinds = _by_key("name", trades), _by_key("name", equipment)
-    yield from link_mistakes(repairs, pools)
+    trades_by_name = _by_key("name", trades)
+    equipment_by_name = _by_key("name", equipment)
+    yield from link_mistakes(repairs, trades_by_name)
     planned = dated_visits(repairs)
+    # No further rule applies to work that is done. An empty row keeps the indices of the others.
     repairs = [{} if repair.get("done") else repair for repair in repairs]
-    peaks = regular_peaks(pools, shifts)
+    peaks = regular_peaks(trades_by_name, shifts)
     yield from _repeated_names("trades", trades)
     yield from _trade_ranges(trades)
-    yield from trade_mistakes(trades, pools, peaks)
+    yield from trade_mistakes(trades, trades_by_name, peaks)
     yield from _repeated_names("aircraft", aircraft)
     yield from _types(aircraft)
     yield from _waves(waves, aircraft)
     yield from _repaired_aircraft(repairs, aircraft, planned)
     yield from visit_mistakes(repairs)
-    yield from _repair_crews(repairs, pools, peaks)
-    yield from _started_crews(repairs, pools, shifts)
-    yield from started_mistakes(repairs, pools)
-    yield from shift_mistakes(shifts, pools, peaks)
+    yield from _repair_crews(repairs, trades_by_name, peaks)
+    yield from _started_crews(repairs, trades_by_name, shifts)
+    yield from started_mistakes(repairs, trades_by_name)
+    yield from shift_mistakes(shifts, trades_by_name, peaks)
     yield from _repeated_names("equipment", equipment)
-    yield from equipment_mistakes("trades", trades, kinds)
-    yield from equipment_mistakes("repairs", repairs, kinds)
-    yield from holding_mistakes(repairs, pools, kinds, bays)
+    yield from equipment_mistakes("trades", trades, equipment_by_name)
+    yield from equipment_mistakes("repairs", repairs, equipment_by_name)
+    yield from holding_mistakes(repairs, trades_by_name, equipment_by_name, bays)
 
 
-def _repeated_names(table: str, rows: Rows) -> Iterator[Mistake]:
+def _repeated_names(table: str, rows: CheckedRows) -> Iterator[Mistake]:
     seen = set()
     for index, row in enumerate(rows):
         if (name := row.get("name")) and name in seen:
@@ -70,7 +73,7 @@ def _repeated_names(table: str, rows: Rows) -> Iterator[Mistake]:
         seen.add(name)
 
 
-def _trade_ranges(trades: Rows) -> Iterator[Mistake]:
+def _trade_ranges(trades: CheckedRows) -> Iterator[Mistake]:
     for index, trade in enumerate(trades):
         for low, high in (
             ("min_duration", "max_duration"),
@@ -90,7 +93,7 @@ def _trade_ranges(trades: Rows) -> Iterator[Mistake]:
         )
 
 
-def _types(aircraft: Rows) -> Iterator[Mistake]:
+def _types(aircraft: CheckedRows) -> Iterator[Mistake]:
     spellings: dict[str, str] = {}
     for index, plane in enumerate(aircraft):
         if not (name := plane.get("type")):
@@ -106,7 +109,7 @@ def _types(aircraft: Rows) -> Iterator[Mistake]:
         yield Mistake(("aircraft",), f"Has {len(spellings):,} types. The limit is {MAX_TYPES:,}.")
 
 
-def _waves(waves: Rows, aircraft: Rows) -> Iterator[Mistake]:
+def _waves(waves: CheckedRows, aircraft: CheckedRows) -> Iterator[Mistake]:
     types = _by_key("type", aircraft)
     for index, wave in enumerate(waves):
         if "start" in wave and "end" in wave and wave["end"] <= wave["start"]:
@@ -122,21 +125,24 @@ def _waves(waves: Rows, aircraft: Rows) -> Iterator[Mistake]:
                 )
 
 
-def _repaired_aircraft(repairs: Rows, aircraft: Rows, planned: _Visits) -> Iterator[Mistake]:
+def _repaired_aircraft(
+    repairs: CheckedRows, aircraft: CheckedRows, planned: _Visits
+) -> Iterator[Mistake]:
     fleet = _by_key("name", aircraft)
     seen = set()
     for index, repair in enumerate(repairs):
         if not (name := repair.get("aircraft")):
             continue
-        place = ("repairs", index, "aircraft")
+        keys = ("repairs", index, "aircraft")
         if fleet and name not in fleet:
-            yield Mistake(place, f"Unknown aircraft {name!r}. {suggest(name, fleet)}")
+            yield Mistake(keys, f"Unknown aircraft {name!r}. {suggest(name, fleet)}")
         elif fleet and fleet[name].get("lands_at") is not None and _is_in_shop(repair, planned):
-            yield Mistake(place, _in_the_air(name, fleet[name]["lands_at"]))
+            yield Mistake(keys, _in_the_air(name, fleet[name]["lands_at"]))
         if repair.get("due") is not None and repair.get("arrives") is not None:
             message = "Cannot go with arrives. Keep due if it may come in sooner, or else arrives."
             yield Mistake(("repairs", index, "due"), message)
-        trade, order = repair.get("trade"), repair.get("id")
+        trade = repair.get("trade")
+        order = repair.get("id")
         if order and (name, trade, order) in seen:
             yield Mistake(
                 ("repairs", index, "id"),
@@ -158,33 +164,43 @@ def _in_the_air(name: str, lands_at: int) -> str:
 
 
 def _is_in_shop(repair: Row, planned: _Visits) -> bool:
-    is_planned = repair.get("arrives", 0) is not None or repair.get("due", 0) is not None
-    is_planned |= (repair["aircraft"], repair.get("visit")) in planned
-    return bool(repair.get("started")) or not is_planned
+    if repair.get("started"):
+        return True
+    has_no_arrival_time = is_left_empty(repair, "arrives") and is_left_empty(repair, "due")
+    return has_no_arrival_time and (repair["aircraft"], repair.get("visit")) not in planned
 
 
-def _repair_crews(repairs: Rows, pools: Mapping[str, Row], peaks: Peaks) -> Iterator[Mistake]:
+def _repair_crews(
+    repairs: CheckedRows, trades_by_name: Mapping[str, Row], peaks: Peaks
+) -> Iterator[Mistake]:
     for index, repair in enumerate(repairs):
-        if not pools or not (name := repair.get("trade")):
+        if not trades_by_name or not (name := repair.get("trade")):
             continue
-        crew, place = repair.get("crew", 0), ("repairs", index, "crew")
-        if name not in pools:
-            message = f"Unknown trade {name!r}. {suggest(name, pools)}"
+        crew = repair.get("crew", 0)
+        keys = ("repairs", index, "crew")
+        if name not in trades_by_name:
+            message = f"Unknown trade {name!r}. {suggest(name, trades_by_name)}"
             yield Mistake(("repairs", index, "trade"), message)
-        elif crew > (capacity := pools[name].get("capacity", crew)):
-            yield Mistake(place, above_capacity(crew, name, capacity))
+        elif "capacity" in trades_by_name[name] and crew > trades_by_name[name]["capacity"]:
+            yield Mistake(keys, above_capacity(crew, name, trades_by_name[name]["capacity"]))
         elif (peak := peaks.get(name)) and crew > peak:
-            yield Mistake(place, never_on_duty(crew, name, peak))
+            yield Mistake(keys, never_on_duty(crew, name, peak))
 
 
-def _started_crews(repairs: Rows, pools: Mapping[str, Row], shifts: Rows) -> Iterator[Mistake]:
+def _started_crews(
+    repairs: CheckedRows, trades_by_name: Mapping[str, Row], shifts: CheckedRows
+) -> Iterator[Mistake]:
     # With shifts, some of the started repairs may be paused.
     pausing = _by_key("trade", shifts)
     busy: Counter[str] = Counter()
     for index, repair in enumerate(repairs):
         if not is_under_way(repair) or (name := repair.get("trade", "")) in pausing:
             continue
-        if 0 < repair.get("crew", 0) <= (capacity := pools.get(name, {}).get("capacity", 0)):
+        if (
+            0
+            < repair.get("crew", 0)
+            <= (capacity := trades_by_name.get(name, {}).get("capacity", 0))
+        ):
             busy[name] += repair["crew"]
             if busy[name] > capacity:
                 yield Mistake(
@@ -195,7 +211,7 @@ def _started_crews(repairs: Rows, pools: Mapping[str, Row], shifts: Rows) -> Ite
                 )
 
 
-def _by_key(key: str, rows: Rows) -> dict[str, Row]:
+def _by_key(key: str, rows: CheckedRows) -> dict[str, Row]:
     """Index rows by a value. The first of each wins, as later ones are reported as duplicates."""
     index: dict[str, Row] = {}
     for row in rows:

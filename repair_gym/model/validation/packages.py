@@ -11,7 +11,7 @@ from ...errors import suggest
 from ..errors import Mistake
 from ..limits import MAX_LINKS
 from ..parsing.links import linked_id
-from .working_shop import Row, Rows, is_under_way
+from .working_shop import CheckedRows, Row, is_left_empty, is_under_way
 
 Named = Mapping[str, Row]
 TOO_MANY_LINKS = Mistake(("repairs",), f"Has more than the limit of {MAX_LINKS:,} links.")
@@ -19,55 +19,63 @@ _MOST_COMPARED = 2_000  # IDs, with one that is unknown.
 _LONGEST_CIRCLE = 12  # In a message.
 
 
-def equipment_mistakes(table: str, rows: Rows, equipment: Named) -> Iterator[Mistake]:
+def equipment_mistakes(table: str, rows: CheckedRows, equipment: Named) -> Iterator[Mistake]:
     """Yield each use of equipment that the shop does not have."""
     for index, row in enumerate(rows):
         for name, amount in (row.get("uses") or {}).items():
             if name not in equipment:
                 hint = suggest(name, equipment) if equipment else "Add it to the table equipment."
                 yield Mistake((table, index, "uses"), f"Unknown equipment {name!r}. {hint}")
-            elif amount > (count := equipment[name].get("count", amount)):
+            elif (count := equipment[name].get("count")) is not None and amount > count:
                 message = f"Needs {amount} of {name!r}, and the shop has {count}."
                 yield Mistake((table, index, "uses"), f"{message} Lower it, or raise the count.")
 
 
 def holding_mistakes(
-    repairs: Rows, pools: Named, equipment: Named, bays: int | None
+    repairs: CheckedRows, trades_by_name: Named, equipment: Named, bays: int | None
 ) -> Iterator[Mistake]:
     """Yield each repair under way for which the earlier ones leave no equipment or bay."""
-    held, docked = Counter[str](), set()
+    held: Counter[str] = Counter()
+    docked = set()
     for index, repair in enumerate(repairs):
         if not is_under_way(repair):
             continue
-        place, trade = ("repairs", index, "started"), pools.get(repair.get("trade", ""), {})
-        uses = trade.get("uses") if repair.get("uses", {}) is None else repair.get("uses")
+        keys = ("repairs", index, "started")
+        trade = trades_by_name.get(repair.get("trade", ""), {})
+        uses = trade.get("uses") if is_left_empty(repair, "uses") else repair.get("uses")
         for name, amount in (uses or {}).items():
             held[name] += amount
-            if amount <= (count := equipment.get(name, {}).get("count", 0)) < held[name]:
+            count = equipment.get(name, {}).get("count", 0)
+            # A repair that needs too much by itself is reported by `equipment_mistakes`.
+            if amount <= count and held[name] > count:
                 cause = f"the started repairs hold {held[name]} of {name!r}, and there are {count}"
                 remedy = "Mark one as done or as not started, or raise the count."
-                yield Mistake(place, f"With this one, {cause}. {remedy}")
+                yield Mistake(keys, f"With this one, {cause}. {remedy}")
         if bays and trade.get("needs_bay") and repair.get("aircraft") not in docked:
             docked.add(repair.get("aircraft"))
             if len(docked) > bays:
                 cause = f"{len(docked)} aircraft have started work that needs a bay, and bays is"
                 remedy = "Mark the work of one as done or as not started, or raise bays."
-                yield Mistake(place, f"With this one, {cause} {bays}. {remedy}")
+                yield Mistake(keys, f"With this one, {cause} {bays}. {remedy}")
 
 
-def link_mistakes(repairs: Rows, pools: Named) -> Iterator[Mistake]:
+def link_mistakes(repairs: CheckedRows, trades_by_name: Named) -> Iterator[Mistake]:
     """Yield the links that name no repair, that a started repair has not met, or that circle."""
     linked = {repair.get("aircraft") for repair in repairs if repair.get("after")}
-    jobs: defaultdict[str, dict[int, Row]] = defaultdict(dict)
-    for index, repair in enumerate(repairs if linked else ()):
+    if not linked:
+        return
+    jobs: defaultdict[str, dict[int, Row]] = defaultdict(dict)  # Each aircraft's rows, by index.
+    for index, repair in enumerate(repairs):
         if repair.get("aircraft", "") in linked:
             jobs[repair["aircraft"]][index] = repair
-    earlier, count = _earlier_trades(pools), 0
+    earlier = _earlier_trades(trades_by_name)
+    link_count = 0
     for job in jobs.values():
         left = {index: repair for index, repair in job.items() if not repair.get("done")}
         by_id: dict[str, list[int]] = {row["id"]: [] for row in job.values() if row.get("id")}
         for index, repair in left.items():
-            by_id.get(repair.get("id", ""), []).append(index)
+            if repair.get("id"):
+                by_id[repair["id"]].append(index)
         links: dict[int, list[int]] = {}
         for index, repair in left.items():
             links[index] = []
@@ -76,7 +84,8 @@ def link_mistakes(repairs: Rows, pools: Named) -> Iterator[Mistake]:
                     links[index] += _awaited(link, repair, by_id)
                 except ValueError as error:
                     yield Mistake(("repairs", index, "after"), str(error))
-            if (count := count + len(links[index])) > MAX_LINKS:
+            link_count += len(links[index])
+            if link_count > MAX_LINKS:
                 yield TOO_MANY_LINKS
                 return
         yield from _circle(left, links, earlier)
@@ -94,10 +103,10 @@ def _awaited(link: str, repair: Row, by_id: Mapping[str, list[int]]) -> list[int
     return by_id[name]
 
 
-def _earlier_trades(pools: Named) -> dict[str, set[str]]:
-    """Return the trades that each comes after, through chains too. In a circle it is none."""
+def _earlier_trades(trades_by_name: Named) -> dict[str, set[str]]:
+    """Return the transitive closure of the trades' precedence, or nothing if it has a cycle."""
     earlier: dict[str, set[str]] = {}
-    direct = {name: trade.get("after", ()) for name, trade in pools.items()}
+    direct = {name: trade.get("after", ()) for name, trade in trades_by_name.items()}
     try:
         for name in TopologicalSorter(direct).static_order():
             earlier[name] = {t for first in direct.get(name, ()) for t in (first, *earlier[first])}
@@ -109,7 +118,11 @@ def _earlier_trades(pools: Named) -> dict[str, set[str]]:
 def _circle(
     job: Mapping[int, Row], links: Mapping[int, list[int]], earlier: Mapping[str, set[str]]
 ) -> Iterator[Mistake]:
-    """Yield a circle among one aircraft's repairs. A trade's name stands for all its repairs."""
+    """Yield a cycle in the precedence graph of one aircraft's repairs.
+
+    A node is a repair's index or a trade's name. A trade comes after all its repairs, so that the
+    precedence among trades needs no edge for each pair of repairs.
+    """
     graph: defaultdict[Hashable, list[Hashable]] = defaultdict(list)
     trades = {repair.get("trade") for repair in job.values()}
     for index, repair in job.items():
@@ -119,13 +132,18 @@ def _circle(
     try:
         TopologicalSorter(graph).prepare()
     except CycleError as error:
-        nodes = error.args[1][:0:-1]
+        # The error lists predecessors first, and repeats its first node at the end.
+        nodes = list(reversed(error.args[1][1:]))
         circle = [node for node in nodes if node in job]
-        first = next(n for n, row in enumerate(circle) if circle[n - len(circle) + 1] in links[row])
+        # The message begins and ends at a repair with a link of its own that the user can remove.
+        predecessors = [*circle[1:], circle[0]]
+        first = next(n for n, row in enumerate(circle) if predecessors[n] in links[row])
         circle = circle[first:] + circle[: first + 1]
         names = [repr(job[row].get("id") or job[row].get("trade")) for row in circle]
-        names[_LONGEST_CIRCLE:-1] = ["…"] * (len(names) > _LONGEST_CIRCLE + 1)
-        through = ", with the trades' own order" * any(node not in job for node in nodes)
+        if len(names) > _LONGEST_CIRCLE + 1:
+            names = [*names[:_LONGEST_CIRCLE], "…", names[-1]]
+        passes_a_trade = any(node not in job for node in nodes)
+        through = ", with the trades' own order" if passes_a_trade else ""
         yield Mistake(
             ("repairs", circle[0], "after"),
             f"The links make a circle{through}: {' after '.join(names)}. Remove one of these.",

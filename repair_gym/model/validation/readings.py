@@ -13,9 +13,9 @@ from typing import TypedDict
 from ..entities import Shift
 from ..fields import END_KEYS, WORK_KEYS
 from ..parsing.cells import Cell
-from ..parsing.dates import DAY, MINUTE, is_date, is_date_alone, is_unambiguous, plain
+from ..parsing.dates import DAY, MINUTE, is_date, is_date_alone, is_unambiguous, plain_text
 from ..parsing.durations import counts_days, format_hours
-from ..parsing.normalise import Draft
+from ..parsing.normalise import NormalisedInput
 from ..parsing.numerals import parse_number
 from ..parsing.value_parsers import read_name
 from ..roster import Repeating, has_time_off
@@ -50,24 +50,28 @@ def readings_of(now: datetime, cells: Sequence[Cell]) -> tuple[Reading, ...]:
     )
 
 
-def doubtful_cells(now: datetime, draft: Draft, shifts: Sequence[Shift]) -> Iterator[str]:
+def doubtful_cells(
+    now: datetime, normalised: NormalisedInput, shifts: Sequence[Shift]
+) -> Iterator[str]:
     """Yield a warning for each column and each kind of doubt. It explains the first such cell."""
     columns: defaultdict[tuple[str, str], list[Cell]] = defaultdict(list)
-    for cell in draft.cells:
+    for cell in normalised.cells:
         columns[cell.table, cell.key].append(cell)
-    counting = _tables_that_count_from_now(draft)
+    counting = _tables_that_count_from_now(normalised)
     for (table, key), column in columns.items():
         if key in WORK_KEYS:
             yield from _days_of_work(now, column, shifts)
             continue
         clocks = [
-            cell for cell in column if _may_be_a_clock(cell, table in counting, draft.dated_tables)
+            cell
+            for cell in column
+            if _may_be_a_clock(cell, table in counting, normalised.dated_tables)
         ]
         yield from _first(now, clocks, _as_time_from_now)
-        if key in END_KEYS and not draft.is_format_4:
+        if key in END_KEYS and not normalised.is_format_4:
             days = [cell for cell in column if is_date_alone(cell.value)]
             yield from _first(now, days, _without_its_day)
-        elif key in END_KEYS and draft.is_file:
+        elif key in END_KEYS and normalised.is_file:
             # A date that is typed over a date and time keeps that format, and so gains 00:00.
             dated = [cell for cell in column if isinstance(cell.value, datetime)]
             yield from _first(now, list(filter(_is_midnight_end, dated)), _as_midnight)
@@ -79,7 +83,8 @@ def _first(
     """Yield the warning about the first of some cells of one column, which counts the others."""
     if not cells:
         return
-    cell, others = cells[0], len(cells) - 1
+    cell = cells[0]
+    others = len(cells) - 1
     owner = f" of {cell.owner}" if cell.owner else ""
     warning = f"In {cell.table}, the {cell.key} {cell.text}{owner} {explain(now, cell)}"
     yield f"{warning} The column has {others:,} more like it." if others else warning
@@ -121,19 +126,23 @@ def _as_midnight(now: datetime, cell: Cell) -> str:
     )
 
 
-def _tables_that_count_from_now(draft: Draft) -> set[str]:
+def _tables_that_count_from_now(normalised: NormalisedInput) -> set[str]:
     """Return the tables whose numbers are plainly times from now.
 
     Such a table has no dates, and a number that nobody would type as a clock time. If other tables
     have dates, only the waves are trusted so.
     """
     tables = set()
-    for cell in draft.cells:
+    for cell in normalised.cells:
         if cell.key not in WORK_KEYS and cell.table not in tables and cell.is_bare:
             clock = _clock_like(cell)
             if clock is None or not clock.endswith(("0", "5")):
                 tables.add(cell.table)
-    return tables & ({"waves"} - draft.dated_tables) if draft.dated_tables else tables
+    if not normalised.dated_tables:
+        return tables
+    if "waves" in tables and "waves" not in normalised.dated_tables:
+        return {"waves"}
+    return set()
 
 
 def _may_be_a_clock(cell: Cell, counts_from_now: bool, dated_tables: Collection[str]) -> bool:
@@ -144,19 +153,21 @@ def _may_be_a_clock(cell: Cell, counts_from_now: bool, dated_tables: Collection[
         return True
     # Where nothing has a date, a small number is just what a time from now looks like. A
     # shift from 8 to 16 is still more likely to be a daily one.
-    is_small = (parse_number(cell.text) or 0) <= 24
+    number = parse_number(cell.text)
+    is_small = number is None or number <= 24
     is_usual = is_small and not dated_tables and cell.table != "shifts"
     return not (counts_from_now or is_usual)
 
 
 def _clock_like(cell: Cell) -> str | None:
     """Return the clock time that a time from now may have been meant as."""
-    text = plain(cell.text)
+    text = plain_text(cell.text)
     for pattern in (_DIGITS, _WITH_MARK, _WHOLE_HOUR):
         if match := pattern.fullmatch(text):
             return f"{match['hour']:0>2}:{match.groupdict().get('minute', ''):0<2}"
     # A spreadsheet holds a clock time as a share of a day, which shows if its format is lost.
-    if cell.is_bare and 0 < (share := parse_number(text) or 0) < 1:
+    share = parse_number(text)
+    if cell.is_bare and share is not None and 0 < share < 1:
         return "{:02}:{:02}".format(*divmod(round(share * DAY), 60))
     return None
 

@@ -34,5 +34,6 @@ def is_first_format(stated: Any) -> bool:
 def _differences(old: dict[str, Any], new: dict[str, Any]) -> dict[str, Any]:
     changed = {key for key in old | new if old.get(key) != new.get(key)}
     for ends in _RANGES.items():  # One end's default may depend on the other.
-        changed.update(ends if changed.intersection(ends) else ())
+        if changed.intersection(ends):
+            changed.update(ends)
     return {key: new.get(key) for key in new | old if key in changed}

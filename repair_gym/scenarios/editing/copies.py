@@ -46,7 +46,8 @@ def save_edited(
     What the copy lacks is named in a warning. Where none can be made, the scenario is written anew.
     The source is never replaced by anything that holds less, nor are the files to `keep`.
     """
-    target, suffix = Path(path), format_of(path)
+    target = Path(path)
+    suffix = format_of(path)
     check_target(path, overwrite=overwrite)
     is_source = target.exists() and source.exists() and target.samefile(source)
     with writing(target):
@@ -57,17 +58,19 @@ def save_edited(
     if isinstance(copy, str):
         save_scenario(scenario, path, overwrite=overwrite)
         anew = f"Is written anew, not as a copy of {source}: {copy}."
-        return warn(target, f"{anew} So any {_LEFT_OUT} stay only there.")
+        warn(target, f"{anew} So any {_LEFT_OUT} stay only there.")
+        return
     files = {target / name: content for name, content in copy.files.items()}
     if is_source:
         changed = {file: content for file, content in files.items() if _differs(file, content)}
-        check_not_input(changed if not suffix else (), keep)  # A workbook may hold its own log.
-        return write_files(changed, overwrite=overwrite)
+        if not suffix:  # Only a folder is checked, since a workbook may hold its own log.
+            check_not_input(changed, keep)
+        write_files(changed, overwrite=overwrite)
+        return
     check_not_input(files, {**keep, **dict.fromkeys(tables_in(source), f"a table of {source}")})
     _write(target, copy.files, overwrite)
     if copy.losses:
         warn(target, f"Lacks this of {source}, so keep that file: {'; '.join(copy.losses)}.")
-    return None
 
 
 def stated_unit(source: Path) -> str | None:

@@ -16,7 +16,7 @@ _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
 @dataclass
 class _Node:
-    """A value and its place in the text. A mapping's children are its keys and values in turn."""
+    """A value and its span in the text. A mapping's children are its keys and values in turn."""
 
     event: Any
     start: int
@@ -38,17 +38,19 @@ class _Edit(NamedTuple):
 
 
 def edited_text(text: str, changes: Changes, *, is_json: bool) -> str:
-    """Return a document with the changes made. It raises `LookupError` if a row has no place."""
+    """Return a document with the changes made. It raises `LookupError` if a row is not found."""
     # What the parser would refuse is replaced by something of the same length.
     plain = re.sub(r"\\.", "__", text) if is_json else text
     events = yaml.parse(plain.replace("\xa0", " ").replace("\t", " "), _LOADER)
     top = _node(next(event for event in events if isinstance(event, yaml.NodeEvent)), events)
-    editor, tables = _Editor(text, is_json), top.entries
+    editor = _Editor(text, is_json)
+    tables = top.entries
     edits: list[_Edit] = []
     for table, rows in changes.items():
         if table == TOP:
             stated = getattr(tables["format"][1].event, "value", 0) if "format" in tables else 0
-            edits += editor.edits(top, rows[0] if is_first_format(stated) else {})
+            if is_first_format(stated):
+                edits += editor.edits(top, rows[0])
         elif table == "checks" and table in tables and tables[table][1].children:
             edits += editor.edits(tables[table][1], rows[0])
         elif table == "checks":
@@ -57,7 +59,8 @@ def edited_text(text: str, changes: Changes, *, is_json: bool) -> str:
             listed = tables[next(name for name in (table, *AIRCRAFT_NAMES) if name in tables)][1]
             for index, values in rows.items():
                 edits += editor.edits(listed.children[index], values)
-    pieces, done = [], 0
+    pieces = []
+    done = 0  # The text before this position has been copied or replaced.
     for start, end, new in sorted(edits, key=lambda edit: edit[:2]):
         pieces += [text[done:start], new]
         done = end
@@ -92,10 +95,14 @@ class _Editor:
                 yield self._removed(mapping, *entries[key])
             else:
                 old = entries[key][1]
-                yield _Edit(old.start, old.end, " " * (old.start == old.end) + self._written(value))
+                text = self._written(value)
+                if old.start == old.end:  # An empty value has no space after its colon.
+                    text = f" {text}"
+                yield _Edit(old.start, old.end, text)
 
     def _added(self, mapping: _Node, entry: str) -> _Edit:
-        first, end = mapping.children[0], mapping.children[-1].end
+        first = mapping.children[0]
+        end = mapping.children[-1].end
         indent = " " * first.event.start_mark.column
         if mapping.event.flow_style:
             has_lines = "\n" in self.text[mapping.start : first.start]

@@ -43,7 +43,8 @@ class Copy(NamedTuple):
 
 def text_copy(path: Path, text: str, name: str = "") -> Copy:
     """Return a file's new text with the encoding, byte-order mark and line ends that it had."""
-    old, content = read_text(path), read_bytes(path)
+    old = read_text(path)
+    content = read_bytes(path)
     for encoding in _ENCODINGS:
         for end in ("\n", "\r\n", "\r"):
             for mark in ("", "\ufeff"):

@@ -55,12 +55,14 @@ def edited_folder(folder: Path, changes: Changes) -> Copy:
         old = read_text(folder / sheet.name) if sheet.name else ""
         separator = sheet.separator or sheets[0].separator or ","
         mark = "," if has_commas and separator != "," else "."
-        written = {place: _as_text(value, mark) for place, value in cells.items()}
+        written = {position: _as_text(value, mark) for position, value in cells.items()}
         text = _edited_csv(old, separator, written)
         if sheet.name:
             copy = text_copy(folder / sheet.name, text, sheet.name)
-            files, losses = files | copy.files, losses + copy.losses
-            losses += [] if _is_strict(old, separator) else [f"quotation marks in {sheet.name}"]
+            files |= copy.files
+            losses += copy.losses
+            if not _is_strict(old, separator):
+                losses.append(f"quotation marks in {sheet.name}")
         else:
             files[f"{sheet.table}.csv"] = encoded(text)
     return Copy(files, losses)
@@ -86,18 +88,23 @@ def _cells_by_sheet(sheets: Iterable[Sheet], changes: Changes) -> Iterator[tuple
 
 
 def _cells(table: SheetTable, rows: dict[int, dict[str, Any]]) -> Cells:
-    header = table.header_row or 1
-    numbers = list(table.records) or [header + 1]
-    columns, cells = dict(table.columns), Cells()
+    """Return the cells to write. A key without a column gets a new one, after the last."""
+    header = 1 if table.header_row is None else table.header_row
+    numbers = list(table.records) if table.records else [header + 1]
+    columns = dict(table.columns)
+    cells = Cells()
     last = max((column for row in table.sheet.rows.values() for column in row), default=0)
     for index, values in rows.items():
         for key, value in values.items():
             if (key,) not in columns and value is not None:
-                columns[key,] = last = last + 1
+                last += 1
+                columns[key,] = last
                 cells[header, last] = key
             if (key,) in columns:
                 cells[numbers[index], columns[key,]] = value
-    return {place[::-1]: value for place, value in cells.items()} if table.sheet.sideways else cells
+    if table.sheet.sideways:
+        return {(column, row): value for (row, column), value in cells.items()}
+    return cells
 
 
 def _as_text(value: Any, mark: str) -> str:
@@ -114,9 +121,10 @@ def _edited_csv(text: str, separator: str, cells: dict[tuple[int, int], str]) ->
         rows += [[] for _ in range(row - len(rows))]
         rows[row - 1] += [""] * (column - len(rows[row - 1]))
         rows[row - 1][column - 1] = value
-    width, result = max(map(len, rows)), io.StringIO()
-    full = (
-        row + [""] * (width - len(row)) if row[1:] and row[0] != "sep=" else row for row in rows
-    )
-    csv.writer(result, delimiter=separator, lineterminator="\n").writerows(full)
+    width = max(map(len, rows))
+    for fields in rows:
+        if len(fields) > 1 and fields[0] != "sep=":  # Titles and Excel's "sep=;" stay as they are.
+            fields += [""] * (width - len(fields))
+    result = io.StringIO()
+    csv.writer(result, delimiter=separator, lineterminator="\n").writerows(rows)
     return result.getvalue()

@@ -41,7 +41,8 @@ class Archive(ZipFile):
     def __init__(self, path: Path) -> None:
         super().__init__(path)
         self._parts = {_standard_name(part.filename): part for part in self.infolist()}
-        self._bytes_left, self._elements_left = MAX_FILE_BYTES, MAX_ELEMENTS
+        self._bytes_left = MAX_FILE_BYTES
+        self._elements_left = MAX_ELEMENTS
 
     def has(self, name: str) -> bool:
         """Tell whether a part exists."""
@@ -61,7 +62,8 @@ class Archive(ZipFile):
 
     def elements(self, name: str) -> Iterator[Element]:
         """Yield a part's elements as they close, so each comes after its children."""
-        part, parser = self._parts[_standard_name(name)], _Parser(self._elements_left)
+        part = self._parts[_standard_name(name)]
+        parser = _Parser(self._elements_left)
         self._bytes_left -= part.file_size
         try:
             if self._bytes_left < 0:
@@ -102,7 +104,8 @@ class _Parser:
 
     def feed(self, chunk: bytes) -> list[Element]:
         """Return the elements that a chunk closes. An empty chunk is the end."""
-        before, self._closed = self.elements_left, []
+        before = self.elements_left
+        self._closed = []
         self._expat.Parse(chunk, not chunk)
         self._since_tag = 0 if self.elements_left < before else self._since_tag + len(chunk)
         if self._since_tag > _LONGEST_TAG:
@@ -122,7 +125,8 @@ class _Parser:
 
     def _end(self, _: str) -> None:
         name, attributes = self._open.pop()
-        self._rows += name in ("row", "si")
+        if name in ("row", "si"):  # A sheet's row, or a shared text.
+            self._rows += 1
         self._closed.append(Element(name, self._open[-1][0], attributes, "".join(self._text)))
         self._text.clear()
 

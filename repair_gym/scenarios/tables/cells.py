@@ -1,17 +1,22 @@
-"""The value in a workbook's cell, as its user sees it through its number format."""
+"""The value in a workbook's cell, as its user sees it through its number format.
+
+A workbook stores a date, a percentage or an ID such as WO-007 as a plain number, and only the
+cell's format tells which it is. `CellReader.read` gives the value, and `shown_text` the text that
+a spreadsheet shows for a name or an ID.
+"""
 
 import re
 from collections.abc import Iterable
 from datetime import datetime, time, timedelta
 from decimal import Decimal
-from typing import Any
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 from ...model.limits import MAX_LIST_TEXT
 from ...model.parsing.dates import SERIAL_EPOCH, DateAlone
-from ...model.parsing.durations import Shown, unit_named_in
+from ...model.parsing.durations import NumberWithUnit, unit_named_in
 from ...model.parsing.value_parsers import Unreadable
 from .archive import Element
-from .number_formats import shown_text
 from .sheet import Percentage
 
 # What Excel's numbered formats show. Those from 27 to 36 and from 50 on are East Asian.
@@ -29,6 +34,10 @@ _EPOCH_1904 = datetime(1904, 1, 1)
 _NO_RESULT = Unreadable(
     "Is a formula with no saved result. Open the workbook in a spreadsheet program and save it."
 )
+
+_TOKEN = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]|general|.', re.IGNORECASE)
+_DIGITS = ("0", "#", "?")  # Only 0 stands for a zero where the number has no digit.
+_PRINTED_AS_TYPED = set("$€£-+():!^&'~{}<>= ")
 
 
 class CellReader:
@@ -135,7 +144,8 @@ def _text_of(children: Iterable[Element]) -> str:
 
 
 def _shared_texts(elements: Iterable[Element]) -> list[str]:
-    texts, runs = [], list[Element]()
+    texts = []
+    runs = list[Element]()
     for element in elements:
         if element.name == "si":
             texts.append(_text_of(runs))
@@ -158,14 +168,15 @@ def _printed_unit(code: str) -> str | None:
 def _with_unit(number: Any, unit: str | None) -> Any:
     if unit is None or not isinstance(number, int | float):
         return number
-    shown = Shown(number)
+    shown = NumberWithUnit(number)
     shown.unit = unit
     return shown
 
 
 def _number_formats(elements: Iterable[Element]) -> dict[str, str]:
     """Return the number format of each cell style, by the style's number."""
-    codes, styles = dict(_BUILT_IN), list[int]()
+    codes = dict(_BUILT_IN)
+    styles = list[int]()
     for name, parent, attributes, _ in elements:
         if name == "numFmt" and parent == "numFmts":
             codes[int(attributes["numFmtId"])] = attributes.get("formatCode", "")[:255]
@@ -174,3 +185,69 @@ def _number_formats(elements: Iterable[Element]) -> dict[str, str]:
         elif name == "cellStyleXfs":
             styles = []
     return {str(style): codes[code] for style, code in enumerate(styles) if code in codes}
+
+
+class _Format(NamedTuple):
+    """A format's tokens before and after its decimal point. Fixed text is in double quotes."""
+
+    whole: tuple[str, ...]
+    fraction: tuple[str, ...]
+
+
+def shown_text(number: float, code: str) -> str | None:
+    """Return a number as a format shows it, or None if that is not understood or hides digits.
+
+    Only names and IDs need this, so only the formats that label things are understood: digits, a
+    decimal point, and fixed text among them. The decimal mark is always a point, and thousands are
+    not set off, because both depend on the computer that opens the workbook. A text with hidden
+    digits is of no use, since it would give two numbers the same name.
+    """
+    if not 0 <= number < 1e15 or not (layout := _parse(code)):
+        return None
+    # A spreadsheet keeps 15 digits. What follows is a rounding error, as in 1.1 + 0.1.
+    whole, _, fraction = f"{Decimal(f'{abs(number):.15g}'):f}".partition(".")
+    if "general" in layout.whole:
+        plain = f"{whole}.{fraction}" if fraction else whole
+        return "".join(plain if token == "general" else token[1:-1] for token in layout.whole)
+    if len(fraction) > sum(token in _DIGITS for token in layout.fraction):
+        return None
+    before = _fill(layout.whole[::-1], whole.lstrip("0")[::-1])[::-1]
+    after = _fill(layout.fraction, fraction)
+    has_decimals = bool(fraction) or "0" in layout.fraction
+    return ("".join(before) + ("." if has_decimals else "") + "".join(after)).strip() or None
+
+
+def _fill(tokens: tuple[str, ...], digits: str) -> list[str]:
+    """Put digits in a format's placeholders, from the point outwards. The last takes the rest."""
+    indices = [index for index, token in enumerate(tokens) if token in _DIGITS]
+    texts = ["0" if token == "0" else token[1:-1] for token in tokens]
+    for index, digit in zip(indices, digits, strict=False):
+        texts[index] = digit
+    if len(digits) > len(indices):
+        texts[indices[-1]] = digits[len(indices) - 1 :][::-1]
+    return texts
+
+
+@lru_cache(maxsize=256)
+def _parse(code: str) -> _Format | None:
+    whole, fraction = list[str](), list[str]()
+    tokens = whole
+    for token in _TOKEN.findall(code):
+        if token == ";":  # The other sections are for negative numbers, zero and text.
+            break
+        if token.startswith(("[<", "[>", "[=")):  # Another section may apply.
+            return None
+        if token == "." and tokens is whole:
+            tokens = fraction
+        elif token in _DIGITS or token.lower() == "general":
+            tokens.append(token.lower())
+        elif token[0] == '"':
+            tokens.append(token)
+        elif token[0] == "\\" or token in _PRINTED_AS_TYPED:
+            tokens.append(f'"{token[-1]}"')
+        elif token[0] not in "_*[,":  # Padding, colours and grouping are no part of a name.
+            return None
+    has_digits = any(token in _DIGITS for token in whole)
+    if has_digits == ("general" in whole):
+        return None
+    return _Format(tuple(whole), tuple(fraction))

@@ -20,7 +20,7 @@ from ..decoding import read_text
 from ..input_limits import MAX_VALUES
 from .labels import ABOUT, COLUMNS, squash, table_named
 from .selection import read_tables, stated_format
-from .sheet import HEADER_ROWS, Sheet, Version
+from .sheet import HEADER_ROWS, FormatVersions, Sheet
 
 _SEPARATORS = ",;\t|"
 _MOST_FIELDS = 4 * MAX_VALUES  # Empty ones too.
@@ -64,7 +64,7 @@ def folder_format(folder: Path) -> int:
     return stated_format(text_files(folder), partial(_read_table, folder))
 
 
-def _read_table(folder: Path, name: str, table: str, version: Version) -> Sheet:
+def _read_table(folder: Path, name: str, table: str, version: FormatVersions) -> Sheet:
     return read_csv(folder / name, table, COLUMNS[table], version)
 
 
@@ -87,18 +87,19 @@ def _written(cell: Any) -> Any:
 
 
 def read_csv(
-    path: Path, table: str, columns: Collection[str], version: Version | None = None
+    path: Path, table: str, columns: Collection[str], version: FormatVersions | None = None
 ) -> Sheet:
     """Return a CSV file's cells. Its separator is the one that brings out some `columns`."""
     text = read_text(path).rstrip("\x1a")
     if sum(map(text.count, _SEPARATORS + "\n")) > _MOST_FIELDS:
         raise InputError(f"{path}: Has more than the limit of {MAX_VALUES:,} cells.")
     if declared := re.match(r'"?sep=(.)"?[,;\t ]*\n', text, re.IGNORECASE):
-        separator, text = declared[1], text[declared.end() - 1 :]
+        separator = declared[1]
+        text = text[declared.end() - 1 :]
     else:
         separator = max(_SEPARATORS, key=lambda mark: _header_score(text, mark, columns))
     sheet = Sheet(
-        str(path), table, name=path.name, separator=separator, version=version or Version()
+        str(path), table, name=path.name, separator=separator, version=version or FormatVersions()
     )
     number = 0
     try:
@@ -110,7 +111,7 @@ def read_csv(
             sheet.widths[number] = len(fields)
     except csv.Error as error:
         raise InputError(
-            f"{sheet.place(number + 1)}: Is not valid CSV ({error}). "
+            f"{sheet.location(number + 1)}: Is not valid CSV ({error}). "
             "Check that each opening quote has a closing one, at the end of its cell."
         ) from None
     return sheet
@@ -142,14 +143,19 @@ def records(text: str, separator: str, strict: bool = True) -> Iterator[list[str
 
 
 def _header_score(text: str, separator: str, columns: Collection[str]) -> tuple[int, int, int]:
-    """Count the known names that a separator brings out, and then the fields."""
+    """Return how well a separator splits a header, as a tuple in which larger is better.
+
+    First come the known names that it brings out, and then the fields in their rows. If there are
+    no known names, the fields in all rows decide.
+    """
     keys = set(map(squash, columns))
     names = fields = everywhere = 0
     with suppress(csv.Error):
         for row in islice(filter(any, records(text[:200_000], separator, False)), HEADER_ROWS):
             everywhere += len(row)
             if found := keys.intersection(map(squash, row)):
-                names, fields = names + len(found), fields + len(row)
+                names += len(found)
+                fields += len(row)
     return names, fields, 0 if names else everywhere
 
 

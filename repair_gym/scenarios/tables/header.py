@@ -1,16 +1,25 @@
-"""Finding a table's header, and what each column below it holds."""
+"""Finding a table's header, and what each column below it holds.
+
+People also write a table of one record as a list of keys and values, with its header down the
+side. `transpose_key_value_list` turns such a sheet round before its header is looked for.
+"""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
 from ...errors import suggest
 from ...model import Repair
 from ...model.errors import Findings, Keys, warn
+from ...model.parsing.dates import is_date
+from ...model.parsing.durations import read_unit
 from ...model.parsing.normalise import NOTE_NAMES
 from ...model.parsing.numerals import ambiguous_mark, parse_number
-from ...model.parsing.value_parsers import Unreadable, show
+from ...model.parsing.value_parsers import Unreadable, read_flag, show
 from .labels import (
     ABOUT,
     COLUMN_FORMATS,
@@ -18,11 +27,11 @@ from .labels import (
     NEEDS,
     REQUIRED_COLUMNS,
     SYNONYMS,
+    closest_name,
     label_of,
-    misspelt,
     squash,
 )
-from .sheet import HEADER_ROWS, Sheet
+from .sheet import HEADER_ROWS, Row, Sheet
 
 _MOST_REPORTED = 100  # Unknown columns.
 # What project tools call our columns. Reading them unasked would change what a stored file means.
@@ -53,20 +62,27 @@ class Header:
     """
 
     def __init__(self, sheet: Sheet, types: Sequence[str], findings: Findings) -> None:
-        self._sheet, self._findings, self._types = sheet, findings, types
+        self._sheet = sheet
+        self._findings = findings
+        self._types = types
+        # The format that added each of the table's keys.
         self._since = dict.fromkeys(COLUMNS[sheet.table], 1) | COLUMN_FORMATS[sheet.table]
         self._keys = {squash(k): k for k, n in self._since.items() if n <= sheet.version.read}
         self._type_names = {name.casefold(): name for name in types}
         alike: dict[str, list[str]] = {}
         for name in types:
             alike.setdefault(squash(name), []).append(name)
-        self._loose_types = {key: names[0] for key, names in alike.items() if key and not names[1:]}
+        self._loose_types = {
+            key: names[0] for key, names in alike.items() if key and len(names) == 1
+        }
         self.columns: dict[Keys, int] = {}
         self.row = max(islice(sheet.rows, HEADER_ROWS), key=self._score, default=None)
         if self.row is None or not self._score(self.row)[0]:
             self.row = None
             names = ", ".join(self._keys.values())
-            findings.append((sheet.place(), f"Has no header. Add a row with the columns {names}."))
+            findings.append(
+                (sheet.location(), f"Has no header. Add a row with the columns {names}.")
+            )
             return
         self._add_synonyms(self.row)
         unknown = self._match(self.row)
@@ -74,12 +90,13 @@ class Header:
         self._remark_on_later_keys(self.row)
         for key in REQUIRED_COLUMNS.get(sheet.table, ()):
             if (key,) not in self.columns and key not in meant:
-                findings.append((sheet.place(self.row), f"Has no column {key!r}. Add it."))
+                findings.append((sheet.location(self.row), f"Has no column {key!r}. Add it."))
 
     def meaning(self, cell: Any) -> Keys | None:
         """Return the key that a header cell names."""
         label = label_of(cell)
-        folded, squashed = label.casefold(), squash(label)
+        folded = label.casefold()
+        squashed = squash(label)
         if folded.startswith(NEEDS) and (name := self._type_names.get(folded[len(NEEDS) :])):
             return "needs", name
         if squashed in self._keys:
@@ -96,6 +113,7 @@ class Header:
         }
 
     def _score(self, row: int) -> tuple[int, int]:
+        """Return how many of the table's own keys a row names, and how many with the types too."""
         found = {keys for keys in map(self.meaning, self._sheet.as_shown(row).values()) if keys}
         return sum(len(keys) == 1 for keys in found), len(found)
 
@@ -109,12 +127,13 @@ class Header:
                 is_type = keys[0] != "needs" and str(keys[0]) in self._type_names
                 remedy = f"Head the type's column '{NEEDS}{keys[0]}'." if is_type else "Keep one."
                 message = f"Duplicate column {keys[-1]!r}. {remedy}"
-                self._findings.append((self._sheet.place(row, column), message))
+                self._findings.append((self._sheet.location(row, column), message))
         return unknown
 
     def _judge(self, row: int, unknown: dict[int, str]) -> set[str]:
         """Report each unknown column, and return the keys that misspelt ones stand for."""
-        sheet, meant = self._sheet, set()
+        sheet = self._sheet
+        meant = set()
         filled, numeric = self._contents_below(row)
         present = [str(keys[-1]) for keys in self.columns]
         known = [key for key in self._keys.values() if self._since[key] <= sheet.version.stated]
@@ -123,31 +142,31 @@ class Header:
         columns = sorted(unknown.keys() | (filled - sheet.rows[row].keys()))
         # Those with numbers come first, so that the limit never hides a mistake.
         for column in sorted(columns, key=lambda at: at not in numeric)[:_MOST_REPORTED]:
-            label, place = unknown.get(column, ""), sheet.place(row, column)
+            label = unknown.get(column, "")
+            location = sheet.location(row, column)
             what = f"Unknown column {show(label)}" if label else "A column without a header"
             if squash(label) in NOTE_NAMES:
                 continue
+            like = closest_name(label, absent)
             if key := later.get(squash(label)):
-                warn(place, f"The column {key!r} {sheet.version.ignored(self._since[key])}")
-            elif (
-                like := misspelt(label, absent)
-            ) in Repair.descriptive_keys:  # No plan rests on it.
-                warn(place, f"{what} is ignored. To have it read, head it {like!r}.")
+                warn(location, f"The column {key!r} {sheet.version.ignored(self._since[key])}")
+            elif like in Repair.descriptive_keys:  # No plan rests on it.
+                warn(location, f"{what} is ignored. To have it read, head it {like!r}.")
             elif like:
                 meant.add(like)
-                self._findings.append((place, f"{what}. Did you mean {like!r}?"))
+                self._findings.append((location, f"{what}. Did you mean {like!r}?"))
             elif like := self._key_in_other_tools(label):
-                warn(place, f"{what} is ignored. {self._how_to_have_read(like)}")
-            elif like := misspelt(label, known, closely=True):
-                self._findings.append((place, f"{what} looks like a second {like!r}. Keep one."))
+                warn(location, f"{what} is ignored. {self._how_to_have_read(like)}")
+            elif like := closest_name(label, known, closely=True):
+                self._findings.append((location, f"{what} looks like a second {like!r}. Keep one."))
             elif sheet.table != "waves" or column not in numeric:
-                like = misspelt(label, (key for key in later.values() if key not in present))
+                like = closest_name(label, (key for key in later.values() if key not in present))
                 hint = f" Format {self._since[like]} has a column {like!r}." if like else ""
-                warn(place, f"{what} is ignored.{hint}")
+                warn(location, f"{what} is ignored.{hint}")
             elif self._types:  # Without any, the mistake lies in the aircraft.
                 message = f"{what} holds numbers, but no aircraft has that type."
                 remedy = f"Remove it, or name a type. {suggest(label, self._types)}"
-                self._findings.append((place, f"{message} {remedy}"))
+                self._findings.append((location, f"{message} {remedy}"))
         return meant
 
     def _key_in_other_tools(self, label: str) -> str | None:
@@ -170,16 +189,74 @@ class Header:
                 column in row for number, row in sheet.rows.items() if number > header
             ):
                 warn(
-                    sheet.place(header, column), f"The column {key!r} {sheet.version.newly_read()}"
+                    sheet.location(header, column),
+                    f"The column {key!r} {sheet.version.newly_read()}",
                 )
 
     def _contents_below(self, header: int) -> tuple[set[int], set[int]]:
         """Return the columns that are not known and hold anything, and those with numbers."""
-        known, filled, numeric = set(self.columns.values()), set[int](), set[int]()
+        known = set(self.columns.values())
+        filled: set[int] = set()
+        numeric: set[int] = set()
         for number, row in self._sheet.rows.items():
-            for column in row.keys() - known - numeric if number > header else ():
+            if number <= header:
+                continue
+            for column in row.keys() - known - numeric:
                 if not isinstance(row[column], Unreadable):
                     filled.add(column)
                 if is_number(row[column]):
                     numeric.add(column)
         return filled, numeric
+
+
+def transpose_key_value_list(sheet: Sheet) -> Sheet:
+    """Turn a list of keys and values, one pair in each row, into a header with one row below it."""
+    rows = dict(list(sheet.rows.items())[:HEADER_ROWS])
+    names = set(map(squash, COLUMNS[sheet.table]))
+    # The cells that look like keys, and then those of them that have a value to their right.
+    keys = [
+        (number, column)
+        for number, row in rows.items()
+        for column, cell in list(row.items())[:10]
+        if closest_name(label_of(cell), COLUMNS[sheet.table])
+    ]
+    pairs = [(row, column) for row, column in keys if _is_value(rows[row].get(column + 1))]
+    if keys and len({squash(label_of(c)) for c in rows[keys[0][0]].values()} & names) > 1:
+        return sheet  # Its first row of keys is a header.
+    if not pairs and len({row for row, _ in keys}) <= len({column for _, column in keys}):
+        return sheet
+    # The column of the keys is the one that has the most, and likewise that of the values.
+    left = Counter(column for _, column in pairs or keys).most_common(1)[0][0]
+    numbers = Counter(
+        column
+        for row in dict.fromkeys(row for row, _ in keys)
+        for column, cell in sorted(rows[row].items())
+        if column > left and is_number(cell)
+    )
+    right = numbers.most_common(1)[0][0] if numbers else left + 1
+    listed = {
+        number: row
+        for number, row in rows.items()
+        if left in row and ((number, left) in keys or is_number(row.get(right)))
+    }
+    if sheet.separator == ",":
+        listed = {number: _rejoin(row, right) for number, row in listed.items()}
+    turned = {at: {n: row[at] for n, row in listed.items() if at in row} for at in (left, right)}
+    shown = {right: {n: row[right] for n, row in sheet.shown.items() if right in row}}
+    return replace(sheet, rows=turned, shown=shown, widths={}, sideways=True)
+
+
+def _is_value(cell: Any) -> bool:
+    """Tell whether a cell can be no key, because it is a number, a date, a yes or no, or a unit."""
+    for read in (read_flag, read_unit):
+        with suppress(ValueError):
+            read(cell)
+            return True
+    return is_number(cell) or is_date(cell)
+
+
+def _rejoin(row: Row, column: int) -> Row:
+    """Mark a number such as 2,5 that the separator has cut in two."""
+    if row.get(column, "").isdigit() and row.get(column + 1, "").isdigit():
+        return row | {column: Unreadable("Is followed by a second number. Write it as in 0.5.")}
+    return row

@@ -64,13 +64,18 @@ def squash(label: str) -> str:
     return re.sub(r"[\W_]", "", label)
 
 
-def misspelt(label: str, names: Iterable[str], *, closely: bool = False) -> str | None:
+def closest_name(label: str, names: Iterable[str], *, closely: bool = False) -> str | None:
     """Return the name that a label looks like or is short for. A unit in brackets is left out."""
     bare = squash(re.sub(r"[(\[].*|%", "", label[:100]))
-    best, likeness = None, 0.9 if closely else 0.8
-    for name in names if bare else ():
+    if not bare:
+        return None
+    best = None
+    likeness = 0.9 if closely else 0.8  # The least of difflib's ratios that counts.
+    for name in names:
         key = squash(name)
-        if sorted(bare) == sorted(key) or (len(bare) > 3 and key.startswith(bare) and not closely):
+        is_anagram = sorted(bare) == sorted(key)
+        is_abbreviation = len(bare) > 3 and key.startswith(bare)
+        if is_anagram or (is_abbreviation and not closely):
             return name
         matcher = SequenceMatcher(None, bare, key)
         if matcher.quick_ratio() >= likeness and (ratio := matcher.ratio()) >= likeness:

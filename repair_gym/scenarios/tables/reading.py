@@ -22,8 +22,8 @@ from ...model.errors import (
 )
 from ...model.parsing.value_parsers import read_name
 from ...model.scenario import Scenario
-from .decimals import settle_decimals
-from .labels import ABOUT, COLUMNS, REQUIRED_COLUMNS, TABLE_FORMATS
+from .ambiguous_cells import NumberCell, settle_cells
+from .labels import ABOUT, COLUMNS, REQUIRED_COLUMNS, TABLE_FORMATS, TEXT_COLUMNS
 from .selection import REQUIRED, is_own_roster
 from .sheet import Sheet
 from .table import Record, SheetTable
@@ -64,47 +64,29 @@ def read_with_fallback(
 
     The second way warns with the remark and the first mistake. If both fail, the first one counts.
     """
-    with gathered_warnings() as told:
+    with gathered_warnings() as warned:
         try:
             return read()
         except InputError as error:
-            so_far = len(told)
+            first_warnings = len(warned)  # Only the reading that counts keeps its warnings.
             try:
                 scenario = fallback()
             except InputError:
-                del told[so_far:]
-                raise error from None
-            del told[:so_far]
-            warn(path, f"{remark} {str(error).splitlines()[:2][-1].strip()}")
+                del warned[first_warnings:]
+                raise error from error.__cause__
+            del warned[:first_warnings]
+            lines = str(error).splitlines()  # Several mistakes come below a title.
+            first_mistake = lines[1] if len(lines) > 1 else lines[0]
+            warn(path, f"{remark} {first_mistake.strip()}")
             return scenario
 
 
 def _scenario_from(
     path: Path, name: str, sheets: Iterable[Sheet], findings: Findings, now: datetime | None
 ) -> Scenario:
-    by_table = {sheet.table: sheet for sheet in sheets}
-    tables: dict[str, SheetTable] = {}
-    for key in COLUMNS:
-        if key in by_table and is_own_roster(by_table[key]):
-            warn(by_table[key].source, "Is ignored, because it has no column named trade.")
-        elif key in by_table and (by_table[key].rows or key in REQUIRED):
-            types = _types(tables.get("aircraft")) if key == "waves" else []
-            tables[key] = SheetTable(by_table[key], types, findings)
-            if tables[key].records and TABLE_FORMATS.get(key, 1) > by_table[key].version.stated:
-                warn(by_table[key].source, f"This table {by_table[key].version.newly_read()}")
-        elif key in by_table and key in _IF_EMPTY and by_table[key].separator:
-            warn(by_table[key].source, f"Is empty, so {_IF_EMPTY[key]}.")
-    settle_decimals(tables.values())
-
-    content: dict[str, Any] = {"name": name}
-    for key, table in tables.items():
-        records = [_nest(record, key) for record in table.records.values()]
-        if key in REQUIRED_COLUMNS:
-            content[key] = records
-        elif records:
-            content |= records[0] if key == ABOUT else {key: records[0]}
-            for row in list(table.records)[1:2]:
-                findings.append((table.place(row, ()), "Is a second row of values. Keep one."))
+    tables = _tables_in(sheets, findings)
+    _settle_decimals(tables.values())
+    content = {"name": name} | _content_of(tables, findings)
     try:
         scenario = Scenario.model_validate(content, context={"path": path, "now": now})
     except ValidationError as error:
@@ -121,9 +103,63 @@ def _scenario_from(
     return scenario
 
 
+def _tables_in(sheets: Iterable[Sheet], findings: Findings) -> dict[str, SheetTable]:
+    """Return the records of each sheet. The aircraft come first, as they name the waves' types."""
+    by_table = {sheet.table: sheet for sheet in sheets}
+    tables: dict[str, SheetTable] = {}
+    for key in COLUMNS:
+        if key not in by_table:
+            continue
+        sheet = by_table[key]
+        if is_own_roster(sheet):
+            warn(sheet.source, "Is ignored, because it has no column named trade.")
+        elif sheet.rows or key in REQUIRED:
+            types = _types(tables.get("aircraft")) if key == "waves" else []
+            tables[key] = SheetTable(sheet, types, findings)
+            if tables[key].records and TABLE_FORMATS.get(key, 1) > sheet.version.stated:
+                warn(sheet.source, f"This table {sheet.version.newly_read()}")
+        elif key in _IF_EMPTY and sheet.separator:
+            warn(sheet.source, f"Is empty, so {_IF_EMPTY[key]}.")
+    return tables
+
+
+def _settle_decimals(tables: Iterable[SheetTable]) -> None:
+    """Settle what cells such as 1,200 mean. Files with one separator are taken to be alike."""
+    by_separator: dict[str | None, list[NumberCell]] = {}
+    for table in tables:
+        cells = by_separator.setdefault(table.sheet.separator, [])
+        for record in table.records.values():
+            for keys, cell in record.items():
+                # Only typed text counts, and not a `Percentage`, which is a subclass of str.
+                if type(cell) is str and not cell.isdigit() and keys[0] not in TEXT_COLUMNS:
+                    cells.append((record, keys, keys[0]))
+    for separator, cells in by_separator.items():
+        settle_cells(cells, separator)
+
+
+def _content_of(tables: dict[str, SheetTable], findings: Findings) -> dict[str, Any]:
+    """Return the tables in the form of a JSON or YAML scenario."""
+    content: dict[str, Any] = {}
+    for key, table in tables.items():
+        records = [_nest(record, key) for record in table.records.values()]
+        if key in REQUIRED_COLUMNS:  # It is a list of rows. The others have one row of settings.
+            content[key] = records
+        elif records:
+            content |= records[0] if key == ABOUT else {key: records[0]}
+            if len(records) > 1:
+                second = list(table.records)[1]
+                findings.append(
+                    (table.location(second, ()), "Is a second row of values. Keep one.")
+                )
+    return content
+
+
 def _types(aircraft: SheetTable | None) -> list[str]:
+    """Return the types that the aircraft name, each in its first spelling."""
+    if aircraft is None:
+        return []
     types: dict[str, str] = {}
-    for record in aircraft.records.values() if aircraft else ():
+    for record in aircraft.records.values():
         with suppress(ValueError):
             name = read_name(record.get(("type",)))
             types.setdefault(name.casefold(), name)
@@ -153,11 +189,13 @@ def _locate(
         key = str(keys[0])
         if key not in tables or not tables[key].columns:
             continue
-        table, order = tables[key], list(tables).index(key)
+        table = tables[key]
+        order = list(tables).index(key)
         if len(keys) == 1:
             located.append((order, 0, 0, table.sheet.source, message))
         elif message != MISSING or keys[2:] in table.columns:
-            row, column = rows[key][int(keys[1])], table.columns.get(keys[2:], 0)
-            located.append((order, row, column, table.place(row, keys[2:]), message))
-    for *_, place, message in sorted(located):
-        yield place, message
+            row = rows[key][int(keys[1])]
+            column = table.columns.get(keys[2:], 0)
+            located.append((order, row, column, table.location(row, keys[2:]), message))
+    for *_, location, message in sorted(located):
+        yield location, message

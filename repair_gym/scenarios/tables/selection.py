@@ -9,12 +9,13 @@ from ...model.errors import Findings, gathered_warnings, warn
 from ...model.limits import NEWEST_FORMAT
 from ...model.parsing.normalise import AIRCRAFT_NAMES
 from ...model.parsing.numerals import parse_number
-from .labels import ABOUT, COLUMNS, TABLE_FORMATS, label_of, misspelt, squash, table_named
-from .sheet import HEADER_ROWS, Sheet, Version
+from .labels import ABOUT, COLUMNS, TABLE_FORMATS, closest_name, label_of, squash, table_named
+from .sheet import HEADER_ROWS, FormatVersions, Sheet
 from .table import SheetTable
 
 REQUIRED = ("trades", "aircraft", "waves")
-Reader = Callable[[str, str, Version], Sheet]  # Reads a sheet or a file as a table.
+_UNSTATED_FORMAT = 2  # Tables that state no format, or an earlier one, are read as this.
+Reader = Callable[[str, str, FormatVersions], Sheet]  # Reads a sheet or a file as a table.
 
 
 def read_tables(
@@ -25,7 +26,7 @@ def read_tables(
     `names` gives each sheet or file without its extension. No key later than `newest` is read.
     """
     stated = stated_format(names, read)
-    version = Version(stated, min(newest, max(stated, 2)))
+    version = FormatVersions(stated=stated, read=min(newest, max(stated, _UNSTATED_FORMAT)))
     for table, item in _choose(path, names, kind, findings, version).items():
         try:
             yield read(item, table, version)
@@ -36,20 +37,22 @@ def read_tables(
 def stated_format(names: Mapping[str, str], read: Reader) -> int:
     """Return the format that some tables state. Without a valid one, they are read as format 2."""
     for item in (item for item, name in names.items() if table_named(name) == ABOUT):
-        with gathered_warnings() as told:
+        with gathered_warnings() as warned:
             try:
-                stated = SheetTable(read(item, ABOUT, Version()), [], []).setting("format")
+                stated = SheetTable(read(item, ABOUT, FormatVersions()), [], []).setting("format")
             except InputError:
-                return 2
+                return _UNSTATED_FORMAT
             finally:
-                told.clear()  # The table is read again.
-        number = parse_number(str(stated)) or 0
-        return int(min(number, NEWEST_FORMAT)) if number >= 1 else 2
-    return 2
+                warned.clear()  # The table is read again.
+        number = parse_number(str(stated))
+        if number is None or number < 1:
+            return _UNSTATED_FORMAT
+        return int(min(number, NEWEST_FORMAT))
+    return _UNSTATED_FORMAT
 
 
 def _choose(
-    path: Path, names: Mapping[str, str], kind: str, findings: Findings, version: Version
+    path: Path, names: Mapping[str, str], kind: str, findings: Findings, version: FormatVersions
 ) -> dict[str, str]:
     """Return each table's sheet or file."""
     chosen: dict[str, str] = {}
@@ -70,7 +73,7 @@ def _choose(
         since = TABLE_FORMATS.get(table, 1)
         if table in chosen or table == ABOUT or since > version.read:
             continue
-        like = [item for item, name in others.items() if misspelt(name, [table])]
+        like = [item for item, name in others.items() if closest_name(name, [table])]
         if like and since <= version.stated:
             message = f"The {kind} {like[0]!r} is not a known table. Did you mean {table!r}?"
             findings.append((str(path), message))
@@ -78,8 +81,12 @@ def _choose(
             there = ", ".join(map(repr, list(names)[:10])) or "none"
             message = f"Has no {kind} named {table!r} (it has {there}). Add or rename one."
             findings.append((str(path), message))
-        elif like := like or [item for item, name in others.items() if table[:-1] in squash(name)]:
-            warn(path, f"The {kind} {like[0]!r} is ignored. To have it read, name it {table!r}.")
+        else:
+            if not like:  # Such as "Shift plan", which holds the table's name without its plural.
+                like = [item for item, name in others.items() if table[:-1] in squash(name)]
+            if like:
+                remedy = f"To have it read, name it {table!r}."
+                warn(path, f"The {kind} {like[0]!r} is ignored. {remedy}")
     return chosen
 
 
@@ -88,4 +95,4 @@ def is_own_roster(sheet: Sheet) -> bool:
     if sheet.table != "shifts" or not sheet.rows:
         return False
     cells = (cell for row in islice(sheet.rows.values(), HEADER_ROWS) for cell in row.values())
-    return not any(misspelt(label_of(cell), ["trade", "crew", "every"]) for cell in cells)
+    return not any(closest_name(label_of(cell), ["trade", "crew", "every"]) for cell in cells)

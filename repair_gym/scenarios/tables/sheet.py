@@ -18,7 +18,7 @@ class Percentage(str):
     """A number that a workbook shows as a percentage. Nobody typed its decimal mark."""
 
 
-class Version(NamedTuple):
+class FormatVersions(NamedTuple):
     """The format that some tables state, and the latest whose tables and columns are read."""
 
     stated: int = NEWEST_FORMAT
@@ -48,7 +48,7 @@ class Sheet:
     widths: dict[int, int] = field(default_factory=dict)  # A CSV row's fields, empty ones too.
     sideways: bool = False  # Rows and columns are swapped.
     cells: int = 0
-    version: Version = field(default_factory=Version)
+    version: FormatVersions = field(default_factory=FormatVersions)
     # What a workbook's number formats make of its numbers, such as 1.10 of 1.1, by row and column.
     shown: dict[int, dict[int, str]] = field(default_factory=dict)
 
@@ -69,7 +69,7 @@ class Sheet:
         self.rows[number] = cells
         self.count(sum(1 + len(c) // MAX_TEXT if type(c) is str else 1 for c in cells.values()))
         if len(cells) > MAX_KEYS:
-            raise InputError(f"{self.place(number)}: Is past the limit of {MAX_KEYS:,} columns.")
+            raise InputError(f"{self.location(number)}: Is past the limit of {MAX_KEYS:,} columns.")
         if self.table in MAX_ROWS and len(self.rows) > MAX_ROWS[self.table] + 2 * HEADER_ROWS:
             raise InputError(f"{self.source}: {too_many_rows(self.table)}")
 
@@ -79,13 +79,15 @@ class Sheet:
         if self.cells > MAX_VALUES:
             raise InputError(f"{self.source}: Has more than the limit of {MAX_VALUES:,} cells.")
 
-    def place(self, row: int | None = None, column: int | None = None, key: str = "") -> str:
+    def location(self, row: int | None = None, column: int | None = None, key: str = "") -> str:
         """Name a cell, a row or a column as a spreadsheet program does."""
         if self.sideways:
             row, column = column, row
         parts = [self.source]
-        parts += [f"row {row}"] if row else []
-        parts += [f"column {_letters(column)}"] if column else []
+        if row:
+            parts.append(f"row {row}")
+        if column:
+            parts.append(f"column {_letters(column)}")
         return ", ".join(parts) + (f" ({key[:60]})" if key else "")
 
 

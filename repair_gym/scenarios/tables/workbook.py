@@ -23,7 +23,7 @@ from ..input_limits import MAX_FILE_BYTES
 from .archive import Archive, Element
 from .cells import CellReader
 from .selection import Reader, read_tables
-from .sheet import Row, Sheet, Version
+from .sheet import FormatVersions, Row, Sheet
 
 _MERGED = Unreadable("Is merged with the cell to its left. Unmerge them and fill in each.")
 _REFERENCE = re.compile(r"\$?([A-Za-z]{1,3})\$?(\d+)")
@@ -39,7 +39,7 @@ def read_workbook(path: Path, findings: Findings, newest: int = NEWEST_FORMAT) -
 def read_sheets(path: Path, choose: Callable[[list[str]], Mapping[str, str]]) -> list[Sheet]:
     """Return some sheets. From all their names, `choose` gives the sheet of each table."""
     with _opened(path) as (names, read):
-        return [read(name, table, Version()) for table, name in choose(names).items()]
+        return [read(name, table, FormatVersions()) for table, name in choose(names).items()]
 
 
 @contextmanager
@@ -50,7 +50,7 @@ def _opened(path: Path) -> Iterator[tuple[list[str], Reader]]:
     with _naming_damage(path), Archive(path) as archive:
         parts, cells = _open_book(archive)
 
-        def read(name: str, table: str, version: Version) -> Sheet:
+        def read(name: str, table: str, version: FormatVersions) -> Sheet:
             sheet = Sheet(f"{path}, sheet {name!r}", table, name=name, version=version)
             return _fill(sheet, archive.elements(parts[name]), cells)
 
@@ -73,7 +73,9 @@ def _naming_damage(path: Path) -> Iterator[None]:
 def _open_book(archive: Archive) -> tuple[dict[str, str], CellReader]:
     """Return the part that holds each sheet, and the reader of their cells."""
     book = dict(archive.links("").values())["officeDocument"]
-    links, parts, is_1904 = archive.links(book), {}, False
+    links = archive.links(book)
+    parts = {}
+    is_1904 = False
     for name, _, attributes, _ in archive.elements(book):
         if name == "workbookPr":
             is_1904 |= attributes.get("date1904") in ("1", "true")
@@ -90,7 +92,7 @@ def _open_book(archive: Archive) -> tuple[dict[str, str], CellReader]:
 
 
 def _fill(sheet: Sheet, elements: Iterable[Element], cells: CellReader) -> Sheet:
-    """Read a sheet's cells. A row or a cell that does not give its place follows the last."""
+    """Read a sheet's cells. A row or a cell that gives no position follows the last."""
     row: Row = {}
     shown: dict[int, str] = {}
     number = column = 0
@@ -103,7 +105,8 @@ def _fill(sheet: Sheet, elements: Iterable[Element], cells: CellReader) -> Sheet
         elif name == "c":
             column = _position(attributes["r"])[1] if "r" in attributes else column + 1
             if children:
-                row[column], children = cells.read(element, children), []
+                row[column] = cells.read(element, children)
+                children = []
                 if text := cells.shown(element, row[column]):
                     shown[column] = text
         elif name == "row" and element.parent == "sheetData":
@@ -111,7 +114,9 @@ def _fill(sheet: Sheet, elements: Iterable[Element], cells: CellReader) -> Sheet
             sheet.add_row(number, row)
             if shown:
                 sheet.shown[number] = shown
-            row, shown, column = {}, {}, 0
+            row = {}
+            shown = {}
+            column = 0
         elif name == "mergeCell":
             merged.append(attributes["ref"])
     sheet.rows = dict(sorted(sheet.rows.items()))

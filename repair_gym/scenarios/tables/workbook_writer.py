@@ -26,15 +26,17 @@ def workbook_bytes(tables: Tables, *, explained: bool = False) -> bytes:
 
     If it is `explained`, each header has a note, and a first sheet lists all the notes.
     """
-    book, content = Workbook(write_only=True), io.BytesIO()
+    book = Workbook(write_only=True)
+    content = io.BytesIO()
     if explained:
         _add_guide(book.create_sheet(GUIDE), tables)
     for table, (header, *rows) in tables.items():
         sheet = book.create_sheet(table)
         _lay_out(sheet, header, rows)
         labels = [_cell(sheet, label, Font(bold=True)) for label in header]
-        for label in labels if explained else ():
-            label.comment = Comment(meaning(table, label.value), "repair-gym", *NOTE_SIZE)
+        if explained:
+            for label in labels:
+                label.comment = Comment(meaning(table, label.value), "repair-gym", *NOTE_SIZE)
         sheet.append(labels)
         for row in rows:
             sheet.append([_cell(sheet, value) for value in row])

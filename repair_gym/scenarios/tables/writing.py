@@ -6,17 +6,20 @@ from ...model.parsing.lists import format_amounts, format_names
 from ..content import Row
 from .labels import ABOUT, COLUMN_FORMATS, COLUMNS, NEEDS, squash
 
-Rows = list[list[Any]]
+TableCells = list[list[Any]]
 # Other columns are written only where a row uses them.
 _ALWAYS = {
-    "trades": COLUMNS["trades"][:7],
-    "aircraft": COLUMNS["aircraft"][:4],
-    "repairs": COLUMNS["repairs"][:5],
+    "trades": [
+        *("name", "capacity", "probability"),
+        *("min_duration", "max_duration", "min_crew", "max_crew"),
+    ],
+    "aircraft": ["name", "type", "failure_rate", "lands_at"],
+    "repairs": ["aircraft", "trade", "duration", "crew", "started"],
     ABOUT: ["format", "name"],
 }
 
 
-def tables_of(content: Row, stem: str, *, all_columns: bool = False) -> dict[str, Rows]:
+def tables_of(content: Row, stem: str, *, all_columns: bool = False) -> dict[str, TableCells]:
     """Return each table's rows, with its header first, for a workbook or folder named `stem`."""
     # Without a name of its own, a copy of the file goes by the copy's name.
     about = content | {"name": None if content["name"] == stem else content["name"]}
@@ -34,7 +37,7 @@ def tables_of(content: Row, stem: str, *, all_columns: bool = False) -> dict[str
     return tables
 
 
-def _rows(table: str, records: list[Row], all_columns: bool) -> Rows:
+def _rows(table: str, records: list[Row], all_columns: bool) -> TableCells:
     used = set(_ALWAYS.get(table, ())).union(*records)
     keys = [key for key in COLUMNS[table] if all_columns or key in used]
     return [keys, *([_cell(record.get(key)) for key in keys] for record in records)]
