@@ -4,8 +4,9 @@
 
 The weights that count only with work packages are `index-packages` and `search-packages`.
 It starts from the agent's present weights, or from those in FILE, and keeps the latest in FILE.
-Each pair plays one episode twice, with the same luck, and with the weights moved at random in two
-opposite directions. The difference between the two scores moves the weights. The shops are drawn
+
+The gradient is estimated from antithetic pairs. A pair plays one episode twice, with common random
+numbers, and with the weights perturbed at random in two opposite directions. The shops are drawn
 from the suites' generators, and belong to no suite.
 """
 
@@ -18,11 +19,11 @@ import numpy as np
 from repair_gym import draw_shop, make_agent
 from repair_gym.baselines.heuristics.order_index import OrderIndex
 from repair_gym.baselines.search.agent import Search
-from repair_gym.baselines.search.state import Timing
+from repair_gym.baselines.search.state import ForwardWeights
 from repair_gym.environments.source import begin_episode
 from repair_gym.interface import open_shop
 
-# Costly kinds are drawn less often.
+# How many shops of each kind are drawn. There are fewer of the costly kinds.
 SHOPS = {
     "paper-dynamic": 600,
     "reliable": 160,
@@ -32,12 +33,19 @@ SHOPS = {
     "tiny": 100,
     "large": 6,
 }
-# How far each weight is moved. All others are moved by 0.35.
+# The size of each weight's perturbation, by the longest prefix of its name that is listed.
+DEFAULT_SPREAD = 0.35
 SPREADS = {
     "index": {"priority": 0.2, "life": 0.25, "": 0.6},
     "search": {"discount": 0.05, "floor": 0.06, "margin": 0.4, "width": 0.15, "haste": 0.1},
     "index-packages": {"forward": 0.5, "forward_s": 0.25, "spare": 0.2},
-    "search-packages": {"": 0.15, "crew": 0.06, "floor": 0.08, "thinning": 0.7, "margin": 0.4},
+    "search-packages": {
+        "": 0.15,
+        "crew": 0.06,
+        "floor": 0.08,
+        "failure_absence": 0.7,
+        "margin": 0.4,
+    },
     "learned-search": {
         "discount": 0.25,
         "scale_": 0.12,
@@ -49,26 +57,29 @@ SPREADS = {
         "supply": 0.6,
     },
 }
-FIRST_RATE, BATCH = 0.6, 100
+FIRST_RATE = 0.6  # The learning rate, which falls linearly to 0.
+BATCH = 100  # The pairs in one update.
 
 
-class TimedSearch(Search):
+class ForwardTunedSearch(Search):
     """Its weights are the constants by which it brings work forward."""
 
     def _new_memory(self, shop):
         memory = Search(passes=1)._new_memory(shop)
-        timing = Timing(**{name: abs(value) for name, value in self.weights.items()})
-        return memory._replace(state=memory.state._replace(timing=timing))
+        weights = ForwardWeights(**{name: abs(value) for name, value in self.weights.items()})
+        return memory._replace(state=memory.state._replace(forward_weights=weights))
 
 
 def agent_and_shops(name):
     if name == "index-packages":
         return OrderIndex(), {"packages": 1000}
     if name == "search-packages":
-        agent = TimedSearch()
-        agent.weights = Timing()._asdict()
+        agent = ForwardTunedSearch()
+        agent.weights = ForwardWeights()._asdict()
         return agent, {"packages": 1000}
-    return make_agent(name) if name == "index" else make_agent(name, passes=1), SHOPS
+    if name == "index":
+        return make_agent(name), SHOPS
+    return make_agent(name, passes=1), SHOPS
 
 
 def score(agent, weights, shop, seed):
@@ -81,21 +92,23 @@ def score(agent, weights, shop, seed):
 
 
 def spread_of(name, weight):
-    starts = sorted((start for start in SPREADS[name] if weight.startswith(start)), key=len)
-    return SPREADS[name][starts[-1]] if starts else 0.35
+    prefixes = [prefix for prefix in SPREADS[name] if weight.startswith(prefix)]
+    return SPREADS[name][max(prefixes, key=len)] if prefixes else DEFAULT_SPREAD
 
 
 def tune(name, file, pairs):
     agent, kinds = agent_and_shops(name)
     start = agent.weights | (json.loads(file.read_text()) if file.exists() else {})
-    names, mean = list(start), np.array(list(start.values()))
+    names = list(start)
+    mean = np.array(list(start.values()))
     spreads = np.array([spread_of(name, weight) for weight in names])
     shops = [draw_shop(kind, seed=seed) for kind, count in kinds.items() for seed in range(count)]
     generator = np.random.default_rng([pairs, *np.abs(mean * 1000).astype(int)])
     for done in range(0, pairs, BATCH):
         step = np.zeros(len(names))
         for _ in range(BATCH):
-            shop, seed = shops[generator.integers(len(shops))], int(generator.integers(2**32))
+            shop = shops[generator.integers(len(shops))]
+            seed = int(generator.integers(2**32))
             direction = generator.choice([-1.0, 1.0], len(names))
             up, down = (
                 score(agent, dict(zip(names, mean + way * spreads, strict=True)), shop, seed)

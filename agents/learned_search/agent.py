@@ -1,4 +1,4 @@
-"""The agent that searches with the learned values."""
+"""The agent ``learned-search``: the insertion local search, on job values that were learned."""
 
 import json
 from functools import cache
@@ -8,21 +8,21 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from repair_gym.baselines.search.moves import search
+from repair_gym.baselines.search.insertion import search
 from repair_gym.baselines.search.state import SearchState, new_search_state
 from repair_gym.errors import check_whole_number
 from repair_gym.interface import CompiledScheduler, Shop, Values, scheduler_loop
 from repair_gym.jit import by_reference, inlined
 
-from .learned_values import RECORD, WEIGHTS, value_jobs
+from .learned_values import WEIGHT_NAMES, WEIGHTS_DTYPE, value_jobs
 
 
 class Memory(NamedTuple):
     """What the search reads, and keeps from one decision to the next."""
 
     state: SearchState
-    weights: NDArray[Any]
-    waves: NDArray[np.float64]
+    weights: NDArray[Any]  # (1,) A record of `WEIGHTS_DTYPE`.
+    wave_scratch: NDArray[np.float64]  # (2, take-offs)
     passes: int
 
 
@@ -36,8 +36,8 @@ def shipped_weights() -> dict[str, float]:
 def plan(shop: Shop, memory: Memory, action: Values) -> None:
     """Fill in an action that begins as all ones."""
     state = by_reference(memory.state)
-    haste = value_jobs(shop, state, memory.weights, memory.waves)
-    search(shop, state, memory.passes, haste, action)
+    earliness_bonus = value_jobs(shop, state, memory.weights, memory.wave_scratch)
+    search(shop, state, memory.passes, earliness_bonus, action)
 
 
 class LearnedSearch(CompiledScheduler):
@@ -46,7 +46,7 @@ class LearnedSearch(CompiledScheduler):
     Parameters
     ----------
     passes
-        The most times that each job is tried in other places at one decision.
+        The most times that each job is tried in other positions at one decision.
     """
 
     values_orders = True
@@ -58,5 +58,6 @@ class LearnedSearch(CompiledScheduler):
 
     def _new_memory(self, shop: Shop) -> Memory:
         state = new_search_state(shop.sizes)
-        record = np.array([tuple(map(self.weights.get, WEIGHTS))], RECORD)
-        return Memory(state, record, np.zeros((2, len(state.take_offs))), self._passes)
+        weights = np.array([tuple(map(self.weights.get, WEIGHT_NAMES))], WEIGHTS_DTYPE)
+        wave_scratch = np.zeros((2, len(state.take_offs)))
+        return Memory(state, weights, wave_scratch, self._passes)

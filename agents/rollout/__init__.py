@@ -1,4 +1,4 @@
-"""``rollout``: try several plans on sampled futures, and keep the best."""
+"""``rollout``: a rollout algorithm, which tries several plans on sampled futures."""
 
 from .agent import Rollout
 

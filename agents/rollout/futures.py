@@ -1,4 +1,8 @@
-"""What plans earn in sampled futures, with a policy playing on and a value for what is left."""
+"""Monte Carlo estimates of what a plan earns, by truncated rollouts.
+
+A *future* is one sample of all that is still random, named by its seed. In each, the plan is the
+first action, the base policy plays on for some waves, and a value function estimates the rest.
+"""
 
 import copy
 import os
@@ -18,14 +22,14 @@ from ..policies.policy_agent import PolicyAgent, from_policy
 
 
 class Futures:
-    """See `Rollout` for the arguments.
+    """Plays plans in sampled futures. See `Rollout` for the arguments.
 
     Attributes
     ----------
     network
-        The policy if that is one of our networks, and else ``ppo-dispatch``.
+        The base policy if that is one of our networks, and else ``ppo-dispatch``.
     other
-        The policy if it is not, and else None.
+        The base policy if it is not one of our networks, and else None.
     """
 
     _start: Simulator | None
@@ -39,16 +43,23 @@ class Futures:
         is_network = isinstance(policy, NetworkAgent) and is_fast_agent(policy)
         self.other = None if is_network else policy
         self.network: Any = copy.copy(policy) if is_network else ppo_dispatch()
-        self._value, self._depth = value, depth
-        self.fingerprint = None if value else getattr(policy, "weights_fingerprint", None)
+        self._value = value
+        self._depth = depth
+        # A user's value function has no fingerprint, so with one the whole has none.
+        self.fingerprint = (
+            None if value is not None else getattr(policy, "weights_fingerprint", None)
+        )
         if value is not None:
             check_signature("value", value, "observation", "info")
-            has_view = isinstance(policy, PolicyAgent)
-            self._viewer: Any = policy if has_view else from_policy(value, batched=True)
+            # This agent builds the observations that the value function is shown.
+            self._viewer: Any = (
+                policy if isinstance(policy, PolicyAgent) else from_policy(value, batched=True)
+            )
 
     def reset(self) -> None:
         """Forget the last episode."""
-        self._start, self._last_wave = None, 0
+        self._start = None
+        self._last_wave = 0
         self.network.reset()
         if self.other is not None:
             self.other.reset(seed=0)
@@ -59,16 +70,20 @@ class Futures:
         self._start = Simulator(observation, seed=0, reward=reward or "expected")
         self._last_wave = int(observation["next_wave"][0]) + self._depth
 
-    def earnings(self, actions: list[Values], seeds: NDArray[np.uint64]) -> NDArray[np.float64]:
-        """Return a row for each action, with what it leads to in the future of each seed."""
+    def returns(self, actions: list[Values], seeds: NDArray[np.uint64]) -> NDArray[np.float64]:
+        """Return what each action earns in the future of each seed, as (actions, seeds).
+
+        All actions meet the same futures, so they are compared with common random numbers.
+        """
         copies = Simulator(self._start, len(actions) * len(seeds), np.tile(seeds, len(actions)))
         observations, earned, *_ = copies.step(np.repeat(actions, len(seeds), axis=0))
-        waves = np.maximum(self._last_wave - observations["next_wave"][:, 0], 0)
-        earned += copies.play(self.other or self.network, waves)
-        earned += self._rest(copies, np.tile(seeds % 2**32, len(actions)).tolist())
+        waves_left = np.maximum(self._last_wave - observations["next_wave"][:, 0], 0)
+        base_policy = self.network if self.other is None else self.other
+        earned += copies.play(base_policy, waves_left)
+        earned += self._terminal_values(copies, np.tile(seeds % 2**32, len(actions)).tolist())
         return earned.reshape(len(actions), len(seeds))
 
-    def _rest(self, copies: Simulator, seeds: list[int]) -> NDArray[np.float64]:
+    def _terminal_values(self, copies: Simulator, seeds: list[int]) -> NDArray[np.float64]:
         if self._value is None:
             return self.network.values(blocks_of(copies))
         values = self._viewer.values(self._value, blocks_of(copies), seeds)

@@ -1,1 +1,1 @@
-"""Agents and rules that are quick and prove nothing."""
+"""Priority rules and construction heuristics, which are quick and give no bound."""

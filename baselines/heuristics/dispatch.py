@@ -1,4 +1,12 @@
-"""The paper's dispatch rule and two of its alternatives (section 3.2.4). Each orders the jobs."""
+"""The paper's dispatch rule and two of its alternatives (section 3.2.4).
+
+Each is a priority rule for the static problem. It gives every job an index, and returns the jobs
+from the lowest index up. The indices use the paper's symbols:
+
+- ST is the start of the first wave that wants the job's type of aircraft.
+- FN is the fraction of that type's fleet that this wave needs.
+- FC is the largest fraction of any trade's capacity until ST that the job takes.
+"""
 
 import numpy as np
 
@@ -11,9 +19,8 @@ from ..static.problem import Problem
 def dispatch(problem: Problem, budget: Budget) -> Integers:
     """Order by ST·exp(−FN/FC), compared as logarithms because the exponential underflows."""
     start, fraction = _first_demand(problem)
-    on_duty = (
-        np.maximum(problem.deadline[:, _first_wanted(problem)].T, 1) / np.fmax(start, 1)[:, None]
-    )
+    working_time = np.maximum(problem.deadline[:, _first_wanted(problem)].T, 1)  # (jobs, trades)
+    on_duty = working_time / np.fmax(start, 1)[:, None]  # As a share of the time until ST.
     load = (problem.area / (problem.capacity * on_duty)).max(axis=1, initial=0)  # FC × ST
     with np.errstate(divide="ignore", invalid="ignore"):
         return _ascending(problem, np.log(start) - fraction * start / load, fraction)
@@ -21,7 +28,8 @@ def dispatch(problem: Problem, budget: Budget) -> Integers:
 
 def by_duration(problem: Problem, budget: Budget) -> Integers:
     """Order by ST × the longest duration ÷ FN."""
-    return _by_size(problem, problem.total(problem.duration * ~problem.running))
+    waiting_duration = np.where(problem.running, 0, problem.duration)
+    return _by_size(problem, problem.total(waiting_duration))
 
 
 def by_area(problem: Problem, budget: Budget) -> Integers:
@@ -30,6 +38,7 @@ def by_area(problem: Problem, budget: Budget) -> Integers:
 
 
 def _by_size(problem: Problem, size: Integers) -> Integers:
+    """Order by ST × the largest size ÷ FN, for sizes of the shape (jobs, trades)."""
     start, fraction = _first_demand(problem)
     with np.errstate(divide="ignore", invalid="ignore"):
         return _ascending(problem, start * size.max(axis=1, initial=0) / fraction, fraction)
@@ -41,12 +50,12 @@ def _first_wanted(problem: Problem) -> Integers:
 
 
 def _first_demand(problem: Problem) -> tuple[Floats, Floats]:
-    """Return ST and FN by job: when its type is first wanted, and what share of it."""
+    """Return ST and FN, each of the shape (jobs,)."""
     wave = _first_wanted(problem)
     fraction = problem.needs[wave, problem.job_type] / problem.fleet[problem.job_type]
     return problem.wave_start[wave].astype(np.float64), fraction
 
 
 def _ascending(problem: Problem, index: Floats, fraction: Floats) -> Integers:
-    """Jobs of a type that no wave wants go last. Ties go to the job with less work."""
+    """Sort the jobs by index, and then by work. Those of a type that no wave wants go last."""
     return np.lexsort((problem.work, np.where(fraction > 0, index, np.inf)))

@@ -1,4 +1,4 @@
-"""A first solution for `cp` and `lbbd` to set out from."""
+"""A construction heuristic, which gives `cp` and `lbbd` their first incumbent."""
 
 import numpy as np
 

@@ -1,4 +1,8 @@
-"""``index``: start the legal repair with the highest weighted sum of its dispatch features."""
+"""``index``: a linear priority rule in a parallel schedule generation scheme.
+
+Whenever a trade has free crew, it starts the legal repair with the highest weighted sum of the
+features that ``RepairShopDispatch-v0`` shows. With work packages, `OrderIndex` acts in its stead.
+"""
 
 import math
 from functools import cached_property
@@ -42,46 +46,51 @@ WEIGHTS = {
     "parts_wait": -0.274,
     "time_to_ready": -0.386,
 }
-_NAMES = (*AIRCRAFT_FEATURES, *AIRCRAFT_WORKING_FEATURES)
-_PRIORITY, _LIFE, _LEGAL = map(_NAMES.index, ("priority", "life", "legal"))
-_ROW = len(AIRCRAFT_FEATURES)
+_FEATURE_NAMES = (*AIRCRAFT_FEATURES, *AIRCRAFT_WORKING_FEATURES)
+_PRIORITY, _LIFE, _LEGAL = map(_FEATURE_NAMES.index, ("priority", "life", "legal"))
+_BASIC_FEATURES = len(AIRCRAFT_FEATURES)  # Those of a working shop follow them.
+_LOG_OFFSET = 1e-6  # Keeps the logarithm of a feature that is 0 finite.
 
 
-class _Memory(NamedTuple):
+class _IndexMemory(NamedTuple):
     seen: DispatchFeatures
-    weights: NDArray[np.float64]  # One for each of `_NAMES`.
+    weights: NDArray[np.float64]  # One for each of `_FEATURE_NAMES`.
 
 
 @inlined
-def _choose(memory: _Memory) -> int:
+def _choose(memory: _IndexMemory) -> int:
+    """Return the aircraft to repair next, or the action that waits if none is legal."""
     seen, weights = memory
-    choice, best = len(seen.aircraft), -np.inf
+    choice = len(seen.aircraft)
+    best = -np.inf
     for aircraft in range(len(seen.aircraft)):
         if not seen.aircraft[aircraft, _LEGAL]:
             continue
         total = 0.0
-        for feature in range(_ROW):
+        for feature in range(_BASIC_FEATURES):
             value = seen.aircraft[aircraft, feature]
-            is_logged = feature in (_PRIORITY, _LIFE)
-            total += weights[feature] * (math.log(value + 1e-6) if is_logged else value)
-        for feature in range(_ROW, len(weights)):
-            total += weights[feature] * seen.aircraft_working[aircraft, feature - _ROW]
+            takes_log = feature in (_PRIORITY, _LIFE)
+            total += weights[feature] * (math.log(value + _LOG_OFFSET) if takes_log else value)
+        for feature in range(_BASIC_FEATURES, len(weights)):
+            total += weights[feature] * seen.aircraft_working[aircraft, feature - _BASIC_FEATURES]
         if total > best:
-            choice, best = aircraft, total
+            choice = aircraft
+            best = total
     return choice
 
 
 class Index(CompiledDispatcher):
     """A linear priority rule. It never leaves crew idle that a repair could use."""
 
-    observer, _loop = FEATURES, dispatcher_loop(FEATURES, _choose)
+    observer = FEATURES
+    _loop = dispatcher_loop(FEATURES, _choose)
 
     def __init__(self) -> None:
         self.weights = dict(WEIGHTS)
 
     def reset(self, seed: int | None = None) -> None:
         super().reset()
-        vars(self).pop("_in_packages", None)
+        vars(self).pop("_in_packages", None)  # Clears the cached property.
 
     @cached_property
     def _in_packages(self) -> OrderIndex:
@@ -90,6 +99,6 @@ class Index(CompiledDispatcher):
     def _for(self, shop: Shop) -> CompiledDispatcher | CompiledScheduler:
         return self._in_packages if shop.sizes.packages else self
 
-    def _new_memory(self, shop: Shop) -> _Memory:
-        weights = np.array([self.weights.get(name, 0.0) for name in _NAMES])
-        return _Memory(FEATURES.new_seen(shop.sizes), weights)
+    def _new_memory(self, shop: Shop) -> _IndexMemory:
+        weights = np.array([self.weights.get(name, 0.0) for name in _FEATURE_NAMES])
+        return _IndexMemory(FEATURES.new_seen(shop.sizes), weights)

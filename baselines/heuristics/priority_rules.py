@@ -1,4 +1,9 @@
-"""Simple rules that act at every epoch, to measure other agents by."""
+"""Classic priority rules, as baselines to measure other agents by.
+
+At every epoch a rule gives each job a key, and all waiting repairs start as soon as they can, the
+job with the lowest key first. Each rule is written twice: in its class, on the observation, and in
+`rank_jobs`, for the compiled loop.
+"""
 
 from typing import Any, NamedTuple
 
@@ -19,12 +24,13 @@ from repair_gym.jit import inlined
 from repair_gym.model.facts import WAITING
 from repair_gym.seeds import agent_generator
 
-_DRAWN, _ARRIVAL, _WORK, _FAILURE_RATE = np.arange(4)
+# NumPy's integers, so that all rules share one compiled function.
+_RANDOM, _ARRIVAL, _WORK, _FAILURE_RATE = np.arange(4)
 
 
-class _Memory(NamedTuple):
+class _RuleMemory(NamedTuple):
     rule: np.int64
-    keys: NDArray[np.float64]
+    keys: NDArray[np.float64]  # (aircraft,)
     generator: np.random.Generator | None
 
 
@@ -38,37 +44,42 @@ def _waiting_work(shop: Shop, aircraft: int) -> int:
 
 @inlined
 def _draw(generator: np.random.Generator | None) -> float:
+    # The test lets this compile for the rules that have no generator, and never call it.
     return 0.0 if generator is None else generator.random()
 
 
 @inlined
-def rank_jobs(shop: Shop, memory: _Memory, values: Values) -> None:
+def rank_jobs(shop: Shop, memory: _RuleMemory, values: Values) -> None:
     """Do in compiled code what the `act` of each class below does."""
     keys = memory.keys
     for aircraft, plane in enumerate(shop.aircraft):
-        if memory.rule == _DRAWN:
+        if memory.rule == _RANDOM:
             keys[aircraft] = _draw(memory.generator)
         elif memory.rule == _WORK:
             keys[aircraft] = _waiting_work(shop, aircraft)
+        elif memory.rule == _ARRIVAL:
+            keys[aircraft] = plane.arrived
         else:
-            keys[aircraft] = plane.arrived if memory.rule == _ARRIVAL else plane.failure_rate
+            keys[aircraft] = plane.failure_rate
     for aircraft, plane in enumerate(shop.aircraft):
         if plane.waiting:
             later = 0
             for key in keys:
-                later += key > keys[aircraft]
-            values[aircraft].fill(-later / len(keys))  # Equal values go by the aircraft's index.
+                if key > keys[aircraft]:
+                    later += 1
+            # Values up to 0 start now, the lowest first, and equal ones by the aircraft's index.
+            values[aircraft].fill(-later / len(keys))
 
 
 class _Ranking(CompiledScheduler):
-    """Places all waiting repairs as soon as possible, job by job, lowest key first."""
+    """Starts all waiting repairs as soon as possible, job by job, lowest key first."""
 
     _loop = scheduler_loop(rank_jobs)
     _rule: np.int64
     _generator: np.random.Generator | None = None
 
-    def _new_memory(self, shop: Shop) -> _Memory:
-        return _Memory(self._rule, np.zeros(len(shop.aircraft)), self._generator)
+    def _new_memory(self, shop: Shop) -> _RuleMemory:
+        return _RuleMemory(self._rule, np.zeros(len(shop.aircraft)), self._generator)
 
     def act(self, observation: Observation) -> Values:
         observation = checked_observation(observation)
@@ -78,13 +89,14 @@ class _Ranking(CompiledScheduler):
         return action
 
     def _keys(self, observation: Observation) -> NDArray[Any]:
+        """Return a key for each aircraft."""
         raise NotImplementedError
 
 
 class Random(_Ranking):
     """Draws a new order of the jobs at every epoch."""
 
-    _rule = _DRAWN
+    _rule = _RANDOM
     _generator: np.random.Generator
 
     def __init__(self) -> None:
@@ -118,7 +130,7 @@ class LeastWork(_Ranking):
     def _keys(self, observation: Observation) -> NDArray[Any]:
         if "order_mask" in observation:
             work = observation["order_duration"].astype(np.int64) * observation["order_crew"]
-            work *= observation["order_status"] == WAITING
+            work[observation["order_status"] != WAITING] = 0
             return np.bincount(observation["order_aircraft"], work, len(observation["status"]))
         work = observation["duration"].astype(np.int64) * observation["crew"]
         return work.sum(axis=1, where=observation["repair_status"] == WAITING)

@@ -1,4 +1,4 @@
-"""All that the search works on: the table of the waiting work, and what it notes beside it."""
+"""The arrays that the search works on, some of which it keeps from one decision to the next."""
 
 from typing import Any, NamedTuple
 
@@ -9,88 +9,108 @@ from repair_gym.interface import Shop
 from repair_gym.jit import inlined, inner
 from repair_gym.model.facts import Sizes
 from repair_gym.simulator.resource_profiles import FOREVER, open_profile
-from repair_gym.work.listing import arrival_after, list_job, list_visit, readiest_visit
+from repair_gym.work.listing import arrival_after, first_visit_with_parts, list_job, list_visit
 from repair_gym.work.serial_sgs import place_fixed
 from repair_gym.work.table import WorkTable, new_profiles, new_work_table
 
-MOST_WAVES = 96  # The search looks no further ahead.
-_MOST_SPANS = 48  # After so many changes of crew, a trade is taken to be always at its best.
-_MOST_ORDERS = 4  # Of one backlog without packages. The last task stands for the later orders too.
+_MAX_WAVES = 96  # The search looks no further ahead.
+_MAX_SPANS = 48  # After so many changes of crew, a trade is taken to have its full crew for good.
+_MAX_WAITING = 4  # The waiting tasks of a backlog, without work packages. See `list_job`.
 
-_JOB = np.dtype(
+# The indices of `SearchState.profiles`. Each holds the capacity that is left by:
+FIXED = 0  # the started tasks and the pins;
+SETTLED = 1  # those, and the jobs whose position is final;
+PREFIX = 2  # those, and the jobs before the position that is being tried;
+TRIAL = 3  # whatever is being tried.
+
+# The indices of `SearchState.orders`.
+BEST_ORDER = 0
+SCRATCH_ORDER = 1
+MOVE_ORDER = 2  # The sequence in which the local search picks the jobs to move.
+
+UNRANKED = 0  # The rank of a job that was not in the last plan.
+
+_JOB_NOTES = np.dtype(
     [
-        ("ratio", np.float64),  # Value for work, which gives the first order.
-        ("without", np.float64),  # Its value in the order that lacks the job that is moved.
-        ("arrived", np.int64),  # Its arrival and place at the last decision, or 0 for no place.
-        ("place", np.int64),
-        ("waiting", np.int64),  # Its number of tasks then.
-        ("checked", np.int64),  # The time of the next check then.
-        ("ready", np.int64),  # When it ends in the last plan. This time is absolute too.
-        ("leaves", np.int64),  # When the aircraft's next visit is planned to begin and end.
-        ("returns", np.int64),
+        ("priority", np.float64),  # Its value for its work, which gives the first order.
+        ("value", np.float64),  # Its value in the order that was last evaluated.
+        # The next five describe it at the last decision. Their times are absolute.
+        ("arrived", np.int64),
+        ("rank", np.int64),  # Its position in the plan, counted from 1, or UNRANKED.
+        ("waiting", np.int64),  # The number of its waiting orders.
+        ("next_check", np.int64),
+        ("ready", np.int64),  # Its planned end.
+        # When the aircraft's next visit is planned to begin and end, from now.
+        ("visit_start", np.int64),
+        ("visit_end", np.int64),
     ]
 )
 
 
-class Timing(NamedTuple):
+class ForwardWeights(NamedTuple):
     """The constants by which work is brought forward. ``benchmarks/tune.py`` found them."""
 
-    eagerness: float = 1.08  # Work comes now if it costs at most this share of the best later time.
-    stretch: float = 1.16  # Later, it is taken to last this much longer.
-    bay: float = 0.08  # The cost of waiting for a better time, for each wave of its length.
-    crew: float = 0.03  # The same for work that needs no bay.
-    doubt: float = 0.32  # How far its end is spread, as a share of its length.
-    thinning: float = 1.52  # For how many waves a failure takes an aircraft away.
-    floor: float = 0.1  # These three are as in `Valuing`.
+    advance_threshold: float = 1.08  # Work begins now if it costs at most this × the best later.
+    stretch: float = 1.16  # Work that is put off is taken to last this many times as long.
+    bay: float = 0.08  # The cost of waiting for a better time, for each wave of the work's length.
+    crew: float = 0.03  # The same, for work that needs no bay.
+    end_spread: float = 0.32  # How far the work's end is spread, as a share of its length.
+    failure_absence: float = 1.52  # For how many waves a failure takes an aircraft away.
+    floor: float = 0.1  # These three are as in `ValueWeights`.
     margin: float = 0.48
     width: float = 0.8
 
 
 class SearchState(NamedTuple):
-    """Each aircraft has the job of its own index. With packages, their next visits follow."""
+    """All that the search works on.
+
+    In the work table, job `i` is the present work of aircraft `i`. With work packages, job
+    `aircraft + i` is its next visit.
+    """
 
     work: WorkTable
-    jobs: NDArray[Any]  # One for each aircraft.
-    take_offs: NDArray[np.int64]  # From now: those that count, and then FOREVER.
-    values: NDArray[np.float64]  # (aircraft, take-offs): by the first that it makes.
-    orders: NDArray[np.int64]  # (3, aircraft): the order, and two to work in.
-    profiles: NDArray[Any]  # (4, resources, steps): with what cannot move, and three to work in.
-    starts: NDArray[np.int64]  # With packages, each order's start in the last plan.
-    prices: NDArray[np.float64]  # Room for a number for each coming wave.
-    timing: Timing
+    job_notes: NDArray[Any]  # (aircraft,)
+    take_offs: NDArray[np.int64]  # (waves + 2,) The times from now that count, and then FOREVER.
+    values: NDArray[np.float64]  # (aircraft, waves + 2) By the first take-off that a job makes.
+    orders: NDArray[np.int64]  # (3, aircraft) Orders of the jobs.
+    profiles: NDArray[Any]  # (4, resources, steps) Free capacity over time.
+    starts: NDArray[np.int64]  # (orders,) With work packages, the absolute starts of the last plan.
+    wave_losses: NDArray[np.float64]  # (waves,) The flights that each loses without one aircraft.
+    forward_weights: ForwardWeights
 
 
 def new_search_state(sizes: Sizes) -> SearchState:
-    """Return room for a shop of these sizes."""
-    waves = min(sizes.waves, MOST_WAVES) + 2
+    """Return an empty state for a shop of these sizes."""
+    take_offs = min(sizes.waves, _MAX_WAVES) + 2
+    jobs = 2 * sizes.aircraft if sizes.packages else sizes.aircraft
     return SearchState(
-        new_work_table(sizes, sizes.aircraft * (1 + sizes.packages), _MOST_SPANS),
-        np.zeros(sizes.aircraft, _JOB),
-        np.zeros(waves, np.int64),
-        np.zeros((sizes.aircraft, waves)),
-        np.zeros((3, sizes.aircraft), np.int64),
-        new_profiles(sizes, 4, _MOST_SPANS, _MOST_ORDERS + 1),
-        np.zeros(sizes.orders, np.int64),
-        np.zeros(sizes.waves),
-        Timing(),
+        work=new_work_table(sizes, jobs, _MAX_SPANS),
+        job_notes=np.zeros(sizes.aircraft, _JOB_NOTES),
+        take_offs=np.zeros(take_offs, np.int64),
+        values=np.zeros((sizes.aircraft, take_offs)),
+        orders=np.zeros((3, sizes.aircraft), np.int64),
+        profiles=new_profiles(sizes, 4, _MAX_SPANS, _MAX_WAITING + 1),  # One more may be running.
+        starts=np.zeros(sizes.orders, np.int64),
+        wave_losses=np.zeros(sizes.waves),
+        forward_weights=ForwardWeights(),
     )
 
 
 @inner
 def list_jobs(shop: Shop, state: SearchState, horizon: int) -> None:
-    """Fill in the table, and the first profile."""
-    most = FOREVER if shop.head.has_packages else _MOST_ORDERS
+    """Fill in the work table, and the FIXED profile with the shifts up to a time from now."""
+    max_waiting = FOREVER if shop.head.has_packages else _MAX_WAITING
     for aircraft in range(len(shop.aircraft)):
-        list_job(shop, state.work, aircraft, aircraft, 0, 0, most)
-    _list_visits(shop, state.work, state.work.packages)
-    open_profile(shop, state.profiles[0], horizon, _MOST_SPANS)
-    place_fixed(state.work, state.profiles[0])
+        list_job(shop, state.work, aircraft, aircraft, 0, 0, max_waiting)
+    _list_next_visits(shop, state.work, state.work.packages)
+    open_profile(shop, state.profiles[FIXED], horizon, _MAX_SPANS)
+    place_fixed(state.work, state.profiles[FIXED])
 
 
 @inlined
-def _list_visits(shop: Shop, work: WorkTable, packages: object) -> None:
+def _list_next_visits(shop: Shop, work: WorkTable, packages: object) -> None:
     if packages is not None:
         for aircraft in range(len(shop.aircraft)):
             time = arrival_after(shop, aircraft, 0)
-            visit = readiest_visit(shop, aircraft, time)
+            visit = first_visit_with_parts(shop, aircraft, time)
             list_visit(shop, work, len(shop.aircraft) + aircraft, aircraft, time, visit)

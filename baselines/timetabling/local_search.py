@@ -1,6 +1,14 @@
-"""The scheduler's search. It moves whole jobs, breeds each job's order, and then moves tasks.
+"""The scheduler's search: a randomised local search over the serial schedule generation scheme.
 
-A move is kept unless it makes the plan worse. The budget counts the tasks that are placed.
+It has four phases:
+
+1. Move whole jobs in their priority list, and change when planned jobs are brought forward.
+2. Improve the order of each job's tasks with the genetic algorithm.
+3. Move jobs again.
+4. Move tasks in one activity list of all jobs, so that the jobs may interleave.
+
+A move is accepted unless it makes the schedule worse. The budget counts the tasks that are placed,
+and not time, so the result does not depend on the machine.
 """
 
 from typing import Any, NamedTuple
@@ -14,12 +22,21 @@ from repair_gym.simulator.resource_profiles import FOREVER, Profile, copy_profil
 from repair_gym.work.serial_sgs import place_job, place_task, sort_tasks
 from repair_gym.work.table import WorkTable
 
-from ..search.sequences import by_latest_starts, has_choices, sort_job
-from .genetic import Plans, breed
+from ..search.task_order import order_matters, set_latest_start_keys, sort_job
+from .genetic import Population, evolve_task_order
 from .objective import Cost, Outlook, cost_of
 
-_REACH = 16  # The most places that a job or a task is moved by.
-_CELLS = 25  # Counting so many of an aircraft's waves takes about as long as placing a task.
+# The indices of `SchedulerState.profiles`. FIXED holds what the started tasks and the pins leave.
+FIXED, CURRENT, TRIAL = 0, 1, 2
+
+_WORST_COST = (FOREVER, 0.0, 0.0)
+_MAX_SHIFT = 16  # The most positions by which a job or a task is moved.
+_WAVES_PER_TASK = 25  # Scoring so many waves of an aircraft takes about as long as placing a task.
+_MOVE_SHARE = 0.2  # Of the budget, for each of the three phases of moves.
+_GENETIC_SHARE = 0.5  # Of the budget. A single job has nothing to move, and gets it all.
+_RELEASE_CHANCE = 0.6  # That a move of a planned job changes its release,
+_ALSO_SHIFT_CHANCE = 0.5  # and that it then changes its position too.
+_WHOLE_JOB_CHANCE = 0.3  # That a task takes the rest of its job along.
 
 
 class SchedulerState(NamedTuple):
@@ -27,151 +44,224 @@ class SchedulerState(NamedTuple):
 
     work: WorkTable
     outlook: Outlook
-    profiles: Profile  # With what cannot move, and two to work in.
-    order: NDArray[np.int64]  # Of the jobs.
-    released: NDArray[np.int64]  # For each job, the time from which it may be brought forward.
-    plans: Plans
-    best: NDArray[np.int64]  # The start of each task.
+    profiles: Profile  # (3, resources, steps)
+    job_order: NDArray[np.int64]  # (jobs,) The priority list.
+    releases: NDArray[np.int64]  # (jobs,) The time to which each job is brought forward.
+    population: Population
+    best_starts: NDArray[np.int64]  # (tasks,) The best schedule so far.
 
 
 @compiled
-def improve(given: SchedulerState, budget: float, key: RngKey, is_seeded: bool) -> None:
-    """Fill in `best`. If it is seeded, the tasks' keys are a plan to set out from."""
-    desk = by_reference(given)
-    work, jobs, tasks = desk.work, len(desk.work.jobs), len(desk.work.tasks)
+def improve(given: SchedulerState, budget: float, rng_key: RngKey, has_keys: bool) -> None:
+    """Fill in `best_starts`. With `has_keys`, the tasks' keys hold a schedule to set out from."""
+    state = by_reference(given)
+    work = state.work
+    jobs, tasks = len(work.jobs), len(work.tasks)
     for job in work.jobs:
-        if not is_seeded:
-            by_latest_starts(work, job)
+        if not has_keys:
+            set_latest_start_keys(work, job)
         sort_job(work, job)
-    tries = budget / (tasks + (len(desk.outlook.planes) + jobs) * len(desk.outlook.starts) / _CELLS)
-    moves, best = min(int(0.2 * tries), 20 * jobs**2), (FOREVER, 0.0, 0.0)
-    for turn in range(2):
-        best = _move_jobs(desk, best, moves, fold_in(key, turn))
-        if not turn:
-            _breed_jobs(desk, work.packages, budget * (0.5 if jobs > 1 else 1), fold_in(key, 2))
+
+    scored_waves = (len(state.outlook.planes) + jobs) * len(state.outlook.take_offs)
+    evaluations = budget / (tasks + scored_waves / _WAVES_PER_TASK)
+    moves = int(_MOVE_SHARE * evaluations)
+    # A small shop has few different moves, and needs less than its budget.
+    job_moves = min(moves, 20 * jobs**2)
+    task_moves = min(moves, 10 * tasks**2)
+    genetic_budget = budget * _GENETIC_SHARE if jobs > 1 else budget
+
+    best = _WORST_COST
+    for phase in range(2):
+        best = _move_jobs(state, best, job_moves, fold_in(rng_key, phase))
+        if phase == 0:
+            _evolve_task_orders(state, work.packages, genetic_budget, fold_in(rng_key, 2))
     if jobs > 1:
-        _move_tasks(desk, best, min(int(0.2 * tries), 10 * tasks**2), fold_in(key, 3))
-
-
-@inner
-def _place_jobs(desk: SchedulerState) -> Cost:
-    copy_profile(desk.profiles[1], desk.profiles[0])
-    for index in desk.order:
-        job = desk.work.jobs[index]
-        for task in desk.work.tasks[job.first : job.last if job.arrival else 0]:
-            if task.is_flexible:
-                task.release = max(task.earliest, desk.released[index])
-        place_job(desk.work, desk.profiles[1], job, True)
-    return cost_of(desk.work, desk.outlook)
+        _move_tasks(state, best, task_moves, fold_in(rng_key, 3))
 
 
 @inlined
-def _keep(desk: SchedulerState, cost: Cost, best: Cost) -> Cost:
+def _keep_if_best(state: SchedulerState, cost: Cost, best: Cost) -> Cost:
+    """Store the tasks' starts if their cost beats the best, and return the new best."""
     if cost >= best:
         return best
-    for index, task in enumerate(desk.work.tasks):
-        desk.best[index] = task.start
+    for index, task in enumerate(state.work.tasks):
+        state.best_starts[index] = task.start
     return cost
 
 
+@inlined
+def _nearby_position(position: int, length: int, draw: float) -> int:
+    """Return a position of a list within `_MAX_SHIFT` of another, for a draw from [0, 1)."""
+    first = max(position - _MAX_SHIFT, 0)
+    last = min(position + _MAX_SHIFT + 1, length)
+    return first + int(draw * (last - first))
+
+
+# Moving jobs
+
+
 @inner
-def _move_jobs(desk: SchedulerState, best: Cost, moves: int, key: RngKey) -> Cost:
-    """Move a job to another place in the order, or bring it forward to another time."""
-    order, cost = desk.order, _place_jobs(desk)
-    best = _keep(desk, cost, best)
+def _move_jobs(state: SchedulerState, best: Cost, moves: int, rng_key: RngKey) -> Cost:
+    """Try so many moves of a job to another position or release. Return the best cost so far."""
+    order = state.job_order
+    cost = _schedule_jobs(state)
+    best = _keep_if_best(state, cost, best)
     for move in range(moves):
-        rng_key = fold_in(key, move)
-        place = other = int(uniform(rng_key, 0) * len(order))
-        index = order[place]
-        before, job = desk.released[index], desk.work.jobs[index]
-        if desk.work.tasks[job.last - 1].is_flexible and uniform(rng_key, 1) < 0.6:
-            desk.released[index] = _another_time(desk.outlook, job, uniform(rng_key, 2))
-        if desk.released[index] == before or uniform(rng_key, 3) < 0.5:
-            other = _near(place, len(order), uniform(rng_key, 4))
-        if other == place and desk.released[index] == before:
+        move_key = fold_in(rng_key, move)
+        position = int(uniform(move_key, 0) * len(order))
+        index = order[position]
+        job = state.work.jobs[index]
+        old_release = state.releases[index]
+        if state.work.tasks[job.last - 1].is_flexible and uniform(move_key, 1) < _RELEASE_CHANCE:
+            state.releases[index] = _draw_release(state.outlook, job, uniform(move_key, 2))
+        keeps_release = state.releases[index] == old_release
+        new_position = position
+        if keeps_release or uniform(move_key, 3) < _ALSO_SHIFT_CHANCE:
+            new_position = _nearby_position(position, len(order), uniform(move_key, 4))
+        if keeps_release and new_position == position:
             continue
-        _shift(order, place, other)
-        tried = _place_jobs(desk)
-        if tried <= cost:
-            cost, best = tried, _keep(desk, tried, best)
+        _shift(order, position, new_position)
+        new_cost = _schedule_jobs(state)
+        if new_cost <= cost:
+            cost = new_cost
+            best = _keep_if_best(state, cost, best)
         else:
-            _shift(order, other, place)
-            desk.released[index] = before
-    _place_jobs(desk)
+            _shift(order, new_position, position)
+            state.releases[index] = old_release
+    _schedule_jobs(state)  # The next phase reads the accepted schedule, and not the last one tried.
     return best
 
 
-@inlined
-def _another_time(outlook: Outlook, job: Any, share: float) -> int:
-    """Return now, the time at which a job is due, or a landing between them."""
-    count = 0
-    for start in outlook.starts:
-        count += start < job.arrival
-    wave = int(share * (count + 2)) - 1
-    return 0 if wave < 0 else min(outlook.ends[wave], job.arrival) if wave < count else job.arrival
+@inner
+def _schedule_jobs(state: SchedulerState) -> Cost:
+    """Place the jobs in their order and from their releases, and return the cost."""
+    profile = state.profiles[CURRENT]
+    copy_profile(profile, state.profiles[FIXED])
+    for index in state.job_order:
+        job = state.work.jobs[index]
+        if job.arrival > 0:
+            for task in state.work.tasks[job.first : job.last]:
+                if task.is_flexible:
+                    task.release = max(task.earliest, state.releases[index])
+        place_job(state.work, profile, job, True)
+    return cost_of(state.work, state.outlook)
 
 
 @inlined
-def _near(place: int, length: int, share: float) -> int:
-    first = max(place - _REACH, 0)
-    return first + int(share * (min(place + _REACH + 1, length) - first))
+def _draw_release(outlook: Outlook, job: Any, draw: float) -> int:
+    """Return now, the time at which a job is due, or a landing between them, all equally likely."""
+    waves_before = 0
+    for take_off in outlook.take_offs:
+        if take_off < job.arrival:
+            waves_before += 1
+    choice = int(draw * (waves_before + 2))
+    if choice == 0:
+        return 0
+    if choice <= waves_before:
+        return min(outlook.landings[choice - 1], job.arrival)
+    return job.arrival
 
 
 @inlined
-def _shift(order: NDArray[np.int64], place: int, other: int) -> None:
-    step = 1 if other > place else -1
-    for at in range(place, other, step):
-        order[at], order[at + step] = order[at + step], order[at]
+def _shift(order: NDArray[np.int64], source: int, target: int) -> None:
+    """Move an entry of a list to another position."""
+    step = 1 if target > source else -1
+    for position in range(source, target, step):
+        order[position], order[position + step] = order[position + step], order[position]
+
+
+# Ordering each job's tasks
 
 
 @inlined
-def _breed_jobs(desk: SchedulerState, packages: object, budget: float, key: RngKey) -> None:
-    """Give each job in turn its best order, in the room that those before it leave."""
+def _evolve_task_orders(
+    state: SchedulerState, packages: object, budget: float, rng_key: RngKey
+) -> None:
+    """Give each job in turn its best order, in the capacity that those before it leave."""
     if packages is None:
         return
-    work, (base, profile, trial) = desk.work, (desk.profiles[0], desk.profiles[1], desk.profiles[2])
+    work = state.work
+    profile = state.profiles[CURRENT]
+    trial = state.profiles[TRIAL]
     tasks = 0
     for job in work.jobs:
-        tasks += job.waiting * has_choices(job)
-    copy_profile(profile, base)
-    for index in desk.order:
+        if order_matters(job):
+            tasks += job.waiting
+    copy_profile(profile, state.profiles[FIXED])
+    for index in state.job_order:
         job = work.jobs[index]
-        if has_choices(job):
-            children = int(min(max(budget / (3 * tasks), 4), 5 * job.waiting**2))
-            breed(work, profile, trial, job, desk.plans, children, fold_in(key, index))
+        if order_matters(job):
+            affordable = budget / (3 * tasks)  # An evaluation places each task three times.
+            evaluations = int(min(max(affordable, 4), 5 * job.waiting**2))
+            job_key = fold_in(rng_key, index)
+            evolve_task_order(work, profile, trial, job, state.population, evaluations, job_key)
         place_job(work, profile, job, True)
 
 
+# Moving tasks
+
+
 @inner
-def _move_tasks(desk: SchedulerState, best: Cost, moves: int, key: RngKey) -> None:
-    """Let the jobs' tasks mingle. Each aircraft keeps to the time in which it has its bay."""
-    work, count, cost = desk.work, 0, (FOREVER, 0.0, 0.0)
+def _move_tasks(state: SchedulerState, best: Cost, moves: int, rng_key: RngKey) -> None:
+    """Try so many moves in one activity list of all tasks.
+
+    Each task's `scratch` holds its start in the accepted schedule.
+    """
+    work = state.work
+    count = 0
     for index, job in enumerate(work.jobs):
         count += job.waiting
         for task in work.tasks[job.first : job.last]:
-            task.noted, task.job = task.start, index
-    for move in range(moves if count else 0):
-        rng_key, is_legal = fold_in(key, move), True
+            task.scratch = task.start
+            task.job = index
+    if count == 0:
+        return
+    cost = _WORST_COST
+    for move in range(moves):
         for task in work.tasks:
-            task.key = 2 * task.noted
-        if move:
-            place = int(uniform(rng_key, 0) * count)
-            task = work.tasks[work.order[place]]
-            beside = work.tasks[work.order[_near(place, count, uniform(rng_key, 1))]]
-            step = beside.key - task.key + (1 if uniform(rng_key, 2) < 0.5 else -1)
-            job, is_whole = work.jobs[task.job], uniform(rng_key, 3) < 0.3
-            for other in work.tasks[job.first : job.last]:
-                other.key += step * (is_whole or other.row == task.row)
-        sort_tasks(work, work.order, 0, len(work.tasks))
-        copy_profile(desk.profiles[1], desk.profiles[0])
-        for index in work.order[:count]:
-            task = work.tasks[index]
-            job = work.jobs[task.job]
-            since = job.bay_start * task.needs_bay
-            place_task(work, desk.profiles[1], job, task, since, True)
-            is_legal &= not task.needs_bay or task.end <= job.bay_end
-        tried = cost_of(work, desk.outlook)
-        if is_legal and tried <= cost:
-            cost, best = tried, _keep(desk, tried, best)
+            task.key = 2 * task.scratch  # That leaves an odd key between any two starts.
+        if move > 0:  # The first round only makes the activity list, and finds its cost.
+            _move_a_task(work, count, fold_in(rng_key, move))
+        is_feasible = _schedule_tasks(state, count)
+        new_cost = cost_of(work, state.outlook)
+        if is_feasible and new_cost <= cost:
+            cost = new_cost
+            best = _keep_if_best(state, cost, best)
             for task in work.tasks:
-                task.noted = task.start
+                task.scratch = task.start
+
+
+@inlined
+def _move_a_task(work: WorkTable, count: int, rng_key: RngKey) -> None:
+    """Change the keys, so that one of `count` tasks comes just before or after a nearby one."""
+    position = int(uniform(rng_key, 0) * count)
+    moved = work.tasks[work.order[position]]
+    target = work.tasks[work.order[_nearby_position(position, count, uniform(rng_key, 1))]]
+    side = 1 if uniform(rng_key, 2) < 0.5 else -1
+    shift = target.key - moved.key + side
+    moves_whole_job = uniform(rng_key, 3) < _WHOLE_JOB_CHANCE
+    job = work.jobs[moved.job]
+    for task in work.tasks[job.first : job.last]:
+        if moves_whole_job or task.row == moved.row:
+            task.key += shift
+
+
+@inlined
+def _schedule_tasks(state: SchedulerState, count: int) -> bool:
+    """Place the `count` waiting tasks by their keys.
+
+    No bay is taken here, so return whether each job has kept to the interval in which it had one.
+    """
+    work = state.work
+    profile = state.profiles[CURRENT]
+    sort_tasks(work, work.order, 0, len(work.tasks))
+    copy_profile(profile, state.profiles[FIXED])
+    is_feasible = True
+    for index in work.order[:count]:
+        task = work.tasks[index]
+        job = work.jobs[task.job]
+        since = job.bay_start if task.needs_bay else 0
+        place_task(work, profile, job, task, since, True)
+        if task.needs_bay and task.end > job.bay_end:
+            is_feasible = False
+    return is_feasible

@@ -1,6 +1,14 @@
-"""From the shop's orders to tasks. Here alone do planners learn what an order waits for.
+"""Filling in the work table from a shop's orders. See `table.py` for the terms.
 
-Putting a job's orders in an order that keeps to their links.
+This is the only module in which the planners learn what an order waits for. A job is listed in
+three steps:
+
+1. Its orders are collected trade by trade, each backlog in the sequence that the shop prefers.
+2. With work packages, they are sorted topologically, so that each follows those linked before it.
+3. Each order becomes a task, with its release time, its predecessors and its resources.
+
+A *visit* is planned work that arrives together. Several named visits of one aircraft may be planned
+for the same time, and their numbers tell them apart. All times count from now.
 """
 
 from typing import Any
@@ -17,7 +25,10 @@ from ..simulator.state.tables import NEVER
 from .table import (
     GUESS,
     LINK,
+    NO_LINK,
+    NO_PIN,
     NO_ROW,
+    NO_TASK,
     TRADE,
     TURN,
     Packages,
@@ -27,103 +38,174 @@ from .table import (
     begin_job,
 )
 
+UNNAMED_VISIT = 0  # The visit number of orders that name no visit, and of all that are here now.
+
 
 @inner
 def list_job(
-    shop: Shop, work: WorkTable, index: int, aircraft: int, since: int, until: int, most: int
+    shop: Shop, work: WorkTable, index: int, aircraft: int, since: int, until: int, max_waiting: int
 ) -> None:
-    """Make the next job of an aircraft's orders that arrive from `since` to `until`, 0 being now.
+    """Make the job at `index` from an aircraft's orders that arrive from `since` to `until`.
 
-    Of a backlog's waiting orders, the first `most` are tasks, and the last stands for the rest too.
+    Both ends are included, and orders that are here already arrive at 0. Only the first
+    `max_waiting` waiting orders of a backlog become tasks. The last of them takes on the durations
+    of the rest.
     """
-    job, plane = begin_job(work, index, aircraft), shop.aircraft[aircraft]
+    job = begin_job(work, index, aircraft)
+    plane = shop.aircraft[aircraft]
+    has_present_work = plane.waiting > 0 or plane.running > 0
     if shop.has_order_table:
-        if since < NEVER and (
-            plane.waiting or plane.running or until or next_arrival(shop, aircraft) <= 0
-        ):
-            _list_orders(shop, work, job, (since, until), (0, NEVER), most)
+        may_have_orders = has_present_work or until != 0 or next_arrival(shop, aircraft) <= 0
+        if since < NEVER and may_have_orders:
+            _list_orders(shop, work, job, (since, until), (UNNAMED_VISIT, NEVER), max_waiting)
         return
-    for trade in range(len(shop.trades) if plane.waiting or plane.running else 0):
-        repair, row = shop.repairs[aircraft, trade], aircraft * len(shop.trades) + trade
-        if repair.status != NO_REPAIR and not since:
+    # In the compact layout there is one repair for each trade, and none is planned for later.
+    if not has_present_work or since != 0:
+        return
+    for trade in range(len(shop.trades)):
+        repair = shop.repairs[aircraft, trade]
+        if repair.status != NO_REPAIR:
+            row = aircraft * len(shop.trades) + trade
             task = add_task(work, job, row, trade, repair.duration, repair.crew)
-            task.start_rank = repair.status == RUNNING
+            task.start_rank = 1 if repair.status == RUNNING else 0
 
 
 @inner
 def list_visit(
     shop: Shop, work: WorkTable, index: int, aircraft: int, time: int, visit: int
 ) -> None:
-    """Make the next job of an aircraft's orders that arrive at a time from now, with one visit.
-
-    The number 0 stands for the orders that name no visit, and for all that are here now.
-    """
+    """Make the job at `index` from the orders of one visit that arrive at one time."""
     job = begin_job(work, index, aircraft)
     if time < NEVER:
         _list_orders(shop, work, job, (time, time), (visit, visit), FOREVER)
 
 
+# Arrivals and visits
+
+
+@inlined
+def next_arrival(shop: Shop, aircraft: int) -> int:
+    """Return the time for which an aircraft's next visit is planned."""
+    arrival = shop.visits[aircraft].next_arrival if shop.has_order_table else NEVER
+    return arrival - shop.head.time
+
+
+@order_table_only
+def arrival_after(shop: Shop, aircraft: int, time: int) -> int:
+    """Return the first arrival of an aircraft's orders after a time, or NEVER."""
+    first = NEVER
+    for row in _known_rows(shop, aircraft):
+        arrival = _arrival(shop, shop.orders[row])
+        if arrival > time:
+            first = min(first, arrival)
+    return first
+
+
 @order_table_only
 def visit_after(shop: Shop, aircraft: int, time: int, visit: int) -> int:
-    """Return the next number of a visit that arrives at the same time from now, or NEVER."""
+    """Return the next higher number of a visit that arrives at the same time, or NEVER."""
     following = NEVER
-    for order in shop.orders[shop.backlogs[aircraft, 0].first : shop.backlogs[aircraft, -1].last]:
-        if _visit(shop, order) > visit and _arrival(shop, order) == time:
+    for row in _known_rows(shop, aircraft):
+        order = shop.orders[row]
+        if _visit_number(shop, order) > visit and _arrival(shop, order) == time:
             following = min(following, order.visit)
     return following
 
 
 @order_table_only
-def readiest_visit(shop: Shop, aircraft: int, time: int) -> int:
+def first_visit_with_parts(shop: Shop, aircraft: int, time: int) -> int:
     """Return, of an aircraft's visits that arrive at one time, the first to have all its parts."""
-    if visit_after(shop, aircraft, time, 0) == NEVER:
-        return 0
-    own = shop.orders[shop.backlogs[aircraft, 0].first : shop.backlogs[aircraft, -1].last]
-    best, soonest, visit = 0, NEVER, 0
+    if visit_after(shop, aircraft, time, UNNAMED_VISIT) == NEVER:
+        return UNNAMED_VISIT
+    best = visit = UNNAMED_VISIT
+    soonest = NEVER
     while visit < NEVER:
-        has_orders, ready = False, shop.head.time
-        for order in own:
+        has_orders = False
+        parts_at = shop.head.time
+        for row in _known_rows(shop, aircraft):
+            order = shop.orders[row]
             if order.visit == visit and _arrival(shop, order) == time:
-                has_orders, ready = True, max(ready, order.not_before)
-        if has_orders and ready < soonest:
-            best, soonest = visit, ready
+                has_orders = True
+                parts_at = max(parts_at, order.not_before)
+        if has_orders and parts_at < soonest:
+            best = visit
+            soonest = parts_at
         visit = visit_after(shop, aircraft, time, visit)
     return best
 
 
 @inlined
-def _visit(shop: Shop, order: Order) -> int:
-    """Return the number of an order's named visit while that is still to come, and else 0."""
-    return order.visit if order.visit > 0 and _arrival(shop, order) > 0 else 0
+def _known_rows(shop: Shop, aircraft: int) -> range:
+    """Return a range of the shop's orders that holds all of an aircraft's planned ones."""
+    return range(shop.backlogs[aircraft, 0].first, shop.backlogs[aircraft, -1].last)
 
 
 @inlined
-def next_arrival(shop: Shop, aircraft: int) -> int:
-    """Return the time from now for which an aircraft's next visit is planned."""
-    return (shop.visits[aircraft].next_arrival if shop.has_order_table else NEVER) - shop.head.time
-
-
-@order_table_only
-def arrival_after(shop: Shop, aircraft: int, time: int) -> int:
-    """Return when an aircraft's first order arrives after a time from now, or NEVER."""
-    first = NEVER
-    for order in shop.orders[shop.backlogs[aircraft, 0].first : shop.backlogs[aircraft, -1].last]:
-        if _arrival(shop, order) > time:
-            first = min(first, _arrival(shop, order))
-    return first
+def _visit_number(shop: Shop, order: Order) -> int:
+    """Return the number of an order's named visit, for as long as that is still to come."""
+    if order.visit > 0 and _arrival(shop, order) > 0:
+        return order.visit
+    return UNNAMED_VISIT
 
 
 @inner
 def _arrival(shop: Shop, order: Order) -> int:
-    """A pin brings its whole visit forward, but none arrives before a landing."""
+    """Return when an order arrives.
+
+    A pin brings its whole visit forward, but no order arrives before its aircraft has landed.
+    """
     if order.status != PLANNED:
         return 0
     time = order.arrives
-    for entry in shop.pins[shop.head.first_pin : shop.head.pins if order.due >= 0 else 0]:
-        pinned = shop.orders[unpack(entry)[1]]
-        if pinned.aircraft == order.aircraft and come_together(pinned, order):
-            time = min(time, max(pinned.pin, pinned.not_before))
+    if order.due >= 0:  # Only work with a due time can be brought forward.
+        for entry in shop.pins[shop.head.first_pin : shop.head.pins]:
+            pinned = shop.orders[unpack(entry)[1]]
+            if pinned.aircraft == order.aircraft and come_together(pinned, order):
+                time = min(time, max(pinned.pin, pinned.not_before))
     return max(max(time, shop.aircraft[order.aircraft].lands_at) - shop.head.time, 0)
+
+
+# Step 1: collecting the orders
+
+
+@order_table_only
+def _list_orders(
+    shop: Shop,
+    work: WorkTable,
+    job: Any,
+    times: tuple[int, int],
+    visits: tuple[int, int],
+    max_waiting: int,
+) -> None:
+    """List the orders whose arrivals and visit numbers lie in two ranges, ends included."""
+    since, until = times
+    first_visit, last_visit = visits
+    rows = work.order[job.first :]  # The job's activity list is not in use yet.
+    count = 0
+    job.has_bay = shop.visits[job.aircraft].has_bay != 0 and since == 0
+    for trade_row in shop.trades:
+        trade = trade_row.in_order  # Each trade comes after those that it follows.
+        first = count
+        for row in range(*rows_of(shop, job.aircraft, trade)):
+            order = shop.orders[row]
+            if (
+                order.status != NO_REPAIR
+                and since <= _arrival(shop, order) <= until
+                and first_visit <= _visit_number(shop, order) <= last_visit
+            ):
+                position = count  # An insertion sort, which is stable.
+                while position > first and _turn(shop, rows[position - 1]) > _turn(shop, row):
+                    rows[position] = rows[position - 1]
+                    position -= 1
+                rows[position] = row
+                count += 1
+        backlog = work.backlogs[trade]
+        backlog.last_task = backlog.last_in_turn = NO_TASK
+        backlog.waiting = backlog.duration = backlog.free_at = 0
+        backlog.unsorted = count - first
+        backlog.is_unordered = backlog.has_many_ends = False
+    _sort_topologically(shop, work, work.packages, job, rows[:count])
+    _add_orders(shop, work, job, rows[:count], max_waiting)
 
 
 @inlined
@@ -135,206 +217,245 @@ def _turn(shop: Shop, row: int) -> tuple[bool, bool, int]:
     return order.status != RUNNING, arrival > 0, not_before
 
 
-@order_table_only
-def _list_orders(
-    shop: Shop,
-    work: WorkTable,
-    job: Any,
-    times: tuple[int, int],
-    visits: tuple[int, int],
-    most: int,
+# Step 2: the topological sort
+
+
+@inner
+def _sort_topologically(
+    shop: Shop, work: WorkTable, packages: Packages | None, job: Any, rows: Numbers
 ) -> None:
-    """List the orders whose arrivals and visits' numbers lie in two ranges, ends included."""
-    since, until = times
-    rows, count = work.order[job.first :], 0
-    job.has_bay = shop.visits[job.aircraft].has_bay != 0 and not since
-    for pool in shop.trades:
-        backlog, first = work.backlogs[pool.in_order], count
-        for row in range(*rows_of(shop, job.aircraft, pool.in_order)):
-            order = shop.orders[row]
-            if (
-                order.status != NO_REPAIR
-                and since <= _arrival(shop, order) <= until
-                and visits[0] <= _visit(shop, order) <= visits[1]
-            ):
-                place, count = count, count + 1
-                while place > first and _turn(shop, rows[place - 1]) > _turn(shop, row):
-                    rows[place], place = rows[place - 1], place - 1
-                rows[place] = row
-        backlog.last = backlog.chain = -1
-        backlog.waiting = backlog.duration = backlog.free_at = 0
-        backlog.unlisted, backlog.is_open, backlog.has_many_ends = count - first, False, False
-    sort_by_links(shop, work, work.packages, job, rows[:count])
-    _add_orders(shop, work, job, rows[:count], most)
+    """Sort rows that come by trade and turn, as in Kahn's algorithm, and note the links into each.
+
+    The shop takes the first order of a backlog whose links are met, so the sequence depends on when
+    they are met. The guess here is the sequence that the shop would take with unlimited crews.
+    """
+    if packages is None:
+        return
+    notes = packages.order_notes
+    has_links = _note_incoming_links(shop, notes, packages.next_incoming, job.aircraft)
+    for turn, row in enumerate(rows):
+        order = shop.orders[row]
+        notes[row].turn = turn
+        is_linked = notes[row].first_incoming != NO_LINK
+        if shop.trades[order.trade].parallel or order.pin >= 0 or is_linked:
+            work.backlogs[order.trade].is_unordered = True
+        for link in _outgoing_links(shop, row):
+            notes[shop.links[link].after].unmet += 1
+            has_links = True
+    if not has_links:
+        return
+    for position in range(len(rows)):
+        choice = position + _next_eligible(shop, work, notes, rows[position:])
+        row = rows[choice]
+        for later in range(choice, position, -1):
+            rows[later] = rows[later - 1]
+        rows[position] = row
+        _release_successors(shop, work, notes, row)
 
 
 @inlined
-def _add_orders(shop: Shop, work: WorkTable, job: Any, rows: Numbers, most: int) -> None:
+def _note_incoming_links(shop: Shop, notes: Any, next_incoming: Numbers, aircraft: int) -> bool:
+    """Chain the links into each order of an aircraft. Return whether any leaves a planned order."""
+    rows = range(shop.backlogs[aircraft, 0].first, shop.backlogs[aircraft, -1].last + 1)
+    for row in rows:
+        notes[row].task = NO_TASK
+        notes[row].first_incoming = NO_LINK
+        notes[row].unmet = notes[row].free_at = 0
+    leaves_planned_order = False
+    for row in rows:
+        for link in _outgoing_links(shop, row):
+            successor = notes[shop.links[link].after]
+            next_incoming[link] = successor.first_incoming
+            successor.first_incoming = link
+            if shop.orders[row].status == PLANNED:
+                arrives = shop.orders[row].arrives - shop.head.time
+                successor.free_at = max(successor.free_at, arrives)
+                leaves_planned_order = True
+    return leaves_planned_order
+
+
+@inlined
+def _outgoing_links(shop: Shop, row: int) -> range:
+    """Return the shop's links from an order. Once it has ended they are met, and do not count."""
+    extras = shop.order_extras[row]
+    count = 0 if shop.orders[row].status == NO_REPAIR else extras.links
+    return range(extras.first_link, extras.first_link + count)
+
+
+@inlined
+def _next_eligible(shop: Shop, work: WorkTable, notes: Any, rows: Numbers) -> int:
+    """Return the position of the row that would start first, of those with no predecessor left."""
+    unfinished_trades = 0  # A bit for each.
+    for trade, backlog in enumerate(work.backlogs):
+        if backlog.unsorted > 0:
+            unfinished_trades |= 1 << trade
+    choice = 0
+    soonest = FOREVER
+    for position, row in enumerate(rows):
+        order = shop.orders[row]
+        trade_row = shop.trades[order.trade]
+        if order.status == RUNNING:
+            return position
+        if notes[row].unmet or trade_row.follows & unfinished_trades:
+            continue
+        if trade_row.parallel or order.pin >= 0:  # It need not wait for a turn.
+            return position
+        turn_at = max(notes[row].free_at, work.backlogs[order.trade].free_at)
+        if turn_at < soonest:
+            choice = position
+            soonest = turn_at
+    return choice
+
+
+@inlined
+def _release_successors(shop: Shop, work: WorkTable, notes: Any, row: int) -> None:
+    """Count an order as sorted, and pass its earliest end on to all that waits for it."""
+    order = shop.orders[row]
+    trade_row = shop.trades[order.trade]
+    backlog = work.backlogs[order.trade]
+    release = max(order.not_before, order.pin) - shop.head.time
+    end = max(notes[row].free_at, backlog.free_at, release) + order.duration - order.worked
+    backlog.unsorted -= 1
+    for trade, other in enumerate(work.backlogs):
+        takes_turns = trade == order.trade and not trade_row.parallel and order.pin < 0
+        if takes_turns or _has_trade(trade_row.leads, trade):
+            other.free_at = max(other.free_at, end)
+    for link in _outgoing_links(shop, row):
+        successor = notes[shop.links[link].after]
+        successor.unmet -= 1
+        successor.free_at = max(successor.free_at, end)
+
+
+@inlined
+def _has_trade(trades: int, trade: int) -> bool:
+    """Return whether a set of trades, with a bit for each, holds this one."""
+    return (trades >> trade) & 1 != 0
+
+
+# Step 3: making the tasks
+
+
+@inlined
+def _add_orders(shop: Shop, work: WorkTable, job: Any, rows: Numbers, max_waiting: int) -> None:
     for row in rows:
         order = shop.orders[row]
-        backlog, pool = work.backlogs[order.trade], shop.trades[order.trade]
-        if order.status != RUNNING:
-            backlog.duration = order.duration + backlog.duration * (not pool.parallel)
-            job.end_uncertainty = max(job.end_uncertainty, pool.duration_spread * backlog.duration)
-        if backlog.waiting == most:
-            work.tasks[backlog.last].duration += order.duration
+        backlog = work.backlogs[order.trade]
+        trade_row = shop.trades[order.trade]
+        is_running = order.status == RUNNING
+        if not is_running:
+            if trade_row.parallel:
+                backlog.duration = order.duration
+            else:
+                backlog.duration += order.duration
+            uncertainty = trade_row.duration_spread * backlog.duration
+            job.end_uncertainty = max(job.end_uncertainty, uncertainty)
+        if backlog.waiting == max_waiting:
+            work.tasks[backlog.last_task].duration += order.duration
             continue
-        earlier = pool.follows * (backlog.is_open or not backlog.waiting)
-        task = _add_order(shop, work, job, row, earlier * (order.status != RUNNING))
+
+        # In a backlog with a certain sequence, the later tasks inherit the first's predecessors.
+        may_be_first = backlog.is_unordered or backlog.waiting == 0
+        follows_trades = trade_row.follows != 0 and may_be_first and not is_running
+        task = _add_order(shop, work, job, row, follows_trades)
         _add_package_facts(shop, work, work.packages, job, task)
-        if backlog.chain >= 0 and (task.pin < 0 or work.tasks[backlog.chain].start_rank):
-            add_link(work, task, backlog.chain, GUESS if backlog.is_open else TURN)
-        if not pool.parallel and task.pin < 0:
-            backlog.chain = job.last - 1
-        backlog.has_many_ends = backlog.is_open and backlog.last >= 0
-        backlog.last, backlog.waiting = job.last - 1, backlog.waiting + (not task.start_rank)
+
+        # A pinned task skips the queue of its backlog, but cannot interrupt a running one.
+        previous = backlog.last_in_turn
+        if previous != NO_TASK and (task.pin == NO_PIN or work.tasks[previous].start_rank):
+            add_link(work, task, previous, GUESS if backlog.is_unordered else TURN)
+        if not trade_row.parallel and task.pin == NO_PIN:
+            backlog.last_in_turn = job.last - 1
+        backlog.has_many_ends = backlog.is_unordered and backlog.last_task != NO_TASK
+        backlog.last_task = job.last - 1
+        if not task.start_rank:
+            backlog.waiting += 1
 
 
 @inlined
-def _add_order(shop: Shop, work: WorkTable, job: Any, row: int, earlier: int) -> Any:
-    """Add an order's task, which waits for the trades that have a bit in `earlier`."""
-    order, count = shop.orders[row], len(work.backlogs) if earlier else 0
-    for trade in range(count):
-        if earlier >> trade & 1 and work.backlogs[trade].has_many_ends:
-            _gather_ends(work, job, trade)
+def _add_order(shop: Shop, work: WorkTable, job: Any, row: int, follows_trades: bool) -> Any:
+    """Add and return an order's task, if asked with the precedences from the earlier trades."""
+    order = shop.orders[row]
+    trade_row = shop.trades[order.trade]
+    if follows_trades:
+        for trade, backlog in enumerate(work.backlogs):
+            if _has_trade(trade_row.follows, trade) and backlog.has_many_ends:
+                _add_dummy_end(work, job, trade)
     task = add_task(work, job, row, order.trade, order.duration, order.crew)
-    for trade in range(count):
-        if earlier >> trade & 1 and work.backlogs[trade].last >= 0:
-            add_link(work, task, work.backlogs[trade].last, TRADE)
+    if follows_trades:
+        for trade, backlog in enumerate(work.backlogs):
+            if _has_trade(trade_row.follows, trade) and backlog.last_task != NO_TASK:
+                add_link(work, task, backlog.last_task, TRADE)
     if order.status == RUNNING:
         # An uncertain repair that has used up its estimate still has some way to go.
-        doubt = int(0.5 * shop.trades[order.trade].duration_spread * order.duration)
-        task.duration = max(order.duration - order.worked, doubt, 1)
-        task.start_rank = order.started + 2
+        least_left = int(0.5 * trade_row.duration_spread * order.duration)
+        task.duration = max(order.duration - order.worked, least_left, 1)
+        task.start_rank = order.started + 2  # The shift keeps every started task's rank above 0.
     else:
-        task.release = max(order.not_before - shop.head.time, _arrival(shop, order))
-        job.arrival = max(job.arrival, _arrival(shop, order))
+        arrival = _arrival(shop, order)
+        task.release = max(order.not_before - shop.head.time, arrival)
+        job.arrival = max(job.arrival, arrival)
     return task
 
 
 @inlined
-def _gather_ends(work: WorkTable, job: Any, trade: int) -> None:
-    end = add_task(work, job, NO_ROW, trade, 0, 0)
+def _add_dummy_end(work: WorkTable, job: Any, trade: int) -> None:
+    """Add a task without work after a whole backlog, so that each later task needs one link."""
+    dummy = add_task(work, job, NO_ROW, trade, 0, 0)
     for index in range(job.first, job.last - 1):
-        if work.tasks[index].trade == end.trade:
-            add_link(work, end, index, TRADE)
-    work.backlogs[trade].last, work.backlogs[trade].has_many_ends = job.last - 1, False
+        if work.tasks[index].trade == dummy.trade:
+            add_link(work, dummy, index, TRADE)
+    work.backlogs[trade].last_task = job.last - 1
+    work.backlogs[trade].has_many_ends = False
 
 
 @inlined
 def _add_package_facts(
     shop: Shop, work: WorkTable, packages: Packages | None, job: Any, task: Any
 ) -> None:
+    """Give the table's last task its earliest start, its pin, its links and its resources."""
     if packages is None:
         return
-    order, notes, now = shop.orders[task.row], packages.rows[task.row], shop.head.time
-    notes.task, task.turn, task.earliest = job.last - 1, notes.turn, task.release
+    now = shop.head.time
+    order = shop.orders[task.row]
+    notes = packages.order_notes[task.row]
+    notes.task = job.last - 1
+    task.turn = notes.turn
+    task.earliest = task.release
     if order.status == PLANNED and order.due >= 0:
         task.is_flexible = True
         task.earliest = max(max(order.not_before, shop.aircraft[job.aircraft].lands_at) - now, 0)
-    if order.pin >= 0 and not task.start_rank:
-        task.pin, job.pins = max(order.pin - now, 0), job.pins + 1
-        task.earliest = task.release = max(task.release, task.pin)
-    link = -1 if task.start_rank else notes.incoming
-    while link >= 0:
-        before = shop.links[link].before
-        if packages.rows[before].task >= 0:
-            add_link(work, task, packages.rows[before].task, LINK)
-        else:  # It belongs to another stay.
-            other = shop.orders[before]
-            end = _arrival(shop, other) + max(other.duration - other.worked, 1)
-            task.earliest, task.release = max(task.earliest, end), max(task.release, end)
-        link = packages.further[link]
+    if not task.start_rank:
+        if order.pin >= 0:
+            task.pin = max(order.pin - now, 0)
+            task.earliest = task.release = max(task.release, task.pin)
+            job.pins += 1
+        _add_incoming_links(shop, work, packages, task)
+
     for kind in range(len(shop.equipment)):
         if shop.uses[task.row, kind]:
             hold = packages.holds[task.last_hold]
-            hold.resource, hold.amount = len(shop.trades) + kind, shop.uses[task.row, kind]
+            hold.resource = len(shop.trades) + kind
+            hold.amount = shop.uses[task.row, kind]
             task.last_hold += 1
-    task.needs_bay = shop.head.bay_trades >> order.trade & 1 != 0
+    task.needs_bay = _has_trade(shop.head.bay_trades, order.trade)
     task.is_alone = not shop.trades[order.trade].parallel
-    job.needs_bay |= task.needs_bay
-    job.has_internal_conflicts |= (
-        task.needs_bay or not task.is_alone or task.last_hold > task.first_hold
-    )
-
-
-@inner
-def sort_by_links(
-    shop: Shop, work: WorkTable, packages: Packages | None, job: Any, rows: Numbers
-) -> None:
-    """Sort rows that come by trade and turn, and note the links into each.
-
-    A backlog's next order is the first of those whose links are met, so its turns depend on when
-    they are met. The guess here is the order that the shop would take if it had all the crew.
-    """
-    if packages is None:
-        return
-    notes, has_links = packages.rows, False
-    own = range(shop.backlogs[job.aircraft, 0].first, shop.backlogs[job.aircraft, -1].last + 1)
-    for row in own:
-        notes[row].task = notes[row].incoming = -1
-        notes[row].unmet = notes[row].free_at = 0
-    for row in own:
-        for link in range(shop.order_extras[row].first_link, _end_of_links(shop, row)):
-            after = notes[shop.links[link].after]
-            packages.further[link], after.incoming = after.incoming, link
-            if shop.orders[row].status == PLANNED:
-                arrives = shop.orders[row].arrives - shop.head.time
-                after.free_at, has_links = max(after.free_at, arrives), True
-    for turn, row in enumerate(rows):
-        order, notes[row].turn = shop.orders[row], turn
-        is_open = shop.trades[order.trade].parallel or order.pin >= 0 or notes[row].incoming >= 0
-        work.backlogs[order.trade].is_open |= is_open != 0
-        for link in range(shop.order_extras[row].first_link, _end_of_links(shop, row)):
-            notes[shop.links[link].after].unmet += 1
-            has_links = True
-    for place in range(len(rows) if has_links else 0):
-        choice = place + _next(shop, work, notes, rows[place:])
-        row = rows[choice]
-        for later in range(choice, place, -1):
-            rows[later] = rows[later - 1]
-        rows[place] = row
-        _finish(shop, work, notes, row)
+    if task.needs_bay:
+        job.needs_bay = True
+    if task.needs_bay or not task.is_alone or task.last_hold > task.first_hold:
+        job.has_internal_conflicts = True
 
 
 @inlined
-def _end_of_links(shop: Shop, row: int) -> int:
-    """The links from an order that has ended are met, and do not count."""
-    tie = shop.order_extras[row]
-    return tie.first_link + tie.links * (shop.orders[row].status != NO_REPAIR)
-
-
-@inlined
-def _next(shop: Shop, work: WorkTable, notes: Any, rows: Numbers) -> int:
-    """Return the place of the first row whose turn would come."""
-    unfinished, choice, soonest = 0, 0, FOREVER
-    for trade, backlog in enumerate(work.backlogs):
-        unfinished |= (backlog.unlisted > 0) << trade
-    for place, row in enumerate(rows):
-        order = shop.orders[row]
-        pool = shop.trades[order.trade]
-        if order.status == RUNNING:
-            return place
-        if not (notes[row].unmet or pool.follows & unfinished):
-            if pool.parallel or order.pin >= 0:
-                return place
-            turn_at = max(notes[row].free_at, work.backlogs[order.trade].free_at)
-            if turn_at < soonest:
-                choice, soonest = place, turn_at
-    return choice
-
-
-@inlined
-def _finish(shop: Shop, work: WorkTable, notes: Any, row: int) -> None:
-    order = shop.orders[row]
-    pool, backlog = shop.trades[order.trade], work.backlogs[order.trade]
-    release = max(order.not_before, order.pin) - shop.head.time
-    end = max(notes[row].free_at, backlog.free_at, release) + order.duration - order.worked
-    backlog.unlisted -= 1
-    for trade, other in enumerate(work.backlogs):
-        takes_turns = trade == order.trade and not pool.parallel and order.pin < 0
-        if takes_turns or pool.leads >> trade & 1:
-            other.free_at = max(other.free_at, end)
-    for link in range(shop.order_extras[row].first_link, _end_of_links(shop, row)):
-        after = notes[shop.links[link].after]
-        after.unmet, after.free_at = after.unmet - 1, max(after.free_at, end)
+def _add_incoming_links(shop: Shop, work: WorkTable, packages: Packages, task: Any) -> None:
+    link = packages.order_notes[task.row].first_incoming
+    while link != NO_LINK:
+        before = shop.links[link].before
+        predecessor = packages.order_notes[before].task
+        if predecessor != NO_TASK:
+            add_link(work, task, predecessor, LINK)
+        else:  # The predecessor belongs to another job, so its earliest end acts as a release time.
+            other = shop.orders[before]
+            end = _arrival(shop, other) + max(other.duration - other.worked, 1)
+            task.earliest = max(task.earliest, end)
+            task.release = max(task.release, end)
+        link = packages.next_incoming[link]

@@ -1,7 +1,16 @@
-"""The placer: it puts one task after the other at the first time that it fits.
+"""The serial schedule generation scheme (serial SGS) for the work table.
 
-Started tasks come first, and then the room for pins. The others follow job by job, because an
+The scheme takes the tasks in the order of an activity list, and *places* each at the first time at
+which its predecessors have ended and its resources are free. See Kolisch (1996), "Serial and
+parallel resource-constrained project scheduling methods revisited".
+
+`place_fixed` comes first. It places the started tasks, and reserves resources for the pins. The
+planner then calls `place_job` for one job after the other. Jobs are placed whole, because an
 aircraft keeps its bay from its first task that needs one until its last.
+
+Invariants: a task is placed only after its predecessors. A `profile`, of the shape (resources,
+steps), holds the free capacity of each resource over time, with the bays last. A placement always
+writes the task's start and end, but takes capacity from the profile only if `reserves` is true.
 """
 
 from typing import Any
@@ -20,83 +29,47 @@ from ..simulator.resource_profiles import (
 from ..simulator.sorting import pack, sort, unpack
 from ..simulator.state.row_types import Numbers
 from ..simulator.state.tables import NEVER
-from .clocks import convert
-from .table import Packages, WorkTable
+from .clocks import to_real_time, to_working_time
+from .table import NO_PIN, Packages, WorkTable
 
-UNKNOWN = 2**40  # When a bay is free again whose aircraft has not been placed yet.
+BAYS = -1  # Their index among the resources of a profile.
+UNKNOWN_END = 2**40  # When a bay is free again whose aircraft has not been placed yet.
 
 
 @inner
 def place_fixed(work: WorkTable, profile: Profile) -> None:
-    """Place what no planner can move, on a profile that is all free. List what is left."""
-    count = 0
-    for index in range(work.jobs[-1].last if len(work.jobs) else 0):
+    """Place what no planner can move, on a profile that is all free.
+
+    Each job's activity list then holds its waiting tasks, in the order of the table.
+    """
+    task_count = work.jobs[-1].last if len(work.jobs) else 0
+    started = 0
+    for index in range(task_count):
         if work.tasks[index].start_rank:
-            work.order[count], count = pack(work.tasks[index].start_rank, index), count + 1
-    sort(work.order[:count])
-    for entry in work.order[:count]:
+            work.order[started] = pack(work.tasks[index].start_rank, index)
+            started += 1
+    sort(work.order[:started])
+    for entry in work.order[:started]:
+        # Any job will do, since only a waiting task has to make way for the pins of its job.
         fit_task(work, profile, work.jobs[0], work.tasks[unpack(entry)[1]], 0, True)
-    _keep_room(work, work.packages, profile)
+    _reserve_for_pins(work, work.packages, profile)
     for job in work.jobs:
-        job.busy = job.waiting = 0
+        job.running_end = job.waiting = 0
         for index in range(job.first, job.last):
             if work.tasks[index].start_rank:
-                job.busy = max(job.busy, work.tasks[index].end)
+                job.running_end = max(job.running_end, work.tasks[index].end)
             else:
                 work.order[job.first + job.waiting] = index
                 job.waiting += 1
 
 
-@inlined
-def place_job(work: WorkTable, profile: Profile, job: Any, reserves: bool) -> int:
-    """Place a job's waiting tasks in their order, and return when it ends."""
-    return _place_job(work, work.packages, profile, job, reserves)
-
-
-@inlined
-def place_task(
-    work: WorkTable, profile: Profile, job: Any, task: Any, since: int, reserves: bool
-) -> int:
-    """Place a task whose predecessors are placed, and return its end. It takes no bay."""
-    release = max(task.release, _links_met(work, task, since))
-    if not _takes_kept_room(work.packages, task, release):
-        fit_task(work, profile, job, task, release, reserves)
-    return task.end
-
-
-@inlined
-def _links_met(work: WorkTable, task: Any, since: int) -> int:
-    """Return what a task's clock shows once a time has come and its predecessors have ended."""
-    for link in range(task.first_link, task.last_link):
-        since = max(since, work.tasks[work.links[link].before].end)
-    return convert(work.clocks, task.trade, since, True)
-
-
-@inlined
-def fit_task(
-    work: WorkTable, profile: Profile, job: Any, task: Any, release: int, reserves: bool
-) -> None:
-    """Find the first start from a time on its clock at which a task has all that it needs."""
-    crews = profile[task.trade]
-    while True:
-        task.start, end, step = fit(crews, release, task.duration, task.crew)
-        task.end = convert(work.clocks, task.trade, end, False)
-        release = _take_equipment(work, work.packages, profile, job, task, reserves)
-        if not release:
-            break
-    if reserves:
-        reserve(crews, task.start, end, step, task.crew, task.crew)
-
-
-@inlined
-def waiting_tasks(work: WorkTable, job: Any) -> range:
-    """Return a job's places in `work.order`."""
-    return range(job.first, job.first + job.waiting)
-
-
 @inner
 def sort_tasks(work: WorkTable, order: Numbers, first: int, last: int) -> None:
-    """Fill an order with the waiting tasks of some rows, by key, but after all they wait for."""
+    """Fill `order` with an activity list of the waiting tasks from row `first` up to `last`.
+
+    The lowest key comes first, and a tie goes by the row. Each key is first raised to those of the
+    task's predecessors, so that the list keeps to the precedences whatever the keys were.
+    """
     count = 0
     for index in range(first, last):
         task = work.tasks[index]
@@ -106,13 +79,17 @@ def sort_tasks(work: WorkTable, order: Numbers, first: int, last: int) -> None:
         task.key = min(max(task.key, -NEVER), NEVER)
         for link in range(task.first_link, task.last_link):
             task.key = max(task.key, work.tasks[work.links[link].before].key)
-        order[count], count = pack(task.key, index), count + 1
+        order[count] = pack(task.key, index)
+        count += 1
     sort(order[:count])
-    for place in range(count):
-        order[place] = unpack(order[place])[1]
+    for position in range(count):
+        order[position] = unpack(order[position])[1]
 
 
-# What follows is for work packages.
+@inlined
+def place_job(work: WorkTable, profile: Profile, job: Any, reserves: bool) -> int:
+    """Place a job's waiting tasks in the order of its activity list, and return when it ends."""
+    return _place_job(work, work.packages, profile, job, reserves)
 
 
 @inlined
@@ -121,65 +98,123 @@ def _place_job(
 ) -> int:
     if packages is not None:
         return _place_package(work, packages.spare, profile, job, reserves)
-    ready = job.busy
-    for place in waiting_tasks(work, job):
-        task = work.tasks[work.order[place]]
-        ready = max(ready, place_task(work, profile, job, task, 0, reserves))
-    return ready
+    end = job.running_end
+    for position in _list_positions(job):
+        task = work.tasks[work.order[position]]
+        end = max(end, place_task(work, profile, job, task, 0, reserves))
+    return end
+
+
+@inlined
+def place_task(
+    work: WorkTable, profile: Profile, job: Any, task: Any, since: int, reserves: bool
+) -> int:
+    """Place a task no earlier than the real time `since`, and return its end. It takes no bay."""
+    release = max(task.release, _predecessors_end(work, task, since))
+    if not _take_reserved_interval(work.packages, task, release):
+        fit_task(work, profile, job, task, release, reserves)
+    return task.end
+
+
+@inlined
+def fit_task(
+    work: WorkTable, profile: Profile, job: Any, task: Any, release: int, reserves: bool
+) -> None:
+    """Place a task at the first working time from `release` on at which its resources are free.
+
+    Precedences are left to the caller.
+    """
+    crews = profile[task.trade]
+    while True:
+        task.start, working_end, step = fit(crews, release, task.duration, task.crew)
+        task.end = to_real_time(work.clocks, task.trade, working_end)
+        fits, release = _take_equipment(work, work.packages, profile, job, task, reserves)
+        if fits:
+            break
+    if reserves:
+        reserve(crews, task.start, working_end, step, task.crew, task.crew)
+
+
+@inlined
+def _predecessors_end(work: WorkTable, task: Any, since: int) -> int:
+    """Return the working time at which `since` has come and a task's predecessors have ended."""
+    for link in range(task.first_link, task.last_link):
+        since = max(since, work.tasks[work.links[link].before].end)
+    return to_working_time(work.clocks, task.trade, since)
+
+
+@inlined
+def _list_positions(job: Any) -> range:
+    """Return the positions of a job's activity list in `work.order`."""
+    return range(job.first, job.first + job.waiting)
+
+
+# The rest serves only work packages, which bring bays, equipment and pins.
 
 
 @inner
 def _place_package(
     work: WorkTable, spare: Profile, profile: Profile, job: Any, reserves: bool
 ) -> int:
+    """Place a job in the first gap among the bays that is long enough, and return its end."""
     if job.has_internal_conflicts and not reserves:
+        # Its tasks must see what the others take, so they reserve on a copy of the profile.
         copy_profile(spare[0], profile)
-        profile, reserves = spare[0], True
-    bays, since, until = profile[-1], 0, FOREVER
+        profile = spare[0]
+        reserves = True
+    bays = profile[BAYS]
+    gap_start, gap_end = 0, FOREVER
     if job.needs_bay:
-        hold(bays, job.kept_start, job.kept_end, -1)
-    if job.needs_bay and not job.has_bay:
-        since, until = next_gap(bays, 0)
-    while until < FOREVER and not since <= job.kept_start < min(until, job.kept_end):
+        hold(bays, job.kept_start, job.kept_end, -1)  # Give back the bay that was reserved for it.
+        if not job.has_bay:
+            gap_start, gap_end = next_gap(bays, 0)
+    while gap_end < FOREVER:
+        if gap_start <= job.kept_start < min(gap_end, job.kept_end):
+            break  # This gap holds its pin, which a later one would miss.
         copy_profile(spare[1], profile)
-        _place_tasks(work, spare[1], job, since, True)
-        if job.bay_end <= until:
+        _place_tasks(work, spare[1], job, gap_start, True)
+        if job.bay_end <= gap_end:
             break
-        since, until = next_gap(bays, until)
-    ready = _place_tasks(work, profile, job, since, reserves)
+        gap_start, gap_end = next_gap(bays, gap_end)
+    end = _place_tasks(work, profile, job, gap_start, reserves)
     hold(bays, job.bay_start, job.bay_end, 1)
-    return ready
+    return end
 
 
 @inner
 def _place_tasks(work: WorkTable, profile: Profile, job: Any, bay_from: int, reserves: bool) -> int:
-    ready, job.late = job.busy, 0
-    job.bay_start, job.bay_end = 0 if job.has_bay else FOREVER, 0
-    for place in waiting_tasks(work, job):
-        task = work.tasks[work.order[place]]
-        ready = max(
-            ready, place_task(work, profile, job, task, bay_from * task.needs_bay, reserves)
-        )
-    for task in work.tasks[job.first : job.last if job.needs_bay or job.pins else 0]:
-        if task.needs_bay:
-            job.bay_start = min(job.bay_start, _real(work, task, task.start))
-            job.bay_end = max(job.bay_end, task.end)
-        if task.pin >= 0:
-            job.late += task.start - task.release
-    return ready
+    """Place a job that has a bay from a time on. Note its use of the bay and its pins' delay."""
+    end = job.running_end
+    for position in _list_positions(job):
+        task = work.tasks[work.order[position]]
+        since = bay_from if task.needs_bay else 0
+        end = max(end, place_task(work, profile, job, task, since, reserves))
+    job.pin_delay = 0
+    job.bay_start = 0 if job.has_bay else FOREVER
+    job.bay_end = 0
+    if job.needs_bay or job.pins:
+        for task in work.tasks[job.first : job.last]:
+            if task.needs_bay:
+                job.bay_start = min(job.bay_start, _real_start(work, task, task.start))
+                job.bay_end = max(job.bay_end, task.end)
+            if task.pin != NO_PIN:
+                job.pin_delay += task.start - task.release
+    return end
 
 
 @inlined
-def _real(work: WorkTable, task: Any, start: int) -> int:
-    """Return the time of a start on a task's clock."""
-    return convert(work.clocks, task.trade, start + 1, False) - 1
+def _real_start(work: WorkTable, task: Any, start: int) -> int:
+    """Return the real time of a start on a task's clock, which lies after any break."""
+    return to_real_time(work.clocks, task.trade, start + 1) - 1
 
 
 @inlined
-def _takes_kept_room(packages: Packages | None, task: Any, release: int) -> bool:
-    if packages is None or not task.kept_end or task.kept_start < release:
+def _take_reserved_interval(packages: Packages | None, task: Any, release: int) -> bool:
+    """Put a task in the interval reserved for its pin, if there is one that it can still make."""
+    if packages is None or task.kept_end == 0 or task.kept_start < release:
         return False
-    task.start, task.end = task.kept_start, task.kept_end
+    task.start = task.kept_start
+    task.end = task.kept_end
     return True
 
 
@@ -191,58 +226,77 @@ def _take_equipment(
     job: Any,
     task: Any,
     reserves: bool,
-) -> int:
-    """Return 0 if a task can have the time that its crew has, or else the next start to try."""
+) -> tuple[bool, int]:
+    """Take a task's equipment for the interval that was found for its crew.
+
+    Return whether it can run then, and if not, the next working time that is worth a try.
+    """
     if packages is None:
-        return 0
-    start = _real(work, task, task.start)
+        return True, 0
+    start = _real_start(work, task, task.start)
     holds = packages.holds[task.first_hold : task.last_hold]
-    for need in holds:
-        free_at = blocked_until(profile[need.resource], start, task.end, need.amount)
-        if free_at and not task.start_rank:
-            return convert(work.clocks, task.trade, free_at, True)
-    if job.pins and task.is_alone and not task.start_rank:
-        for pinned in work.tasks[job.first : job.last]:
-            is_rival = pinned.trade == task.trade and pinned.row != task.row
-            if (
-                is_rival
-                and start < pinned.kept_end
-                and _real(work, pinned, pinned.kept_start) < task.end
-            ):
-                return convert(work.clocks, task.trade, pinned.kept_end, True)
-    for need in holds[: len(holds) * reserves]:
-        hold(profile[need.resource], start, task.end, need.amount)
-    return 0
+    if not task.start_rank:  # A started task has its equipment already.
+        for need in holds:
+            free_at = blocked_until(profile[need.resource], start, task.end, need.amount)
+            if free_at:
+                return False, to_working_time(work.clocks, task.trade, free_at)
+        if job.pins and task.is_alone:  # It must not overlap a pinned task of its own backlog.
+            for other in work.tasks[job.first : job.last]:
+                if (
+                    other.trade == task.trade
+                    and other.row != task.row
+                    and start < other.kept_end
+                    and _real_start(work, other, other.kept_start) < task.end
+                ):
+                    return False, to_working_time(work.clocks, task.trade, other.kept_end)
+    if reserves:
+        for need in holds:
+            hold(profile[need.resource], start, task.end, need.amount)
+    return True, 0
 
 
 @inlined
-def _keep_room(work: WorkTable, packages: Packages | None, profile: Profile) -> None:
-    """Keep crew and equipment for each pin, and a bay for each job that has one or a pin.
+def _reserve_for_pins(work: WorkTable, packages: Packages | None, profile: Profile) -> None:
+    """Reserve crew and equipment for each pin, and a bay for each job that has a bay or a pin.
 
-    Only a pin that can still be met has room. Room for a missed one would move on with the time,
-    and could hold up for ever the very work that it waits for.
+    Only a pin that can still be met gets a reservation. That of a missed pin would move on with the
+    time, and could hold up for ever the very work that the pinned task waits for.
     """
     if packages is None:
         return
     count = 0
-    for number, job in enumerate(work.jobs):
-        for index in range(job.first, job.last if job.pins else 0):
+    for job_index, job in enumerate(work.jobs):
+        if not job.pins:
+            continue
+        for index in range(job.first, job.last):
             task = work.tasks[index]
             if not task.start_rank:  # Find when it could start if no other job were waiting.
                 place_task(work, profile, job, task, 0, False)
-            if task.pin > 0 and _links_met(work, task, 0) <= task.release:
-                work.order[count], count, task.job = pack(task.pin, index), count + 1, number
+            if task.pin > 0 and _predecessors_end(work, task, 0) <= task.release:
+                task.job = job_index
+                work.order[count] = pack(task.pin, index)
+                count += 1
     sort(work.order[:count])
     for entry in work.order[:count]:
         task = work.tasks[unpack(entry)[1]]
         fit_task(work, profile, work.jobs[task.job], task, task.start, True)
-        task.kept_start, task.kept_end = task.start, task.end
+        task.kept_start = task.start
+        task.kept_end = task.end
     for job in work.jobs:
-        job.kept_start, job.kept_end = 0 if job.has_bay else FOREVER, 0
-        for task in work.tasks[job.first : job.last if job.has_bay or job.pins else 0]:
-            if task.needs_bay and task.kept_end:
-                job.kept_start = min(job.kept_start, _real(work, task, task.start))
-            if task.needs_bay:
-                is_known = task.start_rank or not job.has_bay
-                job.kept_end = max(job.kept_end, task.end if is_known else UNKNOWN)
-        hold(profile[-1], job.kept_start, job.kept_end, 1)
+        _reserve_bay(work, profile, job)
+
+
+@inlined
+def _reserve_bay(work: WorkTable, profile: Profile, job: Any) -> None:
+    """Reserve a bay from now if a job is in one, or else from its first pin that needs one."""
+    job.kept_start = 0 if job.has_bay else FOREVER
+    job.kept_end = 0
+    if not (job.has_bay or job.pins):
+        return
+    for task in work.tasks[job.first : job.last]:
+        if task.needs_bay:
+            if task.kept_end:
+                job.kept_start = min(job.kept_start, _real_start(work, task, task.start))
+            is_end_known = task.start_rank != 0 or not job.has_bay
+            job.kept_end = max(job.kept_end, task.end if is_end_known else UNKNOWN_END)
+    hold(profile[BAYS], job.kept_start, job.kept_end, 1)

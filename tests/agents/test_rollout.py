@@ -1,3 +1,5 @@
+"""The rollout algorithm, and its estimates of what a plan earns in sampled futures."""
+
 import gymnasium
 import numpy as np
 import pytest
@@ -49,7 +51,7 @@ def test_a_future_pays_the_expected_coverage_of_its_plan_and_the_value_of_the_re
     for scenario, value, rest in (shop, None, 0), (shop, ten, 0), (longer, ten, 10):
         futures = Futures(policy, value, depth=1)
         futures.begin(gymnasium.make("RepairShop-v0", scenario=scenario).reset(seed=0)[0])
-        earned = futures.earnings(actions, np.arange(3, dtype=np.uint64))
+        earned = futures.returns(actions, np.arange(3, dtype=np.uint64))
         assert earned[0] == pytest.approx(np.exp(-0.1) / 2 + rest)
         assert rest or earned[1] == pytest.approx(np.exp(-0.7) / 2)
 

@@ -1,4 +1,4 @@
-"""The placer, `search`, `index` and the scheduler of `plan`, in shops with work packages."""
+"""The serial SGS, `search`, `index` and the scheduler of `plan`, in shops with work packages."""
 
 from itertools import permutations
 
@@ -53,10 +53,10 @@ def starts_of(scenario, who):
     return planned(scenario) if who == "plan" else played(scenario, who)
 
 
-everyone = pytest.mark.parametrize("who", ["search", "index", "plan"])
+every_planner = pytest.mark.parametrize("who", ["search", "index", "plan"])
 
 
-@everyone
+@every_planner
 def test_the_longest_chain_of_a_job_goes_first(who):
     """In the file's order the job ends at 11, and only by 8 does it make the wave."""
     orders = [order("A1", 3), order("A2", 3), order("A3", 2), order("A4", 6, after=["A3"])]
@@ -64,7 +64,7 @@ def test_the_longest_chain_of_a_job_goes_first(who):
     assert (starts["A3"], starts["A4"], max(starts["A1"], starts["A2"])) == (0, 2, 3)
 
 
-@everyone
+@every_planner
 @pytest.mark.parametrize(
     ("uses", "shop"),
     [
@@ -74,25 +74,25 @@ def test_the_longest_chain_of_a_job_goes_first(who):
     ],
     ids=["crew", "equipment", "bay"],
 )
-def test_room_is_kept_for_a_pin_and_the_gap_before_it_is_used(who, uses, shop):
+def test_capacity_is_reserved_for_a_pin_and_the_gap_before_it_is_used(who, uses, shop):
     orders = [order("A1", 6, **uses), order("B1", 3, pin=4, **uses), order("C1", 4, **uses)]
     assert starts_of(hangar(orders, **shop), who) == {"A1": 7, "B1": 4, "C1": 0}
 
 
-@everyone
+@every_planner
 def test_what_leads_up_to_a_pin_goes_before_a_shorter_job(who):
     orders = [order("A1", 1), order("B1", 5), order("B2", 2, pin=5, after=["B1"])]
     assert starts_of(hangar(orders), who) == {"A1": 7, "B1": 0, "B2": 5}
 
 
-@everyone
+@every_planner
 def test_a_pin_is_kept_in_a_backlog_that_runs_one_order_at_a_time(who):
     orders = [order("A1", 6), order("A2", 3, pin=4)]
     shop = hangar(orders, capacity=2, trade={"parallel": False})
     assert starts_of(shop, who) == {"A1": 7, "A2": 4}
 
 
-@everyone
+@every_planner
 def test_work_is_brought_forward_into_the_night_and_not_for_nothing(who):
     """A's check would cost the wave at 22. B's would cost one now, and is due after the last."""
     orders = [order("A1", 8, due=21), order("B1", 15, due=90)]
@@ -101,7 +101,7 @@ def test_work_is_brought_forward_into_the_night_and_not_for_nothing(who):
     assert (starts.get("B1") or 28) >= 28
 
 
-@everyone
+@every_planner
 def test_work_is_brought_forward_if_present_work_is_linked_after_it(who):
     orders = [order("A1", 2, due=90), order("A2", 3, after=["A1"])]
     assert starts_of(hangar(orders, (10,)), who) == {"A1": 0, "A2": 2}
@@ -168,7 +168,7 @@ def test_the_scheduler_gives_every_order_a_start_that_the_shop_keeps(rules):
         assert follow(observation, starts, starts).starts.tolist() == starts.tolist(), seed
 
 
-def test_the_shop_carries_out_what_the_placer_plans():
+def test_the_shop_carries_out_what_the_serial_sgs_plans():
     """With parallel trades that are on or off, and no pins, the table leaves nothing to guess."""
     compared = 0
     for seed in range(60):

@@ -10,7 +10,7 @@ from shops import play, random_shop, small_shop
 from working_shops import random_working_shop
 
 from repair_gym import Scenario, make_agent
-from repair_gym.baselines.search.job_values import Valuing, wave_values
+from repair_gym.baselines.search.job_values import ValueWeights, wave_values
 
 # With these, and aircraft that never fail, a plan's value is its coverage, halved for each wave.
 PLAIN = {"discount": 0.5, "floor": 1.0, "margin": 0.5, "width": 0.8, "haste": 0.0}
@@ -67,7 +67,7 @@ def test_repairs_start_and_end_when_the_search_planned(shop):
         while not is_over:
             now = int(observation["time"][0])
             observation, _, is_over, _, _ = env.step(agent.act(observation))
-            work = agent._kept[1].board.work
+            work = agent._kept[1].state.work
             planned |= {
                 (plane.name, trades[trade].name, now + start, now + end)
                 for plane, job in zip(fleet, work.jobs, strict=True)
@@ -88,7 +88,7 @@ def test_repairs_start_and_end_when_the_search_planned(shop):
     assert kept > 200
 
 
-def test_moving_a_job_finds_the_order_that_value_for_work_misses():
+def test_an_insertion_move_finds_the_order_that_value_for_work_misses():
     """One crew. A0 takes 1 and may wait; A1 takes 10, and only first does it make its one wave."""
     aircraft = [{"name": f"A{n}", "type": kind, "failure_rate": 0} for n, kind in enumerate("xy")]
     waves = [
@@ -145,7 +145,7 @@ def test_wave_values_by_hand():
         ],
         checks={"post_flight_factor": 2},
     )
-    w = Valuing()
+    w = ValueWeights()
 
     def shortage(needs, supply):
         return w.floor + (1 - w.floor) / (1 + math.exp((supply + w.margin - needs) / w.width))

@@ -1,4 +1,4 @@
-"""The rules' orders and the completion of plans, by hand."""
+"""The static problem's priority rules, and the completion of plans, against hand calculation."""
 
 import numpy as np
 import pytest
