@@ -20,7 +20,7 @@ from ..simulator.rules.obstacles import come_together
 from ..simulator.sorting import unpack
 from ..simulator.state.layout import Shop, order_table_only
 from ..simulator.state.queues import rows_of
-from ..simulator.state.row_types import Numbers, Order
+from ..simulator.state.row_types import Numbers, OrderRow
 from ..simulator.state.tables import NEVER
 from .table import (
     GUESS,
@@ -141,7 +141,7 @@ def _known_rows(shop: Shop, aircraft: int) -> range:
 
 
 @inlined
-def _visit_number(shop: Shop, order: Order) -> int:
+def _visit_number(shop: Shop, order: OrderRow) -> int:
     """Return the number of an order's named visit, for as long as that is still to come."""
     if order.visit > 0 and _arrival(shop, order) > 0:
         return order.visit
@@ -149,7 +149,7 @@ def _visit_number(shop: Shop, order: Order) -> int:
 
 
 @inner
-def _arrival(shop: Shop, order: Order) -> int:
+def _arrival(shop: Shop, order: OrderRow) -> int:
     """Return when an order arrives.
 
     A pin brings its whole visit forward, but no order arrives before its aircraft has landed.
