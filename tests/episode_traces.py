@@ -11,9 +11,9 @@ AGENTS = ("random", "fifo", "least-work", "lowest-failure-rate", "index", "dispa
 
 
 def shops():
-    """A paper shop, a working shop and two with work packages, each cut to its first waves."""
+    """Two paper shops, a working shop and two with work packages, each cut to its first waves."""
     whole = [repair_gym.paper_dynamic(8, seed=1)]
-    whole += repair_gym.load_scenarios(["flight-line", "hangar"])
+    whole += repair_gym.load_scenarios(["toy", "flight-line", "hangar"])
     whole.append(repair_gym.draw_shop("packages", seed=1))
     return [shop.model_copy(update={"waves": shop.waves[:3]}) for shop in whole]
 

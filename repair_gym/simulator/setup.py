@@ -119,7 +119,10 @@ def _weigh_trades(shop: Shop) -> None:
     for trade in range(len(shop.trades) - 1, -1, -1):
         trade_row = shop.trades[trade]
         is_last_chance = log_none_needed == 0.0  # No later trade is ever needed.
-        log_none_needed += math.log1p(-trade_row.probability)
+        if trade_row.probability < 1:
+            log_none_needed += math.log1p(-trade_row.probability)
+        else:
+            log_none_needed = -math.inf
         if trade_row.probability > 0:
             share = 1.0 if is_last_chance else trade_row.probability / -math.expm1(log_none_needed)
             trade_row.probability_if_first = share
