@@ -20,7 +20,7 @@ from repair_gym import InputError, RunError
 from repair_gym.benchmarking import stored
 from repair_gym.benchmarking.protocol import GROUPS, chosen_set, chosen_suites
 from repair_gym.benchmarking.version_2 import joined, play_drawn, play_shops
-from repair_gym.evaluation.agent_specs import AgentSpec, enter
+from repair_gym.evaluation.agent_specs import AgentSpec, agent_specs_of
 from repair_gym.evaluation.printout import format_seconds
 from repair_gym.registry import AGENTS
 from repair_gym.runs import Run, versions
@@ -74,7 +74,7 @@ def main(arguments: list[str] | None = None) -> None:
         if re.split("[:,]", agent)[0] not in AGENTS:
             raise InputError(f"{agent} is not built in, so nobody else could replay its episodes.")
     agents = [member for agent in options.agents for member in GROUPS.get(agent, [agent])]
-    entrants = enter(agents, must_pickle=True)
+    entrants = agent_specs_of(agents, must_pickle=True)
     for suite in chosen_suites(options.suite, version=2):
         store(entrants, suite, options)
 

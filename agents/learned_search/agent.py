@@ -17,7 +17,7 @@ from repair_gym.jit import by_reference, inlined
 from .learned_values import WEIGHT_NAMES, WEIGHTS_DTYPE, value_jobs
 
 
-class Memory(NamedTuple):
+class LearnedSearchMemory(NamedTuple):
     """What the search reads, and keeps from one decision to the next."""
 
     state: SearchState
@@ -33,7 +33,7 @@ def shipped_weights() -> dict[str, float]:
 
 
 @inlined
-def plan(shop: Shop, memory: Memory, action: Values) -> None:
+def plan(shop: Shop, memory: LearnedSearchMemory, action: Values) -> None:
     """Fill in an action that begins as all ones."""
     state = by_reference(memory.state)
     earliness_bonus = value_jobs(shop, state, memory.weights, memory.wave_scratch)
@@ -56,8 +56,8 @@ class LearnedSearch(CompiledScheduler):
         self._passes = check_whole_number("passes", passes, 0, 1000)
         self.weights = dict(shipped_weights())
 
-    def _new_memory(self, shop: Shop) -> Memory:
+    def _new_memory(self, shop: Shop) -> LearnedSearchMemory:
         state = new_search_state(shop.sizes)
         weights = np.array([tuple(map(self.weights.get, WEIGHT_NAMES))], WEIGHTS_DTYPE)
         wave_scratch = np.zeros((2, len(state.take_offs)))
-        return Memory(state, weights, wave_scratch, self._passes)
+        return LearnedSearchMemory(state, weights, wave_scratch, self._passes)

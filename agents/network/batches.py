@@ -78,7 +78,7 @@ def _check_not_rescaled(arrays: Mapping[str, NDArray[Any]], kind: NetworkKind) -
 def _dispatch_features(arrays: Mapping[str, NDArray[Any]]) -> DispatchFeatures:
     """Return the arrays that compiled code takes, with zeros for any missing working features."""
     samples, aircraft, _ = arrays["aircraft"].shape
-    blank = DISPATCH_NETWORK.observer.new_seen(Sizes(aircraft, 1, 1, 1))
+    blank = DISPATCH_NETWORK.observer.new_observation(Sizes(aircraft, 1, 1, 1))
     parts = {}
     for key, blank_part in blank._asdict().items():
         if key in arrays:

@@ -20,7 +20,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from repair_gym.arrays import Float32s
-from repair_gym.environments.observations.feature_names import record_of
+from repair_gym.environments.observations.feature_names import feature_record
 from repair_gym.environments.observations.graph_names import (
     AIRCRAFT_NODE_FEATURES,
     COMING_WAVES,
@@ -32,7 +32,7 @@ from repair_gym.environments.observations.graph_names import (
 )
 from repair_gym.environments.observations.scaling import squash
 from repair_gym.jit import by_reference, compiled, float32, inlined, inner, view
-from repair_gym.simulator.sorting import pack, rank_of, sort, unpack
+from repair_gym.simulator.sorting import pack, sort, sort_key_of, unpack
 
 from .inputs import CREW_TOLERANCE, DERIVED, softsign, unsquash, write_derived
 from .workload_forecast import (
@@ -105,10 +105,10 @@ SUMMARY_FEATURE_COUNT = len(
 )
 SUMMARY_INPUTS = SUMMARY_FEATURE_COUNT + len(_FORECAST_SUMMARY)
 
-_ROW_RECORD = record_of((*_ROW_FEATURES, *DERIVED, *_FROM_FORECAST))
-_FORECAST_SUMMARY_RECORD = record_of(_FORECAST_SUMMARY)
-_SHOP_RECORD = record_of(GRAPH_FEATURES)
-_WAVE_RECORD = record_of(WAVE_FEATURES)
+_ROW_RECORD = feature_record((*_ROW_FEATURES, *DERIVED, *_FROM_FORECAST))
+_FORECAST_SUMMARY_RECORD = feature_record(_FORECAST_SUMMARY)
+_SHOP_RECORD = feature_record(GRAPH_FEATURES)
+_WAVE_RECORD = feature_record(WAVE_FEATURES)
 _LOAD_COLUMN = TRADE_FEATURES.index("load")
 _FIRST_SHORTAGE_COLUMN = AIRCRAFT_NODE_FEATURES.index("shortage_1")
 
@@ -169,7 +169,7 @@ def _list_legal_orders(graphs: Graphs, sample: int, legal: NDArray[np.int64]) ->
         if graphs.action_mask[sample, order]:
             # A priority lies in [0, 1], so the keys of two trades never overlap.
             sort_key = 2.0 * trade_of[order] - priority_of(graphs, sample, order)
-            legal[count] = pack(rank_of(sort_key), order)
+            legal[count] = pack(sort_key_of(sort_key), order)
             count += 1
     sort(legal[:count])
     for index in range(count):

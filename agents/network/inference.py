@@ -141,7 +141,7 @@ def network_from_weights(weights: Mapping[str, Float32s], kind: NetworkKind) -> 
 def new_memory(network: Network, kind: NetworkKind, sizes: Sizes) -> NetworkMemory:
     """Return the buffers for a shop of these sizes."""
     width = network.row.shape[1]
-    observation = kind.observer.new_seen(sizes)
+    observation = kind.observer.new_observation(sizes)
     picks = sizes.with_order_table().orders if kind.observer.among_orders else sizes.aircraft
     return NetworkMemory(
         seen=observation,

@@ -25,7 +25,7 @@ from repair_gym.environments.observations.feature_names import (
     AIRCRAFT_WORKING_FEATURES,
     SHOP_FEATURES,
     SHOP_WORKING_FEATURES,
-    record_of,
+    feature_record,
 )
 from repair_gym.interface import DispatchFeatures
 from repair_gym.jit import compiled, float32, inlined, inner, view
@@ -67,10 +67,10 @@ SHOP_INPUTS = SHOP_FEATURE_COUNT + len(SHOP_WORKING_FEATURES)
 SUMMARY_INPUTS = ROW_FEATURE_COUNT + SHOP_INPUTS + len(_FLEET_MEANS)
 
 _FIRST_WORKING_COLUMN = ROW_FEATURE_COUNT + len(DERIVED)
-_AIRCRAFT_RECORD = record_of(AIRCRAFT_FEATURES)
-_SHOP_RECORD = record_of(SHOP_FEATURES)
-_FLEET_MEANS_RECORD = record_of(_FLEET_MEANS)
-_ROW_RECORD = record_of(
+_AIRCRAFT_RECORD = feature_record(AIRCRAFT_FEATURES)
+_SHOP_RECORD = feature_record(SHOP_FEATURES)
+_FLEET_MEANS_RECORD = feature_record(_FLEET_MEANS)
+_ROW_RECORD = feature_record(
     (*AIRCRAFT_FEATURES, *DERIVED, *(f"working_{name}" for name in AIRCRAFT_WORKING_FEATURES))
 )
 

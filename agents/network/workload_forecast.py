@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from repair_gym.arrays import Float32s
-from repair_gym.environments.observations.feature_names import record_of
+from repair_gym.environments.observations.feature_names import feature_record
 from repair_gym.environments.observations.graph_names import (
     AIRCRAFT_NODE_FEATURES,
     ORDER_FEATURES,
@@ -26,17 +26,17 @@ from repair_gym.environments.observations.graph_names import (
 )
 from repair_gym.environments.observations.scaling import wipe
 from repair_gym.jit import float32, inlined, inner, view
-from repair_gym.simulator.sorting import pack, rank_of, sort, unpack
+from repair_gym.simulator.sorting import pack, sort, sort_key_of, unpack
 
 from .inputs import unsquash
 
-ORDER_RECORD = record_of(ORDER_FEATURES)
-AIRCRAFT_RECORD = record_of(AIRCRAFT_NODE_FEATURES)
-_TRADE_RECORD = record_of(TRADE_FEATURES)
+ORDER_RECORD = feature_record(ORDER_FEATURES)
+AIRCRAFT_RECORD = feature_record(AIRCRAFT_NODE_FEATURES)
+_TRADE_RECORD = feature_record(TRADE_FEATURES)
 SOURCE, TARGET = 0, 1  # The two rows of an array of edges.
 END_OF_SEQUENCE = -1
 
-_JOB = record_of(
+_JOB = feature_record(
     (
         "ready",  # When it ends, if it takes its turn in every trade.
         "length",  # Its critical path: the longest chain of its waiting work.
@@ -44,7 +44,7 @@ _JOB = record_of(
         "is_open",  # 1 if it has any order.
     )
 )
-_BACKLOG = record_of(
+_BACKLOG = feature_record(
     (
         "length",  # The least time that its waiting orders take.
         "work",  # The time that they would take the whole trade.
@@ -206,7 +206,7 @@ def _sequence_jobs(graphs: Graphs, sample: int, forecast: WorkloadForecast) -> i
     for job in range(len(forecast.jobs)):
         if forecast.jobs[job].is_open:
             sort_key = -planes[job].priority if job < len(planes) else 1.0
-            sequence[count] = pack(rank_of(sort_key), job)
+            sequence[count] = pack(sort_key_of(sort_key), job)
             count += 1
     sort(sequence[:count])
     for position in range(count):

@@ -12,7 +12,7 @@ from repair_gym.interface import Block, open_shop
 from repair_gym.playing.compiled_agents import can_play_compiled
 from repair_gym.playing.labels import picks_of
 from repair_gym.playing.loop import is_fast_agent
-from repair_gym.playing.sources import present_of
+from repair_gym.playing.sources import snapshot_of
 from repair_gym.registry import checked_agent, make_agent
 from repair_gym.seeds import agent_generator
 
@@ -78,7 +78,7 @@ class Teacher:
             If no episode has begun.
         """
         legal = _masks(env)
-        blocks, kind, space_sizes, _ = present_of(env)
+        blocks, kind, space_sizes, _ = snapshot_of(env)
         assert issubclass(kind, PickView)
         masks = np.atleast_2d(legal)
         wait = masks.shape[1] - 1  # The last action.

@@ -14,7 +14,7 @@ from repair_gym.interface import Block, Values, open_shop
 from repair_gym.jit import by_reference, compiled
 from repair_gym.simulator.random_numbers import RngKey, fold_in, normal
 
-from ..learned_search.agent import LearnedSearch, Memory
+from ..learned_search.agent import LearnedSearch, LearnedSearchMemory
 from ..learned_search.learned_values import value_jobs
 
 # The standard deviation of the logarithm of a job's factor, in the first and the last variation.
@@ -59,17 +59,17 @@ class VariedSearch(LearnedSearch):
         _restore(self._memory(open_shop(block)), plan.warm_start)
 
 
-def _save(memory: Memory) -> WarmStart:
+def _save(memory: LearnedSearchMemory) -> WarmStart:
     return memory.state.job_notes.copy(), memory.state.starts.copy()
 
 
-def _restore(memory: Memory, warm_start: WarmStart) -> None:
+def _restore(memory: LearnedSearchMemory, warm_start: WarmStart) -> None:
     memory.state.job_notes[:], memory.state.starts[:] = warm_start
 
 
 @compiled
 def _perturbed_search(
-    block: Block, memory: Memory, noise: float, rng_key: RngKey, action: Values
+    block: Block, memory: LearnedSearchMemory, noise: float, rng_key: RngKey, action: Values
 ) -> float:
     """Search with each job's values scaled at random. Return the plan's value without that."""
     shop = open_shop(block)

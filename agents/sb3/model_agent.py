@@ -11,7 +11,7 @@ from repair_gym.agent import Agent
 from repair_gym.environments.observations.graph_names import Graphs
 from repair_gym.environments.options import checked_flag
 from repair_gym.errors import InputError
-from repair_gym.playing.policy_env import least_scenario
+from repair_gym.playing.policy_env import smallest_scenario
 
 from ..network.storage import fingerprint
 from ..network.torch_policy import ShopPolicy
@@ -122,7 +122,7 @@ def _without_wrappers(
         ModelPolicy(model, deterministic), view, env_id, options | {"pad_to": padding}
     )
     if is_as_trained:  # All sizes are known, so the spaces can be checked before any shop is.
-        view(gymnasium.make(env_id, scenario=least_scenario(), **agent.options))
+        view(gymnasium.make(env_id, scenario=smallest_scenario(), **agent.options))
     if isinstance(model.policy, ShopPolicy) and not training.stages:
         any_size = {"pad_to": "batch", "ignore_capacity": agent.ignore_capacity}
         return ModelAgent(ModelPolicy(model, deterministic), None, env_id, any_size)

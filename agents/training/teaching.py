@@ -11,7 +11,7 @@ from repair_gym.simulator.drivers.dispatching import asking_trade
 from repair_gym.simulator.rules.durations import update_progress
 from repair_gym.simulator.state.queues import next_task
 
-from ..learned_search.agent import LearnedSearch, Memory, plan
+from ..learned_search.agent import LearnedSearch, LearnedSearchMemory, plan
 
 Labels = NDArray[np.bool_]
 
@@ -19,7 +19,7 @@ Labels = NDArray[np.bool_]
 class TeacherState(NamedTuple):
     """The search's memory of one episode, and a buffer for its plan."""
 
-    memory: Memory
+    memory: LearnedSearchMemory
     action: Values
 
 

@@ -96,9 +96,9 @@ class Index(CompiledDispatcher):
     def _in_packages(self) -> OrderIndex:
         return OrderIndex()
 
-    def _for(self, shop: Shop) -> CompiledDispatcher | CompiledScheduler:
+    def _acting_agent(self, shop: Shop) -> CompiledDispatcher | CompiledScheduler:
         return self._in_packages if shop.sizes.packages else self
 
     def _new_memory(self, shop: Shop) -> _IndexMemory:
         weights = np.array([self.weights.get(name, 0.0) for name in _FEATURE_NAMES])
-        return _IndexMemory(FEATURES.new_seen(shop.sizes), weights)
+        return _IndexMemory(FEATURES.new_observation(shop.sizes), weights)

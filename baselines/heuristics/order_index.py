@@ -21,7 +21,7 @@ from repair_gym.interface import (
 )
 from repair_gym.jit import by_reference, inlined, inner
 from repair_gym.simulator.resource_profiles import hold, next_gap
-from repair_gym.simulator.sorting import pack, rank_of, sort, unpack
+from repair_gym.simulator.sorting import pack, sort, sort_key_of, unpack
 from repair_gym.work.serial_sgs import BAYS, fit_task
 
 from ..search.bringing_forward import is_awaited
@@ -86,7 +86,7 @@ def _plan(shop: Shop, given: _OrderIndexMemory, action: Values) -> None:
         if task.start == 0:
             fit_task(work, profile, job, task, 0, True)
             if takes_bay:
-                hold(bays, 0, min(critical_path, job.kept_start), 1)
+                hold(bays, 0, min(critical_path, job.reserved_start), 1)
                 job.has_bay = True
             action[task.row] = position / count - 1  # Negative values start now, the lowest first.
 
@@ -95,7 +95,9 @@ def _plan(shop: Shop, given: _OrderIndexMemory, action: Values) -> None:
 def _is_bay_free(bays: Any, job: Any, length: int) -> bool:
     """Return whether a bay is free from now on, until a job could end or has one reserved."""
     gap_start, gap_end = next_gap(bays, 0)
-    return job.kept_start == 0 or (gap_start == 0 and gap_end >= min(length, job.kept_start))
+    return job.reserved_start == 0 or (
+        gap_start == 0 and gap_end >= min(length, job.reserved_start)
+    )
 
 
 @inner
@@ -132,7 +134,7 @@ def _enqueue_orders(shop: Shop, memory: _OrderIndexMemory, job_index: int, count
             task_priority += weights.crew * task.crew / shop.trades[task.trade].capacity
             task.job = job_index
             task.scratch = critical_path
-            memory.queue[count] = pack(rank_of(-job_priority - task_priority), index)
+            memory.queue[count] = pack(sort_key_of(-job_priority - task_priority), index)
             count += 1
     return count
 

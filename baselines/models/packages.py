@@ -63,5 +63,7 @@ def open_backlogs(problem: Problem) -> list[Integers]:
         return []
     pair = problem.job * problem.trades + problem.trade
     backlogs = np.split(np.arange(len(pair)), np.flatnonzero(np.diff(pair)) + 1)
-    is_alone, is_open = problem.task_records["is_alone"], problem.previous < 0
-    return [backlog for backlog in backlogs if is_alone[backlog[0]] and is_open[backlog[1:]].any()]
+    is_sequential, is_open = problem.task_records["is_sequential"], problem.previous < 0
+    return [
+        backlog for backlog in backlogs if is_sequential[backlog[0]] and is_open[backlog[1:]].any()
+    ]

@@ -75,7 +75,7 @@ class PinConstraints:
         ]:
             yield from (axis.is_before(time, axis.end(each)) for each in earlier[later == pin])
         takes_turns = (
-            (problem.job == job) & (problem.trade == trade) & problem.task_records["is_alone"]
+            (problem.job == job) & (problem.trade == trade) & problem.task_records["is_sequential"]
         )
         for other in set(np.flatnonzero(takes_turns).tolist()) - {pin, starter}:
             goes_first = starter is not None or self._turn[other] < self._turn[pin]

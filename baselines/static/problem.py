@@ -154,7 +154,7 @@ class Problem:
 
     @cached_property
     def task_records(self) -> NDArray[Any]:
-        """(repairs,) What the table says of it, such as its `pin`, `needs_bay` and `is_alone`."""
+        """(repairs,) Its row of the work table, with such fields as `pin` and `needs_bay`."""
         return self.table.tasks[self.task]
 
     @cached_property

@@ -48,7 +48,7 @@ def _place_by(problem: Problem, order: Integers, release: Integers | None = None
     if work.packages is None:
         profile = np.empty((problem.trades, 2 * len(problem.job) + 4), STEP)
         return _place(work, profile, problem.capacity, repairs, problem.task[order], True)
-    work.tasks["key"], work.tasks["kept_end"] = 0, 0
+    work.tasks["key"], work.tasks["reserved_end"] = 0, 0
     work.tasks["key"][problem.task[order]] = np.arange(len(order))
     jobs = np.array([*dict.fromkeys(problem.job[order].tolist())], np.int64)
     bays = problem.bays if problem.bays > 0 else FOREVER

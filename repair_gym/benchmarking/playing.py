@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from ..agent import asks_for_unlimited_crew
 from ..errors import InputError
 from ..evaluation.agent_set import AgentSet
-from ..evaluation.agent_specs import AgentSpec, enter
+from ..evaluation.agent_specs import AgentSpec, agent_specs_of
 from ..runs import REFUSAL, Record
 from .stored import StoredAgent
 
@@ -31,7 +31,7 @@ def specs_beside_stored(
     agent_set: AgentSet, ours: Mapping[str, StoredAgent | None], *, must_pickle: bool
 ) -> dict[str, AgentSpec]:
     """Check the agents. One that has a stored agent's label must be that agent, then or now."""
-    specs = enter(agent_set.players, must_pickle=must_pickle) if agent_set.players else {}
+    specs = agent_specs_of(agent_set.players, must_pickle=must_pickle) if agent_set.players else {}
     for label in (*agent_set.groups, *specs):
         if label in ours and (label in agent_set.groups or not _is_ours(label, specs, ours[label])):
             raise label_is_taken(label)
@@ -56,4 +56,4 @@ def _is_ours(label: str, specs: dict[str, AgentSpec], stored: StoredAgent | None
     identity = specs[label].identify()[:2]  # The fingerprint and the revision.
     if stored is not None and identity == (stored.fingerprint, stored.revision):
         return True
-    return identity == enter(label, must_pickle=False)[label].identify()[:2]
+    return identity == agent_specs_of(label, must_pickle=False)[label].identify()[:2]

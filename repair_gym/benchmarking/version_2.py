@@ -10,7 +10,7 @@ import pandas as pd
 from ..agent import Agent
 from ..errors import InputError, check_choice
 from ..evaluation.agent_set import AgentSet
-from ..evaluation.agent_specs import AgentSpec, enter, identify_agents
+from ..evaluation.agent_specs import AgentSpec, agent_specs_of, identify_agents
 from ..evaluation.play import in_batches, play_scenarios
 from ..evaluation.results import REPORT_FILE, SUMMARY_FILE
 from ..model import Scenario
@@ -42,7 +42,9 @@ def play(
     against = ONE if against is None else against
     check_choice("agent to compare against", against, rows)
     specs = specs_beside_stored(agent_set, known, must_pickle=run.must_pickle)
-    played = play_drawn(enter(list(needed), must_pickle=False) | specs, ours, shop_set, run)
+    played = play_drawn(
+        agent_specs_of(list(needed), must_pickle=False) | specs, ours, shop_set, run
+    )
     groups |= agent_set.groups
     tables = {s: _suite_scores(shop_set, s, ours[s], played, rows, groups) for s in suites}
     return tables, against, played

@@ -187,7 +187,7 @@ def _ask(curriculum: Curriculum, key: RngKey) -> Scenario:
 def reseed_shop(block: Block, seed: int) -> None:
     """Give a shop a new future. It is not the one that ``reset`` gives for the same seed."""
     key = key_from_seed(derive_seed("reseed", check_whole_number("seed", seed, 0)))
-    give_keys(block[np.newaxis], np.zeros(1, np.int64), np.array([key]))
+    set_rng_keys(block[np.newaxis], np.zeros(1, np.int64), np.array([key]))
 
 
 def open_episode(
@@ -224,7 +224,7 @@ def _instance_key(key: RngKey) -> RngKey:
 
 
 @compiled
-def give_keys(blocks: Block, rows: NDArray[np.int64], keys: NDArray[np.uint64]) -> None:
+def set_rng_keys(blocks: Block, rows: NDArray[np.int64], keys: NDArray[np.uint64]) -> None:
     """Give the shop in each of `rows` a new key, from which all that is not yet known follows."""
     for index, row in enumerate(rows):
         set_rng_key(open_shop(blocks[row]), keys[index])

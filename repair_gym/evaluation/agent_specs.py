@@ -23,7 +23,7 @@ class AgentSpec(NamedTuple):
     identify: Callable[[], Identity]  # Only a run with a folder needs it.
 
 
-def enter(agents: Agents, *, must_pickle: bool) -> dict[str, AgentSpec]:
+def agent_specs_of(agents: Agents, *, must_pickle: bool) -> dict[str, AgentSpec]:
     """Check every agent before any episode is played, and return them by label."""
     players = agent_set_of(agents).players
     return {label: _spec_of(label, source, must_pickle) for label, source in players.items()}

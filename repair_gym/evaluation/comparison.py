@@ -10,7 +10,7 @@ from ..model.defaults import default_durations_warning
 from ..runs import Run, versions
 from ..suites import ScenarioSource, load_scenarios, source_names
 from .agent_set import Agents, agent_set_of
-from .agent_specs import enter, identify_agents
+from .agent_specs import agent_specs_of, identify_agents
 from .play import episode_tasks
 from .request import Request, facts_of, identify_shops
 from .results import EPISODES_FILE, REPORT_FILE, SUMMARY_FILE, Results, report_files
@@ -87,7 +87,7 @@ def evaluate(
     facts = facts_of(shops)
     agent_set = agent_set_of(agents)
     run = Run(jobs, scheduler, out, progress)
-    specs = enter(agent_set.players, must_pickle=run.must_pickle)
+    specs = agent_specs_of(agent_set.players, must_pickle=run.must_pickle)
     request = Request(
         sources=source_names(scenarios),
         scenarios=facts,

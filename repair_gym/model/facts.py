@@ -128,7 +128,7 @@ class Fact(NamedTuple):
     """One array of a shop's state. Times are absolute."""
 
     key: str | None  # Its name in an observation, or HIDDEN if agents may not see it.
-    place: str  # Its location in the simulator: "table.field", or the name of a plain array.
+    location: str  # In the simulator: "table.field", or the name of a plain array.
     dtype: type
     high: float  # With `low`, the bounds of its values in an observation.
     source: str = ""  # The scenario's tables and keys that it comes from, if any.
@@ -137,11 +137,11 @@ class Fact(NamedTuple):
 
     @property
     def table(self) -> str:
-        return self.place.partition(".")[0]
+        return self.location.partition(".")[0]
 
     @property
     def field(self) -> str:
-        return self.place.rpartition(".")[2]
+        return self.location.rpartition(".")[2]
 
 
 # Stored fingerprints depend on the order of the sources within each table.

@@ -15,14 +15,14 @@ from .limits import MAX_SHIFTS, MAX_TIME
 from .roster import MOST_CHANGES, change_times, crew_sums, on_duty
 
 
-def first_turn(start: int, every: int, since: int) -> int:
+def first_occurrence(start: int, every: int, since: int) -> int:
     """Return the first start of a repeating row that is not before `since`."""
     return since + (start - since) % every
 
 
 def skips_an_occurrence(start: int, end: int, every: int, since: int) -> bool:
     """Tell whether `since` leaves out an occurrence of a row that would last past time 0."""
-    last_skipped_start = first_turn(start, every, since) - every
+    last_skipped_start = first_occurrence(start, every, since) - every
     return last_skipped_start + (end - start) > 0
 
 
@@ -145,7 +145,7 @@ def _runs(times: np.ndarray, crews: np.ndarray, until: int) -> Iterator[tuple[in
 def _restated_until(shifts: Sequence[Shift]) -> int:
     """Return the time up to which a trade's crew is set by new one-off rows."""
     times = [
-        first_turn(shift.start, shift.every, shift.since)
+        first_occurrence(shift.start, shift.every, shift.since)
         for shift in shifts
         if shift.every and shift.since is not None
     ]

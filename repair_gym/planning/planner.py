@@ -8,7 +8,7 @@ from datetime import datetime
 from numbers import Real
 
 from ..errors import InputError, check_whole_number
-from ..evaluation.agent_specs import AgentSource, enter
+from ..evaluation.agent_specs import AgentSource, agent_specs_of
 from ..model import InputWarning, Scenario
 from ..suites import ScenarioSource, load_scenario
 from .contents import THRESHOLD
@@ -187,7 +187,9 @@ def _ordering(shop: Scenario, agent: AgentSource | None, seed: int, jobs: int) -
     if agent is None and shop.has_packages and len(shop.repairs) > _LARGE_PACKAGE:
         return Ordering("search", None, False, seed)
     default = "index" if max(len(shop.repairs), len(shop.aircraft)) > _LARGE else "search"
-    [(label, spec)] = enter([default if agent is None else agent], must_pickle=jobs > 1).items()
+    [(label, spec)] = agent_specs_of(
+        [default if agent is None else agent], must_pickle=jobs > 1
+    ).items()
     return Ordering(label, spec.build, agent is not None, seed)
 
 

@@ -74,7 +74,7 @@ class CompiledAgent(FastAgent):
 
     def new_action(self, shop: Shop) -> Values:
         """Return an action of all ones, of the kind that the agent gives in this shop."""
-        if self._for(shop)._by_orders(shop):
+        if self._acting_agent(shop)._by_orders(shop):
             return np.ones(shop.sizes.orders, np.float32)
         return np.ones((shop.sizes.aircraft, shop.sizes.trades), np.float32)
 
@@ -82,12 +82,12 @@ class CompiledAgent(FastAgent):
         """Fill in a `new_action`, given the agent's own copy of the shop."""
         shop = open_shop(block)
         if shop.head["next_wave"] < shop.sizes.waves:  # The rules all look at the next wave.
-            self._for(shop)._run(block, _ONE_ACTION, action)
+            self._acting_agent(shop)._run(block, _ONE_ACTION, action)
 
     def play(self, block: Block, waves: int) -> int:
         """Play a real shop on until this many waves have taken off, and count the decisions."""
         shop = open_shop(block)
-        return self._for(shop)._run(block, _PLAY, self.new_action(shop), waves)
+        return self._acting_agent(shop)._run(block, _PLAY, self.new_action(shop), waves)
 
     def play_all(self, blocks: Blocks, seeds: Iterable[int], limits: Integers) -> list[Effort]:
         efforts: list[Effort] = []
@@ -108,7 +108,7 @@ class CompiledAgent(FastAgent):
         """
         return None
 
-    def _for(self, shop: Shop) -> "CompiledAgent":
+    def _acting_agent(self, shop: Shop) -> "CompiledAgent":
         """Return the agent that acts for this one in a shop."""
         return self
 
@@ -203,7 +203,7 @@ class Observer(NamedTuple):
     """How compiled code gets the observations of the dispatch or the graph environment."""
 
     among_orders: bool  # Whether a pick is an order, and not an aircraft in the asking trade.
-    new_seen: Callable[[Sizes], Any]  # Returns the arrays for one shop's observation.
+    new_observation: Callable[[Sizes], Any]  # Returns the arrays for one shop's observation.
     observe: Callable[[Shop, Any], None]  # Fills them in.
 
 
@@ -229,14 +229,14 @@ class CompiledDispatcher(CompiledAgent):
 
     def first_pick(self, block: Block, among_orders: bool) -> int | None:
         shop = open_shop(block)
-        if self._for(shop) is not self or self.observer.among_orders != among_orders:
+        if self._acting_agent(shop) is not self or self.observer.among_orders != among_orders:
             return None
         return self._run(block, _ONE_PICK, self.new_action(shop))
 
     def _can_share_memory(self, blocks: Block) -> bool:
         """Return whether the shops have equal sizes, and the agent acts in them itself."""
         sizes = blocks[:, : WORD.itemsize * len(Sizes._fields)]  # A block begins with its sizes.
-        return bool((sizes == sizes[0]).all()) and self._for(open_shop(blocks[0])) is self
+        return bool((sizes == sizes[0]).all()) and self._acting_agent(open_shop(blocks[0])) is self
 
     def _run(self, block: Block, mode: int, action: Values, waves: int = 0) -> int:
         return int(self._run_all(block[np.newaxis], mode, action, np.array([waves]))[0])

@@ -17,7 +17,7 @@ from ..environments.observations.public_state import block_from_observation
 from ..environments.views import PickView, ScheduleView, Steps, View
 from ..errors import InputError
 from ..model.facts import IN_SHOP, RUNNING, Sizes
-from ..simulator.copies import heads, own_sizes, widened_to
+from ..simulator.copies import heads, own_sizes, with_order_table_for
 from ..simulator.drivers.scheduling import Values
 from ..simulator.state.layout import Block, open_shop
 from .labels import after_step
@@ -52,7 +52,7 @@ class ObservedShop(Shops):
         self._counts = counts
         self._unpaid = coverages(None, observation)
         self._is_working = bool(heads(block)["is_working"])
-        self._adopt(observation, widened_to(block, view.sizes.layout))
+        self._adopt(observation, with_order_table_for(block, view.sizes.layout))
         if isinstance(view, ScheduleView) and view.until_news and self._is_working:
             raise InputError(
                 'In a working shop, epochs="failures" also asks after events that observations do '

@@ -189,7 +189,7 @@ def options_of(env: Any) -> dict[str, Any]:
 
 
 @cache
-def least_scenario() -> Scenario:
+def smallest_scenario() -> Scenario:
     """Return a shop that fits any spaces."""
     return Scenario.model_validate(
         {

@@ -15,19 +15,19 @@ from numpy.typing import ArrayLike, NDArray
 from ..agent import Agent, Observation, asks_for_unlimited_crew
 from ..arrays import Flags, Integers
 from ..environments.observations.padding import padded
-from ..environments.source import give_keys
+from ..environments.source import set_rng_keys
 from ..environments.views import VIEWS, PickView, View
 from ..errors import InputError, check_choice, check_signature, check_whole_number, suggest
 from ..model.facts import Layout, Sizes
 from ..model.limits import MAX_WAVES
 from ..registry import checked_agent, make_agent
 from ..seeds import derive_agent_seed
-from ..simulator.copies import heads, own_sizes, stacked, widened_to
+from ..simulator.copies import heads, own_sizes, stacked, with_order_table_for
 from ..simulator.state.layout import Block, open_shop
 from .loop import Policy, is_fast_agent, play_all, play_through
 from .policy_env import VectorPolicyEnv
 from .shops import Shops
-from .sources import present_of
+from .sources import snapshot_of
 
 Seeds = int | Sequence[int] | NDArray[Any] | None
 Chosen = int | slice | Sequence[int] | NDArray[Any] | None
@@ -110,7 +110,7 @@ class Simulator:
         **options: Any,
     ) -> None:
         copies = check_whole_number("copies", copies, 1)
-        blocks, view_class, sizes, inherited = present_of(source)
+        blocks, view_class, sizes, inherited = snapshot_of(source)
         if env_id is not None:
             check_choice("env_id", env_id, VIEWS)
             view_class = VIEWS[env_id]
@@ -126,7 +126,7 @@ class Simulator:
         check_choice("reward", self._reward, ("coverage", "expected"))
         layout = view_class.required_layout(options)
         sizes = _space_sizes(blocks, sizes, layout, options.pop("pad_to", None))
-        blocks = [widened_to(block, sizes.layout) for block in blocks]
+        blocks = [with_order_table_for(block, sizes.layout) for block in blocks]
         waves = np.repeat([open_shop(block).sizes.waves for block in blocks], copies)
         rows = np.repeat(stacked(blocks), copies, axis=0)
         heads(rows)["pay_expected"] = self._reward == "expected"
@@ -223,7 +223,7 @@ class Simulator:
     def reseed(self, seed: Seeds = None, copies: Chosen = None) -> None:
         """Keep the states, and give all copies, or those chosen, the futures of new seeds."""
         rows = np.array(_rows(copies, self.num_envs))
-        give_keys(self._shops.blocks, rows, np.array(_keys(seed, len(rows))))
+        set_rng_keys(self._shops.blocks, rows, np.array(_keys(seed, len(rows))))
 
     def play(
         self, agent: str | os.PathLike[str] | Agent | Policy, waves: ArrayLike | None = None

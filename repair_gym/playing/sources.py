@@ -24,14 +24,14 @@ class Snapshot(NamedTuple):
     options: dict[str, Any]  # Those of the view, and the reward.
 
 
-def present_of(source: Any) -> Snapshot:
+def snapshot_of(source: Any) -> Snapshot:
     """Return the state of an observation, or of an environment with or without wrappers."""
     if isinstance(source, Mapping):
         return _snapshot_of_observation(dict(source))
     env = getattr(source, "unwrapped", source)
     env = getattr(env, "shops", env)  # That of `make_sb3_vec_env`.
     if hasattr(env, "envs"):  # A vector of single environments, in this process.
-        each = [present_of(single) for single in env.envs]
+        each = [snapshot_of(single) for single in env.envs]
         return each[0]._replace(blocks=[block for own in each for block in own.blocks])
     if not hasattr(env, "_blocks_and_view"):
         raise InputError(

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ..arrays import Integers
 from ..environments.views import PickView, Steps, View
-from ..simulator.copies import converted_to, heads, stacked, widened_to
+from ..simulator.copies import converted_to, heads, stacked, with_order_table_for
 from ..simulator.state.layout import Block, open_shop
 from .loop import Effort, clock
 from .shops import Shops
@@ -21,7 +21,7 @@ class TimedBatch(Shops):
     """
 
     def __init__(self, blocks: list[Block], view: View, limits: Integers) -> None:
-        copies = stacked([widened_to(block, view.sizes.layout) for block in blocks])
+        copies = stacked([with_order_table_for(block, view.sizes.layout) for block in blocks])
         super().__init__(copies, view, limits)
         self._originals = blocks
         self._times: list[NDArray[Any]] = []  # For each step, the time in every shop.

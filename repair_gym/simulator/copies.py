@@ -57,7 +57,7 @@ def public_bits(sizes: Sizes) -> NDArray[Any]:
     It is itself a block, with the same header, in which every bit of those facts is set.
     """
     ones = np.full(8, -1, np.int8)
-    facts = {fact.place: ones.view(fact.dtype)[0] for fact in public_facts(sizes)}
+    facts = {fact.location: ones.view(fact.dtype)[0] for fact in public_facts(sizes)}
     bits = block_from_facts(facts, sizes)
     open_shop(bits).aircraft["wave"] = 0  # Loading has set it, but it is not a public fact.
     return bits
@@ -89,7 +89,7 @@ def own_sizes(block: Block) -> Sizes:
     return Sizes(sizes.aircraft, sizes.trades, sizes.types, sizes.waves)
 
 
-def widened_to(block: Block, layout: Layout) -> Block:
+def with_order_table_for(block: Block, layout: Layout) -> Block:
     """Return a shop with an order table if the layout has one, and otherwise the shop as it is."""
     return converted_to(block, layout) if layout is Layout.ORDER_TABLE else block
 
@@ -99,7 +99,7 @@ def converted_to(block: Block, layout: Layout) -> Block:
     if open_shop(block).sizes.layout is layout or heads(block)["is_working"]:
         return block
     public = open_shop(_public_facts(block))
-    facts = {fact.place: read_field(public, fact.place) for fact in PAPER_FACTS}
+    facts = {fact.location: read_field(public, fact.location) for fact in PAPER_FACTS}
     other = block_from_facts(facts, own_sizes(block).in_layout(layout))
     prepare(other)
     old, new = open_shop(block), open_shop(other)

@@ -42,8 +42,9 @@ def key_from_seed(seed: int) -> RngKey:
 @inlined
 def fold_in(key: RngKey, part: int) -> RngKey:
     """Return the key of one numbered part of what `key` stands for."""
-    # This is output number `part` of SplitMix64, with the key as its seed.
-    mixed = key + np.uint64(part + 1) * np.uint64(0x9E3779B97F4A7C15)
+    # This is output number `part` of SplitMix64, with the key as its seed. The signed integer in
+    # between lets a negative part wrap round in plain Python too.
+    mixed = key + np.uint64(np.int64(part + 1)) * np.uint64(0x9E3779B97F4A7C15)
     mixed = (mixed ^ (mixed >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     mixed = (mixed ^ (mixed >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return mixed ^ (mixed >> np.uint64(31))

@@ -26,7 +26,7 @@ def unpack(packed: int) -> tuple[int, int]:
 
 
 @inlined
-def rank_of(value: float) -> int:
+def sort_key_of(value: float) -> int:
     """Return a 32-bit integer that sorts as a value does, once that is rounded to float32.
 
     The bits of a float that is not negative already sort as it does. A negative float holds a sign

@@ -16,7 +16,7 @@ from typing import Any
 from ..jit import inlined, inner
 from ..model.facts import NO_REPAIR, PLANNED, RUNNING
 from ..simulator.resource_profiles import FOREVER
-from ..simulator.rules.obstacles import come_together
+from ..simulator.rules.obstacles import in_same_visit
 from ..simulator.sorting import unpack
 from ..simulator.state.layout import Shop, order_table_only
 from ..simulator.state.queues import rows_of
@@ -160,7 +160,7 @@ def _arrival(shop: Shop, order: OrderRow) -> int:
     if order.due >= 0:  # Only work with a due time can be brought forward.
         for entry in shop.pins[shop.head.first_pin : shop.head.pins]:
             pinned = shop.orders[unpack(entry)[1]]
-            if pinned.aircraft == order.aircraft and come_together(pinned, order):
+            if pinned.aircraft == order.aircraft and in_same_visit(pinned, order):
                 time = min(time, max(pinned.pin, pinned.not_before))
     return max(max(time, shop.aircraft[order.aircraft].lands_at) - shop.head.time, 0)
 
@@ -438,10 +438,10 @@ def _add_package_facts(
             hold.amount = shop.uses[task.row, kind]
             task.last_hold += 1
     task.needs_bay = _has_trade(shop.head.bay_trades, order.trade)
-    task.is_alone = not shop.trades[order.trade].parallel
+    task.is_sequential = not shop.trades[order.trade].parallel
     if task.needs_bay:
         job.needs_bay = True
-    if task.needs_bay or not task.is_alone or task.last_hold > task.first_hold:
+    if task.needs_bay or not task.is_sequential or task.last_hold > task.first_hold:
         job.has_internal_conflicts = True
 
 

@@ -165,11 +165,13 @@ def _place_package(
     bays = profile[BAYS]
     gap_start, gap_end = 0, FOREVER
     if job.needs_bay:
-        hold(bays, job.kept_start, job.kept_end, -1)  # Give back the bay that was reserved for it.
+        hold(
+            bays, job.reserved_start, job.reserved_end, -1
+        )  # Give back the bay that was reserved for it.
         if not job.has_bay:
             gap_start, gap_end = next_gap(bays, 0)
     while gap_end < FOREVER:
-        if gap_start <= job.kept_start < min(gap_end, job.kept_end):
+        if gap_start <= job.reserved_start < min(gap_end, job.reserved_end):
             break  # This gap holds its pin, which a later one would miss.
         copy_profile(spare[1], profile)
         _place_tasks(work, spare[1], job, gap_start, True)
@@ -211,10 +213,10 @@ def _real_start(work: WorkTable, task: Any, start: int) -> int:
 @inlined
 def _take_reserved_interval(packages: Packages | None, task: Any, release: int) -> bool:
     """Put a task in the interval reserved for its pin, if there is one that it can still make."""
-    if packages is None or task.kept_end == 0 or task.kept_start < release:
+    if packages is None or task.reserved_end == 0 or task.reserved_start < release:
         return False
-    task.start = task.kept_start
-    task.end = task.kept_end
+    task.start = task.reserved_start
+    task.end = task.reserved_end
     return True
 
 
@@ -240,15 +242,15 @@ def _take_equipment(
             free_at = blocked_until(profile[need.resource], start, task.end, need.amount)
             if free_at:
                 return False, to_working_time(work.clocks, task.trade, free_at)
-        if job.pins and task.is_alone:  # It must not overlap a pinned task of its own backlog.
+        if job.pins and task.is_sequential:  # It must not overlap a pinned task of its own backlog.
             for other in work.tasks[job.first : job.last]:
                 if (
                     other.trade == task.trade
                     and other.row != task.row
-                    and start < other.kept_end
-                    and _real_start(work, other, other.kept_start) < task.end
+                    and start < other.reserved_end
+                    and _real_start(work, other, other.reserved_start) < task.end
                 ):
-                    return False, to_working_time(work.clocks, task.trade, other.kept_end)
+                    return False, to_working_time(work.clocks, task.trade, other.reserved_end)
     if reserves:
         for need in holds:
             hold(profile[need.resource], start, task.end, need.amount)
@@ -280,8 +282,8 @@ def _reserve_for_pins(work: WorkTable, packages: Packages | None, profile: Profi
     for entry in work.order[:count]:
         task = work.tasks[unpack(entry)[1]]
         fit_task(work, profile, work.jobs[task.job], task, task.start, True)
-        task.kept_start = task.start
-        task.kept_end = task.end
+        task.reserved_start = task.start
+        task.reserved_end = task.end
     for job in work.jobs:
         _reserve_bay(work, profile, job)
 
@@ -289,14 +291,14 @@ def _reserve_for_pins(work: WorkTable, packages: Packages | None, profile: Profi
 @inlined
 def _reserve_bay(work: WorkTable, profile: Profile, job: Any) -> None:
     """Reserve a bay from now if a job is in one, or else from its first pin that needs one."""
-    job.kept_start = 0 if job.has_bay else FOREVER
-    job.kept_end = 0
+    job.reserved_start = 0 if job.has_bay else FOREVER
+    job.reserved_end = 0
     if not (job.has_bay or job.pins):
         return
     for task in work.tasks[job.first : job.last]:
         if task.needs_bay:
-            if task.kept_end:
-                job.kept_start = min(job.kept_start, _real_start(work, task, task.start))
+            if task.reserved_end:
+                job.reserved_start = min(job.reserved_start, _real_start(work, task, task.start))
             is_end_known = task.start_rank != 0 or not job.has_bay
-            job.kept_end = max(job.kept_end, task.end if is_end_known else UNKNOWN_END)
-    hold(profile[BAYS], job.kept_start, job.kept_end, 1)
+            job.reserved_end = max(job.reserved_end, task.end if is_end_known else UNKNOWN_END)
+    hold(profile[BAYS], job.reserved_start, job.reserved_end, 1)

@@ -50,8 +50,8 @@ _JOB = _record(
     pin_delay=np.int64,  # The total tardiness of those tasks, when it was last placed.
     bay_start=np.int64,  # The interval in which it had a bay, when it was last placed.
     bay_end=np.int64,
-    kept_start=np.int64,  # The interval in which a bay is reserved for it until it is placed.
-    kept_end=np.int64,
+    reserved_start=np.int64,  # The interval in which a bay is reserved for it until it is placed.
+    reserved_end=np.int64,
     has_bay=np.bool_,  # Whether the aircraft is in a bay now.
     needs_bay=np.bool_,
     has_internal_conflicts=np.bool_,  # Whether its own tasks may compete for a resource.
@@ -73,13 +73,13 @@ _TASK = _record(
     job=np.int64,  # The index of its job. Only the code that needs it fills it in.
     earliest=np.int64,  # Its release if it is brought forward.
     pin=np.int64,  # Its pinned start, or NO_PIN.
-    kept_start=np.int64,  # The interval that is reserved for its pin. Without one, the end is 0.
-    kept_end=np.int64,
+    reserved_start=np.int64,  # The interval reserved for its pin. Without one, the end is 0.
+    reserved_end=np.int64,
     first_hold=np.int32,  # The range of its rows of `holds`.
     last_hold=np.int32,
     needs_bay=np.bool_,
     is_flexible=np.bool_,  # Whether it can be brought forward.
-    is_alone=np.bool_,  # Whether its backlog runs one order at a time.
+    is_sequential=np.bool_,  # Whether its backlog runs one order at a time.
 )
 _LINK = _record(before=np.int64, reason=np.int64)  # The predecessor's row of `tasks`, and why.
 _HOLD = _record(resource=np.uint32, amount=np.int32)
@@ -190,9 +190,9 @@ def add_task(work: WorkTable, job: Any, row: int, trade: int, duration: int, cre
     task.trade = trade
     task.duration = duration
     task.crew = crew
-    task.release = task.earliest = task.start_rank = task.turn = task.kept_end = 0
+    task.release = task.earliest = task.start_rank = task.turn = task.reserved_end = 0
     task.pin = NO_PIN
-    task.needs_bay = task.is_flexible = task.is_alone = False
+    task.needs_bay = task.is_flexible = task.is_sequential = False
     if job.last > 0:
         previous = work.tasks[job.last - 1]
         task.first_link = task.last_link = previous.last_link

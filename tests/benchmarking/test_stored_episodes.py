@@ -8,7 +8,7 @@ import pytest
 from repair_gym import InputError, benchmark
 from repair_gym.benchmarking import stored
 from repair_gym.benchmarking.protocol import PROTOCOL, shop_facts
-from repair_gym.evaluation.agent_specs import enter
+from repair_gym.evaluation.agent_specs import agent_specs_of
 
 SHIPPED = {suite: stored.load(suite) for suite in PROTOCOL}
 AGENTS = sorted({agent for held in SHIPPED.values() for agent in held})
@@ -36,7 +36,7 @@ def sample(agent):
 @pytest.mark.parametrize("agent", AGENTS)
 def test_a_stored_agent_still_plays_its_episodes(agent):
     entry = SHIPPED["tiny"][agent]
-    today = enter(entry.name_today, must_pickle=False)[entry.name_today].identify()
+    today = agent_specs_of(entry.name_today, must_pickle=False)[entry.name_today].identify()
     assert entry.fingerprint == today.fingerprint
     if entry.name_today == agent:
         assert today.revision == entry.revision + agent.startswith(CORRECTED)

@@ -8,7 +8,7 @@ from repair_gym import benchmark, draw_shop
 from repair_gym.benchmarking import stored
 from repair_gym.benchmarking.protocol import GROUPS, PROTOCOL_2, QUICK_AGENTS, ShopSet
 from repair_gym.benchmarking.version_2 import play_shops
-from repair_gym.evaluation.agent_specs import enter
+from repair_gym.evaluation.agent_specs import agent_specs_of
 
 SETS = {"test": ShopSet(), "validation": ShopSet("validation")}
 SHIPPED = [
@@ -24,7 +24,7 @@ SECONDS = 0.5  # Of stored deciding time for each agent, beyond its first replay
 def test_a_stored_agent_still_plays_its_episodes(agent):
     """It replays the quickest of each suite's first five shops, as far as time allows."""
     remedy = f"Run: python benchmarks/store_episodes.py {agent}"
-    entrant, spent = enter(agent, must_pickle=False)[agent], 0
+    entrant, spent = agent_specs_of(agent, must_pickle=False)[agent], 0
     entries = [entry for entry in SHIPPED if entry.agent == agent]
     assert {(e.fingerprint, e.revision) for e in entries} == {entrant.identify()[:2]}, remedy
 

@@ -20,6 +20,7 @@ from repair_gym import Scenario, action_from_starts
 from repair_gym.environments.observations.buffer import ObservationBuffer
 from repair_gym.environments.observations.public_state import block_from_observation
 from repair_gym.environments.steps import step_schedule
+from repair_gym.jit.decorators import IS_PLAIN_PYTHON
 from repair_gym.simulator.state.layout import open_shop
 from repair_gym.simulator.state.loading import order_rows
 
@@ -27,6 +28,11 @@ seeds = st.integers(0, 2**32)
 some_rules = st.sets(st.sampled_from(RULES)) | st.just(RULES)
 EVERY_RULE = RULES + PACKAGE_RULES
 any_rules = st.sets(st.sampled_from(EVERY_RULE)) | st.sampled_from([EVERY_RULE, WITH_NAMED_VISITS])
+
+
+def examples(count):
+    """Plain Python, as in `make coverage`, is slow, and so gets fewer examples."""
+    return settings(max_examples=count // 5 if IS_PLAIN_PYTHON else count)
 
 
 def random_actions(env, seed):
@@ -73,7 +79,7 @@ def assert_same_episode(history, info, plain):
     [(), *zip(EVERY_RULE), RULES, PACKAGE_RULES, EVERY_RULE, ("due", "named"), WITH_NAMED_VISITS],
     ids="+".join,
 )
-@settings(max_examples=30)
+@examples(30)
 @given(seeds, st.sampled_from(["entries", "orders"]))
 def test_a_plain_python_shop_gives_the_same_episode(rules, seed, actions):
     env = make("RepairShop-v0", seed, rules, actions=actions)
@@ -91,7 +97,7 @@ def test_a_plain_python_shop_gives_the_same_episode(rules, seed, actions):
     assert_same_episode(env.history, info, plain)
 
 
-@settings(max_examples=120)
+@examples(120)
 @given(seeds, any_rules)
 def test_the_dispatch_view_offers_the_picks_that_the_plain_shop_allows(seed, rules):
     env, generator = make("RepairShopDispatch-v0", seed, rules), np.random.default_rng(seed)
@@ -149,7 +155,7 @@ def check_history(history):
                     assert repair.start + repair.duration <= wave.start
 
 
-@settings(max_examples=100)
+@examples(100)
 @given(seeds)
 def test_capacity_holds_no_repair_is_interrupted_and_no_aircraft_is_lost(seed):
     env = make("RepairShop-v0", seed)
@@ -165,7 +171,7 @@ def test_capacity_holds_no_repair_is_interrupted_and_no_aircraft_is_lost(seed):
         assert (after["duration"][going_on] == left[going_on]).all()
 
 
-@settings(max_examples=150)
+@examples(150)
 @given(seeds, some_rules)
 def test_the_same_decisions_give_the_same_episode_in_both_views(seed, rules):
     dispatch, generator = make("RepairShopDispatch-v0", seed, rules), np.random.default_rng(seed)
@@ -192,7 +198,7 @@ def test_the_same_decisions_give_the_same_episode_in_both_views(seed, rules):
     assert info["score"] == same_info["score"]
 
 
-@settings(max_examples=60)
+@examples(60)
 @given(seeds, any_rules)
 def test_values_for_orders_can_express_any_schedule(seed, rules):
     """With due times or pins, the order of the starts within an instant would have to be given."""
@@ -220,7 +226,7 @@ def test_values_for_orders_can_express_any_schedule(seed, rules):
     assert env.history.repairs == first.history.repairs
 
 
-@settings(max_examples=60)
+@examples(60)
 @given(seeds, any_rules)
 def test_an_observation_holds_all_that_decides_the_rest_of_an_episode(seed, rules):
     env = make("RepairShop-v0", seed, set(rules) - {"spread"}, actions="orders")
@@ -236,7 +242,7 @@ def test_an_observation_holds_all_that_decides_the_rest_of_an_episode(seed, rule
         assert data_equivalence(buffer.copy_first(), observation, exact=True)
 
 
-@settings(max_examples=150)
+@examples(150)
 @given(seeds, st.sampled_from(["entries", "orders"]))
 def test_no_valid_scenario_can_deadlock(seed, actions):
     shop, generator = (
@@ -257,7 +263,7 @@ def test_no_valid_scenario_can_deadlock(seed, actions):
     assert not observations[-1]["order_status"][is_known].any()
 
 
-@settings(max_examples=50)
+@examples(50)
 @given(seeds)
 def test_asking_only_at_failures_repeats_the_last_action(seed):
     rarely = make("RepairShop-v0", seed, epochs="failures")

@@ -110,6 +110,6 @@ def feature_space(sizes: Sizes) -> spaces.Dict:
     return spaces.Dict({key: spaces.Box(0, 1, shape, np.float32) for key, shape in shapes.items()})
 
 
-def record_of(names: tuple[str, ...]) -> np.dtype[np.void]:
+def feature_record(names: tuple[str, ...]) -> np.dtype[np.void]:
     """Return the type through which compiled code writes a row of features by name."""
     return np.dtype([(name, np.float32) for name in names], align=True)

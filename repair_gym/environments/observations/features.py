@@ -18,7 +18,7 @@ from ...simulator.drivers.dispatching import asking_trade
 from ...simulator.rules.estimates import (
     expected_ready,
     next_expected_end,
-    time_of_room,
+    time_when_crew_is_free,
     update_estimates,
     work_end,
 )
@@ -26,10 +26,10 @@ from ...simulator.rules.repairs import may_start
 from ...simulator.state.layout import Shop, is_working
 from ...simulator.state.queues import waiting_in
 from ...simulator.state.tables import NOBODY
-from .feature_names import AIRCRAFT_FEATURES, SHOP_FEATURES, Features, record_of
+from .feature_names import AIRCRAFT_FEATURES, SHOP_FEATURES, Features, feature_record
 from .scaling import clear, squash, squash_time
 
-_ROW, _SHOP = record_of(AIRCRAFT_FEATURES), record_of(SHOP_FEATURES)
+_ROW, _SHOP = feature_record(AIRCRAFT_FEATURES), feature_record(SHOP_FEATURES)
 _ONE = float32(1)
 LIFE_SCALE = float32(0.125)  # An aircraft's life is less than 8 flights.
 
@@ -213,7 +213,9 @@ def _describe_queue(shop: Shop, trade: int, rows: Any, summary: Any) -> None:
     summary.legal = squash(legal / 4)
     summary.best_priority = squash(best / 4)
     summary.best_crew = best_crew / trade_row.capacity
-    summary.best_wait = squash_time(shop, time_of_room(shop, trade, best_crew) - shop.head.time)
+    summary.best_wait = squash_time(
+        shop, time_when_crew_is_free(shop, trade, best_crew) - shop.head.time
+    )
 
 
 @inlined

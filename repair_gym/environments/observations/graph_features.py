@@ -19,7 +19,7 @@ from ...simulator.rules.estimates import (
 from ...simulator.rules.obstacles import BAY, CLAIM, EQUIPMENT, FREE, LINK, TRADE, TURN, obstacle
 from ...simulator.rules.starting import may_start_order
 from ...simulator.state.layout import Shop, has_packages, is_working
-from .feature_names import record_of
+from .feature_names import feature_record
 from .features import (
     LIFE_SCALE,
     describe_first_waves,
@@ -44,9 +44,9 @@ from .graph_names import (
 from .scaling import squash, squash_time, wipe
 from .working_features import comes_after, describe_shifts, time_until
 
-_ORDER, _AIRCRAFT = record_of(ORDER_FEATURES), record_of(AIRCRAFT_NODE_FEATURES)
-_TRADE, _WAVE = record_of(TRADE_FEATURES), record_of(WAVE_FEATURES)
-_EQUIPMENT, _SHOP = record_of(EQUIPMENT_FEATURES), record_of(GRAPH_FEATURES)
+_ORDER, _AIRCRAFT = feature_record(ORDER_FEATURES), feature_record(AIRCRAFT_NODE_FEATURES)
+_TRADE, _WAVE = feature_record(TRADE_FEATURES), feature_record(WAVE_FEATURES)
+_EQUIPMENT, _SHOP = feature_record(EQUIPMENT_FEATURES), feature_record(GRAPH_FEATURES)
 _SHORTAGES = AIRCRAFT_NODE_FEATURES.index("shortage_1")
 
 

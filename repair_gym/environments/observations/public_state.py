@@ -70,7 +70,7 @@ def observed_facts(observation: Observation) -> tuple[dict[str, Any], Sizes]:
     for key, facts_of_key in facts_by_key(sizes).items():
         for entry, fact in enumerate(facts_of_key):
             index = unpadded[fact.table] if AXES[fact.table] else entry
-            facts[fact.place] = observation[key][index]
+            facts[fact.location] = observation[key][index]
     return facts, sizes
 
 

@@ -16,10 +16,15 @@ from ...simulator.rules.repairs import may_start
 from ...simulator.state.layout import Shop, is_working
 from ...simulator.state.queues import running_in, waiting_in
 from ...simulator.state.tables import NEVER, NOBODY
-from .feature_names import AIRCRAFT_WORKING_FEATURES, SHOP_WORKING_FEATURES, Features, record_of
+from .feature_names import (
+    AIRCRAFT_WORKING_FEATURES,
+    SHOP_WORKING_FEATURES,
+    Features,
+    feature_record,
+)
 from .scaling import clear, squash, squash_time
 
-_ROW, _SHOP = record_of(AIRCRAFT_WORKING_FEATURES), record_of(SHOP_WORKING_FEATURES)
+_ROW, _SHOP = feature_record(AIRCRAFT_WORKING_FEATURES), feature_record(SHOP_WORKING_FEATURES)
 
 
 @inner

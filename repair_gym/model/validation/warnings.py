@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from ..entities import Aircraft, Equipment, Repair, Shift, Trade, Wave
-from ..later_shifts import first_turn, starts_late
+from ..later_shifts import first_occurrence, starts_late
 from ..parsing.normalise import NormalisedInput
 from ..roster import effects
 from ..visits import brought_in_by_chance, undated_visits
@@ -94,7 +94,7 @@ def _idle_shifts(shop: ValidTables, normalised: NormalisedInput) -> Remarks:
             shift = shop.shifts[index]
             first = shift.start
             if shift.every and shift.since is not None:
-                first = first_turn(shift.start, shift.every, shift.since)
+                first = first_occurrence(shift.start, shift.every, shift.since)
             name = f"{trade.name} from {shop.time_text(first)}"
             if (
                 effect is None

@@ -5,7 +5,7 @@ from itertools import groupby
 from math import lcm
 
 from ...model import Scenario, Shift, Trade
-from ...model.later_shifts import first_turn
+from ...model.later_shifts import first_occurrence
 from ...model.parsing.dates import DAY, WEEK
 from ...model.times import format_time, format_work
 from ...simulator.history.duty import Duty
@@ -48,7 +48,7 @@ def _later_starts(scenario: Scenario, shifts: list[Shift]) -> dict[tuple[str, in
     for shift in shifts:
         if not shift.every or shift.since is None:
             continue
-        first = first_turn(shift.start, shift.every, shift.since)
+        first = first_occurrence(shift.start, shift.every, shift.since)
         kind = f"shift of {shift.crew}" if shift.crew else "break"
         words = f"absence of {shift.absent}" if shift.absent else kind
         if scenario.now:

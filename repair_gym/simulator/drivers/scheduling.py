@@ -23,7 +23,7 @@ from ..rules.checks import is_over, run_checks
 from ..rules.clock import advance, next_event
 from ..rules.durations import count_work
 from ..rules.starting import has_any_choice, list_candidates, may_start_order, start_order
-from ..sorting import pack, rank_of, sort, unpack
+from ..sorting import pack, sort, sort_key_of, unpack
 from ..state.layout import Shop, has_packages, is_working, order_table_only
 from ..state.queues import running_in
 from ..state.tables import NEVER, NOBODY
@@ -137,7 +137,7 @@ def _sort_queue(shop: Shop, trade: int, action: _Action) -> int:
     for row in shop.candidates[: list_candidates(shop, trade, only_if_choice)]:
         value = _value(shop, action, row)
         if value < 1 and shop.tasks[row].crew <= on_duty:
-            shop.candidates[count] = pack(rank_of(value), row)
+            shop.candidates[count] = pack(sort_key_of(value), row)
             count += 1
     sort(shop.candidates[:count])
     return count
@@ -197,7 +197,7 @@ def _break_ties(shop: Shop, action: _Action, count: int) -> None:
         end = first
         while end < count and unpack(starts[end])[0] == time:
             row = unpack(starts[end])[1]
-            starts[end] = pack(rank_of(_value(shop, action, row)), row)
+            starts[end] = pack(sort_key_of(_value(shop, action, row)), row)
             end += 1
         sort(starts[first:end])
         for index in range(first, end):

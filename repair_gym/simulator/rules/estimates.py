@@ -95,7 +95,7 @@ def find_busy_time(shop: Shop, aircraft: int) -> None:
 
 
 @inlined
-def time_of_room(shop: Shop, trade: int, crew: int) -> int:
+def time_when_crew_is_free(shop: Shop, trade: int, crew: int) -> int:
     """Return the first time at which this much crew is expected to be free, if nothing starts."""
     time = shop.head.time
     if shop.has_order_table and crew > shop.trades[trade].on_duty:

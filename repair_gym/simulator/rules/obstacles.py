@@ -156,7 +156,7 @@ def is_claimed(shop: Shop, row: int) -> bool:
 
 
 @inlined
-def come_together(order: OrderRow, other: OrderRow) -> bool:
+def in_same_visit(order: OrderRow, other: OrderRow) -> bool:
     """Return whether two orders of one aircraft belong to a visit that may be brought forward."""
     return has_due_time(order) and order.due == other.due and order.visit == other.visit
 
@@ -195,7 +195,7 @@ def _is_next(shop: Shop, row: int) -> bool:
         if arrives != order.due:
             break
         other = shop.orders[other_row]
-        is_rival = other.trade == order.trade and come_together(order, other)
+        is_rival = other.trade == order.trade and in_same_visit(order, other)
         if is_rival and joins_queue(shop, other_row) and goes_before(shop, other_row, row):
             return False
     return True

@@ -11,7 +11,7 @@ from ..sorting import sort, unpack
 from ..state.layout import Shop, order_table_only
 from ..state.queues import has_due_time
 from ..state.tables import NEVER
-from .obstacles import come_together
+from .obstacles import in_same_visit
 from .repairs import add_repair
 
 
@@ -43,7 +43,7 @@ def bring_forward(shop: Shop, row: int) -> None:
         arrives, other = unpack(entry)
         if arrives != due:
             break
-        if come_together(shop.orders[row], shop.orders[other]):
+        if in_same_visit(shop.orders[row], shop.orders[other]):
             _receive(shop, other)
     find_next_visit(shop, aircraft)
     shop.head.next_arrival = NEVER

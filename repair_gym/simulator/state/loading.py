@@ -151,9 +151,9 @@ def _plain_facts(scenario: Scenario, sizes: Sizes) -> dict[str, Any]:
     for fact in facts_of(sizes.has_order_table, sizes.packages > 0, sizes.named_visits > 0):
         table, _, key = fact.source.partition(".")
         if table == "checks":
-            facts[fact.place] = getattr(scenario.checks, key)
+            facts[fact.location] = getattr(scenario.checks, key)
         elif table == fact.table and table != "repairs":
-            facts[fact.place] = [getattr(row, key) or 0 for row in getattr(scenario, table)]
+            facts[fact.location] = [getattr(row, key) or 0 for row in getattr(scenario, table)]
     return facts
 
 
