@@ -106,7 +106,7 @@ def _options(env: Any) -> dict[str, Any]:
     if _is_native(env):
         return options_of(env.shops) | {"env_id": env.shops.spec.id}
     if isinstance(env, VecEnv):
-        waits = env.has_attr("_until_failure") and env.get_attr("_until_failure", 0)[0]
+        waits = env.has_attr("_until_news") and env.get_attr("_until_news", 0)[0]
         return {"epochs": "failures"} if waits else {}
     kind = check_reproducible(env.unwrapped)
     if kind not in _IDS:
