@@ -9,6 +9,24 @@ that could be brought forward now. With n aircraft, those are the jobs i and n +
 one job's work in one trade. Times count from now, in mean gaps between take-offs.
 
 The forecast is part of the graph network's inputs, so stored weights depend on its exact numbers.
+
+Terms
+-----
+The features come with the observation. `repair_gym.environments.observations.graph_names` lists
+them, and `graph_features` beside it computes them. These matter most here:
+
+priority
+    An aircraft's expected remaining flights for each unit of its work, weighted by how scarce its
+    type is. It is scaled so that the best aircraft has 1, and it is never negative.
+crew, mean_crew
+    The people that an order needs, and those on duty on average, as shares of the trade's capacity.
+due_soon
+    For a planned order, this rises to 1 as its due time nears. It is 0 without a due time, and
+    only an order that has one can be brought forward.
+lacks_room
+    1 if the order waits for a bay or for equipment, or gives way to an order with a fixed start.
+
+A time x is *squashed* to the feature x / (1 + x), which lies between 0 and 1. `unsquash` undoes it.
 """
 
 from typing import Any, NamedTuple
@@ -205,6 +223,8 @@ def _sequence_jobs(graphs: Graphs, sample: int, forecast: WorkloadForecast) -> i
     count = 0
     for job in range(len(forecast.jobs)):
         if forecast.jobs[job].is_open:
+            # The lowest key goes first. Those of present jobs are at most 0, so the planned
+            # jobs, with 1.0, follow them all.
             sort_key = -planes[job].priority if job < len(planes) else 1.0
             sequence[count] = pack(sort_key_of(sort_key), job)
             count += 1
@@ -221,7 +241,8 @@ def _find_order_tails(graphs: Graphs, sample: int, tails: Float32s) -> None:
     orders = view(graphs.order[sample], ORDER_RECORD)
     links = graphs.order_to_order[sample]
     for order, features in enumerate(orders):
-        # This is `unsquash` in 32 bits, which rounds differently.
+        # This is `unsquash` in 32 bits, which rounds differently. The constant is a little above
+        # 1 so that a feature of exactly 1 gives a finite time.
         tails[order] = features.duration / (float32(1.000001) - features.duration)
     for _ in range(len(orders)):  # No chain is longer, unless an edited graph has a cycle.
         has_changed = False
@@ -244,6 +265,8 @@ def _add_order(graphs: Graphs, sample: int, order: int, forecast: WorkloadForeca
     trade_features = view(graphs.trade[sample], _TRADE_RECORD)[trade]
     trade_load = forecast.trades[trade]
     work = unsquash(features.duration) * features.crew
+    # This gives the time that the whole trade would need. The floor keeps that finite where
+    # hardly anyone is ever on duty.
     work /= max(trade_features.mean_crew, 0.01)
     if features.planned:
         nearness = features.due_soon if features.due_soon > 0 else 1 - features.time_to_release

@@ -9,6 +9,19 @@ A subproblem can be very hard to decide, so there are up to three phases:
 2. Search copies of the master in which the undecided trades have less capacity. This primal
    heuristic often finds an equally good solution whose subproblems are easy.
 3. Resume the first search with full checks, which only the budget limits.
+
+Terms
+-----
+The *master* gives each job a due date, which is the wave by which its repairs must end. It
+maximises the objective, so its bound is an upper bound. A *subproblem* looks for start times that
+meet those dates in one *group* of trades. Trades are in one group if constraints couple them.
+
+A *pattern* is a column of the master: due dates for a set of jobs. A repair's *area* is its
+duration × crew, and the master limits the area that is due by each wave (see `patterns`). An
+*attempt* is the record of one run of a solver, with its incumbent and its bound.
+
+A *quick* check gives CP-SAT a small allowance of work, and may leave a subproblem undecided. A
+*full* check may spend all that is left of the budget.
 """
 
 from time import perf_counter
@@ -26,7 +39,7 @@ from .subproblems import Subproblems
 from .symmetry_cuts import JobSymmetry
 from .tree import MasterTree
 
-_WORK_PER_PROPOSAL = 1e-3
+_WORK_PER_PROPOSAL = 1e-3  # In the counted work of `Budget`, whose unit is very roughly a second
 _CAPACITY_STEP = 0.01  # The share of a trade's capacity that each round of phase 2 takes away
 
 
@@ -122,6 +135,8 @@ class BranchAndCheck:
         if starts is not None:
             attempt.offer(make_solution(self._problem, due, starts), "master")
         else:
+            # "mending" is the trace's label for this repair heuristic. It schedules the trades that
+            # failed by earliest due date, and gives the jobs that end late a later due date.
             attempt.offer(subproblems.make_feasible(due, results), "mending")
         attempt.subproblem_seconds += perf_counter() - began
         return results

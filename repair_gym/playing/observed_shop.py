@@ -1,8 +1,24 @@
 """A shop that is known only by its observations, stepped as if it were the real one.
 
 It serves an agent that is driven through `act`. Whenever it needs to know what happened next, it
-hands an action of ``RepairShop-v0`` to `exchange`, which returns the next observation. The
-episode's last step therefore never returns.
+hands an action of ``RepairShop-v0`` to `exchange`, which returns the next observation. No
+observation follows the episode's last action, so that call never returns. The caller runs this shop
+in a thread, and ends it by having `exchange` raise an exception (see `agents.policies.pausing`). It
+does so once `ends_with` is true, or else when it drops the episode.
+
+An action has a value for each repair. One of 0 or less starts it as soon as possible, the lowest
+first. One between 0 and 1 holds it back for that share of the time until the next check, and 1
+keeps it waiting (see `repair_gym.simulator.drivers.scheduling`).
+
+Terms
+-----
+A *view* is an environment's spaces, observations and step, without a shop. A *pick* is a discrete
+action, which starts one repair or waits. A *block* is a shop's whole state as one array of bytes.
+
+A *wave* is a group of flights, and its *coverage*, the share of them that is flown, is the reward.
+A *check* is a take-off or a landing, at which aircraft can fail. A *paper shop* has only the
+paper's rules, and a *working shop* has further ones, such as shifts. The *compact layout* stores a
+paper shop without a table of orders. `repair_gym.simulator` says more of these.
 """
 
 from collections import Counter
@@ -53,6 +69,7 @@ class ObservedShop(Shops):
         self._unpaid = coverages(None, observation)
         self._is_working = bool(heads(block)["is_working"])
         self._adopt(observation, with_order_table_for(block, view.sizes.layout))
+        # `until_news` stands for epochs="failures", which skips the checks at which nothing fails.
         if isinstance(view, ScheduleView) and view.until_news and self._is_working:
             raise InputError(
                 'In a working shop, epochs="failures" also asks after events that observations do '
@@ -181,6 +198,7 @@ def _recall_progress(before: Any, block: Block) -> None:
     rows = orders["status"] == RUNNING
     whole = before["duration"][rows]
     worked = whole - orders["duration"][rows]
+    # A start of -1 marks an order that was already under way at time 0, and it keeps that mark.
     orders["started"][rows] = np.where(before["started"][rows] < 0, -1, now - worked)
     orders["worked"][rows] = worked
     orders["duration"][rows] = orders["actual"][rows] = whole

@@ -11,6 +11,17 @@ aircraft keeps its bay from its first task that needs one until its last.
 Invariants: a task is placed only after its predecessors. A `profile`, of the shape (resources,
 steps), holds the free capacity of each resource over time, with the bays last. A placement always
 writes the task's start and end, but takes capacity from the profile only if `reserves` is true.
+
+Terms
+-----
+The *work table* holds the jobs, their tasks and the precedences. `table.py` defines those terms and
+every field. A *pin* is a start that the user has fixed. A *bay* is a place in the hangar. A task's
+`start_rank` is 0 while it waits, and is positive once it has started, lowest for the earliest.
+
+There are two kinds of time, and both count from now. A trade's *working time* leaves out its breaks
+(see `clocks.py`), so that a task that pauses overnight is one interval. Crews are booked in it, and
+it measures a task's `start`, `release` and `duration`. *Real time* is common to all trades.
+Bays and equipment are booked in it, and a task's `end` is in it, as other trades wait for that.
 """
 
 from typing import Any
@@ -157,6 +168,8 @@ def _place_package(
     work: WorkTable, spare: Profile, profile: Profile, job: Any, reserves: bool
 ) -> int:
     """Place a job in the first gap among the bays that is long enough, and return its end."""
+    # A job has internal conflicts if its own tasks may compete for a resource. `spare` is two
+    # scratch profiles: one for this case, and one for trying a gap among the bays.
     if job.has_internal_conflicts and not reserves:
         # Its tasks must see what the others take, so they reserve on a copy of the profile.
         copy_profile(spare[0], profile)
@@ -199,6 +212,7 @@ def _place_tasks(work: WorkTable, profile: Profile, job: Any, bay_from: int, res
             if task.needs_bay:
                 job.bay_start = min(job.bay_start, _real_start(work, task, task.start))
                 job.bay_end = max(job.bay_end, task.end)
+            # Every pin counts here, even one whose time has come, which is stored as 0.
             if task.pin != NO_PIN:
                 job.pin_delay += task.start - task.release
     return end
@@ -274,6 +288,8 @@ def _reserve_for_pins(work: WorkTable, packages: Packages | None, profile: Profi
             task = work.tasks[index]
             if not task.start_rank:  # Find when it could start if no other job were waiting.
                 place_task(work, profile, job, task, 0, False)
+            # Only a pin in the future is reserved. NO_PIN is negative, and a pin of 0 is one
+            # whose time has come while its task still waits.
             if task.pin > 0 and _predecessors_end(work, task, 0) <= task.release:
                 task.job = job_index
                 work.order[count] = pack(task.pin, index)

@@ -5,8 +5,20 @@ that have no pin. It is sorted by `not_before`, and then as in the scenario.
 
 The aircraft's entry in `repairs` *shows* one order of the backlog, so that an agent can pick by
 aircraft in either layout. Where a trade works one order at a time, that is the one that has
-started, or else the front of the queue. In a parallel trade it is the first that may start, as far
-as there is one. An entry is *held* if its order waits for anything but crew.
+started, or else the front of the queue. In a parallel trade it is the first of the queue that can
+start now, or else the first that waits only for crew, or else the front. An entry is *held* if its
+order waits for anything but crew.
+
+Terms
+-----
+A *trade* is a pool of people who do one kind of work. It works on one order of an aircraft at a
+time, unless it is *parallel*. An order's `not_before` is its release date, as when its parts come.
+A *pin* is a start time that the user has fixed. *Work packages* are the optional rules for links,
+parallel trades, equipment, bays, due times and pins. `repair_gym.simulator` defines the other
+terms, and `state.tables` declares the fields.
+
+A shop is stored in one of two *layouts*, and only one of them has a table of orders. In the other,
+the compact one, a function that is marked ``@order_table_only`` does nothing (see `state.layout`).
 """
 
 from ...jit import inlined, inner
@@ -28,7 +40,7 @@ def add_order(shop: Shop, row: int) -> None:
     order.status = WAITING
     backlog.waiting += 1
     backlog.duration += order.duration
-    backlog.area += order.duration * order.crew
+    backlog.area += order.duration * order.crew  # The area is the work that waits.
     backlog.first_waiting = min(backlog.first_waiting, row)
     backlog.least_crew = min(backlog.least_crew, order.crew)
     if joins_queue(shop, row):
@@ -84,7 +96,7 @@ def close_order(shop: Shop, row: int) -> None:
     extras = shop.order_extras[row]
     for link in shop.links[extras.first_link : extras.first_link + extras.links]:
         later = shop.orders[link.after]
-        later.unmet -= 1
+        later.unmet -= 1  # This counts its linked predecessors that have not ended.
         if later.status == WAITING and joins_queue(shop, link.after):
             _enqueue(shop, link.after)
             _note_change(shop, later.aircraft, later.trade)
@@ -133,10 +145,12 @@ def _show_startable(shop: Shop, aircraft: int, trade: int) -> int:
         backlog.first_awaiting_parts = shop.orders[backlog.first_awaiting_parts].behind
     shown = row = backlog.front
     is_found = False
+    # A trade is claimed while a pinned order lacks its crew, and no other order may start then.
+    # That, an unfinished earlier trade or the lack of a bay holds the whole queue, so skip it.
     if shop.trades[trade].is_claimed or obstacle_apart_from_crew(shop, row) in (
         TRADE,
         BAY,
-    ):  # That holds them all.
+    ):
         row = backlog.first_awaiting_parts
     while row != backlog.first_awaiting_parts:
         fits = shop.orders[row].crew <= free
@@ -164,6 +178,7 @@ def _note_change(shop: Shop, aircraft: int, trade: int) -> None:
         visit.open_trades |= trade_bit
     else:
         visit.open_trades &= ~trade_bit
+    # `leads` is the set of trades that must follow this one, and so may wait for this backlog.
     affected_trades = trade_bit | (shop.trades[trade].leads & visit.open_trades)
     shop.head.trades_to_review |= affected_trades
     for other in range(len(shop.trades)):
