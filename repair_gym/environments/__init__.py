@@ -12,4 +12,20 @@ Module                                Holds
 `actions`, `info`, `options`          Making and checking actions, infos and arguments.
 `sb3`, `specs`, `threads`             Stable-Baselines3's ``VecEnv``, specs as JSON, and threads.
 ====================================  ==============================================================
+
+Terms
+-----
+view
+    An environment's spaces, observations and compiled step, without a shop or an episode.
+pick
+    A discrete action of the dispatch or the graph environment, which starts one repair or waits.
+values
+    An action of ``RepairShop-v0``: for each repair, a number that is its priority and its delay.
+block
+    A shop's whole state, as one array of bytes. A batch has one in each row.
+public state
+    All that an agent may know, which is everything but the random numbers that decide the future.
+
+`repair_gym.simulator` defines the shop's terms, such as trade, wave, check, order and layout.
+``docs/glossary.md`` has the rest, such as coverage, pin and decision epoch.
 """

@@ -13,4 +13,8 @@ Module                              Holds
 `labels`                            The picks that an action of ``RepairShop-v0`` amounts to.
 `subclasses`                        Whether a user's subclass may take the compiled paths.
 ==================================  ================================================================
+
+For the terms, `repair_gym.environments` defines view, pick, values, block and public state, and
+`repair_gym.simulator` defines those of the shop, such as trade, wave, check and working shop. A
+*future* is one simulated continuation of a state. ``docs/glossary.md`` has the rest.
 """

@@ -44,4 +44,6 @@ check
 
 A set of trades, or of kinds of equipment, is stored as the bits of one integer. So
 ``trades >> trade & 1`` tests for a member, and ``trades |= 1 << trade`` adds one.
+
+``docs/glossary.md`` defines the terms that users meet too, such as pin, bay, visit and coverage.
 """
