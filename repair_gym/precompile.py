@@ -5,8 +5,10 @@ types depend on the kind of shop, so this uses every part of the package on a sm
 kind.
 """
 
+import io
 import warnings
 from collections.abc import Callable
+from contextlib import redirect_stderr
 from functools import partial
 from itertools import product
 from typing import Any
@@ -15,6 +17,7 @@ import gymnasium
 
 from .agents.network.batches import batch_inputs
 from .agents.network.loading import read_agent
+from .agents.policies.policy_agent import from_policy
 from .agents.policies.teacher import Teacher
 from .agents.training.collecting import Collector
 from .agents.training.config import TrainingConfig
@@ -22,7 +25,7 @@ from .baselines import check_schedule, solve
 from .errors import InputError
 from .evaluation import evaluate
 from .jit.cache import cache_folder, storage_errors
-from .model import Scenario
+from .model import Checks, Scenario
 from .planning import plan
 from .playing.simulator import Simulator
 from .registry import make_agent
@@ -59,16 +62,23 @@ def compile_everything(jobs: int) -> None:
     }
     parts |= {names[0]: [partial(_play, name) for name in names] for names in _AGENTS}
     parts |= {f"training on {name}": [partial(_train, name)] for name in _SHIPPED_NETWORKS}
-    parts["solve and plan"] = [_solve, _plan]
+    parts["solve"] = [_solve, _play_padded]
+    parts["plan"] = [_plan]
     tasks = [
-        Task({"part": part, "layout": layout}, partial(_compile_part, uses, examples))
+        Task({"part": part, "layout": layout}, partial(_compile_part, uses, examples, jobs > 1))
         for part, uses in parts.items()
         for layout, examples in _EXAMPLES.items()
     ]
-    run_tasks(tasks, jobs=jobs, progress="Compiling")
+    with warnings.catch_warnings():
+        # Compiling takes so much memory that loky renews its workers, which does no harm.
+        warnings.filterwarnings("ignore", module="loky")
+        run_tasks(tasks, jobs=jobs, progress="Compiling")
 
 
-def _compile_part(uses: list[_Use], examples: tuple[str, ...]) -> Record:
+def _compile_part(uses: list[_Use], examples: tuple[str, ...], is_worker: bool) -> Record:
+    if is_worker:  # Each would otherwise say that it is compiling, across the progress bar.
+        with redirect_stderr(io.StringIO()):
+            return _compile_part(uses, examples, is_worker=False)
     with warnings.catch_warnings(action="ignore"):  # They would be about our own examples.
         for shop, use in product(_small_shops(examples), uses):
             use(shop)
@@ -125,6 +135,18 @@ def _play(name: str, shop: Scenario) -> None:
     Teacher(name).pick(env)
 
 
+def _play_padded(shop: Scenario) -> None:
+    """A paper shop gets the order-table layout when its spaces are padded for working shops."""
+    if shop.is_working:
+        return
+    observation, _ = gymnasium.make("RepairShop-v0", scenario=shop, pad_to={"shifts": 1}).reset(
+        seed=0
+    )
+    for agent in (make_agent("search"), from_policy(lambda _, info: info["action_mask"].argmax())):
+        agent.reset(seed=0)
+        agent.act(observation)
+
+
 def _solve(shop: Scenario) -> None:
     check_schedule(shop, solve(shop, "dispatch").schedule)
     solve(paper_static(10), "dispatch")
@@ -132,6 +154,10 @@ def _solve(shop: Scenario) -> None:
 
 def _plan(shop: Scenario) -> None:
     plan(shop, what_if=True, tolerance=0.2, progress=False).draw()
+    # A named agent plays in the shop's own layout. A shop without failures goes to the scheduler.
+    plan(shop, "fifo", tolerance=0.2, progress=False)
+    no_failures = Checks(pre_flight_factor=0, post_flight_factor=0)
+    plan(shop.model_copy(update={"checks": no_failures}), tolerance=0.2, progress=False)
 
 
 def _train(env_id: str, shop: Scenario) -> None:

@@ -39,7 +39,7 @@ def _choose(log_probs: Tensor, deterministic: bool, kind: NetworkKind) -> Tensor
     if not kind.sums_picks:
         return log_probs.argmax(1, keepdim=True)
     picks, waiting = log_probs[:, :-1], log_probs[:, -1:]
-    waits = waiting > picks.log_probsumexp(1, keepdim=True)
+    waits = waiting > picks.logsumexp(1, keepdim=True)
     wait_action = picks.shape[1]
     return picks.argmax(1, keepdim=True).masked_fill(waits, wait_action)
 

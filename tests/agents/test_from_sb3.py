@@ -257,6 +257,17 @@ def test_a_model_whose_processes_have_ended_plays_with_a_warning():
         assert agents_repairs(from_sb3(model), 0) == expected
 
 
+def test_the_epochs_of_an_environment_in_another_process_are_read():
+    def make_schedule_env():
+        return gymnasium.make("RepairShop-v0", scenario="toy", epochs="failures").unwrapped
+
+    envs = vec_env.SubprocVecEnv([make_schedule_env], start_method="fork")
+    try:
+        assert from_sb3(PPO("MultiInputPolicy", envs)).options["epochs"] == "failures"
+    finally:
+        envs.close()
+
+
 def test_other_things_that_cannot_be_reproduced_are_refused():
     class Doubling(VecNormalize):
         pass

@@ -53,10 +53,13 @@ def observed_work(observation: Observation, sizes: Sizes, until: Integers) -> Wo
         work = new_work_table(sizes, sizes.aircraft)
         jobs, tasks, links = _list_orders(block_from_observation(observation), work, until)
     else:  # To build a shop would take longer than the paper's rule takes to plan.
-        repairs = observation["repair_status"], observation["duration"], observation["crew"]
+        # They are copied, since numba would compile once more for read-only arrays.
+        status, duration, crew = (
+            observation[key].copy() for key in ("repair_status", "duration", "crew")
+        )
         paper_sizes = Sizes(sizes.aircraft, sizes.trades, sizes.types, sizes.waves)
         work = new_work_table(paper_sizes, sizes.aircraft)
-        jobs, tasks = _list_repairs(*repairs, sizes.trades, work)
+        jobs, tasks = _list_repairs(status, duration, crew, sizes.trades, work)
         links = 0
     return WorkTable(work.jobs[:jobs], work.tasks[:tasks], work.links[:links], *work[3:])
 
