@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from repair_gym.agent import Observation
 from repair_gym.errors import InputError, check_whole_number
-from repair_gym.interface import checked_observation
+from repair_gym.interface import CheckingAgent
 
 from .agenda import Agenda
 from .methods import RULES, Method, check_method, check_rules, follow_rule, make_plan, warm_up
@@ -13,7 +13,7 @@ from .static.budget import Budget, check_limit
 from .static.instance import build_instance
 
 
-class Rescheduler:
+class Rescheduler(CheckingAgent):
     """The policy Pij or Pif: an agent that plans with a method, follows it, and plans again.
 
     Parameters
@@ -78,9 +78,8 @@ class Rescheduler:
         self._agenda: Agenda | None = None
         self._round = 0
 
-    def act(self, observation: Observation) -> NDArray[np.float32]:
+    def _act_on_checked(self, observation: Observation) -> NDArray[np.float32]:
         """Plan anew if it is time to, and carry out the plan up to the next check."""
-        observation = checked_observation(observation)
         now = observation["time"][0]
         landed = np.count_nonzero(observation["wave_end"][: observation["next_wave"][0]] <= now)
         waves_per_round = 1 if self.every is None else self.every

@@ -27,7 +27,7 @@ from .playing.compiled_agents import (
     dispatcher_loop,
     scheduler_loop,
 )
-from .playing.loop import Policy, is_fast_agent
+from .playing.loop import CheckingAgent, Policy, is_fast_agent
 from .playing.simulator import Simulator, blocks_of
 from .simulator.drivers.dispatching import run_to_next_pick
 from .simulator.drivers.scheduling import Values

@@ -10,9 +10,11 @@ from numbers import Integral
 from typing import Any, NamedTuple, TypeGuard
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..agent import Agent
+from ..agent import Agent, Observation
 from ..arrays import Integers
+from ..environments.observations.checking import checked_observation
 from ..environments.observations.padding import padded
 from ..environments.views import ScheduleView
 from ..model.facts import Sizes
@@ -63,6 +65,21 @@ def is_fast_agent(agent: object) -> TypeGuard[FastAgent]:
     return not overridden(agent, FastAgent if base is None else base)
 
 
+class CheckingAgent:
+    """An agent of ours whose `act` checks the observation, and then decides in Python.
+
+    The check would take a fifth of a quick agent's time. Observations that come straight from our
+    simulator need none, so `play_by_acting` skips it, unless a user has replaced `act`.
+    """
+
+    def act(self, observation: Observation) -> NDArray[np.float32]:
+        """Return the action for an observation of ``RepairShop-v0``."""
+        return self._act_on_checked(checked_observation(observation))
+
+    def _act_on_checked(self, observation: Observation) -> NDArray[np.float32]:
+        raise NotImplementedError
+
+
 def play_through(env: Any, policy: Policy, seed: Any = None) -> tuple[Effort, dict[str, Any]]:
     """Play an environment, single or vector, to its end. Return the effort and the last info."""
     observation, info = env.reset(seed=seed)
@@ -110,7 +127,10 @@ def play_by_acting(
             space_sizes = padded([open_shop(block).sizes], None)
         view = ScheduleView(space_sizes, 1)
         shops = Shops(block[np.newaxis], view, np.array([waves]))
-        effort, _ = play_through(PolicyEnv(shops), lambda observation, _: agent.act(observation))
+        act = agent.act
+        if isinstance(agent, CheckingAgent) and getattr(act, "__func__", None) is CheckingAgent.act:
+            act = agent._act_on_checked
+        effort, _ = play_through(PolicyEnv(shops), lambda observation, _: act(observation))
         shops.put_back_earnings()
     return effort._replace(counts=counts_of(agent))
 

@@ -9,8 +9,8 @@ from shops import ANSWERS, CASES
 from static_problems import problem_of
 from static_reference import one_trade_shop, tiny_scenario
 
-from repair_gym import InputError, Scenario, load_scenario, make_agent, paper_dynamic
-from repair_gym.baselines import METHODS, solve
+from repair_gym import InputError, Scenario, evaluate, load_scenario, make_agent, paper_dynamic
+from repair_gym.baselines import METHODS, Rescheduler, solve
 from repair_gym.baselines.static.observed import problem_from_observation
 
 
@@ -157,3 +157,14 @@ def test_dispatch_p11_gives_the_known_coverage(name):
 def test_bad_options_are_named(name, message):
     with pytest.raises(InputError, match=message):
         make_agent(name)
+
+
+def test_an_evaluation_calls_an_act_that_a_subclass_has_replaced():
+    class Idle(Rescheduler):
+        def act(self, observation):
+            return np.ones(observation["duration"].shape, np.float32)
+
+    agents = {"idle": Idle("dispatch"), "stock": Rescheduler("dispatch")}
+    episodes = evaluate("toy", agents, episodes=1, progress=False).episodes
+    plans = {row.agent: row.counts["plans"] for row in episodes.itertuples()}
+    assert plans["idle"] == 0 < plans["stock"]
