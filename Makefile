@@ -31,8 +31,8 @@ pytest: $(VENV)/.dev
 # Coverage cannot see into compiled code, so the simulator runs as plain Python. The closed forms
 # need too many episodes for that.
 coverage: $(VENV)/.dev
-	NUMBA_DISABLE_JIT=1 $(BIN)/python -m pytest -q -n 2 --cov tests/simulator \
-		--ignore tests/simulator/test_closed_forms.py
+	NUMBA_DISABLE_JIT=1 $(BIN)/python -m pytest -q -n 2 tests/simulator \
+		--ignore tests/simulator/test_closed_forms.py --cov
 
 test-newest:
 	mkdir -p .venv-newest
