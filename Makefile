@@ -29,10 +29,11 @@ pytest: $(VENV)/.dev
 	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m pytest -q -n 2 --dist loadfile
 
 # Coverage cannot see into compiled code, so the simulator runs as plain Python. The closed forms
-# need too many episodes for that.
+# need too many episodes for that. Two tests from other folders reach its invariants and its waits.
 coverage: $(VENV)/.dev
-	NUMBA_DISABLE_JIT=1 $(BIN)/python -m pytest -q -n 2 tests/simulator \
-		--ignore tests/simulator/test_closed_forms.py --cov
+	NUMBA_DISABLE_JIT=1 $(BIN)/python -m pytest -q -n 2 --cov --cov-report=term tests/simulator \
+		--ignore tests/simulator/test_closed_forms.py tests/figures/test_waits.py \
+		tests/environments/test_checking.py::test_a_bad_entry_is_named_with_its_cause
 
 test-newest:
 	mkdir -p .venv-newest
