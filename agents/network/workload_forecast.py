@@ -301,7 +301,7 @@ def _add_order(graphs: Graphs, sample: int, order: int, forecast: WorkloadForeca
     backlog.length = max(backlog.length, length, forecast.order_tails[order])
     if _waits_for_crew_alone(features):
         trade_load.at_hand += work
-        is_best = True
+        is_best: bool | np.bool_ = True
         if trade_load.has_best_order:
             best_priority = priority_of(graphs, sample, trade_load.best_order)
             is_best = priority_of(graphs, sample, order) > best_priority
